@@ -1,0 +1,5 @@
+"""What the model raises."""
+
+
+class ModelError(ValueError):
+    """An impossible geometry or flow, or a solver that did not converge."""
