@@ -1,0 +1,105 @@
+"""What a column or a variable holds, from its name."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from .errors import DataError
+from .units import find_unit
+
+_POSITION = r"(?:pos(?:ition)?|coord(?:inate)?|grid)"
+_VELOCITY = r"(?:vel(?:ocity)?|component|displacement)"
+_MEAN = r"(?:mean|avg|average)?"
+_ROLES = {
+    **{a: rf"{_POSITION}?{a}|{a}{_POSITION}" for a in "xyz"},
+    **{
+        c: rf"{_MEAN}(?:{_VELOCITY}?(?:{c}|[uv]{a})|{_VELOCITY}{a}|[{c}{a}]{_VELOCITY}){_MEAN}"
+        for c, a in zip("uvw", "xyz", strict=True)
+    },
+    "valid": r"(?:is)?valid",
+    "invalid": r"(?:is)?(?:nan|invalid|masked|outlier)",
+    "flag": r"flags?|mask|status|chc",
+}
+FIELD_ROLES = ("x", "y", "u", "v")
+
+
+class Label(NamedTuple):
+    """A heading as written, its name in bare lower case, and the unit that it states."""
+
+    text: str
+    name: str
+    unit: str | None
+
+
+def parse_label(text: str) -> Label:
+    """Split headings such as "x [mm]", "U (m/s)", "X mm", "x_mm" and "u/U_in"."""
+    text = text.strip(" \t\"'")
+    name, unit = text, None
+    if brackets := re.findall(r"[\[(]([^\])]*)[\])]", text):
+        name, unit = re.split(r"[\[(]", text)[0], brackets[-1].strip()
+    elif (tail := re.fullmatch(r"(.+?)[\s_,/]+(\S+)", text)) and find_unit(tail[2]):
+        name, unit = tail[1], tail[2]
+    elif ratio := re.fullmatch(r"([xyzuvw])\s*/\s*(\S+)", text, re.IGNORECASE):
+        name, unit = ratio[1], ratio[2]
+    return Label(text, re.sub(r"[\W_]", "", name.lower()), unit or None)
+
+
+def find_roles(labels: Sequence[Label], chosen: Mapping[str, str | int]) -> dict[str, int]:
+    """Give the index of each role that is present. `chosen` names columns, or counts from 1."""
+    roles = {role: _find_chosen(labels, choice) for role, choice in chosen.items()}
+    for role, pattern in _ROLES.items():
+        if role in roles:
+            continue
+        found = [
+            i
+            for i, label in enumerate(labels)
+            if re.fullmatch(pattern, label.name) and i not in roles.values()
+        ]
+        if len(found) > 1 and role in FIELD_ROLES:
+            found = _calibrated(labels, found, role)
+        if found:
+            roles[role] = found[0]
+    if missing := [role for role in FIELD_ROLES if role not in roles]:
+        scalar = " (a scalar field has no velocity)" if {"u", "v"} <= set(missing) else ""
+        raise DataError(
+            f"found no {' or '.join(missing)} among {_listing(labels)}{scalar}; export the vector "
+            'field, or name them, as in columns = {x = "X", y = "Y", u = "Ux", v = "Uy"}'
+        )
+    if len({roles[role] for role in FIELD_ROLES}) < len(FIELD_ROLES):
+        raise DataError("`columns` gives one column two roles; name four different ones")
+    return roles
+
+
+def _calibrated(labels: Sequence[Label], found: list[int], role: str) -> list[int]:
+    """Of several columns for one role, prefer physical units, then pixels, to bare indices."""
+    wanted = ("length", "pixel") if role in "xy" else ("speed", "pixel/s", "length", "pixel")
+    kinds = {i: unit.kind for i in found if (unit := find_unit(labels[i].unit or ""))}
+    for kind in wanted:
+        best = [i for i in kinds if kinds[i] == kind]
+        if len({labels[i].name for i in best}) == 1 and len({labels[i] for i in best}) == len(best):
+            return best
+        if best:
+            break
+    raise DataError(
+        f"{_listing([labels[i] for i in found])} could each be {role}; "
+        f'choose one, as in columns = {{{role} = "{labels[found[0]].text}"}}'
+    )
+
+
+def _find_chosen(labels: Sequence[Label], choice: str | int) -> int:
+    if isinstance(choice, int):
+        found = [choice - 1] if 1 <= choice <= len(labels) else []
+    else:
+        found = [i for i, label in enumerate(labels) if label.text == choice]
+        found = found or [i for i, x in enumerate(labels) if x.text.lower() == choice.lower()]
+        found = found or [i for i, x in enumerate(labels) if x.name == parse_label(choice).name]
+    if len(found) != 1:
+        raise DataError(
+            f"`columns` asks for {choice!r}, which matches {len(found)} of {_listing(labels)}; "
+            "give the full name, or the column's number counted from 1"
+        )
+    return found[0]
+
+
+def _listing(labels: Sequence[Label]) -> str:
+    return ", ".join(repr(label.text[:40]) for label in labels[:16]) or "its contents"

@@ -1,0 +1,103 @@
+"""Find files by a pattern, and read the angle and height from their names."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from pathlib import Path
+
+from .errors import DataError
+
+_DIGITS = r"(?:\d+(?:[.,p]\d+)?|\.\d+)(?!\d)"
+_SIGN = r"(?:[-+]|(?:minus|neg|m|plus|pos|p)_?)"
+# A number neither starts nor ends inside another, so a wildcard cannot take its sign or digits.
+NUMBER_IN_NAME = {"alpha": rf"{_SIGN}?(?<!\d){_DIGITS}", "d_star": rf"(?<!\d){_DIGITS}|inf"}
+_LITTER = re.compile(r"\..*|~\$.*|thumbs\.db|desktop\.ini|__macosx", re.IGNORECASE)
+
+
+def number_from_name(text: str) -> float:
+    """Read `-3`, `m3`, `neg3`, `05` or `0p3`."""
+    text = text.lower()
+    if text == "inf":
+        return float("inf")
+    digits = re.sub(f"^{_SIGN}", "", text)
+    size = float(re.sub("[,p]", ".", digits))
+    return -size + 0.0 if text.startswith(("-", "m", "neg")) else size
+
+
+def natural_key(path: Path) -> list[tuple[list[str | int], str]]:
+    """Sort B2 before B10."""
+    return [
+        ([int(p) if i % 2 else p.lower() for i, p in enumerate(re.split(r"(\d+)", part))], part)
+        for part in path.parts
+    ]
+
+
+def match_files(pattern: str, root: Path) -> list[tuple[Path, dict[str, str]]]:
+    """Return each match with the text of its placeholders, in natural order.
+
+    `*`, `?` and `**` are wildcards, and everything else is literal, brackets included.
+    """
+    return sorted(_search(pattern, root, NUMBER_IN_NAME), key=lambda hit: natural_key(hit[0]))
+
+
+def near_misses(pattern: str, root: Path) -> list[Path]:
+    """Files of the pattern's shape, whatever stands where it has its numbers."""
+    anything = dict.fromkeys(NUMBER_IN_NAME, ".+?")
+    return sorted((path for path, _ in _search(pattern, root, anything)), key=natural_key)
+
+
+def _search(
+    pattern: str, root: Path, numbers: dict[str, str]
+) -> Iterator[tuple[Path, dict[str, str]]]:
+    if re.search(r"[\x00-\x1f]", pattern):
+        raise DataError(f"the backslashes in {pattern!r} were read as escapes; write / instead")
+    path = Path(os.path.expanduser(pattern.replace("\\", "/")))
+    parts = path.parts[1:] if path.anchor else path.parts
+    if parts:
+        yield from _walk(Path(path.anchor) if path.anchor else root, parts, {}, numbers)
+
+
+def _canonical(name: str) -> str:
+    return unicodedata.normalize("NFC", name).replace("\u2212", "-").replace("\u2013", "-")
+
+
+def _expression(part: str, numbers: dict[str, str]) -> re.Pattern[str]:
+    pieces, seen = [], set()
+    for token in re.split(r"(\{\w+\}|\*+|\?)", _canonical(part)):
+        name = token[1:-1].lower()
+        if re.fullmatch(r"\{\w+\}", token) and name in numbers:
+            pieces.append(f"(?P={name})" if name in seen else f"(?P<{name}>{numbers[name]})")
+            seen.add(name)
+        elif token.startswith("*"):
+            pieces.append(".*?")
+        else:
+            pieces.append("." if token == "?" else re.escape(token))
+    return re.compile("".join(pieces), re.IGNORECASE | re.DOTALL)
+
+
+def _walk(
+    folder: Path, parts: tuple[str, ...], found: dict[str, str], numbers: dict[str, str]
+) -> Iterator[tuple[Path, dict[str, str]]]:
+    if not parts:
+        yield folder, found
+        return
+    part, rest = parts[0], parts[1:]
+    if not re.search(r"[*?{]", part) and os.path.lexists(folder / part):
+        yield from _walk(folder / part, rest, found, numbers)
+        return
+    try:
+        names = [name for name in os.listdir(folder) if not _LITTER.fullmatch(name)]
+    except (NotADirectoryError, FileNotFoundError):
+        return
+    if part == "**":
+        yield from _walk(folder, rest or ("*",), found, numbers)
+        for name in names:
+            if not (folder / name).is_symlink():
+                yield from _walk(folder / name, parts, found, numbers)
+        return
+    expression = _expression(part, numbers)
+    for name in names:
+        match = expression.fullmatch(_canonical(name))
+        if match and all(found.get(key, text) == text for key, text in match.groupdict().items()):
+            yield from _walk(folder / name, rest, found | match.groupdict(), numbers)

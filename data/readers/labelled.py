@@ -1,0 +1,78 @@
+"""Any labelled arrays that hold a planar field or a stack of them."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from ..errors import DataError
+from ..grid import NOT_A_GRID
+from ..limits import MAX_VECTORS, check_size
+from ..names import FIELD_ROLES, find_roles, parse_label
+from ..options import ReadOptions
+from ..schema import RawField
+
+CHUNK_VECTORS = 2**19  # a stack is read about this many vectors at a time
+
+
+def read(dataset: xr.Dataset, format_name: str, options: ReadOptions) -> RawField:
+    """Find x, y, u and v by name. A stack stays lazy; a single frame is loaded."""
+    names = [name for name, variable in dataset.variables.items() if variable.ndim]
+    labels = [parse_label(str(name)) for name in names]
+    if {"x", "y"} <= set(dataset.dims) and not {"x", "y"} & set(names) and not options.columns:
+        raise DataError("its x and y dimensions have no coordinates; save it with positions")
+    roles = find_roles(labels, options.columns)
+    found = {role: dataset.variables[names[index]] for role, index in roles.items()}
+    (x_dim, x), (y_dim, y) = _axis(found["x"]), _axis(found["y"])
+    if x_dim == y_dim or any({x_dim, y_dim} - set(found[role].dims) for role in "uv"):
+        raise DataError(NOT_A_GRID)
+    check_size(x.size, y.size)
+    u, v = (_planes(found[role], y_dim, x_dim) for role in "uv")
+    if u.dims != v.dims:
+        raise DataError("u and v have different dimensions; save them on one grid")
+    units = {
+        role: _unit(found[role]) or labels[roles[role]].unit or None for role in FIELD_ROLES
+    }
+    return RawField(format_name, x, y, u.data, v.data, units)
+
+
+def _unit(variable: xr.Variable) -> str:
+    stated = str(variable.attrs.get("units", variable.attrs.get("unit", "")))
+    return "" if stated == "unknown" else stated
+
+
+def _axis(variable: xr.Variable) -> tuple[Hashable, NDArray[np.float64]]:
+    """The dimension along which a coordinate varies, and its values. It may be a mesh grid."""
+    if variable.size > MAX_VECTORS:
+        raise DataError(f"it claims {variable.size:,} positions, above the limit of {MAX_VECTORS:,}")
+    values = np.asarray(variable.values, dtype=float)
+    if values.ndim == 1:
+        return variable.dims[0], values
+    spread = np.array([np.ptp(values, axis=axis).max() for axis in range(values.ndim)])
+    along = int(spread.argmax())
+    lines = np.moveaxis(values, along, 0).reshape(values.shape[along], -1)
+    if not np.ptp(lines, axis=1).max() <= 0.1 * np.abs(np.diff(lines[:, 0])).min(initial=np.inf):
+        raise DataError(NOT_A_GRID)
+    return variable.dims[along], lines[:, 0]
+
+
+def _planes(variable: xr.Variable, y_dim: Hashable, x_dim: Hashable) -> xr.Variable:
+    """Order a variable as (frame, y, x), without any dimensions of length one."""
+    others = [dim for dim in variable.dims if dim not in (y_dim, x_dim)]
+    variable = variable.isel({dim: 0 for dim in others if variable.sizes[dim] == 1})
+    others = [dim for dim in others if dim in variable.dims]
+    if len(others) > 1 or any(str(dim).lower() in ("z", "depth", "alpha") for dim in others):
+        raise DataError(
+            f"its velocity also varies along {', '.join(map(str, others))}; "
+            "save one plane of one case, with at most a frame dimension"
+        )
+    if not others:
+        return variable.transpose(y_dim, x_dim).compute()
+    if variable.size == 0:
+        raise DataError("it holds no frames; save it again")
+    frames = max(1, CHUNK_VECTORS // (variable.sizes[y_dim] * variable.sizes[x_dim]))
+    if variable.sizes[others[0]] > 10**6 * frames:
+        raise DataError(f"it claims {variable.sizes[others[0]]:,} frames; split it into files")
+    chunked = variable.chunk({others[0]: frames, y_dim: -1, x_dim: -1})
+    return chunked.transpose(others[0], y_dim, x_dim)

@@ -1,0 +1,44 @@
+"""NetCDF files with u and v on x and y."""
+
+import xarray as xr
+
+from ..errors import DataError
+from ..netcdf_lock import NETCDF_LOCK
+from ..options import ReadOptions
+from ..schema import RawField
+from ..source import Source
+from . import labelled
+
+
+def recognises(source: Source) -> bool:
+    return source.head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"))
+
+
+def read(source: Source, options: ReadOptions) -> RawField:
+    # The C library reads the lost part of a truncated classic file as zeros; SciPy refuses it.
+    engine = "scipy" if source.head.startswith((b"CDF\x01", b"CDF\x02")) else "netcdf4"
+    with NETCDF_LOCK:
+        dataset = xr.open_dataset(
+            source.path,
+            engine=engine,
+            decode_times=False,
+            decode_timedelta=False,
+            create_default_indexes=False,  # they would be loaded before their size is checked
+        )
+        try:
+            stored = sum(
+                variable.size * variable.encoding["dtype"].itemsize
+                for variable in dataset.variables.values()
+                if source.head.startswith(b"CDF\x05")
+            )
+            if stored > source.path.stat().st_size:
+                raise DataError("it is shorter than its header says; copy it again")
+            raw = labelled.read(dataset, "NetCDF", options)
+        except BaseException:
+            dataset.close()
+            raise
+        if raw.u.ndim == 2:
+            dataset.close()
+        else:
+            raw.close = dataset.close
+    return raw

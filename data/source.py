@@ -1,0 +1,66 @@
+"""A file being read: its first bytes, its text and its checksum, each fetched once."""
+
+import hashlib
+from functools import cached_property
+from pathlib import Path
+
+from .errors import DataError
+from .limits import MAX_TEXT_BYTES
+from .text import decode, plain
+
+HEAD_BYTES = 2**14
+
+
+class Source:
+    """Read-only access to one file, or to one folder such as a Zarr store."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.head = b""
+        self._digest: str | None = None
+        if path.is_dir():
+            return
+        if path.exists() and not path.is_file():
+            raise DataError("this is not an ordinary file; save the field to one")
+        with path.open("rb") as file:
+            self.head = file.read(HEAD_BYTES)
+        if not self.head:
+            raise DataError("the file is empty; export it again")
+
+    @cached_property
+    def opening(self) -> str:
+        """The start of the text, in lower case, to recognise a format by."""
+        return plain(decode(self.head)).lower()
+
+    @cached_property
+    def text(self) -> bytes:
+        """The whole text as UTF-8, with lines that end in LF or CRLF."""
+        if self.path.stat().st_size > MAX_TEXT_BYTES:
+            raise DataError(
+                f"the file is above the limit of {MAX_TEXT_BYTES // 2**30} GiB for text; "
+                "export one frame a file"
+            )
+        data = self.path.read_bytes()
+        self._digest = hashlib.sha256(data).hexdigest()
+        bare_return = self.head[:-1].count(b"\r") > self.head.count(b"\r\n")
+        if bare_return or 0 in self.head or not data.isascii():
+            data = plain(decode(data)).encode()
+        if 0 in data:
+            raise DataError("the text holds NUL bytes, so the file is damaged; copy it again")
+        return data.rstrip(b"\x1a")
+
+    def checksum(self) -> str:
+        """SHA-256 of the file, or of a folder's files one after another in order of name."""
+        if self._digest is None:
+            digest = hashlib.sha256()
+            for path in member_files(self.path):
+                with path.open("rb") as file:
+                    while block := file.read(2**20):
+                        digest.update(block)
+            self._digest = digest.hexdigest()
+        return self._digest
+
+
+def member_files(path: Path) -> list[Path]:
+    """The file itself, or every file under a folder."""
+    return sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]

@@ -1,0 +1,74 @@
+"""The units that PIV files and campaigns use, and their values in SI."""
+
+import re
+from typing import NamedTuple
+
+from .errors import DataError
+from .text import NUMBER, parse_number, plain
+
+_LENGTHS = {"m": 1.0, "dm": 0.1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3}
+_LENGTHS |= {"in": 0.0254, "ft": 0.3048}
+_TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+_SPELLINGS = {
+    r"[µμ]|micro": "u",
+    r"milli": "m",
+    r"centi": "c",
+    r"met(?:er|re)s?": "m",
+    r"un(?:s)?$": "um",  # "micron", after the first rule
+    r"inch(?:es)?": "in",
+    r"feet|foot": "ft",
+    r"sec(?:ond)?s?": "s",
+    r"pix(?:els?)?|px": "pixel",
+    r"\s+per\s+": "/",
+    r"[\s.*·]+s(?:\^|\*\*)?(?:-1|⁻¹)$": "/s",
+    r"/(?:frame|dt|deltat)$": "",
+    r"\s": "",
+}
+_EXAMPLES = {"length": "95 mm", "speed": "0.11 m/s", "time": "500 us"}
+
+
+class Unit(NamedTuple):
+    """`factor` times the base unit of a kind: m, m/s, s, pixel or pixel/s."""
+
+    kind: str
+    factor: float
+
+    def matches(self, other: "Unit") -> bool:
+        return self.kind == other.kind and abs(self.factor / other.factor - 1) < 1e-9
+
+
+def find_unit(text: str) -> Unit | None:
+    """Look a unit up by any common spelling. A shift per frame is a length."""
+    name = plain(text).strip(" []()\"'").lower()
+    for spelling, short in _SPELLINGS.items():
+        name = re.sub(spelling, short, name)
+    top, _, bottom = name.partition("/")
+    if not bottom and top in _TIMES:
+        return Unit("time", _TIMES[top])
+    if (top not in _LENGTHS and top != "pixel") or (bottom and bottom not in _TIMES):
+        return None
+    kind = ("pixel", "pixel/s") if top == "pixel" else ("length", "speed")
+    return Unit(kind[bool(bottom)], _LENGTHS.get(top, 1.0) / _TIMES.get(bottom, 1.0))
+
+
+def parse_quantity(value: object, kind: str, *, default_unit: str | None = None) -> float:
+    """Convert text such as "95 mm" to SI. A bare number needs `default_unit`."""
+    match = re.fullmatch(rf"\s*({NUMBER})\s*(.*?)\s*", plain(str(value)))
+    advice = f'write a {kind} such as "{_EXAMPLES[kind]}"'
+    if not match:
+        raise DataError(f"{value!r} is not a {kind}; {advice}")
+    name = match[2] or default_unit
+    if not name:
+        raise DataError(f"{value!r} has no unit; {advice}")
+    unit = find_unit(name)
+    if unit is None or unit.kind != kind:
+        raise DataError(f"{name!r} is not a unit of {kind}; {advice}")
+    return parse_number(match[1]) * unit.factor
+
+
+def parse_positive(value: object, kind: str, *, default_unit: str | None = None) -> float:
+    """As `parse_quantity`, for a chord, a speed or the like."""
+    quantity = parse_quantity(value, kind, default_unit=default_unit)
+    if quantity <= 0:
+        raise DataError(f"{value!r} must be above zero")
+    return quantity
