@@ -1,10 +1,12 @@
 """The frames of one case, read one at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice, pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+import dask
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
@@ -15,15 +17,15 @@ from .netcdf_lock import NETCDF_LOCK
 from .options import ReadOptions
 from .source import Source
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True)
 class Piece:
-    """A file, or a run of the frames in it."""
+    """A file of one or more frames."""
 
     name: str  # as shown to the user
     content: Path
-    start: int = 0
-    stop: int | None = None
 
 
 class Frame(NamedTuple):
@@ -35,46 +37,52 @@ class Frame(NamedTuple):
     u: NDArray[np.float64]
     v: NDArray[np.float64]
     notes: tuple[str, ...]
-    checksum: str | None  # of the file; only its first frame carries it
+    checksum: str  # of the whole file
 
 
-def count_frames(piece: Piece, options: ReadOptions) -> int:
-    """How many frames a file holds."""
-    with reading(piece.name):
-        field = read_field(Source(piece.content), options)
-        with NETCDF_LOCK, field:
-            return field.sizes.get("frame", 1)
+def split(items: Sequence[T], parts: int) -> list[Sequence[T]]:
+    """At most `parts` consecutive runs of nearly equal length."""
+    parts = max(1, min(parts, len(items)))
+    return [items[a:b] for a, b in pairwise(i * len(items) // parts for i in range(parts + 1))]
 
 
-def read_frames(piece: Piece, options: ReadOptions) -> Iterator[Frame]:
-    """Yield each frame of a piece, holding at most one chunk of a stack in memory."""
+def read_blocks(
+    pieces: Sequence[Piece], blocks: int, options: ReadOptions
+) -> Iterator[Iterator[Frame]]:
+    """Deal the frames into at most `blocks` consecutive runs. Use each before taking the next."""
+    if len(pieces) >= blocks:
+        for run in split(pieces, blocks):
+            yield chain.from_iterable(_frames(*_open(piece, options)) for piece in run)
+        return
+    opened = [_open(piece, options) for piece in pieces]
+    frames = chain.from_iterable(_frames(*each) for each in opened)
+    total = sum(field.sizes.get("frame", 1) for _, field, _ in opened)
+    for span in split(range(total), blocks):
+        yield islice(frames, len(span))
+
+
+def _open(piece: Piece, options: ReadOptions) -> tuple[str, xr.Dataset, str]:
     with reading(piece.name):
         source = Source(piece.content)
         field = read_field(source, options)
-        try:
-            _require_si(field)
-            checksum = source.checksum() if piece.start == 0 else None
-            notes = tuple(field.attrs["warnings"].splitlines())
-            x, y = field.x.values, field.y.values
-            for u, v in _planes(field, piece):
-                yield Frame(piece.name, x, y, u, v, notes, checksum)
-                checksum = None
-        finally:
-            with NETCDF_LOCK:
-                field.close()
+        _require_si(field)
+        return piece.name, field, source.checksum()
 
 
-def _planes(field: xr.Dataset, piece: Piece) -> Iterator[tuple[NDArray[np.float64], ...]]:
-    if "frame" not in field.dims:
-        yield field.variables["u"].values, field.variables["v"].values
+def _frames(name: str, field: xr.Dataset, checksum: str) -> Iterator[Frame]:
+    """Yield each frame, holding at most one chunk of a stack in memory."""
+    notes = tuple(field.attrs["warnings"].splitlines())
+    x, y, u, v = (field.variables[key].data for key in "xyuv")
+    if u.ndim == 2:
+        yield Frame(name, x, y, u, v, notes, checksum)
         return
-    stack = field.isel(frame=slice(piece.start, piece.stop))
-    start = 0
-    for size in stack.chunksizes.get("frame", [stack.sizes["frame"]]):
-        with NETCDF_LOCK:  # this is already inside a task, so it must not start others
-            chunk = stack.isel(frame=slice(start, start + size)).compute(scheduler="synchronous")
-        yield from zip(chunk.u.values, chunk.v.values, strict=True)
-        start += size
+    for chunk in range(u.numblocks[0]):
+        with reading(name), NETCDF_LOCK:  # already inside a task, so it must not start others
+            planes = dask.compute(u.blocks[chunk], v.blocks[chunk], scheduler="synchronous")
+            if chunk == u.numblocks[0] - 1:
+                field.close()
+        for plane_u, plane_v in zip(*planes, strict=True):
+            yield Frame(name, x, y, plane_u, plane_v, notes, checksum)
 
 
 def _require_si(field: xr.Dataset) -> None:

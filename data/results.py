@@ -15,7 +15,7 @@ NOT_MEASURED = "not measured"
 
 
 def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Load a results.nc, or the one in an output folder, as written by this or any earlier release."""
+    """Load a results.nc, or the one in an output folder, from this or any earlier release."""
     file = Path(path, "results.nc") if Path(path).is_dir() else Path(path)
     with reading(file), NETCDF_LOCK:
         results = xr.load_dataset(file, engine="netcdf4")

@@ -58,7 +58,10 @@ def build_field(raw: RawField, options: ReadOptions) -> xr.Dataset:
             "u": variable("u", dims, np.where(valid, u, np.nan)),
             "v": variable("v", dims, np.where(valid, v, np.nan)),
         },
-        coords={"x": variable("x", ("x",), raw.x[columns]), "y": variable("y", ("y",), raw.y[rows])},
+        coords={
+            "x": variable("x", ("x",), raw.x[columns]),
+            "y": variable("y", ("y",), raw.y[rows]),
+        },
         attrs={"format": raw.format, "warnings": "\n".join(raw.notes + notes)},
     )
     dataset.set_close(raw.close)

@@ -59,7 +59,7 @@ def read_sheet(path: Path, required: Sequence[str], optional: Sequence[str]) -> 
     for delimiter in ";\t,| ":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
-            lines = [(reader.line_num, [_cell(cell) for cell in cells]) for cells in reader]
+            lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
         except csv.Error:
             continue
         for at, (_, cells) in enumerate(lines[:200]):
@@ -75,18 +75,14 @@ def read_sheet(path: Path, required: Sequence[str], optional: Sequence[str]) -> 
     )
 
 
-def _cell(text: str) -> str:
-    return re.sub(r"^\s+|\s+$", "", text)
-
-
 def _check_headings(cells: list[str], columns: list[str], optional: Sequence[str]) -> None:
-    absent = [name for name in optional if name not in columns]
+    absent = {name.replace("_", ""): name for name in optional if name not in columns}
     for cell, column in zip(cells, columns, strict=True):
         if column and columns.count(column) > 1:
             raise DataError(f"the column {column} occurs twice; keep one")
         name = parse_label(cell).name
-        close = difflib.get_close_matches(name, absent, 1, 0.75)
-        if name in ("d", "h", "hc", "height", "distance", "clearance") and "d_star" in absent:
+        close = [absent[near] for near in difflib.get_close_matches(name, absent, 1, 0.8)]
+        if name in ("d", "h", "hc", "height", "distance", "clearance") and "dstar" in absent:
             close = ["d_star"]
         if close and not column:
             raise DataError(f"unknown column {cell!r}; did you mean {close[0]}?")

@@ -27,7 +27,8 @@ class Table(NamedTuple):
 
 def split_header(text: bytes) -> tuple[list[str], int]:
     """Return the lines above the first row of numbers, and the offset of that row."""
-    header, start = [], 0
+    header: list[str] = []
+    start = 0
     for _ in range(MAX_HEADER_LINES):
         end = text.find(b"\n", start) + 1 or len(text)
         line = text[start : min(end, start + 2**16)].decode(errors="replace").rstrip("\r\n")

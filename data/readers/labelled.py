@@ -31,9 +31,7 @@ def read(dataset: xr.Dataset, format_name: str, options: ReadOptions) -> RawFiel
     u, v = (_planes(found[role], y_dim, x_dim) for role in "uv")
     if u.dims != v.dims:
         raise DataError("u and v have different dimensions; save them on one grid")
-    units = {
-        role: _unit(found[role]) or labels[roles[role]].unit or None for role in FIELD_ROLES
-    }
+    units = {role: _unit(found[role]) or labels[roles[role]].unit or None for role in FIELD_ROLES}
     return RawField(format_name, x, y, u.data, v.data, units)
 
 
@@ -45,7 +43,9 @@ def _unit(variable: xr.Variable) -> str:
 def _axis(variable: xr.Variable) -> tuple[Hashable, NDArray[np.float64]]:
     """The dimension along which a coordinate varies, and its values. It may be a mesh grid."""
     if variable.size > MAX_VECTORS:
-        raise DataError(f"it claims {variable.size:,} positions, above the limit of {MAX_VECTORS:,}")
+        raise DataError(
+            f"it claims {variable.size:,} positions, above the limit of {MAX_VECTORS:,}"
+        )
     values = np.asarray(variable.values, dtype=float)
     if values.ndim == 1:
         return variable.dims[0], values

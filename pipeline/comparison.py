@@ -1,0 +1,36 @@
+"""The data beside the model."""
+
+import numpy as np
+import xarray as xr
+
+from .prediction import Model
+
+
+def compare(results: xr.Dataset, model: Model) -> xr.Dataset:
+    """Add the model's Γ*, each Γ/Γ₀, and the deviations of both."""
+    gamma = results.gamma
+    predicted = model.gamma(results.alpha, results.d_star)
+    far = far_height(gamma)
+    ratio, ratio_model = (_over(g, g.sel(d_star=far, drop=True)) for g in (gamma, predicted))
+    touching = gamma.notnull() & predicted.isnull()
+    return results.assign(
+        gamma_model=predicted,
+        deviation=gamma - predicted,
+        relative_deviation=_over(gamma - predicted, predicted),
+        gamma_ratio=ratio,
+        gamma_ratio_model=ratio_model,
+        ratio_deviation=_over(ratio, ratio_model) - 1,
+        status=results.status.where(
+            ~touching, "failed: the wing touches a wall here; check d_star and the reference point"
+        ),
+    ).assign_attrs(gamma_0_d_star=far)
+
+
+def far_height(gamma: xr.DataArray) -> float:
+    """The height at which Γ₀ is taken: the greatest that has a value at some incidence."""
+    measured = (gamma.notnull() & (gamma.alpha != 0)).any("alpha").values
+    return float(np.max(gamma.d_star.values[measured] if measured.any() else gamma.d_star.values))
+
+
+def _over(top: xr.DataArray, bottom: xr.DataArray) -> xr.DataArray:
+    return top / bottom.where((bottom != 0) & (bottom.alpha != 0))
