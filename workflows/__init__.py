@@ -1,0 +1,13 @@
+"""Whole jobs. The names load on first use, so that the command line starts quickly."""
+
+from importlib import import_module
+from typing import Any
+
+_MODULES = {"run_campaign": "run", "compare_table": "table", "run_demo": "demo"}
+__all__ = ["compare_table", "run_campaign", "run_demo"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_MODULES[name]}", __name__), name)

@@ -1,0 +1,104 @@
+"""The command line. It imports nothing heavy until a command runs."""
+
+import argparse
+import io
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+
+REFERENCES = ("leading_edge", "quarter_chord", "mid_chord", "trailing_edge")
+
+
+class _Parser(argparse.ArgumentParser):
+    """Takes a word such as -3:3:7 as a value, where argparse would take it as an option."""
+
+    def _parse_optional(self, arg_string: str):  # type: ignore[no-untyped-def]
+        return None if re.match(r"-\.?\d", arg_string) else super()._parse_optional(arg_string)
+
+
+def _job_options(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "-o", "--output", default=default, metavar="DIR", help="output folder (%(default)s)"
+    )
+    parser.add_argument(
+        "--no-figures", action="store_true", help="write only the dataset and the table"
+    )
+    parser.add_argument("-q", "--quiet", action="store_true", help="print only problems")
+
+
+def _model_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--reference",
+        default="leading_edge",
+        choices=REFERENCES,
+        help="the point whose height is D* (%(default)s)",
+    )
+    parser.add_argument("--section", default="flat plate", help="the wing's section (%(default)s)")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="groundeffect",
+        description="Circulation of a wing near a wall from PIV, beside the exact potential flow.",
+        epilog="Exit status: 0 if every case was analysed, 1 if some failed, 2 if nothing ran.",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose)
+
+    demo = command("demo", "write a synthetic campaign and analyse it")
+    _job_options(demo, "demo")
+
+    run = command("run", "analyse a campaign of PIV fields")
+    run.add_argument("campaign", help="the campaign's TOML file")
+    _job_options(run, "out")
+
+    compare = command("compare", "compare a table of circulations with the model")
+    compare.add_argument("table", help="a table with the columns alpha, d_star and gamma")
+    _job_options(compare, "out")
+    _model_options(compare)
+    compare.add_argument("--no-baseline", action="store_true", help="do not subtract alpha = 0")
+    compare.add_argument("--title", help="a title for the figures and the report")
+
+    model = command("model", "write the model on a grid of angles and heights")
+    values = "numbers, or START:STOP:COUNT"
+    model.add_argument("--alpha", nargs="+", default=["-3:3:7"], help=f"degrees: {values} (-3:3:7)")
+    model.add_argument(
+        "--d-star", nargs="+", default=["0.3:3:28"], help=f"chords: {values}, or inf (0.3:3:28)"
+    )
+    model.add_argument("--quantities", nargs="+", default=["gamma"], help="gamma (default) or q")
+    _model_options(model)
+    model.add_argument("-o", "--output", default="model.nc", help="a NetCDF file (%(default)s)")
+    model.add_argument("-q", "--quiet", action="store_true", help="print only problems")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console without Greek must not stop a run
+            stream.reconfigure(errors="replace")
+    parser = build_parser()
+    arguments = parser.parse_args(argv)
+    if arguments.version:
+        from importlib.metadata import version
+
+        print("groundeffect", version("groundeffect"))
+        return 0
+    if arguments.command is None:
+        parser.print_help()
+        return 2
+    try:
+        from . import commands
+
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: commands.warn(str(message))
+            return commands.execute(arguments)
+    except KeyboardInterrupt:
+        print("\ninterrupted; any earlier results are as they were", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        sys.stdout = io.StringIO()
+        return 141

@@ -1,0 +1,108 @@
+"""What each command does with its arguments."""
+
+import re
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from ..data import DataError
+from ..data.text import plain
+from ..model import ModelError
+from ..pipeline import CaseError
+from .demo import run_demo
+from .messages import all_warnings, problems, terminal_summary
+from .run import run_campaign
+from .sweep import write_model_grid
+from .table import compare_table
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def execute(arguments: Namespace) -> int:
+    """Run a command and return the exit status."""
+    try:
+        return _COMMANDS[arguments.command](arguments)
+    except (DataError, ModelError, CaseError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+
+
+def _conclude(results: xr.Dataset, arguments: Namespace) -> int:
+    if not arguments.quiet:
+        print(terminal_summary(results))
+        last = "results.nc" if arguments.no_figures else "report.html"
+        print(f"\nSee {Path(arguments.output, last)}", flush=True)
+    for line in all_warnings(results):
+        warn(line)
+    failed = problems(results)
+    for line in failed:
+        print(line, file=sys.stderr)
+    return 1 if failed else 0
+
+
+def _demo(arguments: Namespace) -> int:
+    figures, progress = not arguments.no_figures, not arguments.quiet
+    return _conclude(run_demo(arguments.output, figures=figures, progress=progress), arguments)
+
+
+def _run(arguments: Namespace) -> int:
+    results = run_campaign(
+        arguments.campaign,
+        arguments.output,
+        figures=not arguments.no_figures,
+        progress=not arguments.quiet,
+    )
+    return _conclude(results, arguments)
+
+
+def _compare(arguments: Namespace) -> int:
+    results = compare_table(
+        arguments.table,
+        arguments.output,
+        reference=arguments.reference,
+        section=arguments.section,
+        subtract_baseline=not arguments.no_baseline,
+        title=arguments.title,
+        figures=not arguments.no_figures,
+    )
+    return _conclude(results, arguments)
+
+
+def _values(words: list[str], flag: str) -> NDArray[np.float64]:
+    parts = []
+    for word in words:
+        try:
+            if span := re.fullmatch(r"([^:]+):([^:]+):([1-9]\d{0,7})", plain(word)):
+                parts.append(np.linspace(float(span[1]), float(span[2]), int(span[3])).round(12))
+            else:
+                parts.append(np.array([float(plain(word))]))
+        except ValueError:
+            raise DataError(
+                f"{flag} cannot read {word!r}; give numbers with spaces between, such as "
+                "0.3 0.5 1, or START:STOP:COUNT, such as -3:3:7"
+            ) from None
+    return np.unique(np.concatenate(parts))
+
+
+def _model(arguments: Namespace) -> int:
+    alpha, d_star = _values(arguments.alpha, "--alpha"), _values(arguments.d_star, "--d-star")
+    write_model_grid(
+        Path(arguments.output),
+        alpha,
+        d_star,
+        reference=arguments.reference,
+        section=arguments.section,
+        quantities=arguments.quantities,
+    )
+    if not arguments.quiet:
+        print(f"Wrote {alpha.size} angles × {d_star.size} heights to {arguments.output}")
+    return 0
+
+
+_COMMANDS = {"demo": _demo, "run": _run, "compare": _compare, "model": _model}

@@ -1,0 +1,96 @@
+"""Figures of one case's mean field."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon, Rectangle
+
+from ...data.cases import case_label, case_stem
+from ...pipeline.prediction import Model
+from . import style
+from .style import Picture
+
+
+def _cell_edges(centres: np.ndarray) -> np.ndarray:
+    middle = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middle[0]], middle, [2 * centres[-1] - middle[-1]]])
+
+
+def view(field: xr.Dataset, d_star: float) -> tuple[float, float, float, float]:
+    """The part of the plane to show: the field, down to a little below the wall."""
+    x, y = _cell_edges(field.x.values), _cell_edges(field.y.values)
+    bottom = y[0]
+    if -d_star > y[0] - 0.1 * (y[-1] - y[0]) and -d_star < y[-1]:
+        bottom = -d_star - 0.05 * (y[-1] - y[0])
+    return x[0], x[-1], bottom, y[-1]
+
+
+def show(axes: Axes, values: xr.DataArray, result: xr.Dataset, model: Model, **colours: Any) -> Any:
+    """Draw one variable with the wing, the wall and the contour."""
+    x, y = _cell_edges(values.x.values), _cell_edges(values.y.values)
+    if all(np.ptp(np.diff(edges)) < 0.05 * np.diff(edges).mean() for edges in (x, y)):
+        extent = x[0], x[-1], y[0], y[-1]
+        image: Any = axes.imshow(
+            values.values, origin="lower", extent=extent, interpolation="none", **colours
+        )
+    else:
+        image = axes.pcolormesh(x, y, values.values, rasterized=True, **colours)
+    d_star = result.d_star.item()
+    x0, x1, y0, y1 = view(values.coords.to_dataset(), d_star)
+    wing = model.outline(result.alpha.item())
+    axes.add_artist(Polygon(np.c_[wing.real, wing.imag], color="black", linewidth=1.3))
+    if -d_star > y0:
+        axes.add_artist(Rectangle((x0, y0), x1 - x0, -d_star - y0, facecolor="0.25"))
+    if "box_x0" in result and np.isfinite(result.box_x0):
+        a, b, c, d = (result[f"box_{edge}"].item() for edge in ("x0", "x1", "y0", "y1"))
+        for colour, dashes in (("white", "-"), ("black", "--")):
+            axes.add_artist(
+                Rectangle((a, c), b - a, d - c, fill=False, edgecolor=colour, linestyle=dashes)
+            )
+    axes.set(xlim=(x0, x1), ylim=(y0, y1), aspect="equal", facecolor=style.MASK)
+    return image
+
+
+def draw_mean(field: xr.Dataset, result: xr.Dataset, model: Model, folder: Path) -> Picture:
+    """The speed, with arrows for the direction."""
+    alpha, d_star = result.alpha.item(), result.d_star.item()
+    x0, x1, y0, y1 = view(field, d_star)
+    shape = (y1 - y0) / (x1 - x0)
+    width = min(4.1, 4.1 / shape)
+    size = 5.6, max(width * shape, 1.0) + 0.95
+    with style.drawing(truetype=False):
+        figure = style.new_figure(result.attrs["title"], size, layout=None)
+        left, bottom, height = (0.68 + (4.1 - width) / 2) / 5.6, 0.47 / size[1], 1 - 0.95 / size[1]
+        axes = figure.add_axes((left, bottom, width / 5.6, height))
+        speed = np.hypot(field.u, field.v)
+        top = max(1.3, float(np.percentile(speed.fillna(0), 99.8)))
+        image = show(axes, speed, result, model, cmap="viridis", vmin=0, vmax=top)  # type: ignore[arg-type]
+        bar = figure.add_axes((left + (width + 0.1) / 5.6, bottom, 0.025, height))
+        figure.colorbar(image, bar, label=r"$|\mathbf{u}|/U$")
+        step = max(x1 - x0, y1 - y0) / 22
+        few = field[["u", "v"]].sel(
+            x=np.arange(x0 + step / 2, x1, step),
+            y=np.arange(y0 + step / 2, y1, step),
+            method="nearest",
+        )
+        axes.quiver(
+            few.x,
+            few.y,
+            few.u,
+            few.v,
+            color="white",
+            width=0.002,
+            scale=1.8 / step,
+            scale_units="x",
+        )
+        label = case_label(alpha, d_star).replace("-", "−")
+        axes.set(xlabel="$x/c$", ylabel="$y/c$")
+        axes.set_title(label, y=1.0)
+        caption = (
+            "Mean speed, with the wing (black), any wall (dark) and the contour (dashed). "
+            "Light grey has no valid vector."
+        )
+        return style.save(figure, folder, f"field_{case_stem(alpha, d_star)}", caption)

@@ -1,0 +1,62 @@
+"""The dask graph that turns each case's frames into a stored mean field."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import chain
+from pathlib import Path
+
+from dask.delayed import Delayed, delayed
+
+from ..data.cases import case_stem
+from ..data.errors import DataError
+from ..data.frames import Piece, read_blocks, split
+from ..data.options import ReadOptions
+from ..pipeline import CaseError
+from ..pipeline.average import MAX_BLOCKS, Block, mean_field, sum_frames
+from .campaign import Campaign
+from .engine import Engine
+from .store import save_mean
+
+BATCH_FILES = 50  # a task reads about this many files
+
+
+def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[Path | str]:
+    """For each case, return the file of its mean field, or why it has none."""
+    folder.mkdir(exist_ok=True)
+    tasks = []
+    for case in campaign.cases:
+        path = folder / f"{case_stem(case.alpha, case.d_star)}.npz"
+        batches = _batches(case.pieces, campaign.options)
+        tasks.append(delayed(_finish)([case.problem] if case.problem else batches, path))
+    return engine.compute(tasks, "Reading frames")
+
+
+def _batches(pieces: Sequence[Piece], options: ReadOptions) -> list[Delayed]:
+    """Tasks that each sum a run of whole blocks."""
+    if len(pieces) < MAX_BLOCKS:  # the files may be stacks, to be cut between frames
+        runs = [(pieces, MAX_BLOCKS)]
+    else:
+        groups = split(split(pieces, MAX_BLOCKS), -(-len(pieces) // BATCH_FILES))
+        runs = [(tuple(chain(*group)), len(group)) for group in groups]
+    # Inside a partial, the pieces are one item to dask, which would otherwise search each.
+    return [delayed(partial(_sum_batch, run, blocks, options))() for run, blocks in runs]
+
+
+def _sum_batch(pieces: Sequence[Piece], blocks: int, options: ReadOptions) -> list[Block] | str:
+    try:
+        return [sum_frames(frames) for frames in read_blocks(pieces, blocks, options)]
+    except (DataError, CaseError) as error:
+        return str(error)
+
+
+def _finish(batches: list[list[Block] | str], path: Path) -> Path | str:
+    blocks: list[Block] = []
+    for batch in batches:
+        if isinstance(batch, str):
+            return batch
+        blocks += batch
+    try:
+        save_mean(mean_field(blocks), path)
+    except CaseError as error:
+        return str(error)
+    return path

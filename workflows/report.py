@@ -1,0 +1,46 @@
+"""report.html: one file that needs no network."""
+
+import base64
+import json
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+import xarray as xr
+
+from ..data.cases import case_label, case_stem
+from ..data.results import case_table
+from .figures.style import Picture
+from .messages import all_warnings, number, problems, summary_table
+
+
+def write_report(
+    results: xr.Dataset,
+    overview: list[Picture],
+    by_case: dict[tuple[float, float], list[Picture]],
+    path: Path,
+) -> None:
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters |= {"number": number, "base64": lambda b: base64.b64encode(b).decode()}
+    folder = files(__package__)
+    cases = [
+        row
+        | {
+            "label": case_label(row["alpha"], row["d_star"]),
+            "anchor": case_stem(row["alpha"], row["d_star"]),
+            "pictures": by_case.get((row["alpha"], row["d_star"]), []),
+        }
+        for row in case_table(results).to_dict("records")
+    ]
+    page = environment.from_string((folder / "report.html.jinja").read_text("utf-8")).render(
+        css=(folder / "report.css").read_text("utf-8"),
+        attrs=results.attrs,
+        problems=problems(results),
+        warnings=all_warnings(results),
+        overview=overview,
+        summary=summary_table(results).to_dict("records"),
+        cases=cases,
+        versions=json.loads(results.attrs["package_versions"]),
+        inputs=results.sizes["input_file"],
+    )
+    path.write_text(page, encoding="utf-8")

@@ -1,0 +1,95 @@
+"""The main job: from a campaign file to results, figures and a report."""
+
+import os
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+from dask.delayed import delayed
+
+from ..data.errors import DataError
+from ..data.source import Source
+from ..pipeline import Rig
+from ..pipeline.baseline import subtract_baseline
+from ..pipeline.comparison import compare
+from ..pipeline.measure import Contour, Record, failure, measure_height
+from ..pipeline.prediction import Model
+from ..pipeline.variables import gather, labelled
+from .campaign import Campaign, load_campaign
+from .engine import Engine
+from .messages import campaign_warnings, problems
+from .output import staged
+from .provenance import with_provenance
+from .publish import StoredCase, write_outputs
+from .reduce import reduce_cases
+from .store import load_mean
+
+
+def run_campaign(
+    campaign: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    figures: bool = True,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Analyse a campaign, write results.nc, results.csv, figures/ and report.html, and return it.
+
+    A case that fails is NaN, and `status` says why. If none can be analysed, this raises
+    `DataError` and leaves any earlier results as they were.
+    """
+    plan, folder, engine = load_campaign(campaign), Path(output), Engine(progress=progress)
+    inputs = [*plan.sources, *(piece.content for case in plan.cases for piece in case.pieces)]
+    with staged(folder, inputs) as scratch:
+        stored, records = {}, {}
+        means = reduce_cases(plan, folder / "cache", engine)
+        for case, rig, mean in zip(plan.cases, plan.rigs, means, strict=True):
+            if isinstance(mean, str):
+                records[case.alpha, case.d_star] = failure(mean)
+            else:
+                stored[case.alpha, case.d_star] = StoredCase(mean, rig)
+        checksums = {path.name: Source(path).checksum() for path in plan.sources}
+        for measured, sums in _measure(plan, stored, engine):
+            records |= measured
+            checksums |= sums
+
+        results = gather(records, plan.model.reference)
+        if results.gamma_raw.isnull().all():
+            causes = "\n".join(f"  {line}" for line in problems(results))
+            raise DataError(f"{campaign}: no case could be analysed:\n{causes}")
+        results = subtract_baseline(results, enabled=plan.model.subtract_baseline)
+        results = compare(results, plan.model)
+        results = with_provenance(results, plan.title, plan.model, _settings(plan), checksums)
+        notes = "\n".join(plan.notes + campaign_warnings(results))
+        results = labelled(results).assign_attrs(campaign=plan.text, warnings=notes)
+        write_outputs(results, plan.model, stored, scratch, engine if figures else None)
+    return results
+
+
+def _settings(plan: Campaign) -> dict[str, object]:
+    """The settings in force, in SI, with the defaults filled in."""
+    rig = plan.rigs[0]
+    defaults = {f"rig.{key}": getattr(rig, key) for key in ("flow", "up", "origin_on")}
+    defaults |= {f"contour.{key}": value for key, value in asdict(plan.contour).items()}
+    return defaults | plan.settings
+
+
+def _measure(
+    plan: Campaign, stored: dict[tuple[float, float], StoredCase], engine: Engine
+) -> list[tuple[dict[tuple[float, float], Record], dict[str, str]]]:
+    tasks = []
+    for height in sorted({d_star for _, d_star in stored}):
+        cases = {alpha: case for (alpha, d_star), case in stored.items() if d_star == height}
+        tasks.append(delayed(partial(_measure_height, cases, height, plan.contour, plan.model))())
+    return engine.compute(tasks, "Integrating")
+
+
+def _measure_height(
+    cases: dict[float, StoredCase], d_star: float, contour: Contour, model: Model
+) -> tuple[dict[tuple[float, float], Record], dict[str, str]]:
+    means: dict[float, tuple[xr.Dataset, Rig]] = {
+        alpha: (load_mean(case.path), case.rig) for alpha, case in cases.items()
+    }
+    records = measure_height(means, d_star, contour, model)
+    checksums = {k: v for mean, _ in means.values() for k, v in mean.attrs["checksums"].items()}
+    return {(alpha, d_star): record for alpha, record in records.items()}, checksums

@@ -1,0 +1,137 @@
+"""The keys of a campaign file, and how each value is read."""
+
+import difflib
+import tomllib
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..data.errors import DataError, naming
+from ..data.text import parse_number, plain, read_text
+from ..data.units import parse_positive, parse_quantity
+from ..model.placement import REFERENCES
+from ..pipeline.orientation import DIRECTIONS, ORIGINS
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise DataError(f"{value!r} must be text in quotes")
+    return value
+
+
+def _switch(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise DataError(f"{value!r} must be true or false, without quotes")
+    return value
+
+
+def _number(value: Any) -> float:
+    return parse_number(str(value))
+
+
+def _fraction(value: Any) -> float:
+    percent = isinstance(value, str) and value.endswith("%")
+    share = _number(value[:-1]) / 100 if percent else _number(value)
+    if not 0 <= share <= 1:
+        raise DataError(f'{value!r} must be a fraction from 0 to 1, or a percentage such as "10%"')
+    return share
+
+
+def _one_of(choices: Iterable[str]) -> Callable[[Any], str]:
+    def read(value: Any) -> str:
+        word = plain(_text(value)).strip().lower()
+        word = word[:1] + word[1:].replace(" ", "_").replace("-", "_")
+        word = f"+{word}" if word in ("x", "y") else word
+        if word not in choices:
+            raise DataError(f"{value!r} must be one of {', '.join(choices)}")
+        return word
+
+    return read
+
+
+def _origin(value: Any) -> tuple[float, ...]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise DataError('give two lengths, as in ["0 mm", "-13 mm"]')
+    return tuple(parse_quantity(part, "length") for part in value)
+
+
+def _box(value: Any) -> tuple[float, ...]:
+    box = tuple(map(_number, value)) if isinstance(value, list | tuple) else ()
+    if len(box) != 4 or box[0] >= box[1] or box[2] >= box[3]:
+        raise DataError("give [x0, x1, y0, y1] in chords, with x0 < x1 and y0 < y1")
+    return box
+
+
+KEYS: dict[str, Callable[[Any], Any]] = {
+    "title": _text,
+    "chord": lambda value: parse_positive(value, "length"),
+    "speed": lambda value: parse_positive(value, "speed"),
+    "data.files": _text,
+    "data.table": _text,
+    "data.length_unit": _text,
+    "data.velocity_unit": _text,
+    "rig.flow": _one_of(DIRECTIONS),
+    "rig.up": _one_of(DIRECTIONS),
+    "rig.reference": _one_of(REFERENCES),
+    "rig.origin": _origin,
+    "rig.origin_on": _one_of(ORIGINS),
+    "contour.box": _box,
+    "contour.max_bridged": _fraction,
+    "baseline.subtract": _switch,
+    "model.section": _text,
+}
+SECTIONS = list(dict.fromkeys(key.split(".")[0] for key in KEYS if "." in key))
+
+
+def read_toml(path: Path) -> tuple[dict[str, Any], str]:
+    """Return the file's tables and its text."""
+    text = read_text(path)
+    for attempt in (text, plain(text)):  # a typographic minus is valid only inside a string
+        try:
+            return tomllib.loads(attempt), text
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            cause = str(error)
+    raise DataError(
+        f"this is not valid TOML: {cause}. Put text and quantities in straight quotes, as in "
+        'chord = "95 mm", and write / in paths'
+    )
+
+
+def read_settings(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Check every key and convert its value. Keys come back in lower case, as `section.key`."""
+    settings: dict[str, Any] = {}
+    for name, content in tables.items():
+        if name.lower() in SECTIONS and isinstance(content, Mapping):
+            entries = [(f"{name}.{key}".lower(), value) for key, value in content.items()]
+        elif isinstance(content, Mapping):
+            close = difflib.get_close_matches(name.lower(), SECTIONS, 1)
+            hint = f"did you mean [{close[0]}]?" if close else f"use {', '.join(SECTIONS)}"
+            raise DataError(f"unknown section [{name}]; {hint}")
+        else:
+            entries = [(name.lower(), content)]
+        for key, value in entries:
+            if key not in KEYS:
+                raise DataError(f"unknown key {shown(key)}; {_suggestion(key)}")
+            if key in settings:
+                raise DataError(f"{shown(key)} is given twice; keep one")
+            with naming(shown(key)):
+                settings[key] = KEYS[key](value)
+    return settings
+
+
+def shown(key: str) -> str:
+    """A key as a message names it."""
+    section, _, name = key.rpartition(".")
+    return f"`{name}` in [{section}]" if section else f"`{name}`"
+
+
+def _suggestion(key: str) -> str:
+    section, _, name = key.rpartition(".")
+    here = [known for known in KEYS if known.rpartition(".")[0] == section]
+    by_name = {known.rpartition(".")[2]: known for known in [*reversed(KEYS), *here]}
+    close = difflib.get_close_matches(name, by_name, 1, 0.5)
+    if not close:
+        return "the keys here are " + ", ".join(known.rpartition(".")[2] for known in here)
+    meant = by_name[close[0]]
+    place = ", above the first [section]" if section and "." not in meant else ""
+    return f"did you mean {shown(meant)}{place}?"

@@ -1,0 +1,52 @@
+"""Compare a table of circulations with the model."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ..data.circulations import read_circulations
+from ..data.errors import DataError
+from ..data.source import Source
+from ..pipeline.baseline import subtract_baseline as subtract
+from ..pipeline.comparison import compare
+from ..pipeline.measure import failure
+from ..pipeline.prediction import Model
+from ..pipeline.variables import gather, labelled
+from .engine import Engine
+from .messages import campaign_warnings
+from .output import staged
+from .provenance import with_provenance
+from .publish import write_outputs
+
+
+def compare_table(
+    table: str | os.PathLike[str],
+    output: str | os.PathLike[str],
+    *,
+    reference: str = "leading_edge",
+    section: str = "flat plate",
+    subtract_baseline: bool = True,
+    title: str | None = None,
+    figures: bool = True,
+) -> xr.Dataset:
+    """Set a table of `alpha`, `d_star` and `gamma` (Γ*) beside the model, as a run would."""
+    path, model = Path(table), Model(section, reference, subtract_baseline)
+    rows = read_circulations(path)
+    if rows.gamma_raw.isna().all():
+        raise DataError(f"{path}: its gamma column is empty; fill it with Γ/(cU)")
+    records = {
+        key: failure("the table gives no circulation")
+        if np.isnan(row.gamma_raw)
+        else {"status": "ok", "gamma_raw": row.gamma_raw, "gamma_uncertainty": row.uncertainty}
+        for key, row in rows.iterrows()
+    }
+    results = subtract(gather(records, reference), enabled=subtract_baseline)
+    results = compare(results, model)
+    checksums = {path.name: Source(path).checksum()}
+    results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
+    results.attrs["warnings"] = "\n".join(campaign_warnings(results))
+    with staged(Path(output), [path]) as scratch:
+        write_outputs(results, model, {}, scratch, Engine() if figures else None)
+    return results
