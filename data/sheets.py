@@ -10,9 +10,10 @@ from pathlib import Path
 
 from .errors import DataError
 from .names import parse_label
-from .text import parse_number, plain, read_text
+from .text import parse_number, read_text
 from .units import find_unit
 
+_COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0! or ####
 _SYNONYMS = {"α": "alpha", "aoa": "alpha", "file": "files", "γ": "gamma"}
 
 
@@ -96,7 +97,7 @@ def _rows(
 ) -> list[Row]:
     rows = []
     for line, cells in lines:
-        if not any(cells) or plain(cells[0]).startswith("#"):
+        if not any(cells) or _COMMENT.match(cells[0]):
             continue
         if any(cells[len(columns) :]):
             raise DataError(

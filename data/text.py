@@ -46,6 +46,17 @@ def read_text(path: Path) -> str:
     return text
 
 
+def code_page_warnings(path: Path) -> list[str]:
+    """A file in a legacy code page does not say which, so its accented letters are a guess."""
+    data = path.read_bytes()
+    if 0 in data or data.decode(errors="ignore").encode() == data:
+        return []
+    return [
+        f"{path.name} is not UTF-8, so it was read as Windows-1252; "
+        "if its text looks wrong, save it as UTF-8"
+    ]
+
+
 def parse_number(text: str, *, decimal_comma: bool = False) -> float:
     """Read one number. A comma is a decimal mark, unless it could as well group thousands."""
     word = plain(text).strip()

@@ -63,6 +63,7 @@ def test_table_as_a_spreadsheet_saves_it(tmp_path, encoding):
         ("alpha,d_star,files\n1,1,a\n1,1.0,b", "listed twice"),
         ("alpha,d_star [mm],files\n1,30,a", "in chords"),
         ("alpha,d_star,files\n1,,a", "d_star is empty"),
+        ("alpha,d_star,files\n#DIV/0!,1,a", "not a number"),
         ("alpha,d_star,files\n1,0,3,a", "more cells"),
     ],
 )

@@ -8,6 +8,7 @@ from typing import Any
 from ..data.cases import Case, cases_from_pattern, cases_from_table
 from ..data.errors import DataError, naming
 from ..data.options import ReadOptions
+from ..data.text import code_page_warnings
 from ..model import ModelError
 from ..pipeline import CaseError, Rig
 from ..pipeline.measure import Contour
@@ -94,5 +95,5 @@ def _build(settings: dict[str, Any], text: str, file: Path) -> Campaign:
         options=ReadOptions(**_section(settings, "data", without=("files", "table"))),
         contour=Contour(**_section(settings, "contour")),
         model=model,
-        notes=notes,
+        notes=notes + [note for source in sources for note in code_page_warnings(source)],
     )
