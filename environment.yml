@@ -15,6 +15,8 @@ dependencies:
   - jinja2>=3.1
   - loky>=3.4
   - tqdm>=4.66
+  - zarr>=3.0
+  - h5py>=3.11
   - pytest>=8
   - pytest-xdist
   - hypothesis

@@ -2,12 +2,18 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
 
 from .errors import DataError, naming
 from .frames import Piece
 from .patterns import NUMBER_IN_NAME, match_files, near_misses, number_from_name
+from .readers.davis_set import set_members
 from .sheets import Row, read_sheet
 from .units import parse_positive, parse_quantity
 
@@ -64,7 +70,13 @@ def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]
             )
         groups.setdefault(key, []).append(path)
     cases = [Case(*key, _pieces(paths, root)) for key, paths in sorted(groups.items())]
-    notes = []
+    notes = [
+        f"the frames of {case_label(*key)} come from several folders, such as "
+        f"{_shown(paths[0].parent, root)} and {_shown(paths[-1].parent, root)}; "
+        "check that they are one case"
+        for key, paths in groups.items()
+        if paths[0].parent != paths[-1].parent
+    ][:3]
     if missed:
         notes.append(
             f"{len(missed)} files such as {missed[0]} were left out, because their names have "
@@ -92,6 +104,25 @@ def cases_from_table(path: Path, root: Path) -> list[Case]:
                     raise DataError(f"{case_label(*key)} is listed twice; keep one row a case")
                 cases[key] = _case(row, (path.parent, root))
     return [cases[key] for key in sorted(cases)]
+
+
+def cases_from_mapping(given: Mapping[tuple[float, float], Any], root: Path) -> list[Case]:
+    """Cases given in Python: (alpha, d_star) to a dataset or a path, or to a list of them."""
+    cases = []
+    for key, value in given.items():
+        if np.shape(key) != (2,) or not (abs(key[0]) <= 90 and key[1] > 0):
+            raise DataError(f"a case's key is (alpha in degrees, d_star above zero), not {key!r}")
+        alpha, d_star = float(key[0]) + 0.0, float(key[1])
+        pieces: list[Piece] = []
+        for i, item in enumerate(value if isinstance(value, list | tuple) else [value], 1):
+            if isinstance(item, xr.Dataset):
+                pieces.append(Piece(f"dataset {i} of {case_stem(alpha, d_star)}", item))
+            else:
+                pieces += _pieces([Path(item).absolute()], root.absolute())
+        cases.append(Case(alpha, d_star, tuple(pieces), problem="" if pieces else "it is empty"))
+    if not cases:
+        raise DataError("`cases` is empty; give at least one")
+    return cases
 
 
 def _case(row: Row, folders: tuple[Path, Path]) -> Case:
@@ -136,7 +167,8 @@ def _origin(row: Row) -> tuple[float, float] | None:
 
 
 def _pieces(paths: list[Path], root: Path) -> tuple[Piece, ...]:
-    return tuple(Piece(_shown(path, root), path.absolute()) for path in paths)
+    files = [file for path in paths for file in set_members(path) or [path]]
+    return tuple(Piece(_shown(file, root), file.absolute()) for file in files)
 
 
 def _shown(path: Path, root: Path) -> str:

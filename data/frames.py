@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from .calibration import missing_settings
 from .errors import DataError
 from .fields import read_field, reading
 from .netcdf_lock import NETCDF_LOCK
@@ -22,10 +23,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Piece:
-    """A file of one or more frames."""
+    """A file or a dataset of one or more frames."""
 
     name: str  # as shown to the user
-    content: Path
+    content: Path | xr.Dataset
 
 
 class Frame(NamedTuple):
@@ -63,10 +64,11 @@ def read_blocks(
 
 def _open(piece: Piece, options: ReadOptions) -> tuple[str, xr.Dataset, str]:
     with reading(piece.name):
-        source = Source(piece.content)
+        content = piece.content
+        source = content if isinstance(content, xr.Dataset) else Source(content)
         field = read_field(source, options)
         _require_si(field)
-        return piece.name, field, source.checksum()
+        return piece.name, field, source.checksum() if isinstance(source, Source) else "not a file"
 
 
 def _frames(name: str, field: xr.Dataset, checksum: str) -> Iterator[Frame]:
@@ -86,10 +88,6 @@ def _frames(name: str, field: xr.Dataset, checksum: str) -> Iterator[Frame]:
 
 
 def _require_si(field: xr.Dataset) -> None:
-    needs = []
-    if any(field.variables[name].attrs["units"] != "m" for name in "xy"):
-        needs.append('length_unit (such as "mm")')
-    if any(field.variables[name].attrs["units"] != "m/s" for name in "uv"):
-        needs.append('velocity_unit (such as "m/s")')
-    if needs:
-        raise DataError(f"the file states no units; give {' and '.join(needs)} under [data]")
+    if needs := missing_settings(field):
+        units = sorted({field.variables[name].attrs["units"] for name in "xyuv"})
+        raise DataError(f"its units are {' and '.join(units)}; under [data], give {needs}")

@@ -67,6 +67,7 @@ def _in_raster_order(x: Floats, y: Floats, u: Floats, v: Floats) -> Gridded | No
 
 
 def _in_any_order(x: Floats, y: Floats, u: Floats, v: Floats) -> Gridded:
+    _refuse_cut_raster(x, y)
     (xs, column), (ys, row) = np.unique(x, return_inverse=True), np.unique(y, return_inverse=True)
     if xs.size * ys.size > x.size:
         (xs, column), (ys, row) = _merge_rounded(xs, column), _merge_rounded(ys, row)
@@ -77,7 +78,6 @@ def _in_any_order(x: Floats, y: Floats, u: Floats, v: Floats) -> Gridded:
             "some positions occur twice: it holds several frames or planes, or its coordinates "
             "are rounded too coarsely; export one plane a file, with more digits"
         )
-    _refuse_cut_raster(column, row, xs.size, ys.size)
     (xs, column), (ys, row) = _restore_lines(xs, column), _restore_lines(ys, row)
     check_size(xs.size, ys.size)
     fields = np.full((2, ys.size, xs.size), np.nan)
@@ -120,13 +120,18 @@ def _restore_lines(axis: Floats, index: Indices) -> tuple[Floats, Indices]:
     return np.interp(np.arange(position[-1] + 1), position, axis), position[index]
 
 
-def _refuse_cut_raster(column: Indices, row: Indices, nx: int, ny: int) -> None:
-    """Rows that run through the grid without a hole and stop short were cut off."""
-    if column.size == nx * ny:
+def _refuse_cut_raster(x: Floats, y: Floats) -> None:
+    """Rows that run through the grid without a hole and stop short were cut off.
+
+    The cut may have fallen inside the last row's last number, so that row is judged apart.
+    """
+    fast, slow = (x, y) if y[0] == y[1] else (y, x)
+    n = int(np.argmax(slow != slow[0]))
+    if not 2 <= n < x.size - 1:
         return
-    i, j = np.abs(column - column[0]), np.abs(row - row[0])
-    order = np.arange(column.size)
-    if np.array_equal(j * nx + i, order) or np.array_equal(i * ny + j, order):
+    order = np.arange(x.size)
+    regular = (fast == fast[order % n]) & (slow == slow[order - order % n])
+    if regular[:-1].all() and (x.size % n or not regular[-1]):
         raise DataError(
             "its rows stop part-way along a grid line; the file is truncated, so export it again"
         )

@@ -18,7 +18,8 @@ _ROLES = {
     },
     "valid": r"(?:is)?valid",
     "invalid": r"(?:is)?(?:nan|invalid|masked|outlier)",
-    "flag": r"flags?|mask|status|chc",
+    "flag": r"flags?|status|chc",
+    "flag_mask": r"mask",
 }
 FIELD_ROLES = ("x", "y", "u", "v")
 
@@ -41,7 +42,8 @@ def parse_label(text: str) -> Label:
         name, unit = tail[1], tail[2]
     elif ratio := re.fullmatch(r"([xyzuvw])\s*/\s*(\S+)", text, re.IGNORECASE):
         name, unit = ratio[1], ratio[2]
-    return Label(text, re.sub(r"[\W_]", "", name.lower()), unit or None)
+    # Bars stay, since "Velocity |V|" is not "Velocity v".
+    return Label(text, re.sub(r"[^\w|]|_", "", name.lower()), unit or None)
 
 
 def find_roles(labels: Sequence[Label], chosen: Mapping[str, str | int]) -> dict[str, int]:
@@ -55,6 +57,8 @@ def find_roles(labels: Sequence[Label], chosen: Mapping[str, str | int]) -> dict
             for i, label in enumerate(labels)
             if re.fullmatch(pattern, label.name) and i not in roles.values()
         ]
+        if role in "uv":  # beside Vx and Vy, a bare V is their magnitude
+            found = [i for i in found if labels[i].name[1:] in ("x", "y")] or found
         if len(found) > 1 and role in FIELD_ROLES:
             found = _calibrated(labels, found, role)
         if found:
@@ -76,7 +80,8 @@ def _calibrated(labels: Sequence[Label], found: list[int], role: str) -> list[in
     kinds = {i: unit.kind for i in found if (unit := find_unit(labels[i].unit or ""))}
     for kind in wanted:
         best = [i for i in kinds if kinds[i] == kind]
-        if len({labels[i].name for i in best}) == 1 and len({labels[i] for i in best}) == len(best):
+        names, units = ({labels[i][part] for i in best} for part in (1, 2))
+        if len(names) == 1 and len(units) == len(best):  # one quantity in several units
             return best
         if best:
             break

@@ -1,6 +1,7 @@
 """A file being read: its first bytes, its text and its checksum, each fetched once."""
 
 import hashlib
+import re
 from functools import cached_property
 from pathlib import Path
 
@@ -49,6 +50,10 @@ class Source:
             raise DataError("the text holds NUL bytes, so the file is damaged; copy it again")
         return data.rstrip(b"\x1a")
 
+    @cached_property
+    def is_text(self) -> bool:
+        return bool(self.head) and not re.search(r"[\x00-\x08]", self.opening[:2000])
+
     def checksum(self) -> str:
         """SHA-256 of the file, or of a folder's files one after another in order of name."""
         if self._digest is None:
@@ -62,5 +67,7 @@ class Source:
 
 
 def member_files(path: Path) -> list[Path]:
-    """The file itself, or every file under a folder."""
+    """The file itself, or every file under a folder. A DaVis .set includes its folder."""
+    if path.suffix.lower() == ".set" and path.is_file() and path.with_suffix("").is_dir():
+        return [path, *member_files(path.with_suffix(""))]
     return sorted(p for p in path.rglob("*") if p.is_file()) if path.is_dir() else [path]

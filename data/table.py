@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +34,9 @@ def split_header(text: bytes) -> tuple[list[str], int]:
         words = [word for word in re.split(r"[\s,;|\"']+", line) if word]
         numbers = [bool(re.fullmatch(_VALUE, word, re.IGNORECASE)) for word in words]
         rest = [word for word, number in zip(words, numbers, strict=True) if not number]
-        if sum(numbers) >= 2 and numbers[0] and set(rest) <= set(_MISSING):
+        only_numbers = sum(numbers) >= 2 and set(rest) <= set(_MISSING)
+        with_text = sum(numbers) >= max(4, len(rest)) and len(re.findall("[,;\t]", line)) >= 4
+        if (only_numbers or with_text) and not re.match(r"\W*#(?![A-Z/0]+[!?]|N/A)", line):
             return header, start
         if words:
             header.append(line)
@@ -64,20 +65,22 @@ def read_rows(body: bytes, first_line: int) -> tuple[str, NDArray[np.float64]]:
         body = decimal_points(body)
     elif b'"' in body:
         body = re.sub(rb'"\s*([-+]?\d*),(\d+(?:[eE][-+]?\d+)?)\s*"', rb"\1.\2", body)
+    text_columns = [i for i, cell in enumerate(split_line(first, delimiter)) if not _is_value(cell)]
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", pd.errors.ParserWarning)
-            values = pd.read_csv(
-                io.BytesIO(body),
-                sep=r"\s+" if delimiter == " " else delimiter,
-                header=None,
-                dtype=np.float64,
-                na_values=_MISSING,
-                keep_default_na=False,
-                skipinitialspace=True,
-                comment="#" if b"\n#" in body and b"#N" not in body else None,
-            ).to_numpy()
-    except (ValueError, pd.errors.ParserWarning):
+        values = pd.read_csv(
+            io.BytesIO(body),
+            sep=r"\s+" if delimiter == " " else delimiter,
+            header=None,
+            dtype={i: float for i in range(width) if i not in text_columns}
+            if text_columns
+            else float,
+            converters=dict.fromkeys(text_columns, _number_or_nan),
+            na_values=_MISSING,
+            keep_default_na=False,
+            skipinitialspace=True,
+            comment="#" if b"\n#" in body and b"#N" not in body else None,
+        ).to_numpy(float)
+    except (ValueError, IndexError):
         values = _read_carefully(body, delimiter, width, first_line)
     if np.isnan(values[:, -1]).any():  # pandas pads a short row, which may have lost any column
         if _has_short_rows(body, delimiter, width, len(values)):
@@ -86,6 +89,18 @@ def read_rows(body: bytes, first_line: int) -> tuple[str, NDArray[np.float64]]:
         if first.rstrip(" ").endswith(delimiter) and np.isnan(values[:, -1]).all():
             values = values[:, :-1]  # every line ends with the delimiter
     return delimiter, values
+
+
+def _is_value(cell: str) -> bool:
+    return cell in _MISSING or bool(re.fullmatch(_VALUE, cell, re.IGNORECASE))
+
+
+def _number_or_nan(cell: str) -> float:
+    """For a column that begins with text, such as a note or a name."""
+    try:
+        return float(cell)
+    except ValueError:
+        return np.nan
 
 
 def decimal_points(body: bytes) -> bytes:
@@ -106,9 +121,7 @@ def find_delimiter(line: str) -> str:
         if mark in line:
             return mark
     words = line.replace('"', "").split()
-    if len(words) > 1 and all(
-        word in _MISSING or re.fullmatch(_VALUE, word, re.IGNORECASE) for word in words
-    ):
+    if len(words) > 1 and (all(map(_is_value, words)) or line.count("\t") >= 4):
         cells = line.split("\t")
         tabbed = len(cells) > 1 and cells[0].strip() and all(len(c.split()) < 2 for c in cells)
         return "\t" if tabbed else " "

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -21,9 +22,51 @@ class Block:
     first: Frame  # without its vectors: it fixes the grid
     total: NDArray[np.float64]  # u and v
     count: NDArray[np.int32]
-    frames: int = 0
+    frames: list["Signature"] = field(default_factory=list)
     notes: dict[str, None] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
+
+
+class Signature(NamedTuple):
+    """Enough of a frame to tell whether it belongs with the others."""
+
+    name: str
+    stream: complex  # the mean of u + iv, or NaN if no vector is valid
+    one_sign: bool
+
+
+def _signature(frame: Frame, valid: NDArray[np.bool_]) -> Signature:
+    step = 3 if valid[::3, ::3].sum() > 1000 else 1
+    u, v = (part[::step, ::step][valid[::step, ::step]] for part in (frame.u, frame.v))
+    if not u.size:
+        return Signature(frame.name, complex(np.nan), False)
+    one_sign = all(part.min() >= 0 or part.max() <= 0 for part in (u, v))
+    return Signature(frame.name, complex(u.mean(), v.mean()), one_sign)
+
+
+def _check_one_flow(frames: Sequence[Signature]) -> list[str]:
+    """Refuse a standard deviation among the frames, and warn of any other stranger."""
+    frames = [frame for frame in frames if not np.isnan(frame.stream)]
+    if len(frames) < 2:
+        return []
+    streams = np.array([frame.stream for frame in frames])
+    typical = complex(np.median(streams.real), np.median(streams.imag))
+    if len(frames) < 5:  # too few for a median to stand
+        typical = streams[np.abs(streams).argmax()]
+    strangers = [frame for frame in frames if abs(frame.stream - typical) > 0.3 * abs(typical)]
+    for frame in strangers:
+        if frame.one_sign and abs(frame.stream) < abs(typical):
+            raise CaseError(
+                f"{frame.name} looks like a standard deviation, not a frame: it never changes sign "
+                "and is unlike the rest. DaVis writes a mean as B00001 and its standard deviation "
+                "as B00002; narrow the pattern to the mean alone"
+            )
+    if not strangers:
+        return []
+    return [
+        f"the mean flow of {len(strangers)} of the frames, such as {strangers[0].name}, differs "
+        "from the rest by over 30%; check that they belong to this case"
+    ]
 
 
 def sum_frames(frames: Iterable[Frame]) -> Block:
@@ -38,7 +81,7 @@ def sum_frames(frames: Iterable[Frame]) -> Block:
         np.add(block.total[0], frame.u, out=block.total[0], where=valid)
         np.add(block.total[1], frame.v, out=block.total[1], where=valid)
         block.count += valid
-        block.frames += 1
+        block.frames.append(_signature(frame, valid))
         block.notes |= dict.fromkeys(frame.notes)
         block.checksums[frame.name] = frame.checksum
     if block is None:
@@ -55,6 +98,8 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
     totals = np.stack([block.total for block in blocks], axis=1)
     count = counts.sum(axis=0)
     mean = totals.sum(axis=1) / np.where(count > 0, count, np.nan)
+    frames = [frame for block in blocks for frame in block.frames]
+    notes = list({note: None for block in blocks for note in block.notes})
     plane = ("y", "x")
     return xr.Dataset(
         {
@@ -64,8 +109,8 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
         },
         coords={"x": ("x", first.x, {"units": "m"}), "y": ("y", first.y, {"units": "m"})},
         attrs={
-            "frames": sum(block.frames for block in blocks),
-            "notes": list({note: None for block in blocks for note in block.notes}),
+            "frames": len(frames),
+            "notes": notes + _check_one_flow(frames),
             "checksums": {name: sha for block in blocks for name, sha in block.checksums.items()},
         },
     )

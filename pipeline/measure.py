@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..data.continuity import continuity_warnings
 from .checks import check_box, check_stream, wing_extent
 from .circulation import MAX_BRIDGED, circulation
 from .errors import CaseError
@@ -36,7 +37,7 @@ def measure_height(
     for alpha, (mean, rig) in means.items():
         try:
             field = orient(mean, rig, d_star)
-            notes = check_stream(field, rig)
+            notes = check_stream(field, rig) + continuity_warnings(field)
             box, wing = np.array(contour.box), wing_extent(model.outline(alpha))
             check_box(field, box, wing, d_star, contour.max_bridged)
             loop = circulation(field, contour.box, max_bridged=contour.max_bridged)

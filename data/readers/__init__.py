@@ -1,6 +1,57 @@
 """One reader a format. Each has `recognises(source)` and `read(source, options)`."""
 
-from . import netcdf, tecplot
+from types import ModuleType
 
-# The first to recognise a file reads it.
-READERS = (netcdf, tecplot)
+from ..errors import DataError
+from ..source import Source
+from . import (
+    dantec,
+    davis_set,
+    davis_text,
+    davis_vc7,
+    delimited,
+    insight,
+    netcdf,
+    openpiv,
+    pivlab,
+    pivlab_mat,
+    pivview,
+    tecplot,
+    zarr_store,
+)
+
+# The first to recognise a file reads it, so the general ones come last.
+READERS = (
+    *(zarr_store, netcdf, pivlab_mat, davis_vc7, davis_set),
+    *(davis_text, dantec, insight, pivview, pivlab, tecplot, openpiv, delimited),
+)
+_IMAGE = "an image, not a vector field; process it with a PIV program first"
+_OTHERS = {
+    (b"\x89PNG", b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"GIF8", b"%PDF"): _IMAGE,
+    (b"#!TDV", b"#!SZPLT"): "binary Tecplot; export it as ASCII",
+    (
+        b"PK\x03\x04",
+        b"\xd0\xcf\x11\xe0",
+    ): "a spreadsheet or an archive; save it as CSV, or unpack it",
+    (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"7z\xbc"): "compressed; unpack it first",
+    (b"version https://git-lfs",): "a Git LFS pointer; fetch the file that it points to",
+    (b"\x93NUMPY",): "a bare NumPy array; save x, y, u and v as NetCDF",
+}
+
+
+def find_reader(source: Source) -> ModuleType:
+    """The reader for a file, or a refusal that says what the file is."""
+    for magic, what in _OTHERS.items():
+        if source.head.startswith(magic):
+            raise DataError(f"this is {what}")
+    if source.head.startswith(b"BM") and not source.is_text:
+        raise DataError(f"this is {_IMAGE}")
+    for reader in READERS:
+        if reader.recognises(source):
+            return reader
+    if source.path.is_dir():
+        raise DataError("this is a folder; name the files in it, as in folder/*.vc7")
+    raise DataError(
+        "this is a binary file of no known PIV format, or a damaged one; "
+        "export it as text, Tecplot ASCII or NetCDF"
+    )

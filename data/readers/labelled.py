@@ -7,17 +7,22 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ..errors import DataError
+from ..flags import flag_meaning, flag_roles, usable
 from ..grid import NOT_A_GRID
 from ..limits import MAX_VECTORS, check_size
 from ..names import FIELD_ROLES, find_roles, parse_label
 from ..options import ReadOptions
 from ..schema import RawField
+from ..units import find_unit
 
+_VORTEX_FITTING = {"grid_n": "x", "grid_z": "y", "velocity_n": "u", "velocity_s": "v"}
 CHUNK_VECTORS = 2**19  # a stack is read about this many vectors at a time
 
 
 def read(dataset: xr.Dataset, format_name: str, options: ReadOptions) -> RawField:
     """Find x, y, u and v by name. A stack stays lazy; a single frame is loaded."""
+    if set(_VORTEX_FITTING) <= set(dataset.variables):
+        dataset = _from_vortex_fitting(dataset)
     names = [name for name, variable in dataset.variables.items() if variable.ndim]
     labels = [parse_label(str(name)) for name in names]
     if {"x", "y"} <= set(dataset.dims) and not {"x", "y"} & set(names) and not options.columns:
@@ -32,7 +37,41 @@ def read(dataset: xr.Dataset, format_name: str, options: ReadOptions) -> RawFiel
     if u.dims != v.dims:
         raise DataError("u and v have different dimensions; save them on one grid")
     units = {role: _unit(found[role]) or labels[roles[role]].unit or None for role in FIELD_ROLES}
-    return RawField(format_name, x, y, u.data, v.data, units)
+    raw = RawField(format_name, x, y, u.data, v.data, units)
+    for role, index in flag_roles(roles):
+        mark = dataset.variables[names[index]]
+        if not {x_dim, y_dim} <= set(mark.dims) <= set(found["u"].dims):
+            continue
+        flags = _planes(mark, y_dim, x_dim)
+        if role.startswith("flag"):
+            first = [_first_frame(part) for part in (flags, u, v)]
+            role = flag_meaning(labels[index].text, *first, notes=raw.notes)
+        else:
+            raw.zeros_invalid = False
+        raw.u = np.where(usable(role, flags.data), raw.u, np.nan)
+    if "pivpy_schema_version" in dataset.attrs or found["u"].dims == ("y", "x", "t"):
+        _distrust_pivpy_units(raw)
+    return raw
+
+
+def _distrust_pivpy_units(raw: RawField) -> None:
+    """PIVPy labels anything as pixels by default, and may give a velocity a unit of length."""
+    raw.format += " (PIVPy layout)"
+    for name, stated in raw.units.items():
+        unit = find_unit(stated or "")
+        if unit and unit.kind != ("length" if name in "xy" else "speed"):
+            raw.units[name] = None
+
+
+def _from_vortex_fitting(dataset: xr.Dataset) -> xr.Dataset:
+    """Its axes may have dimensions of their own, so they are matched to (t, x, y) by position."""
+    parts = {role: dataset.variables[name] for name, role in _VORTEX_FITTING.items()}
+    dims = {"x": ("x",), "y": ("y",), "u": ("t", "x", "y"), "v": ("t", "x", "y")}
+    return xr.Dataset({r: (dims[r], p.chunk().data, p.attrs) for r, p in parts.items()})
+
+
+def _first_frame(variable: xr.Variable) -> NDArray[np.float64]:
+    return variable[(0,) * (variable.ndim - 2)].compute(scheduler="synchronous").values
 
 
 def _unit(variable: xr.Variable) -> str:
@@ -68,7 +107,7 @@ def _planes(variable: xr.Variable, y_dim: Hashable, x_dim: Hashable) -> xr.Varia
             "save one plane of one case, with at most a frame dimension"
         )
     if not others:
-        return variable.transpose(y_dim, x_dim).compute()
+        return variable.transpose(y_dim, x_dim).compute(scheduler="synchronous")
     if variable.size == 0:
         raise DataError("it holds no frames; save it again")
     frames = max(1, CHUNK_VECTORS // (variable.sizes[y_dim] * variable.sizes[x_dim]))

@@ -1,4 +1,4 @@
-"""NetCDF files with u and v on x and y."""
+"""NetCDF files: any with u and v on x and y, PIVPy's and PIVview's among them."""
 
 import xarray as xr
 
@@ -7,7 +7,7 @@ from ..netcdf_lock import NETCDF_LOCK
 from ..options import ReadOptions
 from ..schema import RawField
 from ..source import Source
-from . import labelled
+from . import labelled, pivview
 
 
 def recognises(source: Source) -> bool:
@@ -33,7 +33,7 @@ def read(source: Source, options: ReadOptions) -> RawField:
             )
             if stored > source.path.stat().st_size:
                 raise DataError("it is shorter than its header says; copy it again")
-            raw = labelled.read(dataset, "NetCDF", options)
+            raw = _read_layout(dataset, options)
         except BaseException:
             dataset.close()
             raise
@@ -42,3 +42,14 @@ def read(source: Source, options: ReadOptions) -> RawField:
         else:
             raw.close = dataset.close
     return raw
+
+
+def _read_layout(dataset: xr.Dataset, options: ReadOptions) -> RawField:
+    if str(dataset.attrs.get("ev_team_name", "")).startswith("LAVIS"):
+        raise DataError(
+            "this is a DaVis 7 NetCDF export, which has no coordinates and holds pixel shifts "
+            "labelled m/s; use the .vc7 file, or export as text or Tecplot"
+        )
+    if "pivview" in str(dataset.attrs.get("file_content", "")).lower():
+        return pivview.read_netcdf(dataset, options)
+    return labelled.read(dataset, "NetCDF", options)

@@ -1,0 +1,66 @@
+"""A LaVision DaVis .set: a short text file beside a folder of frames."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import DataError, naming
+from ..options import ReadOptions
+from ..patterns import match_files
+from ..schema import RawField
+from ..source import Source
+from . import davis_vc7
+from .lvpyio_client import fetch
+
+
+def recognises(source: Source) -> bool:
+    marks = ("// set file", "#group sets")
+    return source.is_text and any(mark in source.opening[:400] for mark in marks)
+
+
+def set_members(path: Path) -> list[Path]:
+    """The .vc7 frames of a set, in order. Empty for any other file."""
+    if path.suffix.lower() != ".set":
+        return []
+    return [file for file, _ in match_files("*.vc7", path.with_suffix(""))]
+
+
+def read(source: Source, options: ReadOptions) -> RawField:
+    import dask.array
+
+    path = source.path.absolute()
+    if not path.with_suffix("").is_dir():
+        raise DataError(f"a DaVis set keeps its frames in a folder, {path.stem}; copy that too")
+    loaders = [partial(_from_file, file, options) for file in set_members(path)]
+    if not loaders:  # some other container, which only the vendor's library knows
+        count = fetch(path, 0).get("buffers", 0)
+        loaders = [partial(_from_container, path, i, options) for i in range(count)]
+    if not loaders:
+        raise DataError(f"its folder, {path.stem}, holds no vector fields; give a vector set")
+    first = loaders[0]()
+    shape = (2, *first.u.shape)
+    frames = [dask.delayed(partial(_planes, load, first.x, first.y))() for load in loaders]
+    u, v = dask.array.stack([dask.array.from_delayed(f, shape, float) for f in frames], axis=1)
+    return replace(first, format="DaVis set", u=u, v=v)
+
+
+def _from_file(file: Path, options: ReadOptions) -> RawField:
+    with naming(file.name):
+        source = Source(file)
+        if not davis_vc7.recognises(source):
+            raise DataError("its header is damaged; copy it again")
+        return davis_vc7.read(source, options)
+
+
+def _from_container(path: Path, index: int, options: ReadOptions) -> RawField:
+    return davis_vc7.to_field(fetch(path, index), options)
+
+
+def _planes(load: partial[RawField], x: NDArray[np.float64], y: NDArray[np.float64]) -> np.ndarray:
+    frame = load()
+    if not (np.array_equal(frame.x, x) and np.array_equal(frame.y, y)):
+        raise DataError("the frames of this set are on different grids; open them one by one")
+    return np.stack([frame.u, frame.v])

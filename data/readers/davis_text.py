@@ -1,0 +1,55 @@
+"""LaVision DaVis .txt, versions 7, 8 and 10. Invalid vectors are exact zeros."""
+
+import re
+
+from ..columns import Columns, numbered_labels
+from ..errors import DataError
+from ..limits import check_size
+from ..names import parse_label
+from ..options import ReadOptions
+from ..schema import RawField
+from ..source import Source
+from ..table import read_table
+
+
+def recognises(source: Source) -> bool:
+    return source.is_text and bool(re.search(r'^"?#\s*davis\b', source.opening, re.MULTILINE))
+
+
+def has_davis_names(columns: Columns) -> bool:
+    """Whether a table or a zone names its velocities as DaVis does."""
+    return columns.get("vx", "velocityu") is not None
+
+
+def refuse_statistics(description: str) -> None:
+    if re.search(r"\b(rms|st(andard |d)? ?dev|variance)", description, re.IGNORECASE):
+        raise DataError(
+            f"it holds {description.strip()!r}, a standard deviation or the like and not a "
+            "velocity; narrow the pattern to the frames, or to the mean (B00001) alone"
+        )
+
+
+def read(source: Source, options: ReadOptions) -> RawField:
+    line = re.findall(r"#\s*davis\b.*", source.opening)[0]
+    if "vector" not in line.split('"')[0]:
+        raise DataError("this is a DaVis scalar field or image; export the vector field")
+    counts = re.search(r"vector(?:\s+field)?[\s;,]+\d+[\s;,]+(\d{1,18})[\s;,]+(\d{1,18})", line)
+    if not counts:
+        raise DataError("its DaVis header gives no grid size; export it again")
+    shape = int(counts[2]), int(counts[1])
+    quoted = re.findall(r'"([^"]*)"', line)
+    check_size(*shape)
+    table = read_table(source.text)
+    width = table.values.shape[1]
+    if "field" in line.split('"')[0] and len(quoted) == width:  # version 10 names its columns
+        labels = [parse_label(name) for name in quoted]
+        refuse_statistics(" ".join(quoted[2:4]))
+    else:  # earlier ones give a name and a unit for each of x, y and velocity
+        _, x_unit, _, y_unit, quantity, unit = (quoted + [""] * 6)[:6]
+        refuse_statistics(quantity)
+        units = [x_unit, y_unit, unit, unit] + [""] * width
+        labels = [
+            label._replace(unit=unit.strip("[] ") or None)
+            for label, unit in zip(numbered_labels(width, *"xyuv"), units, strict=False)
+        ]
+    return Columns(labels, table.values, shape).to_field("DaVis text", options, zero_marks=True)

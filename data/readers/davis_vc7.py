@@ -1,0 +1,109 @@
+"""LaVision DaVis .vc7, through the vendor's lvpyio."""
+
+import os
+import struct
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from ..errors import DataError
+from ..limits import check_size
+from ..options import ReadOptions
+from ..schema import RawField
+from ..source import Source
+from ..units import parse_quantity
+from .davis_text import refuse_statistics
+from .lvpyio_client import fetch
+
+# version, packing, format, sparse; nx, ny, nz, frames; scalars, grid step, flags
+_HEADER = struct.Struct("<4h4i3h")
+_BLOCK = 256  # bytes in the header, and in the trailer
+_PLANES = {1: 9, 2: 2, 3: 10, 4: 3, 5: 14}  # 32-bit planes in each format of vector buffer
+_POST_PROCESSED = 4  # choices from this one on were filled in or smoothed
+_NOT_VECTORS = "this is a DaVis image or scalar field; give the vector field (.vc7)"
+
+
+def recognises(source: Source) -> bool:
+    if source.is_text or len(source.head) < _HEADER.size:
+        return False
+    version, packing, layout, sparse, *sizes = _HEADER.unpack_from(source.head)[:8]
+    plausible = 0 <= version < 8 and 0 <= packing < 32 and abs(layout) < 32 and sparse in (0, 1)
+    return bool(plausible and min(sizes) > 0)
+
+
+def read(source: Source, options: ReadOptions) -> RawField:
+    _, packing, layout, sparse, nx, ny, nz, frames, scalars, _, flags = _HEADER.unpack_from(
+        source.head
+    )
+    if layout <= 0:
+        raise DataError(_NOT_VECTORS)
+    check_size(nx, ny)
+    _require_one_plane(frames, nz)
+    after_vectors = None
+    if packing == 0 and not sparse and layout in _PLANES:
+        after_vectors = _BLOCK + 4 * nx * ny * (_PLANES[layout] + scalars)
+    elif packing == 2:
+        after_vectors = _BLOCK + 4 + int.from_bytes(source.head[_BLOCK : _BLOCK + 4], "little")
+    with source.path.open("rb") as file:
+        if not _is_whole(file, after_vectors, has_trailer=bool(flags & 1)):
+            raise DataError("its scales or mask are cut off, so it is truncated; copy it again")
+    return to_field(fetch(source.path), options)
+
+
+def _is_whole(file: BinaryIO, after_vectors: int | None, *, has_trailer: bool) -> bool:
+    """lvpyio reads a file that has lost its end without complaint, but without scales or mask.
+
+    After the vectors come records of (type, length, bytes), closed by a type of zero. A trailer,
+    where there is one, begins with the offset of those records.
+    """
+    size, start = file.seek(0, os.SEEK_END), after_vectors
+    if has_trailer:
+        file.seek(max(0, size - _BLOCK))
+        start = int.from_bytes(file.read(8), "little")
+        if not max(_BLOCK, after_vectors or 0) <= start < size:
+            return False
+    while start is not None:
+        if not 0 <= start <= size - 8:
+            return False
+        file.seek(start)
+        kind, length = struct.unpack("<iI", file.read(8))
+        start = start + 8 + length if kind else None
+    return True
+
+
+def _require_one_plane(frames: int, planes: int) -> None:
+    if frames > 1 or planes > 1:
+        raise DataError(
+            f"it holds {frames} cameras' frames of {planes} planes each; "
+            "in DaVis, merge them or extract one plane"
+        )
+
+
+def to_field(buffer: dict[str, Any], options: ReadOptions) -> RawField:
+    """Convert what `fetch` returns. Each vector lies at the middle of its grid cell."""
+    if not buffer:
+        raise DataError(_NOT_VECTORS)
+    _require_one_plane(buffer["frames"], buffer["planes"])
+    refuse_statistics(buffer["quantity"])
+    u, v = buffer["u"], buffer["v"]
+    if not options.keep_replaced:
+        u[buffer["choice"] >= _POST_PROCESSED] = np.nan
+    x, y = (
+        buffer[axis][0] + (np.arange(count) + 0.5) * buffer[axis][1]
+        for axis, count in zip("xy", u.shape[::-1], strict=True)
+    )
+    try:
+        seconds = parse_quantity(buffer["dt"], "time")
+    except DataError:
+        seconds = 0.0
+    return RawField(
+        "DaVis vc7",
+        x,
+        y,
+        u,
+        v,
+        buffer["units"],
+        zeros_invalid=buffer["choices"] == 1,  # without a plane of choices, only zeros tell
+        marks_replaced=True,
+        pulse_separation=seconds if seconds > 0 else None,
+    )

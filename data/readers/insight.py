@@ -1,0 +1,22 @@
+"""TSI Insight .vec and .v3d. Vectors with CHC ≤ 0 are invalid, whatever numbers they hold."""
+
+import re
+
+from ..options import ReadOptions
+from ..schema import RawField
+from ..source import Source
+from ..tecplot import is_tecplot, read_zone
+
+
+def recognises(source: Source) -> bool:
+    return is_tecplot(source) and '"chc"' in source.opening
+
+
+def read(source: Source, options: ReadOptions) -> RawField:
+    header, columns = read_zone(source)
+    code = columns.get("chc")
+    valid, replaced = (None, None) if code is None else (code > 0, code > 1)
+    raw = columns.to_field("TSI Insight", options, valid=valid, replaced=replaced)
+    if found := re.search(r'MicrosecondsPerDeltaT="(\d+[.,]?\d*)"', header, re.IGNORECASE):
+        raw.pulse_separation = 1e-6 * float(found[1].replace(",", ".")) or None
+    return raw

@@ -1,0 +1,111 @@
+"""PIVlab's .mat export, in either of MATLAB's file formats. Its values are already calibrated."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import DataError
+from ..grid import Floats
+from ..limits import MAX_VECTORS
+from ..options import ReadOptions
+from ..schema import RawField
+from ..source import Source
+from . import labelled
+
+STAGES = ("smoothed", "filtered", "original")  # as PIVlab's other exports choose
+_WANTED = ["x", "y", "units", "typevector_filtered", "typevector_original"]
+_WANTED += [f"{component}_{stage}" for component in "uv" for stage in STAGES]
+Frames = dict[str, list[Floats]]  # each variable's array in each frame
+
+
+def recognises(source: Source) -> bool:
+    return source.head.startswith(b"MATLAB") and not source.is_text
+
+
+def read(source: Source, options: ReadOptions) -> RawField:
+    load = _load_hdf5 if source.head.startswith(b"MATLAB 7.3") else _load_classic
+    variables, units = load(source.path)
+
+    def latest(frame: int, *names: str) -> Floats | None:
+        arrays = (variables[n][frame] for n in names if frame < len(variables.get(n, [])))
+        return next((array for array in arrays if array.size > 2), None)
+
+    grid, frames = None, []
+    for i in range(len(variables["x"])):
+        x, y = latest(i, "x"), latest(i, "y")
+        u, v = (latest(i, *(f"{component}_{stage}" for stage in STAGES)) for component in "uv")
+        if x is None or y is None or u is None or v is None:
+            continue  # a frame that was never analysed
+        grid = grid or (x, y)
+        if not (np.array_equal(grid[0], x) and np.array_equal(grid[1], y)):
+            raise DataError(f"its frame {i + 1} is on a different grid; export one grid a file")
+        types = latest(i, "typevector_filtered", "typevector_original")
+        if types is not None:  # masked nodes are not blanked
+            u = np.where((types > 0) if options.keep_replaced else (types == 1), u, np.nan)
+        frames.append((u, v))
+    if grid is None:
+        raise DataError("it holds no analysed frame; export it again from PIVlab")
+    plane, (us, vs) = ("row", "column"), np.stack(frames, axis=1)
+    stack = {"u": (("frame", *plane), us), "v": (("frame", *plane), vs)}
+    dataset = xr.Dataset(stack | {"x": (plane, grid[0]), "y": (plane, grid[1])})
+    raw = labelled.read(dataset, "PIVlab .mat", ReadOptions())
+    if len(stated := re.findall(r"\[([^\]]*)\]", units)) == 2:
+        raw.units = {"x": stated[0], "y": stated[0], "u": stated[1], "v": stated[1]}
+    raw.zeros_invalid, raw.marks_replaced = False, True
+    return raw
+
+
+def _require_export(names: set[str]) -> None:
+    if "resultslist" in names:
+        raise DataError("this is a saved PIVlab session; open it in PIVlab and export a MAT file")
+    if not ({"x", "y"} <= names and any(f"u_{stage}" in names for stage in STAGES)):
+        raise DataError(
+            f"this MATLAB file holds {', '.join(sorted(names)[:8])[:200]}, so it is not a PIVlab "
+            "export; save x, y, u and v as a table or as NetCDF"
+        )
+
+
+def _require_size(shape: tuple[int, ...]) -> None:
+    if math.prod(shape) > MAX_VECTORS:
+        raise DataError(f"it claims an array above the limit of {MAX_VECTORS:,} vectors; crop it")
+
+
+def _load_classic(path: Path) -> tuple[Frames, str]:
+    from scipy.io import loadmat, whosmat
+
+    listing = whosmat(path, appendmat=False)
+    _require_export({name for name, _, _ in listing})
+    for _, shape, _ in listing:
+        _require_size(shape)
+    stored = loadmat(path, appendmat=False, variable_names=_WANTED)
+    units = "".join(map(str, np.ravel(stored.pop("units", ""))))
+    cells = {
+        name: value.ravel() if value.dtype == object else [value]
+        for name, value in stored.items()
+        if name in _WANTED
+    }
+    return {name: [np.asarray(a, float) for a in arrays] for name, arrays in cells.items()}, units
+
+
+def _load_hdf5(path: Path) -> tuple[Frames, str]:
+    import h5py
+
+    def values(node: Any) -> Any:
+        _require_size(node.shape)
+        return node[()].T  # HDF5 keeps MATLAB's axes in reverse
+
+    with h5py.File(path, "r") as file:
+        _require_export(set(file))
+        nodes = {name: file[name] for name in _WANTED if name in file}
+        units = "".join(map(chr, values(nodes.pop("units")).ravel())) if "units" in nodes else ""
+        cells = {
+            name: [file[ref] for ref in values(node).ravel()] if node.dtype == object else [node]
+            for name, node in nodes.items()
+        }
+        return {
+            name: [values(n).astype(float) for n in cell] for name, cell in cells.items()
+        }, units

@@ -1,0 +1,55 @@
+"""PIVTEC PIVview: Tecplot .dat with its units in comments, and its NetCDF layout."""
+
+import re
+
+import numpy as np
+import xarray as xr
+
+from ..errors import DataError
+from ..limits import check_size
+from ..names import parse_label
+from ..options import ReadOptions
+from ..schema import RawField
+from ..source import Source
+from ..tecplot import is_tecplot, read_zone
+
+VALID = 3  # the .dat flag: 0 to 2 are invalid, 4 is another peak and 5 is interpolated
+INVALID_BITS, REPLACED_BITS = 2 | 4 | 8, 32 | 64  # in the .nc flags
+
+
+def recognises(source: Source) -> bool:
+    return is_tecplot(source) and bool(re.search(r"#.*\bpivview\b", source.opening))
+
+
+def read(source: Source, options: ReadOptions) -> RawField:
+    header, columns = read_zone(source)
+    stated = re.findall(r"#\s*var\s*\d+:\s*'([^']*)'.*\[(.*)\]", header, re.IGNORECASE)
+    units = {parse_label(name).name: unit for name, unit in stated}
+    columns.labels = [x._replace(unit=x.unit or units.get(x.name)) for x in columns.labels]
+    # An averaged file's `valid` is the share of its frames, so the flag decides.
+    flag = columns.get("flag")
+    valid, replaced = (None, None) if flag is None else (flag >= VALID, flag > VALID)
+    return columns.to_field("PIVview Tecplot", options, valid=valid, replaced=replaced)
+
+
+def read_netcdf(dataset: xr.Dataset, options: ReadOptions) -> RawField:
+    vectors = dataset["velocity" if "velocity" in dataset else "piv_data"]
+    depth, ny, nx, _ = vectors.shape
+    check_size(nx, ny)
+    if depth != 1:
+        raise DataError(f"it holds {depth} planes; export one")
+    low, high = vectors.attrs["coord_min"], vectors.attrs["coord_max"]
+    flags = dataset.piv_flags.values[0].astype(np.uint8)
+    dropped = INVALID_BITS | (0 if options.keep_replaced else REPLACED_BITS)
+    u, v = (vectors[0, :, :, i].values for i in (0, 1))
+    length, speed = vectors.attrs.get("coord_units"), vectors.attrs.get("units")
+    return RawField(
+        "PIVview NetCDF",
+        np.linspace(float(low[0]), float(high[0]), nx),
+        np.linspace(float(low[1]), float(high[1]), ny),
+        np.where((flags == 0) | (flags & dropped != 0), np.nan, u),
+        v,
+        {"x": length, "y": length, "u": speed, "v": speed},
+        zeros_invalid=False,
+        marks_replaced=True,
+    )

@@ -1,0 +1,24 @@
+"""Zarr stores, whatever the folder is called: PIVPy writes one even under a .nc name."""
+
+import xarray as xr
+
+from ..options import ReadOptions
+from ..schema import RawField
+from ..source import Source
+from . import labelled
+
+
+def recognises(source: Source) -> bool:
+    return not source.head and any((source.path / n).is_file() for n in ("zarr.json", ".zgroup"))
+
+
+def read(source: Source, options: ReadOptions) -> RawField:
+    dataset = xr.open_dataset(
+        source.path,
+        engine="zarr",
+        consolidated=False,
+        decode_times=False,
+        decode_timedelta=False,
+        create_default_indexes=False,
+    )
+    return labelled.read(dataset, "Zarr", options)
