@@ -1,11 +1,13 @@
 """A campaign: its cases and everything needed to analyse them."""
 
+import json
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..data.cases import Case, cases_from_pattern, cases_from_table
+from ..data.cases import Case, cases_from_mapping, cases_from_pattern, cases_from_table
 from ..data.errors import DataError, naming
 from ..data.options import ReadOptions
 from ..data.text import code_page_warnings
@@ -37,13 +39,22 @@ class Campaign:
     notes: list[str]
 
 
-def load_campaign(path: str | os.PathLike[str]) -> Campaign:
-    """Read and check a campaign file, and find its cases."""
-    file = Path(path, "campaign.toml") if Path(path).is_dir() else Path(path)
-    with naming(file):
-        tables, text = read_toml(file)
+CampaignSource = str | os.PathLike[str] | Mapping[str, Any]
+GivenCases = Mapping[tuple[float, float], Any] | None
+
+
+def load_campaign(source: CampaignSource, cases: GivenCases = None) -> Campaign:
+    """Read and check a campaign file, or the same tables as a mapping, and find its cases."""
+    file = None
+    if not isinstance(source, Mapping):
+        file = Path(source, "campaign.toml") if Path(source).is_dir() else Path(source)
+    with naming(file or "the campaign"):
+        if isinstance(source, Mapping):
+            tables, text = source, json.dumps(source, indent=2, default=str)
+        elif file:
+            tables, text = read_toml(file)
         try:
-            return _build(read_settings(tables), text, file)
+            return _build(read_settings(tables), text, file, cases)
         except (CaseError, ModelError) as error:
             raise DataError(str(error)) from None
 
@@ -59,12 +70,15 @@ def _required(settings: dict[str, Any], key: str) -> Any:
     return settings[key]
 
 
-def _build(settings: dict[str, Any], text: str, file: Path) -> Campaign:
-    chord, root, sources = _required(settings, "chord"), file.parent, [file]
+def _build(settings: dict[str, Any], text: str, file: Path | None, given: GivenCases) -> Campaign:
+    chord = _required(settings, "chord")
+    root, sources = (file.parent, [file]) if file else (Path(), [])
     notes: list[str] = []
-    if ("data.files" in settings) == ("data.table" in settings):
+    if given is not None:
+        cases = cases_from_mapping(given, root)
+    elif ("data.files" in settings) == ("data.table" in settings):
         raise DataError('[data] needs either `files`, such as "alpha{alpha}/*.dat", or `table`')
-    if "data.files" in settings:
+    elif "data.files" in settings:
         cases, notes = cases_from_pattern(settings["data.files"], root)
     else:
         sources.append(root / settings["data.table"].replace("\\", "/"))
@@ -92,7 +106,9 @@ def _build(settings: dict[str, Any], text: str, file: Path) -> Campaign:
         sources=sources,
         cases=cases,
         rigs=rigs,
-        options=ReadOptions(**_section(settings, "data", without=("files", "table"))),
+        options=ReadOptions(
+            **_section(settings, "data", without=("files", "table")), cautious=True
+        ),
         contour=Contour(**_section(settings, "contour")),
         model=model,
         notes=notes + [note for source in sources for note in code_page_warnings(source)],

@@ -56,6 +56,24 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("campaign", help="the campaign's TOML file")
     _job_options(run, "out")
 
+    init = command("init", "write a starter campaign file for a folder of PIV files")
+    init.add_argument("folder")
+    init.add_argument("-o", "--output", metavar="FILE", help="default: FOLDER/campaign.toml")
+
+    inspect = command("inspect", "say what a PIV file holds")
+    inspect.add_argument("file")
+    inspect.add_argument(
+        "--plot", nargs="?", const="inspect.png", metavar="IMAGE", help="plot it in its own axes"
+    )
+    inspect.add_argument("--length-unit", metavar="UNIT", help="for a file that states none")
+    inspect.add_argument("--velocity-unit", metavar="UNIT", help="for a file that states none")
+    inspect.add_argument("--scale", help='for pixel data, such as "0.05 mm/px"')
+    inspect.add_argument("--pulse-separation", metavar="TIME", help='such as "500 us"')
+    inspect.add_argument("--flip-v", action="store_true", help="reverse v, but not y")
+    inspect.add_argument(
+        "--columns", nargs="+", default=[], metavar="ROLE=NAME", help="such as u=Ux, or u=3"
+    )
+
     compare = command("compare", "compare a table of circulations with the model")
     compare.add_argument("table", help="a table with the columns alpha, d_star and gamma")
     _job_options(compare, "out")

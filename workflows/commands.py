@@ -10,12 +10,17 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ..data import DataError
+from ..data.errors import naming
+from ..data.options import ReadOptions
 from ..data.text import plain
 from ..model import ModelError
 from ..pipeline import CaseError
 from .demo import run_demo
+from .inspection import describe, first_frame
 from .messages import all_warnings, problems, terminal_summary
 from .run import run_campaign
+from .settings import PLACEHOLDER
+from .starter import write_starter
 from .sweep import write_model_grid
 from .table import compare_table
 
@@ -105,4 +110,42 @@ def _model(arguments: Namespace) -> int:
     return 0
 
 
-_COMMANDS = {"demo": _demo, "run": _run, "compare": _compare, "model": _model}
+def _inspect(arguments: Namespace) -> int:
+    pairs = (word.partition("=") for word in arguments.columns)
+    options = ReadOptions(
+        arguments.length_unit,
+        arguments.velocity_unit,
+        arguments.scale,
+        arguments.pulse_separation,
+        arguments.flip_v,
+        columns={role: int(name) if name.isdecimal() else name for role, _, name in pairs},
+    )
+    file = Path(arguments.file)
+    field = first_frame(file, options)
+    print(describe(field))
+    if arguments.plot:
+        from .figures.raw import draw_raw
+
+        image = Path(arguments.plot)
+        if image.exists() and image.samefile(file):
+            raise DataError(f"{image} is the input; choose another name for the plot")
+        with naming(image):
+            draw_raw(field, image)
+        print(f"Wrote {image}")
+    return 0
+
+
+def _init(arguments: Namespace) -> int:
+    path = write_starter(Path(arguments.folder), arguments.output and Path(arguments.output))
+    print(f'Wrote {path}. Replace each "{PLACEHOLDER}" in it, then use: groundeffect run')
+    return 0
+
+
+_COMMANDS = {
+    "demo": _demo,
+    "run": _run,
+    "init": _init,
+    "inspect": _inspect,
+    "compare": _compare,
+    "model": _model,
+}

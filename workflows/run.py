@@ -16,7 +16,7 @@ from ..pipeline.comparison import compare
 from ..pipeline.measure import Contour, Record, failure, measure_height
 from ..pipeline.prediction import Model
 from ..pipeline.variables import gather, labelled
-from .campaign import Campaign, load_campaign
+from .campaign import Campaign, CampaignSource, GivenCases, load_campaign
 from .engine import Engine
 from .messages import campaign_warnings, problems
 from .output import staged
@@ -27,19 +27,24 @@ from .store import load_mean
 
 
 def run_campaign(
-    campaign: str | os.PathLike[str],
+    campaign: CampaignSource,
     output: str | os.PathLike[str],
     *,
+    cases: GivenCases = None,
     figures: bool = True,
     progress: bool = False,
 ) -> xr.Dataset:
     """Analyse a campaign, write results.nc, results.csv, figures/ and report.html, and return it.
 
+    `campaign` is a TOML file, or its tables as a mapping. `cases` takes the place of its `files`
+    or `table`: it maps (alpha, d_star) to a Dataset or a path, or to a list of them.
+
     A case that fails is NaN, and `status` says why. If none can be analysed, this raises
     `DataError` and leaves any earlier results as they were.
     """
-    plan, folder, engine = load_campaign(campaign), Path(output), Engine(progress=progress)
-    inputs = [*plan.sources, *(piece.content for case in plan.cases for piece in case.pieces)]
+    plan, folder, engine = load_campaign(campaign, cases), Path(output), Engine(progress=progress)
+    contents = (piece.content for case in plan.cases for piece in case.pieces)
+    inputs = [*plan.sources, *(content for content in contents if isinstance(content, Path))]
     with staged(folder, inputs) as scratch:
         stored, records = {}, {}
         means = reduce_cases(plan, folder / "cache", engine)
@@ -56,7 +61,7 @@ def run_campaign(
         results = gather(records, plan.model.reference)
         if results.gamma_raw.isnull().all():
             causes = "\n".join(f"  {line}" for line in problems(results))
-            raise DataError(f"{campaign}: no case could be analysed:\n{causes}")
+            raise DataError(f"no case could be analysed:\n{causes}")
         results = subtract_baseline(results, enabled=plan.model.subtract_baseline)
         results = compare(results, plan.model)
         results = with_provenance(results, plan.title, plan.model, _settings(plan), checksums)

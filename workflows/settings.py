@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..data.errors import DataError, naming
+from ..data.names import FIELD_ROLES
 from ..data.text import parse_number, plain, read_text
 from ..data.units import parse_positive, parse_quantity
 from ..model.placement import REFERENCES
@@ -62,6 +63,15 @@ def _box(value: Any) -> tuple[float, ...]:
     return box
 
 
+def _columns(value: Any) -> dict[str, Any]:
+    if isinstance(value, list | tuple) and len(value) == len(FIELD_ROLES):
+        return dict(zip(FIELD_ROLES, value, strict=True))
+    if not isinstance(value, Mapping):
+        raise DataError('name them as in {x = "X", y = "Y", u = "Ux", v = "Uy"}')
+    return {role.lower(): column for role, column in value.items()}
+
+
+PLACEHOLDER = "FILL IN"
 KEYS: dict[str, Callable[[Any], Any]] = {
     "title": _text,
     "chord": lambda value: parse_positive(value, "length"),
@@ -70,6 +80,12 @@ KEYS: dict[str, Callable[[Any], Any]] = {
     "data.table": _text,
     "data.length_unit": _text,
     "data.velocity_unit": _text,
+    "data.scale": str,
+    "data.pulse_separation": str,
+    "data.flip_v": _switch,
+    "data.keep_replaced": _switch,
+    "data.zeros": _one_of(("valid", "invalid")),
+    "data.columns": _columns,
     "rig.flow": _one_of(DIRECTIONS),
     "rig.up": _one_of(DIRECTIONS),
     "rig.reference": _one_of(REFERENCES),
@@ -100,6 +116,7 @@ def read_toml(path: Path) -> tuple[dict[str, Any], str]:
 def read_settings(tables: Mapping[str, Any]) -> dict[str, Any]:
     """Check every key and convert its value. Keys come back in lower case, as `section.key`."""
     settings: dict[str, Any] = {}
+    unfilled = []
     for name, content in tables.items():
         if name.lower() in SECTIONS and isinstance(content, Mapping):
             entries = [(f"{name}.{key}".lower(), value) for key, value in content.items()]
@@ -114,8 +131,13 @@ def read_settings(tables: Mapping[str, Any]) -> dict[str, Any]:
                 raise DataError(f"unknown key {shown(key)}; {_suggestion(key)}")
             if key in settings:
                 raise DataError(f"{shown(key)} is given twice; keep one")
+            if PLACEHOLDER in str(value):
+                unfilled.append(shown(key))
+                continue
             with naming(shown(key)):
                 settings[key] = KEYS[key](value)
+    if unfilled:
+        raise DataError(f'replace "{PLACEHOLDER}" with your own value for {", ".join(unfilled)}')
     return settings
 
 

@@ -14,14 +14,14 @@ from . import style
 from .style import Picture
 
 
-def _cell_edges(centres: np.ndarray) -> np.ndarray:
+def cell_edges(centres: np.ndarray) -> np.ndarray:
     middle = (centres[1:] + centres[:-1]) / 2
     return np.concatenate([[2 * centres[0] - middle[0]], middle, [2 * centres[-1] - middle[-1]]])
 
 
 def view(field: xr.Dataset, d_star: float) -> tuple[float, float, float, float]:
     """The part of the plane to show: the field, down to a little below the wall."""
-    x, y = _cell_edges(field.x.values), _cell_edges(field.y.values)
+    x, y = cell_edges(field.x.values), cell_edges(field.y.values)
     bottom = y[0]
     if -d_star > y[0] - 0.1 * (y[-1] - y[0]) and -d_star < y[-1]:
         bottom = -d_star - 0.05 * (y[-1] - y[0])
@@ -30,7 +30,7 @@ def view(field: xr.Dataset, d_star: float) -> tuple[float, float, float, float]:
 
 def show(axes: Axes, values: xr.DataArray, result: xr.Dataset, model: Model, **colours: Any) -> Any:
     """Draw one variable with the wing, the wall and the contour."""
-    x, y = _cell_edges(values.x.values), _cell_edges(values.y.values)
+    x, y = cell_edges(values.x.values), cell_edges(values.y.values)
     if all(np.ptp(np.diff(edges)) < 0.05 * np.diff(edges).mean() for edges in (x, y)):
         extent = x[0], x[-1], y[0], y[-1]
         image: Any = axes.imshow(
@@ -54,6 +54,18 @@ def show(axes: Axes, values: xr.DataArray, result: xr.Dataset, model: Model, **c
     return image
 
 
+def arrows(axes: Axes, field: xr.Dataset, speed: float) -> None:
+    """Some twenty arrows across the field, scaled for a typical speed."""
+    x, y = field.x.values, field.y.values
+    step = max(np.ptp(x), np.ptp(y)) / 22
+    few = field[["u", "v"]].isel(
+        x=np.unique(np.searchsorted(x, np.arange(x[0] + step / 2, x[-1], step))),
+        y=np.unique(np.searchsorted(y, np.arange(y[0] + step / 2, y[-1], step))),
+    )
+    look: Any = {"color": "white", "width": 0.002, "scale": 1.8 * speed / step, "scale_units": "x"}
+    axes.quiver(*(few[name].values for name in "xyuv"), **look)
+
+
 def draw_mean(field: xr.Dataset, result: xr.Dataset, model: Model, folder: Path) -> Picture:
     """The speed, with arrows for the direction."""
     alpha, d_star = result.alpha.item(), result.d_star.item()
@@ -70,22 +82,7 @@ def draw_mean(field: xr.Dataset, result: xr.Dataset, model: Model, folder: Path)
         image = show(axes, speed, result, model, cmap="viridis", vmin=0, vmax=top)  # type: ignore[arg-type]
         bar = figure.add_axes((left + (width + 0.1) / 5.6, bottom, 0.025, height))
         figure.colorbar(image, bar, label=r"$|\mathbf{u}|/U$")
-        step = max(x1 - x0, y1 - y0) / 22
-        few = field[["u", "v"]].sel(
-            x=np.arange(x0 + step / 2, x1, step),
-            y=np.arange(y0 + step / 2, y1, step),
-            method="nearest",
-        )
-        axes.quiver(
-            few.x,
-            few.y,
-            few.u,
-            few.v,
-            color="white",
-            width=0.002,
-            scale=1.8 / step,
-            scale_units="x",
-        )
+        arrows(axes, field, 1.0)
         label = case_label(alpha, d_star).replace("-", "−")
         axes.set(xlabel="$x/c$", ylabel="$y/c$")
         axes.set_title(label, y=1.0)
