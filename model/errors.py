@@ -3,3 +3,7 @@
 
 class ModelError(ValueError):
     """An impossible geometry or flow, or a solver that did not converge."""
+
+
+class ContactError(ModelError):
+    """The wing touches a wall."""

@@ -9,15 +9,16 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import ModelError
+from .loads import plate_loads
 from .placement import check_angles, chord_fraction
 from .plate_kernel import solve_plate
+from .solution import LONG_NAMES
 
 Chunks = int | str | tuple[int, ...] | Mapping[str, int] | None
 
-QUANTITIES = {
-    "gamma": "circulation over cU, clockwise-positive",
-    "q": "inner radius of the annulus",
-}
+LOADS = ("lift_coefficient", "moment_coefficient")
+QUANTITIES = {name: LONG_NAMES[name] for name in ("gamma", *LOADS)}
+QUANTITIES["q"] = "inner radius of the annulus"
 
 
 def evaluate_grid(
@@ -34,6 +35,8 @@ def evaluate_grid(
     `alpha` is in degrees, nose-up. `d_star` is the height of the `reference` point in chords, and
     `inf` is free air. No baseline is subtracted. With `chunks` the result is lazy. A wing that
     touches the ground gives NaN and a warning.
+
+    The `quantities` are `gamma`, `lift_coefficient`, `moment_coefficient` and the annulus's `q`.
 
     >>> round(evaluate_grid(3, 0.3).gamma.item(), 6)
     0.230705
@@ -116,6 +119,9 @@ def _warn_of_contact(
 def _block(
     alpha: NDArray[np.float64], d_star: NDArray[np.float64], fraction: float, names: tuple[str, ...]
 ) -> NDArray[np.float64]:
-    q, _, _, gamma = solve_plate(alpha, d_star, fraction)
-    values = {"q": q, "gamma": gamma}
+    solved = solve_plate(alpha, d_star, fraction)
+    values = {"q": solved[0], "gamma": solved[3]}
+    if set(names) & set(LOADS):
+        leading = d_star + fraction * np.sin(np.radians(alpha))
+        values |= zip(LOADS, plate_loads(alpha, leading, solved), strict=True)
     return np.stack([values[name] for name in names], axis=-1)

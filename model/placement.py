@@ -25,3 +25,17 @@ def about_reference(shape: ArrayLike, alpha: float, reference: str) -> NDArray[n
     """Turn points x + iy of a section with chord 0..1 nose-up, about its reference point."""
     turn = np.exp(-1j * np.radians(alpha))
     return np.asarray((np.asarray(shape) - chord_fraction(reference)) * turn, dtype=complex)
+
+
+def arc_points(alpha: float, camber: float, along: ArrayLike) -> NDArray[np.complex128]:
+    """Points of a circular arc from its leading edge, by their share of its length."""
+    bend, share = 2 * np.arctan(2 * camber), np.asarray(along, float)
+    length = share * np.sinc(bend * share / np.pi) / np.sinc(bend / np.pi)
+    return np.asarray(length * np.exp(1j * (bend * (1 - share) - np.radians(alpha))))
+
+
+def arc_extremes(alpha: float, camber: float) -> NDArray[np.complex128]:
+    """The edges of an arc, and any points at which it is level."""
+    bend = 2 * np.arctan(2 * camber)
+    level = (bend - np.radians(alpha) - np.pi * np.arange(-1, 2)) / (2 * bend) if bend else []
+    return arc_points(alpha, camber, np.clip([0, 1, *level], 0, 1))

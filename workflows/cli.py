@@ -87,10 +87,18 @@ def build_parser() -> argparse.ArgumentParser:
     model.add_argument(
         "--d-star", nargs="+", default=["0.3:3:28"], help=f"chords: {values}, or inf (0.3:3:28)"
     )
-    model.add_argument("--quantities", nargs="+", default=["gamma"], help="gamma (default) or q")
+    model.add_argument(
+        "--quantities",
+        nargs="+",
+        default=["gamma"],
+        help="gamma (the default), lift_coefficient, moment_coefficient or q",
+    )
     _model_options(model)
     model.add_argument("-o", "--output", default="model.nc", help="a NetCDF file (%(default)s)")
     model.add_argument("-q", "--quiet", action="store_true", help="print only problems")
+
+    gallery = command("gallery", "draw the model's four maps and five flows")
+    gallery.add_argument("-o", "--output", default="gallery", metavar="DIR")
     return parser
 
 

@@ -141,7 +141,16 @@ def _init(arguments: Namespace) -> int:
     return 0
 
 
+def _gallery(arguments: Namespace) -> int:
+    from .figures.gallery import write_gallery
+
+    with naming(arguments.output):
+        print(f"Wrote {len(write_gallery(Path(arguments.output)))} pictures to {arguments.output}")
+    return 0
+
+
 _COMMANDS = {
+    "gallery": _gallery,
     "demo": _demo,
     "run": _run,
     "init": _init,
