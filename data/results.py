@@ -14,9 +14,13 @@ FORMAT_VERSION = 1
 NOT_MEASURED = "not measured"
 
 
+def results_file(path: str | os.PathLike[str]) -> Path:
+    return Path(path, "results.nc") if Path(path).is_dir() else Path(path)
+
+
 def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     """Load a results.nc, or the one in an output folder, from this or any earlier release."""
-    file = Path(path, "results.nc") if Path(path).is_dir() else Path(path)
+    file = results_file(path)
     with reading(file), NETCDF_LOCK:
         results = xr.load_dataset(file, engine="netcdf4")
         version = results.attrs.get("format_version")

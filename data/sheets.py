@@ -15,6 +15,7 @@ from .units import find_unit
 
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0! or ####
 _SYNONYMS = {"α": "alpha", "aoa": "alpha", "file": "files", "γ": "gamma"}
+_SYNONYMS["gammauncertainty"] = "uncertainty"
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,9 @@ def _background(wing: "ExactWing", linear: float, square: float) -> Potential:
     """The flow that tends to `linear` z + `square` z²."""
     chart = wing.chart
     if wing.in_free_air:
-        cancel = _schwarz(wing, lambda z: -(z * (linear + square * z)).imag)
+        cancel = _schwarz(
+            wing, lambda z: -(z * (linear + square * z)).imag, abs(linear) + abs(square)
+        )
 
         def free(s: Complexes, z: Complexes, dz: Complexes) -> tuple[Floats, Complexes]:
             psi, rate = cancel(s, z, dz)
@@ -88,19 +90,21 @@ def _motion(wing: "ExactWing", motion: Motion) -> Potential:
     pivot = complex(*motion.pivot) if np.ndim(motion.pivot) else wing.on_chord(motion.pivot)  # type: ignore[arg-type, misc]
     spin, arm = np.radians(motion.pitch_rate), wing.leading_edge - pivot
     heave = motion.heave_rate
-    return _schwarz(wing, lambda z: spin * (z * (z / 2 + arm).conj()).real - heave * z.real)
+    size = abs(spin) * (1 + abs(arm)) + abs(heave)
+    return _schwarz(wing, lambda z: spin * (z * (z / 2 + arm).conj()).real - heave * z.real, size)
 
 
-def _schwarz(wing: "ExactWing", on_wing: Callable[[Complexes], Floats]) -> Potential:
+def _schwarz(wing: "ExactWing", on_wing: Callable[[Complexes], Floats], size: float) -> Potential:
     """The flow whose stream function on the wing is a given function of z from the leading edge.
 
     A Fourier series stays accurate on the wing itself, where Villat's integral is singular.
+    `size` is that of the function's terms, which may cancel and leave only rounding.
     """
     chart, count = wing.chart, 64
     while True:
         spectrum = np.fft.rfft(on_wing(chart(chart.circle(count))[0])) / count
         sizes = np.abs(spectrum)
-        if sizes[count // 4 :].max() <= 2e-14 * sizes.max():
+        if sizes[count // 4 :].max() <= 5e-15 * max(size, 4 * sizes.max()):
             break
         count *= 2
         if count > MAX_MODES:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..data.frames import Frame
 from .errors import CaseError
+from .outliers import reject_outliers
 
 MAX_BLOCKS = 20
 GRID_TOLERANCE = 0.05  # in cells; coordinates are often printed to few digits
@@ -22,6 +23,7 @@ class Block:
     first: Frame  # without its vectors: it fixes the grid
     total: NDArray[np.float64]  # u and v
     count: NDArray[np.int32]
+    offered: int = 0  # valid vectors before the median test
     frames: list["Signature"] = field(default_factory=list)
     notes: dict[str, None] = field(default_factory=dict)
     checksums: dict[str, str] = field(default_factory=dict)
@@ -69,8 +71,8 @@ def _check_one_flow(frames: Sequence[Signature]) -> list[str]:
     ]
 
 
-def sum_frames(frames: Iterable[Frame]) -> Block:
-    """Add up one block."""
+def sum_frames(frames: Iterable[Frame], threshold: float | None = None) -> Block:
+    """Add up one block. With a `threshold`, each frame first takes the median test."""
     block = None
     for frame in frames:
         if block is None:
@@ -78,6 +80,10 @@ def sum_frames(frames: Iterable[Frame]) -> Block:
             block = Block(grid, np.zeros((2, *frame.u.shape)), np.zeros(frame.u.shape, np.int32))
         _require_same_grid(block.first, frame)
         valid = ~np.isnan(frame.u)
+        block.offered += int(valid.sum())
+        if threshold:
+            frame = reject_outliers(frame, threshold)
+            valid = ~np.isnan(frame.u)
         np.add(block.total[0], frame.u, out=block.total[0], where=valid)
         np.add(block.total[1], frame.v, out=block.total[1], where=valid)
         block.count += valid
@@ -90,14 +96,20 @@ def sum_frames(frames: Iterable[Frame]) -> Block:
 
 
 def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
-    """The mean of each vector over the frames in which it is valid, and their count."""
+    """The mean of each vector over the frames in which it is valid, and their count.
+
+    `block_u` and `block_v` hold each block's departure from the mean, weighted by its share of
+    the valid frames. They sum to zero, and their scatter gives the sampling error.
+    """
     first = blocks[0].first
     for block in blocks:
         _require_same_grid(first, block.first)
     counts = np.stack([block.count for block in blocks])
     totals = np.stack([block.total for block in blocks], axis=1)
     count = counts.sum(axis=0)
-    mean = totals.sum(axis=1) / np.where(count > 0, count, np.nan)
+    divisor = np.where(count > 0, count, np.nan)
+    mean = totals.sum(axis=1) / divisor
+    shares = ((totals - counts * mean[:, None]) / divisor).astype(np.float32)
     frames = [frame for block in blocks for frame in block.frames]
     notes = list({note: None for block in blocks for note in block.notes})
     plane = ("y", "x")
@@ -106,14 +118,32 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
             "u": (plane, mean[0], {"units": "m/s"}),
             "v": (plane, mean[1], {"units": "m/s"}),
             "count": (plane, count),
+            "block_u": (("block", *plane), shares[0]),
+            "block_v": (("block", *plane), shares[1]),
         },
         coords={"x": ("x", first.x, {"units": "m"}), "y": ("y", first.y, {"units": "m"})},
         attrs={
             "frames": len(frames),
+            "block_frames": [len(block.frames) for block in blocks],
+            "outlier_fraction": 1 - int(count.sum()) / (sum(b.offered for b in blocks) or np.nan),
             "notes": notes + _check_one_flow(frames),
             "checksums": {name: sha for block in blocks for name, sha in block.checksums.items()},
         },
     )
+
+
+def drop_sparse(mean: xr.Dataset, min_frames: int) -> xr.Dataset:
+    """Blank the vectors that are valid in too few frames."""
+    count = mean["count"]
+    enough = count >= min_frames
+    if not enough.any():
+        raise CaseError(
+            f"no vector is valid in {min_frames} of its {mean.attrs['frames']} frames; "
+            "check the files' masks, and min_frames in [outliers]"
+        )
+    dropped = 1 - int(enough.sum()) / int((count > 0).sum())
+    kept = mean.assign(u=mean.u.where(enough), v=mean.v.where(enough))
+    return kept.assign_attrs(sparse_fraction=dropped)
 
 
 def _require_same_grid(first: Frame, other: Frame) -> None:

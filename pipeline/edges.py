@@ -10,7 +10,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ..model.arrays import Floats
+
 Treatment = Callable[[Floats, Floats], Floats]
 
 ON_LINE = 0.01  # an edge within this share of a cell from a grid line counts as on it

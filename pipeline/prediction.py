@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from ..model import evaluate_grid
-from ..model.placement import about_reference
+from ..model import FlatPlate, evaluate_grid
+from ..model.placement import about_reference, chord_fraction
 
 
 @dataclass(frozen=True)
@@ -34,3 +34,12 @@ class Model:
     def outline(self, alpha: float) -> NDArray[np.complex128]:
         """The wing as x + iy, in chords from the reference point."""
         return about_reference([0, 1], alpha, self.reference)
+
+    def velocity(
+        self, alpha: float, d_star: float, x: ArrayLike, y: ArrayLike
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """u and v on a grid whose axes are measured from the reference point."""
+        wing = FlatPlate(alpha, d_star, reference=self.reference)
+        origin = wing.on_chord(chord_fraction(self.reference))
+        field = wing.solve().field(np.add(x, origin.real), np.add(y, origin.imag))
+        return field.u.values, field.v.values

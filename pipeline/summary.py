@@ -16,7 +16,7 @@ def summarise(results: xr.Dataset) -> pd.DataFrame:
 
     The cases at α = 0 are left out when they are the baseline, since their deviation is zero.
     """
-    cases = results[["deviation", "relative_deviation"]].to_dataframe().reset_index()
+    cases = results[["deviation", "relative_deviation", "flags"]].to_dataframe().reset_index()
     cases = cases[cases.deviation.notna()]
     if results.attrs["subtract_baseline"]:
         cases = cases[cases.alpha != 0]
@@ -24,6 +24,8 @@ def summarise(results: xr.Dataset) -> pd.DataFrame:
     near = cases.d_star <= EXTREME
     zones = {f"D* ≤ {EXTREME}": near, f"D* > {EXTREME}": ~near}
     groups = {("Overall", "all"): cases.deviation.notna()}
+    if (cases["flags"] != "").any():
+        groups["Overall", "not flagged"] = cases["flags"] == ""
     groups |= {("Overall", name): chosen for name, chosen in (signs | zones).items()}
     groups |= {("Overall", f"{s}, {z}"): signs[s] & zones[z] for s in signs for z in zones}
     groups |= {("By angle", f"α = {a:g}°"): cases.alpha == a for a in np.unique(cases.alpha)}

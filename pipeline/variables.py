@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..data.results import NOT_MEASURED
 from ..model.grid import grid_coordinates
+from .edges import EDGES
 
 CASE = ("alpha", "d_star")
 
@@ -19,23 +20,60 @@ LONG_NAMES = {
     "gamma_model": "the model's circulation over cU, treated as gamma is",
     "deviation": "gamma less gamma_model",
     "relative_deviation": "deviation over gamma_model",
+    "gamma_interval": "half-width of the 95% interval of gamma",
+    "significance": "deviation over gamma_uncertainty",
     "gamma_ratio": "gamma over its value at the greatest height",
+    "gamma_ratio_uncertainty": "standard uncertainty of gamma_ratio",
     "gamma_ratio_model": "gamma_model over its value at the greatest height",
     "ratio_deviation": "gamma_ratio over gamma_ratio_model, less one",
     "status": "ok, or why the case has no value",
+    "flags": "reasons to doubt the case's value",
     "warnings": "warnings, one a line",
+    "uncertainty_sampling": "standard uncertainty from the finite number of frames",
+    "uncertainty_contour": "standard uncertainty from the choice of contour",
+    "uncertainty_bridging": "standard uncertainty from bridging gaps",
+    "uncertainty_stated": "standard uncertainty that the table states",
+    "uncertainty_baseline": "standard uncertainty of the baseline, shared by a height's angles",
+    "uncertainty_angle": "standard uncertainty from the tolerance on the angle",
+    "uncertainty_height": "standard uncertainty from the tolerance on the height",
+    "uncertainty_chord": "standard uncertainty from the tolerance on the chord",
+    "uncertainty_speed": "standard uncertainty from the tolerance on the speed",
+    "unknown_terms": "terms that could not be estimated, and that gamma_uncertainty lacks",
     "gamma_baseline": "the circulation at zero incidence that was subtracted",
     "frames": "number of frames averaged",
+    "outlier_fraction": "share of the frames' valid vectors that the median test rejected",
+    "sparse_fraction": "share of the mean's vectors dropped for having too few valid frames",
+    "contours": "number of rectangles",
+    "contour_spread": "standard deviation of gamma_raw between the rectangles, or nearby ones",
+    "net_flux": "net outflow through the contour over cU",
     "bridged_fraction": "share of the contour that is bridged",
     "box_x0": "upstream edge of the contour, in chords from the reference point",
     "box_x1": "downstream edge of the contour, in chords from the reference point",
     "box_y0": "bottom edge of the contour, in chords from the reference point",
     "box_y1": "top edge of the contour, in chords from the reference point",
+    "slope": "slope of gamma_raw against alpha, without stalled cases",
+    "slope_uncertainty": "standard error of the slope, from the scatter about the line",
+    "slope_model": "slope of the model over the same angles",
+    "zero_lift_angle": "angle at which the line through gamma_raw is zero",
+    "zero_lift_angle_model": "angle at which the line through the model is zero",
+    "running_frames": "number of frames up to the end of each block",
+    "running_gamma": "gamma_raw from the frames up to the end of each block",
+    "gamma_by_edge": "gamma_raw with one edge of the box moved",
     "input_sha256": "SHA-256 checksum of each input file",
 }
-UNITS: dict[str, str] = {}  # where they are not "1"
-TEXT = {"status": NOT_MEASURED, "warnings": ""}  # with the value of a case that has none
-ALWAYS = ("gamma_raw", "gamma_uncertainty")
+UNITS = dict.fromkeys(("slope", "slope_uncertainty", "slope_model"), "1/degree")
+UNITS |= dict.fromkeys(("zero_lift_angle", "zero_lift_angle_model"), "degree")  # the rest are "1"
+TEXT = {"status": NOT_MEASURED, "flags": "", "warnings": ""}  # with the value of an absent case
+SHIFTS = np.arange(-10, 16) / 50
+_INNER_DIMS = {
+    "running_frames": ("block",),
+    "running_gamma": ("block",),
+    "gamma_by_edge": ("edge", "edge_shift"),
+}
+_INNER_COORDS = {
+    "edge": (np.array(EDGES, object), "edge of the box"),
+    "edge_shift": (SHIFTS, "distance by which the edge is moved outward, over the chord"),
+}
 
 
 def gather(records: Mapping[tuple[float, float], Mapping[str, Any]], reference: str) -> xr.Dataset:
@@ -43,15 +81,18 @@ def gather(records: Mapping[tuple[float, float], Mapping[str, Any]], reference: 
     angles, heights = (sorted({key[axis] for key in records}) for axis in (0, 1))
     shape = len(angles), len(heights)
     arrays = {name: np.full(shape, blank, dtype=object) for name, blank in TEXT.items()}
-    arrays |= {name: np.full(shape, np.nan) for name in ALWAYS}
+    arrays["gamma_raw"] = np.full(shape, np.nan)
     for (alpha, d_star), record in records.items():
         at = angles.index(alpha), heights.index(d_star)
         for name, value in record.items():
             if name not in arrays:
-                arrays[name] = np.full(shape, np.nan)
+                arrays[name] = np.full(shape + np.shape(value), np.nan)
             arrays[name][at] = value
-    variables = {name: (CASE, array) for name, array in arrays.items()}
-    return xr.Dataset(variables, grid_coordinates(angles, heights, reference))
+    variables = {name: (CASE + _INNER_DIMS.get(name, ()), array) for name, array in arrays.items()}
+    coords = grid_coordinates(angles, heights, reference)
+    for name, (values, long_name) in _INNER_COORDS.items() if "gamma_by_edge" in arrays else ():
+        coords[name] = name, values, {"units": "1", "long_name": long_name}
+    return xr.Dataset(variables, coords)
 
 
 def labelled(results: xr.Dataset) -> xr.Dataset:
@@ -61,4 +102,6 @@ def labelled(results: xr.Dataset) -> xr.Dataset:
     ].transpose(*CASE, ...)
     for name in map(str, results):
         results[name].attrs = {"units": UNITS.get(name, "1"), "long_name": LONG_NAMES[name]}
-    return results
+    return results.assign_coords(
+        grid_coordinates(results.alpha.values, results.d_star.values, results.attrs["reference"])
+    )
