@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("field",)
+NAMES = ("field", "coverage_study")
 
 if __name__ == "__main__":
     print("| Work | Measured | Target |\n|---|---|---|")

@@ -83,7 +83,7 @@ def test_kutta_condition_keeps_the_trailing_edge_finite(wing):
     assert wing.solve(sum(parts), kutta=True).gamma == pytest.approx(total, abs=1e-11)
 
 
-@pytest.mark.parametrize("wing", [WINGS[0], WINGS[7], FREE[2]], ids=repr)
+@pytest.mark.parametrize("wing", [WINGS[0], WINGS[8], FREE[2]], ids=repr)
 def test_vortex_strength_and_stream_function(wing):
     solution = wing.solve(sum(flows(wing).values()))
     turn = 0.1 * np.exp(2j * np.pi * np.arange(64) / 64)

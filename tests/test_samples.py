@@ -1,5 +1,7 @@
 """The demo, and the measured and simulated sample campaigns."""
 
+import tomllib
+
 import numpy as np
 import pandas as pd
 
@@ -14,7 +16,35 @@ def expected(path):
 def test_delft(shared, tmp_path):
     results = run_campaign(shared / "delft/campaign.toml", tmp_path, figures=False)
     table = expected(shared / "delft/expected.csv")
-    np.testing.assert_allclose(results.gamma[:, 0], table.gamma, atol=2e-4)
+    np.testing.assert_allclose(results.gamma[:, 0], table.gamma, atol=1e-4)
+    scatter = table.frame_sd / np.sqrt(20)
+    np.testing.assert_allclose(results.uncertainty_sampling[:, 0], scatter, rtol=0.01)
+
+
+def without_box(path):
+    tables = tomllib.loads(path.read_text())
+    tables["data"]["files"] = f"{path.parent}/{tables['data']['files']}"
+    return {key: value for key, value in tables.items() if key != "contour"}
+
+
+def test_delft_on_automatic_contours(shared, tmp_path):
+    results = run_campaign(without_box(shared / "delft/campaign.toml"), tmp_path, figures=False)
+    assert abs(results.gamma[1, 0] - expected(shared / "delft/expected.csv").gamma[1]) < 0.02
+    assert results["flags"].values.ravel().tolist() == ["", "", "stall"]
+
+
+def test_rans_on_automatic_contours(shared, tmp_path):
+    results = run_campaign(without_box(shared / "rans/campaign.toml"), tmp_path, figures=False)
+    assert (abs(results.gamma - expected(shared / "rans/expected.csv").gamma) < 0.004).all()
+    assert (results["flags"].sel(d_star=slice(0.5, None)) == "").all()
+    assert results.uncertainty_sampling.isnull().all()
+
+
+def test_rans_box_in_the_wall_layer(shared, tmp_path):
+    settings = without_box(shared / "rans/campaign.toml")
+    settings["contour"] = {"box": [-0.15, 1.1, -0.2, 0.2]}
+    flags = run_campaign(settings, tmp_path, figures=False)["flags"].sel(alpha=3)
+    assert "wall_layer" in flags[0].item() and (flags[1:] == "").all()
 
 
 def test_rans(shared, tmp_path):

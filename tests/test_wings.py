@@ -12,6 +12,7 @@ WINGS = [
     FlatPlate(1e-7, 0.02),
     FlatPlate(10, 0.19),
     FlatPlate(-70, 0.3),
+    FlatPlate(90, 1.2),
     FlatPlate(3, 300),
     CircularArc(4, 0.3, 0.05),
     CircularArc(0, 0.5, 0.45),
@@ -20,7 +21,7 @@ WINGS = [
     CircularArc(2, 0.5, 1e-9),
     CentredArc(15, 0.4),
 ]
-FREE = [Circle(np.inf), FlatPlate(7, np.inf), CircularArc(-5, np.inf, 0.2)]
+FREE = [Circle(np.inf), FlatPlate(7, np.inf), CircularArc(-5, np.inf, 0.2), FlatPlate(0, np.inf)]
 
 
 def assert_round_trips(wing, rng):

@@ -3,8 +3,13 @@
 from importlib import import_module
 from typing import Any
 
-_MODULES = {"run_campaign": "run", "compare_table": "table", "run_demo": "demo"}
-__all__ = ["compare_table", "run_campaign", "run_demo"]
+_MODULES = {
+    "run_campaign": "run",
+    "compare_table": "table",
+    "run_demo": "demo",
+    "compare_results": "comparison",
+}
+__all__ = ["compare_results", "compare_table", "run_campaign", "run_demo"]
 
 
 def __getattr__(name: str) -> Any:

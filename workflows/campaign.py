@@ -15,13 +15,13 @@ from ..model import ModelError
 from ..pipeline import CaseError, Rig
 from ..pipeline.measure import Contour
 from ..pipeline.prediction import Model
+from ..pipeline.uncertainty import Tolerances
 from .settings import read_settings, read_toml, shown
 
 _EXAMPLES = {
     "chord": 'chord = "95 mm"',
     "speed": 'speed = "0.11 m/s"',
     "rig.origin": 'origin = ["0 mm", "0 mm"], the position of the reference point in the files',
-    "contour.box": "box = [-0.15, 1.1, -0.125, 0.2]",
 }
 
 
@@ -34,7 +34,9 @@ class Campaign:
     cases: list[Case]
     rigs: list[Rig]  # one a case
     options: ReadOptions
+    threshold: float | None  # of the median test, if it is on
     contour: Contour
+    tolerances: Tolerances
     model: Model
     notes: list[str]
 
@@ -70,6 +72,14 @@ def _required(settings: dict[str, Any], key: str) -> Any:
     return settings[key]
 
 
+def _tolerances(stated: dict[str, Any], rigs: list[Rig]) -> Tolerances:
+    chord, speed = rigs[0].chord, min(rig.speed for rig in rigs)
+    for key, whole in (("height", chord), ("chord", chord), ("speed", speed)):
+        if key in stated:
+            stated[key] = stated[key].get("relative", 0) + stated[key].get("absolute", 0) / whole
+    return Tolerances(**stated)
+
+
 def _build(settings: dict[str, Any], text: str, file: Path | None, given: GivenCases) -> Campaign:
     chord = _required(settings, "chord")
     root, sources = (file.parent, [file]) if file else (Path(), [])
@@ -98,7 +108,7 @@ def _build(settings: dict[str, Any], text: str, file: Path | None, given: GivenC
         **_section(settings, "model"),
     )
     model.raw(0, float("inf"))
-    _required(settings, "contour.box")
+    median_test = settings.get("outliers.median_test", "outliers.threshold" in settings)
     return Campaign(
         title=settings.get("title", root.resolve().name),
         text=text,
@@ -109,7 +119,11 @@ def _build(settings: dict[str, Any], text: str, file: Path | None, given: GivenC
         options=ReadOptions(
             **_section(settings, "data", without=("files", "table")), cautious=True
         ),
-        contour=Contour(**_section(settings, "contour")),
+        threshold=settings.get("outliers.threshold", 2.0) if median_test else None,
+        contour=Contour(
+            **_section(settings, "contour"), min_frames=settings.get("outliers.min_frames", 1)
+        ),
+        tolerances=_tolerances(_section(settings, "uncertainty"), rigs),
         model=model,
         notes=notes + [note for source in sources for note in code_page_warnings(source)],
     )

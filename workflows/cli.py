@@ -74,8 +74,13 @@ def build_parser() -> argparse.ArgumentParser:
         "--columns", nargs="+", default=[], metavar="ROLE=NAME", help="such as u=Ux, or u=3"
     )
 
-    compare = command("compare", "compare a table of circulations with the model")
-    compare.add_argument("table", help="a table with the columns alpha, d_star and gamma")
+    compare = command("compare", "compare a table with the model, or results with each other")
+    compare.add_argument(
+        "inputs",
+        nargs="+",
+        metavar="INPUT",
+        help="one table with the columns alpha, d_star and gamma; or two or more results.nc",
+    )
     _job_options(compare, "out")
     _model_options(compare)
     compare.add_argument("--no-baseline", action="store_true", help="do not subtract alpha = 0")

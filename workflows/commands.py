@@ -15,6 +15,7 @@ from ..data.options import ReadOptions
 from ..data.text import plain
 from ..model import ModelError
 from ..pipeline import CaseError
+from .comparison import compare_results, describe_differences
 from .demo import run_demo
 from .inspection import describe, first_frame
 from .messages import all_warnings, problems, terminal_summary
@@ -67,8 +68,12 @@ def _run(arguments: Namespace) -> int:
 
 
 def _compare(arguments: Namespace) -> int:
+    if len(arguments.inputs) > 1:
+        return _compare_results(arguments)
+    if Path(arguments.inputs[0]).is_dir() or arguments.inputs[0].lower().endswith(".nc"):
+        raise DataError("give two or more results to compare, or one table of circulations")
     results = compare_table(
-        arguments.table,
+        arguments.inputs[0],
         arguments.output,
         reference=arguments.reference,
         section=arguments.section,
@@ -77,6 +82,15 @@ def _compare(arguments: Namespace) -> int:
         figures=not arguments.no_figures,
     )
     return _conclude(results, arguments)
+
+
+def _compare_results(arguments: Namespace) -> int:
+    compared = compare_results(arguments.inputs, arguments.output, figures=not arguments.no_figures)
+    if not arguments.quiet:
+        print(f"{describe_differences(compared)}\n\nSee {Path(arguments.output, 'comparison.csv')}")
+    for line in compared.attrs["warnings"].splitlines():
+        warn(line)
+    return 0
 
 
 def _values(words: list[str], flag: str) -> NDArray[np.float64]:

@@ -35,7 +35,14 @@ origin = ["0 mm", "0 mm"]   # in the files' own axes
 origin_on = "ground"        # the origin is on the wall, below the reference point
 
 [contour]
-box = [-0.15, 1.12, -0.14, 0.16]   # x0, x1, y0, y1 in chords from the reference point
+# Without a box, contours are chosen from the data.
+# box = [-0.15, 1.12, -0.14, 0.16]   # x0, x1, y0, y1 in chords from the reference point
+
+[uncertainty]   # the standard uncertainties of an imagined rig
+angle = "0.02 deg"
+height = "0.3 mm"
+chord = "0.1 mm"
+speed = "0.5%"
 """
 
 
@@ -48,7 +55,7 @@ def write_demo(folder: Path) -> Path:
             f"{folder} holds files other than an unedited demo; choose another output folder"
         )
     rng, truth = np.random.default_rng(SEED), []
-    with staged(folder) as scratch:
+    with staged(folder, job="demo") as scratch:
         (scratch / "frames").mkdir()
         for d_star in HEIGHTS:
             for alpha in ANGLES:

@@ -1,6 +1,7 @@
 """What a result tells its reader in words, in the terminal and in the report."""
 
 import re
+import textwrap
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,6 +11,7 @@ import xarray as xr
 from ..data.cases import case_label
 from ..data.results import case_table
 from ..pipeline.summary import summarise
+from .findings import findings
 
 
 def _grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
@@ -80,10 +82,10 @@ def summary_table(results: xr.Dataset) -> pd.DataFrame:
 
 def terminal_summary(results: xr.Dataset) -> str:
     """What a run prints when it ends."""
-    cases = case_table(results)
-    lines = [
-        results.attrs["title"],
-        f"{(cases.status == 'ok').sum()} of {len(cases)} cases analysed",
+    lines = [results.attrs["title"]]
+    lines += [
+        "",
+        *(textwrap.fill(f"- {s}", 100, subsequent_indent="  ") for s in findings(results)),
     ]
     table = summary_table(results)
     if len(table):

@@ -10,13 +10,12 @@ from pathlib import Path
 
 from ..data.errors import DataError
 
-MANIFEST = ".groundeffect-files"  # what the last job wrote, so that the next removes nothing else
 _SCRATCH = ".groundeffect-partial-"
 
 
 @contextmanager
-def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
-    """Yield a scratch folder, whose files replace the last job's if the block succeeds."""
+def staged(folder: Path, inputs: Iterable[Path] = (), job: str = "results") -> Iterator[Path]:
+    """Yield a scratch folder, whose files replace the last such job's if the block succeeds."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for abandoned in folder.glob(f"{_SCRATCH}*"):
@@ -26,7 +25,7 @@ def staged(folder: Path, inputs: Iterable[Path] = ()) -> Iterator[Path]:
         raise _unwritable(folder, error) from None
     try:
         yield scratch
-        _publish(scratch, folder, inputs)
+        _publish(scratch, folder / f".groundeffect-{job}", inputs)
     except OSError as error:
         raise _unwritable(folder, error) from None
     finally:
@@ -38,10 +37,11 @@ def _unwritable(folder: Path, error: OSError) -> DataError:
     return DataError(f"cannot write to {folder} ({detail}); choose a writable output folder")
 
 
-def _publish(scratch: Path, folder: Path, inputs: Iterable[Path]) -> None:
+def _publish(scratch: Path, manifest: Path, inputs: Iterable[Path]) -> None:
+    """The manifest lists what the last job wrote, so that this one removes nothing else."""
+    folder = manifest.parent
     files = (path for path in scratch.rglob("*") if path.is_file())
     new = sorted(path.relative_to(scratch).as_posix() for path in files)
-    manifest = folder / MANIFEST
     listed = manifest.read_text(errors="replace").splitlines() if manifest.exists() else []
     old = {name for name in listed if re.fullmatch(r"(\w+/)?\w[\w.+-]*", name)}
     protected = {_identity(path) for path in inputs} - {None}

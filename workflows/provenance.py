@@ -1,6 +1,7 @@
 """What a result records of its own making."""
 
 import json
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..pipeline.prediction import Model
 _PACKAGES = ("groundeffect", "numpy", "scipy", "pandas", "xarray", "dask", "numba")
 
 
+@cache
 def stamp() -> dict[str, Any]:
     """The format's version and the packages'."""
     versions = {name: version(name) for name in _PACKAGES}

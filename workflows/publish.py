@@ -7,10 +7,15 @@ from pathlib import Path
 import xarray as xr
 from dask.delayed import delayed
 
+from ..data.cases import case_stem
 from ..data.results import case_table, write_csv, write_netcdf
+from ..model import ModelError
 from ..pipeline import CaseError, Rig, orient
+from ..pipeline.average import drop_sparse
+from ..pipeline.field_comparison import compare_field
 from ..pipeline.prediction import Model
 from .engine import Engine
+from .provenance import stamp
 from .store import load_mean
 
 Key = tuple[float, float]
@@ -22,6 +27,7 @@ class StoredCase:
 
     path: Path
     rig: Rig
+    min_frames: int = 1
 
 
 def write_outputs(
@@ -39,7 +45,8 @@ def write_outputs(
     from .figures import overview  # Matplotlib is slow to import
     from .report import write_report
 
-    (folder / "figures").mkdir()
+    for name in ("figures", "fields") if stored else ("figures",):
+        (folder / name).mkdir()
     folder, small = folder.absolute(), results.drop_dims("input_file")
     jobs = [partial(overview.draw, name, small, model, folder) for name in overview.chosen(small)]
     cases = [
@@ -52,10 +59,22 @@ def write_outputs(
 
 
 def _draw_case(case: StoredCase, result: xr.Dataset, model: Model, folder: Path) -> list[object]:
+    """Draw the mean field, even of a failed case, and write and draw its comparison."""
     from .figures import fields
 
+    alpha, d_star = result.alpha.item(), result.d_star.item()
     try:
-        field = orient(load_mean(case.path), case.rig, result.d_star.item())
+        mean = drop_sparse(load_mean(case.path, blocks=False), case.min_frames)
+        field = orient(mean, case.rig, d_star)
     except CaseError:
         return []
-    return [fields.draw_mean(field, result, model, folder)]
+    pictures: list[object] = [fields.draw_mean(field, result, model, folder)]
+    if result.gamma_raw.notnull() and result.gamma_model.notnull():
+        try:
+            compared = compare_field(field, alpha, d_star, model)
+        except ModelError:  # all but touching the wall; the circulation stands without the picture
+            return pictures
+        compared.attrs |= {"title": result.attrs["title"], **stamp()}
+        write_netcdf(compared, folder / "fields" / f"{case_stem(alpha, d_star)}.nc")
+        pictures.append(fields.draw_difference(compared, result, model, folder))
+    return pictures

@@ -26,12 +26,12 @@ def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[Path 
     tasks = []
     for case in campaign.cases:
         path = folder / f"{case_stem(case.alpha, case.d_star)}.npz"
-        batches = _batches(case.pieces, campaign.options)
+        batches = _batches(case.pieces, campaign)
         tasks.append(delayed(_finish)([case.problem] if case.problem else batches, path))
     return engine.compute(tasks, "Reading frames")
 
 
-def _batches(pieces: Sequence[Piece], options: ReadOptions) -> list[Delayed]:
+def _batches(pieces: Sequence[Piece], campaign: Campaign) -> list[Delayed]:
     """Tasks that each sum a run of whole blocks."""
     if len(pieces) < MAX_BLOCKS:  # the files may be stacks, to be cut between frames
         runs = [(pieces, MAX_BLOCKS)]
@@ -39,12 +39,15 @@ def _batches(pieces: Sequence[Piece], options: ReadOptions) -> list[Delayed]:
         groups = split(split(pieces, MAX_BLOCKS), -(-len(pieces) // BATCH_FILES))
         runs = [(tuple(chain(*group)), len(group)) for group in groups]
     # Inside a partial, the pieces are one item to dask, which would otherwise search each.
-    return [delayed(partial(_sum_batch, run, blocks, options))() for run, blocks in runs]
+    settings = campaign.options, campaign.threshold
+    return [delayed(partial(_sum_batch, *run, *settings))() for run in runs]
 
 
-def _sum_batch(pieces: Sequence[Piece], blocks: int, options: ReadOptions) -> list[Block] | str:
+def _sum_batch(
+    pieces: Sequence[Piece], blocks: int, options: ReadOptions, threshold: float | None
+) -> list[Block] | str:
     try:
-        return [sum_frames(frames) for frames in read_blocks(pieces, blocks, options)]
+        return [sum_frames(frames, threshold) for frames in read_blocks(pieces, blocks, options)]
     except (DataError, CaseError) as error:
         return str(error)
 

@@ -1,16 +1,22 @@
 """report.html: one file that needs no network."""
 
 import base64
+import hashlib
 import json
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import jinja2
 import xarray as xr
 
 from ..data.cases import case_label, case_stem
 from ..data.results import case_table
+from ..pipeline.quality import FLAGS
+from ..pipeline.summary import height_label
+from ..pipeline.uncertainty import budget
 from .figures.style import Picture
+from .findings import findings
 from .messages import all_warnings, number, problems, summary_table
 
 
@@ -35,12 +41,25 @@ def write_report(
     page = environment.from_string((folder / "report.html.jinja").read_text("utf-8")).render(
         css=(folder / "report.css").read_text("utf-8"),
         attrs=results.attrs,
+        findings=findings(results),
+        terms=[str(term) for term in budget(results).term.values],
+        flags={name: FLAGS[name] for case in cases for name in case["flags"].split(", ") if name},
+        heights=_heights(results),
         problems=problems(results),
         warnings=all_warnings(results),
         overview=overview,
         summary=summary_table(results).to_dict("records"),
         cases=cases,
         versions=json.loads(results.attrs["package_versions"]),
+        settings=json.loads(results.attrs["settings"]),
         inputs=results.sizes["input_file"],
+        digest=hashlib.sha256("".join(sorted(results.input_sha256.values)).encode()).hexdigest(),
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _heights(results: xr.Dataset) -> list[dict[str, Any]]:
+    """The variables that have one value a height."""
+    table = results[[name for name in results if results[name].dims == ("d_star",)]].to_dataframe()
+    rows = table.dropna(subset="slope").reset_index().to_dict("records")
+    return [row | {"label": height_label(row["d_star"])} for row in rows]

@@ -1,7 +1,6 @@
 """The main job: from a campaign file to results, figures and a report."""
 
 import os
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -11,8 +10,7 @@ from dask.delayed import delayed
 from ..data.errors import DataError
 from ..data.source import Source
 from ..pipeline import Rig
-from ..pipeline.baseline import subtract_baseline
-from ..pipeline.comparison import compare
+from ..pipeline.analysis import analyse
 from ..pipeline.measure import Contour, Record, failure, measure_height
 from ..pipeline.prediction import Model
 from ..pipeline.variables import gather, labelled
@@ -52,18 +50,16 @@ def run_campaign(
             if isinstance(mean, str):
                 records[case.alpha, case.d_star] = failure(mean)
             else:
-                stored[case.alpha, case.d_star] = StoredCase(mean, rig)
+                stored[case.alpha, case.d_star] = StoredCase(mean, rig, plan.contour.min_frames)
         checksums = {path.name: Source(path).checksum() for path in plan.sources}
         for measured, sums in _measure(plan, stored, engine):
             records |= measured
             checksums |= sums
 
-        results = gather(records, plan.model.reference)
-        if results.gamma_raw.isnull().all():
-            causes = "\n".join(f"  {line}" for line in problems(results))
-            raise DataError(f"no case could be analysed:\n{causes}")
-        results = subtract_baseline(results, enabled=plan.model.subtract_baseline)
-        results = compare(results, plan.model)
+        if not any("gamma_raw" in record for record in records.values()):
+            causes = problems(gather(records, plan.model.reference))
+            raise DataError("\n  ".join(["no case could be analysed:", *causes]))
+        results = analyse(records, plan.model, plan.tolerances)
         results = with_provenance(results, plan.title, plan.model, _settings(plan), checksums)
         notes = "\n".join(plan.notes + campaign_warnings(results))
         results = labelled(results).assign_attrs(campaign=plan.text, warnings=notes)
@@ -75,7 +71,11 @@ def _settings(plan: Campaign) -> dict[str, object]:
     """The settings in force, in SI, with the defaults filled in."""
     rig = plan.rigs[0]
     defaults = {f"rig.{key}": getattr(rig, key) for key in ("flow", "up", "origin_on")}
-    defaults |= {f"contour.{key}": value for key, value in asdict(plan.contour).items()}
+    defaults["contour.max_bridged"] = plan.contour.max_bridged
+    defaults |= {
+        "outliers.threshold": plan.threshold,
+        "outliers.min_frames": plan.contour.min_frames,
+    }
     return defaults | plan.settings
 
 

@@ -1,6 +1,7 @@
 """The keys of a campaign file, and how each value is read."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -71,6 +72,34 @@ def _columns(value: Any) -> dict[str, Any]:
     return {role.lower(): column for role, column in value.items()}
 
 
+def _positive(value: Any) -> float:
+    if not (number := _number(value)) > 0:
+        raise DataError(f"{value!r} must be above zero")
+    return number
+
+
+def _count(value: Any) -> int:
+    if type(value) is not int or value < 1:
+        raise DataError(f"{value!r} must be a whole number of frames, 1 or more")
+    return value
+
+
+def _angle(value: Any) -> float:
+    return abs(_number(re.sub(r"^\s*±|(°|deg(rees?)?)\s*$", "", str(value).lower())))
+
+
+def _tolerance(kind: str) -> Callable[[Any], dict[str, float]]:
+    """A quantity, or a percentage of the chord or the speed."""
+
+    def read(value: Any) -> dict[str, float]:
+        text = str(value).strip().removeprefix("±")
+        if text.endswith("%") or text == "0":
+            return {"relative": _fraction(text)}
+        return {"absolute": abs(parse_quantity(text, kind))}
+
+    return read
+
+
 PLACEHOLDER = "FILL IN"
 KEYS: dict[str, Callable[[Any], Any]] = {
     "title": _text,
@@ -93,6 +122,13 @@ KEYS: dict[str, Callable[[Any], Any]] = {
     "rig.origin_on": _one_of(ORIGINS),
     "contour.box": _box,
     "contour.max_bridged": _fraction,
+    "outliers.median_test": _switch,
+    "outliers.threshold": _positive,
+    "outliers.min_frames": _count,
+    "uncertainty.angle": _angle,
+    "uncertainty.height": _tolerance("length"),
+    "uncertainty.chord": _tolerance("length"),
+    "uncertainty.speed": _tolerance("speed"),
     "baseline.subtract": _switch,
     "model.section": _text,
 }

@@ -17,8 +17,12 @@ def save_mean(mean: xr.Dataset, path: Path) -> None:
         np.savez(file, header=np.frombuffer(header.encode(), np.uint8), **arrays)  # type: ignore[arg-type]
 
 
-def load_mean(path: Path) -> xr.Dataset:
+def load_mean(path: Path, *, blocks: bool = True) -> xr.Dataset:
     with np.load(path) as stored:
         header = json.loads(stored["header"].tobytes())
-        parts = {n: (dims, stored[n], attrs) for n, (dims, attrs) in header["layout"].items()}
+        parts = {
+            name: (dims, stored[name], attrs)
+            for name, (dims, attrs) in header["layout"].items()
+            if blocks or "block" not in dims
+        }
     return xr.Dataset(parts, attrs=header["attrs"])

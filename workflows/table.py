@@ -9,11 +9,11 @@ import xarray as xr
 from ..data.circulations import read_circulations
 from ..data.errors import DataError
 from ..data.source import Source
-from ..pipeline.baseline import subtract_baseline as subtract
-from ..pipeline.comparison import compare
+from ..pipeline.analysis import analyse
 from ..pipeline.measure import failure
 from ..pipeline.prediction import Model
-from ..pipeline.variables import gather, labelled
+from ..pipeline.uncertainty import Tolerances
+from ..pipeline.variables import labelled
 from .engine import Engine
 from .messages import campaign_warnings
 from .output import staged
@@ -36,14 +36,19 @@ def compare_table(
     rows = read_circulations(path)
     if rows.gamma_raw.isna().all():
         raise DataError(f"{path}: its gamma column is empty; fill it with Γ/(cU)")
+    level = rows.uncertainty[rows.index.get_level_values("alpha") == 0].droplevel("alpha")
     records = {
         key: failure("the table gives no circulation")
         if np.isnan(row.gamma_raw)
-        else {"status": "ok", "gamma_raw": row.gamma_raw, "gamma_uncertainty": row.uncertainty}
+        else {
+            "status": "ok",
+            "gamma_raw": row.gamma_raw,
+            "uncertainty_stated": row.uncertainty,
+            "uncertainty_baseline": level.get(key[1], np.nan),
+        }
         for key, row in rows.iterrows()
     }
-    results = subtract(gather(records, reference), enabled=subtract_baseline)
-    results = compare(results, model)
+    results = analyse(records, model, Tolerances())
     checksums = {path.name: Source(path).checksum()}
     results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
     results.attrs["warnings"] = "\n".join(campaign_warnings(results))

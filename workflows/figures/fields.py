@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon, Rectangle
+from matplotlib.ticker import MaxNLocator
 
 from ...data.cases import case_label, case_stem
 from ...pipeline.prediction import Model
@@ -50,7 +51,11 @@ def show(axes: Axes, values: xr.DataArray, result: xr.Dataset, model: Model, **c
             axes.add_artist(
                 Rectangle((a, c), b - a, d - c, fill=False, edgecolor=colour, linestyle=dashes)
             )
+    axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
     axes.set(xlim=(x0, x1), ylim=(y0, y1), aspect="equal", facecolor=style.MASK)
+    # Italic text stands in for mathematics, which would be parsed anew for every figure.
+    axes.set_xlabel("x/c", style="italic")
+    axes.set_ylabel("y/c", style="italic")
     return image
 
 
@@ -81,13 +86,44 @@ def draw_mean(field: xr.Dataset, result: xr.Dataset, model: Model, folder: Path)
         top = max(1.3, float(np.percentile(speed.fillna(0), 99.8)))
         image = show(axes, speed, result, model, cmap="viridis", vmin=0, vmax=top)  # type: ignore[arg-type]
         bar = figure.add_axes((left + (width + 0.1) / 5.6, bottom, 0.025, height))
-        figure.colorbar(image, bar, label=r"$|\mathbf{u}|/U$")
+        figure.colorbar(image, bar, ticks=MaxNLocator(3)).set_label("|u|/U", style="italic")
         arrows(axes, field, 1.0)
         label = case_label(alpha, d_star).replace("-", "−")
-        axes.set(xlabel="$x/c$", ylabel="$y/c$")
         axes.set_title(label, y=1.0)
         caption = (
             "Mean speed, with the wing (black), any wall (dark) and the contour (dashed). "
             "Light grey has no valid vector."
         )
         return style.save(figure, folder, f"field_{case_stem(alpha, d_star)}", caption)
+
+
+def draw_difference(
+    compared: xr.Dataset, result: xr.Dataset, model: Model, folder: Path
+) -> Picture:
+    """The data less the model, and the data's vorticity, on the same scales in every case."""
+    alpha, d_star = result.alpha.item(), result.d_star.item()
+    x0, x1, y0, y1 = view(compared, d_star)
+    shape = (y1 - y0) / (x1 - x0)
+    width = min(2.05, 3 / shape)
+    height = max(width * shape, 0.5)
+    size = 7.2, height + 1.45
+    panels = {
+        "u_difference": ("(u − model)/U", 0.3, style.DIVERGING),
+        "v_difference": ("(v − model)/U", 0.1, style.DIVERGING),
+        "vorticity": ("ωc/U", 5, "PuOr_r"),
+    }
+    with style.drawing(truetype=False):
+        title = f"{case_label(alpha, d_star).replace('-', '−')}  |  {result.attrs['title']}"
+        figure = style.new_figure(title, size, layout=None)
+        for i, (name, (label, limit, colours)) in enumerate(panels.items()):
+            left, across = (0.62 + 2.2 * i + (2.05 - width) / 2) / size[0], width / size[0]
+            axes = figure.add_axes((left, 0.45 / size[1], across, height / size[1]))
+            show(axes, compared[name], result, model, cmap=colours, vmin=-limit, vmax=limit)
+            axes.yaxis.set_visible(i == 0)
+            bar = (left + 0.15 * across, (height + 0.72) / size[1], 0.7 * across, 0.08 / size[1])
+            style.light_colour_bar(figure, bar, colours, limit, label)
+        caption = (
+            "The data less the model, with no baseline subtracted, and the data's vorticity. "
+            "The colours saturate beyond the scales."
+        )
+        return style.save(figure, folder, f"difference_{case_stem(alpha, d_star)}", caption)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -10,16 +11,22 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...pipeline.prediction import Model
-from . import style
+from . import diagnostics, style
 from .style import Picture
 
 SIZE = (5.6, 3.7)
-_KEY = "Symbols are the data and lines the model."
+_KEY = "Symbols are the data, hollow if flagged, with bars of one standard uncertainty. "
+_KEY += "Lines are the model."
 
 
-def _points(axes: Axes, x: object, y: xr.DataArray, bars: xr.DataArray, look: dict) -> None:
+def _points(
+    axes: Axes, x: np.ndarray, y: xr.DataArray, bars: xr.DataArray, flags: xr.DataArray, look: Any
+) -> None:
     if y.notnull().any():
-        axes.errorbar(x, y, bars.values, linestyle="none", elinewidth=0.8, capsize=1.5, **look)  # type: ignore[arg-type]
+        axes.plot(x, y, linestyle="none", **look)
+        axes.errorbar(x, y, bars.values, fmt="none", color=look["color"], elinewidth=0.8, capsize=2)
+        hollow = look | {"label": None, "markerfacecolor": "white"}
+        axes.plot(x, y.where(flags != ""), linestyle="none", zorder=3, **hollow)
 
 
 def _curve_heights(results: xr.Dataset) -> np.ndarray:
@@ -45,7 +52,8 @@ def _by_height(
         axes.plot(near.d_star, near, color=look["color"])
         if near.size < curve.size:  # free air is a level, not part of the curve
             axes.hlines(curve[-1], at[-1] / 1.15, at[-1] * 1.15, color=look["color"])
-        _points(axes, at, values.sel(alpha=alpha), bars.sel(alpha=alpha), look)
+        value, bar, flags = (part.sel(alpha=alpha) for part in (values, bars, results["flags"]))
+        _points(axes, at, value, bar, flags, look)
     style.side_legend(axes, r"$\alpha$")
     return axes
 
@@ -61,7 +69,8 @@ def ratio_against_height(figure: Figure, results: xr.Dataset, model: Model) -> s
     far = results.attrs["gamma_0_d_star"]
     ratios = results.gamma_ratio.dropna("alpha", how="all")
     curves = model.gamma(ratios.alpha, _curve_heights(results))
-    axes = _by_height(figure, results, ratios, ratios * np.nan, curves / curves.sel(d_star=far))
+    bars = results.gamma_ratio_uncertainty
+    axes = _by_height(figure, results, ratios, bars, curves / curves.sel(d_star=far))
     axes.set_ylabel(r"$\Gamma/\Gamma_0$")
     return f"Circulation over its own value at D* = {far:g}. {_KEY}"
 
@@ -76,7 +85,7 @@ def gamma_against_angle(figure: Figure, results: xr.Dataset, model: Model) -> st
         look = style.height_style(d_star, results.d_star)
         row = results.sel(d_star=d_star)
         axes.plot(dense, curves.sel(d_star=d_star), color=look["color"])
-        _points(axes, angles, row.gamma, row.gamma_uncertainty, look)
+        _points(axes, angles, row.gamma, row.gamma_uncertainty, row["flags"], look)
     axes.set(xlabel=style.ALPHA, ylabel=style.GAMMA)
     axes.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 5, 10]))
     style.side_legend(axes, "$D^*$")
@@ -86,6 +95,7 @@ def gamma_against_angle(figure: Figure, results: xr.Dataset, model: Model) -> st
 def deviation_map(figure: Figure, results: xr.Dataset, model: Model) -> str:
     axes = figure.subplots()
     values = results.deviation.values.T
+    within = (abs(results.deviation) <= results.gamma_interval).values.T
     limit = float(np.nanmax(np.abs(values))) or 1e-3
     mesh = axes.pcolormesh(values, cmap=style.DIVERGING, vmin=-limit, vmax=limit)
     figure.colorbar(mesh, label=r"$\Gamma^* - \Gamma^*_\mathrm{model}$")
@@ -96,32 +106,46 @@ def deviation_map(figure: Figure, results: xr.Dataset, model: Model) -> str:
     for (row, column), value in np.ndenumerate(values):
         if np.isfinite(value) and values.shape[1] <= 9 and values.shape[0] <= 16:
             text = f"{value:+.3f}".replace("-", "−") if value else "0"
+            text = f"({text})" if value and within[row, column] else text
+            text += "†" if results["flags"].values[column, row] else ""
             ink = "white" if abs(value) > 0.6 * limit else "black"
             axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=7, color=ink)
-    return "Deviation of the data from the model, one cell a case. Grey cells have no value."
+    return (
+        "Deviation of the data from the model, one cell a case. A value in brackets is within its "
+        "95% interval, † marks a flagged case, and a grey cell has no value."
+    )
 
 
-_FIGURES: dict[str, Callable[[Figure, xr.Dataset, Model], str]] = {
-    "gamma_vs_height": gamma_against_height,
-    "ratio_vs_height": ratio_against_height,
-    "gamma_vs_alpha": gamma_against_angle,
-    "deviation_map": deviation_map,
+class _Kind(NamedTuple):
+    draw: Callable[[Figure, xr.Dataset, Model], str]
+    needs: str  # a variable that must have some value
+    size: tuple[float, float] = SIZE
+
+
+_FIGURES = {
+    "gamma_vs_height": _Kind(gamma_against_height, "deviation"),
+    "ratio_vs_height": _Kind(ratio_against_height, "gamma_ratio"),
+    "gamma_vs_alpha": _Kind(gamma_against_angle, "deviation"),
+    "deviation_map": _Kind(deviation_map, "deviation"),
+    "slope": _Kind(diagnostics.slopes, "slope"),
+    "uncertainty_budget": _Kind(diagnostics.uncertainty_budget, "gamma_uncertainty"),
+    "edge_sensitivity": _Kind(diagnostics.edge_sensitivity, "gamma_by_edge"),
+    "convergence": _Kind(diagnostics.convergence, "uncertainty_sampling"),
 }
 
 
 def chosen(results: xr.Dataset) -> list[str]:
     """The figures that this result can fill, the most telling first."""
-    heights = results.sizes["d_star"] > 1
-    wanted = {
-        "gamma_vs_height": heights,
-        "ratio_vs_height": heights and results.gamma_ratio.notnull().any(),
-        "gamma_vs_alpha": True,
-        "deviation_map": True,
-    }
-    return [name for name in wanted if wanted[name] and results.deviation.notnull().any()]
+    return [
+        name
+        for name, kind in _FIGURES.items()
+        if kind.needs in results
+        and results[kind.needs].notnull().any()
+        and (results.sizes["d_star"] > 1 or not name.endswith(("_vs_height", "slope")))
+    ]
 
 
 def draw(name: str, results: xr.Dataset, model: Model, folder: Path) -> Picture:
     with style.drawing():
-        figure = style.new_figure(results.attrs["title"], SIZE)
-        return style.save(figure, folder, name, _FIGURES[name](figure, results, model))
+        figure = style.new_figure(results.attrs["title"], _FIGURES[name].size)
+        return style.save(figure, folder, name, _FIGURES[name].draw(figure, results, model))

@@ -15,7 +15,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import BboxImage
 from matplotlib.ticker import NullLocator
+from matplotlib.transforms import Bbox, TransformedBbox
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
@@ -129,4 +131,21 @@ def side_legend(axes: Axes, title: str) -> None:
         title=title,
         loc="outside right center",
         ncols=1 + len(labels) // 17,
+    )
+
+
+def light_colour_bar(
+    figure: Figure, place: tuple[float, ...], colours: str, limit: float, label: str
+) -> None:
+    """A level bar from −limit to limit. It needs no axes, which are most of a figure's cost."""
+    left, bottom, width, height = place
+    box = TransformedBbox(Bbox.from_bounds(*place), figure.transFigure)
+    image = BboxImage(box, cmap=colours, interpolation="nearest")
+    image.set_data(np.linspace(0, 1, 128)[None])
+    figure.add_artist(image)
+    for share, value in ((0, -limit), (0.5, 0), (1, limit)):
+        at = left + share * width, bottom - 0.4 * height
+        figure.text(*at, signed(value), ha="center", va="top", size=8)
+    figure.text(
+        left + width / 2, bottom + 1.6 * height, label, ha="center", va="bottom", style="italic"
     )

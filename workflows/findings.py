@@ -1,0 +1,115 @@
+"""A result's findings, in plain sentences."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..data.cases import case_label
+from ..data.results import case_table
+from ..pipeline.summary import EXTREME, height_label
+from ..pipeline.uncertainty import TERMS
+
+
+def findings(results: xr.Dataset) -> list[str]:
+    cases = case_table(results)
+    done = cases[cases.status == "ok"]
+    compared = done[done.alpha != 0] if results.attrs["subtract_baseline"] else done
+    sound = compared[compared["flags"] == ""]
+    sentences = [_coverage(cases, done)]
+    if len(sound):
+        sentences += [*_agreement(sound, results.attrs["section"]), *_significance(sound)]
+    elif len(compared):
+        sentences.append("Every case is flagged, so none is a fair test of the model.")
+    return [*sentences, *_slopes(results)]
+
+
+def _listed(words: Iterable[str]) -> str:
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _count(n: int, noun: str) -> str:
+    return f"{n} {noun}" + "s" * (n != 1)
+
+
+def _coverage(cases: pd.DataFrame, done: pd.DataFrame) -> str:
+    text = f"{len(done)} of {_count(len(cases), 'case')} could be analysed."
+    flagged = done[done["flags"] != ""]
+    if len(flagged):
+        named = [f"{case_label(r.alpha, r.d_star)} ({r.flags})" for r in flagged.itertuples()]
+        more = f"; and {len(named) - 3} more" if len(named) > 3 else ""
+        text += f" Flagged, and left out of these findings: {'; '.join(named[:3])}{more}."
+    return text
+
+
+def _above_or_below(share: float) -> str:
+    return f"{abs(share):.1%} {'above' if share > 0 else 'below'}"
+
+
+def _agreement(sound: pd.DataFrame, section: str) -> Iterator[str]:
+    if len(sound) == 1:
+        case = sound.iloc[0]
+        error = "" if np.isnan(case.gamma_uncertainty) else f" ± {case.gamma_interval:.3f} (95%)"
+        yield (
+            f"At {case_label(case.alpha, case.d_star)}, Γ* is {case.gamma:.3f}{error}, where the "
+            f"model ({section}) gives {case.gamma_model:.3f}."
+        )
+        return
+    relative = sound.dropna(subset="relative_deviation")
+    if len(relative):
+        text = (
+            f"The size of the circulation is on average "
+            f"{_above_or_below(relative.relative_deviation.mean())} the model's ({section})"
+        )
+        near = relative.d_star <= EXTREME
+        if near.any() and not near.all():
+            close, far = (relative.relative_deviation[zone].mean() for zone in (near, ~near))
+            text += f": {_above_or_below(close)} at D* ≤ {EXTREME}"
+            text += f", and {_above_or_below(far)} farther out"
+        yield text + "."
+    worst = sound.loc[sound.deviation.abs().idxmax()]
+    yield (
+        f"The RMS deviation in Γ* is {np.sqrt((sound.deviation**2).mean()):.4f}. The largest is "
+        f"{worst.deviation:+.4f}, at {case_label(worst.alpha, worst.d_star)}."
+    )
+
+
+def _significance(sound: pd.DataFrame) -> Iterator[str]:
+    judged = sound.dropna(subset="gamma_interval")
+    if not len(judged):
+        yield "No uncertainty is known, so the deviations cannot be told from error."
+        return
+    beyond = int((judged.deviation.abs() > judged.gamma_interval).sum())
+    columns = {f"uncertainty_{term}": term for term in TERMS if f"uncertainty_{term}" in judged}
+    sizes = judged[list(columns)].dropna(axis=1, how="all").median()
+    verdict = f"In {beyond} of {len(judged)} cases the deviation is larger than"
+    if len(judged) == 1:
+        verdict = "The deviation is larger than" if beyond else "The deviation is within"
+    yield (
+        f"{verdict} the data's 95% interval. The typical standard uncertainty is "
+        f"{judged.gamma_uncertainty.median():.4f}; its largest term is {columns[sizes.idxmax()]}."
+    )
+    unknown = {term for text in judged.unknown_terms for term in text.split(", ")}
+    if missing := [term for term in TERMS if term in unknown]:
+        yield (
+            f"The uncertainty from {_listed(missing)} is unknown and not included, so the "
+            "intervals are too narrow and a deviation may be less significant than it looks."
+        )
+
+
+def _slopes(results: xr.Dataset) -> Iterator[str]:
+    fitted = results[["slope", "slope_model", "zero_lift_angle"]].to_dataframe().dropna()
+    if not len(fitted):
+        return
+    ends = fitted.iloc[sorted({0, len(fitted) - 1})]
+    parts = [
+        f"{row.slope / row.slope_model:.0%} of the model's ({height_label(d)})"
+        for d, row in ends.iterrows()
+    ]
+    angles = dict.fromkeys(f"{a:z.2f}°" for a in fitted.zero_lift_angle.agg(["min", "max"]))
+    yield (
+        f"The slope dΓ*/dα is {_listed(parts)}. "
+        f"The raw values imply a zero-lift angle of {' to '.join(angles)}."
+    )
