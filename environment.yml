@@ -10,6 +10,7 @@ dependencies:
   - xarray>=2025.8
   - netcdf4>=1.7
   - dask-core>=2024.10
+  - distributed>=2024.10
   - matplotlib-base>=3.9
   - numba>=0.60
   - jinja2>=3.1

@@ -27,6 +27,12 @@ def _job_options(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="print only problems")
 
 
+def _engine_options(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="cores to use (all)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a dask scheduler to run on")
+
+
 def _model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reference",
@@ -51,10 +57,12 @@ def build_parser() -> argparse.ArgumentParser:
 
     demo = command("demo", "write a synthetic campaign and analyse it")
     _job_options(demo, "demo")
+    _engine_options(demo)
 
     run = command("run", "analyse a campaign of PIV fields")
     run.add_argument("campaign", help="the campaign's TOML file")
     _job_options(run, "out")
+    _engine_options(run)
 
     init = command("init", "write a starter campaign file for a folder of PIV files")
     init.add_argument("folder")
@@ -99,7 +107,10 @@ def build_parser() -> argparse.ArgumentParser:
         help="gamma (the default), lift_coefficient, moment_coefficient or q",
     )
     _model_options(model)
-    model.add_argument("-o", "--output", default="model.nc", help="a NetCDF file (%(default)s)")
+    _engine_options(model)
+    model.add_argument(
+        "-o", "--output", default="model.nc", help="a NetCDF file or a .zarr store (%(default)s)"
+    )
     model.add_argument("-q", "--quiet", action="store_true", help="print only problems")
 
     gallery = command("gallery", "draw the model's four maps and five flows")

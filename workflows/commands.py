@@ -4,6 +4,7 @@ import re
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,16 +14,17 @@ from ..data import DataError
 from ..data.errors import naming
 from ..data.options import ReadOptions
 from ..data.text import plain
-from ..model import ModelError
+from ..model import ModelError, evaluate_grid
 from ..pipeline import CaseError
 from .comparison import compare_results, describe_differences
 from .demo import run_demo
+from .engine import Engine
 from .inspection import describe, first_frame
 from .messages import all_warnings, problems, terminal_summary
 from .run import run_campaign
 from .settings import PLACEHOLDER
 from .starter import write_starter
-from .sweep import write_model_grid
+from .sweep import write_grid
 from .table import compare_table
 
 
@@ -52,19 +54,19 @@ def _conclude(results: xr.Dataset, arguments: Namespace) -> int:
     return 1 if failed else 0
 
 
+def _job(arguments: Namespace) -> dict[str, Any]:
+    where = {"workers": arguments.workers, "scheduler": arguments.scheduler}
+    return {"figures": not arguments.no_figures, "progress": not arguments.quiet, **where}
+
+
 def _demo(arguments: Namespace) -> int:
-    figures, progress = not arguments.no_figures, not arguments.quiet
-    return _conclude(run_demo(arguments.output, figures=figures, progress=progress), arguments)
+    return _conclude(run_demo(arguments.output, **_job(arguments)), arguments)
 
 
 def _run(arguments: Namespace) -> int:
-    results = run_campaign(
-        arguments.campaign,
-        arguments.output,
-        figures=not arguments.no_figures,
-        progress=not arguments.quiet,
+    return _conclude(
+        run_campaign(arguments.campaign, arguments.output, **_job(arguments)), arguments
     )
-    return _conclude(results, arguments)
 
 
 def _compare(arguments: Namespace) -> int:
@@ -111,14 +113,16 @@ def _values(words: list[str], flag: str) -> NDArray[np.float64]:
 
 def _model(arguments: Namespace) -> int:
     alpha, d_star = _values(arguments.alpha, "--alpha"), _values(arguments.d_star, "--d-star")
-    write_model_grid(
-        Path(arguments.output),
+    grid = evaluate_grid(
         alpha,
         d_star,
         reference=arguments.reference,
         section=arguments.section,
         quantities=arguments.quantities,
+        chunks="auto",
     )
+    with Engine(arguments.workers, arguments.scheduler, not arguments.quiet) as engine:
+        write_grid(grid, Path(arguments.output), engine)
     if not arguments.quiet:
         print(f"Wrote {alpha.size} angles × {d_star.size} heights to {arguments.output}")
     return 0

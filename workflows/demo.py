@@ -10,8 +10,11 @@ import xarray as xr
 from ..data.cases import case_stem
 from ..data.errors import DataError
 from ..data.results import write_csv, write_netcdf
+from ..pipeline.prediction import Model
+from .campaign import load_campaign
+from .engine import Engine
 from .output import staged
-from .run import run_campaign
+from .run import prepare_worker, run_on
 from .synthetic import synthetic_case
 
 ANGLES = (-3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0)
@@ -67,9 +70,23 @@ def write_demo(folder: Path) -> Path:
     return campaign
 
 
+def _prepare_worker() -> None:
+    """The first use of the model compiles it, which can be done while the frames are written."""
+    from .figures import overview  # noqa: F401
+
+    Model().velocity(1, 1, [0], [1])
+
+
 def run_demo(
-    output: str | os.PathLike[str], *, figures: bool = True, progress: bool = False
+    output: str | os.PathLike[str],
+    *,
+    figures: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
 ) -> xr.Dataset:
     """Write a synthetic campaign to `output`/campaign, and its results to `output`."""
-    campaign = write_demo(Path(output, "campaign"))
-    return run_campaign(campaign, output, figures=figures, progress=progress)
+    folder = Path(output).absolute()
+    with Engine(workers, scheduler, progress) as engine:
+        engine.warm(_prepare_worker if figures else prepare_worker)
+        return run_on(engine, load_campaign(write_demo(folder / "campaign")), folder, figures)

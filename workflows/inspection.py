@@ -14,10 +14,10 @@ from ..data.source import Source
 
 def first_frame(path: Path, options: ReadOptions) -> xr.Dataset:
     """Load a file's first frame, with the number of frames as an attribute."""
-    with reading(path), read_field(Source(path), options) as field:
+    with reading(path), read_field(Source(path), options).to_dataset() as field:
         frames = field.sizes.get("frame", 1)
         first = field.isel(frame=0, missing_dims="ignore").compute(scheduler="synchronous")
-    return first.assign_attrs(frames=frames)
+    return first.assign_attrs(frames=frames, source=path.name)
 
 
 def mean_flow(field: xr.Dataset) -> tuple[complex, str | None]:
@@ -50,7 +50,8 @@ def describe(field: xr.Dataset) -> str:
     }
     notes = field.attrs["warnings"].splitlines() + continuity_warnings(field)
     rows = [*lines.items(), *(("warning", note) for note in notes)]
-    if needs := missing_settings(field):
+    units = {name: field[name].attrs["units"] for name in "xyuv"}
+    if needs := missing_settings(units, field.attrs.get("pulse_separation")):
         rows.append(("to run", f"give {needs}"))
     return "\n".join(f"{name:<11}{text}" for name, text in rows)
 

@@ -14,9 +14,9 @@ from ..pipeline import CaseError, Rig, orient
 from ..pipeline.average import drop_sparse
 from ..pipeline.field_comparison import compare_field
 from ..pipeline.prediction import Model
+from .cache import load_mean
 from .engine import Engine
 from .provenance import stamp
-from .store import load_mean
 
 Key = tuple[float, float]
 

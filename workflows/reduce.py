@@ -7,28 +7,37 @@ from pathlib import Path
 
 from dask.delayed import Delayed, delayed
 
-from ..data.cases import case_stem
 from ..data.errors import DataError
 from ..data.frames import Piece, read_blocks, split
 from ..data.options import ReadOptions
 from ..pipeline import CaseError
 from ..pipeline.average import MAX_BLOCKS, Block, mean_field, sum_frames
+from .cache import Entry
 from .campaign import Campaign
 from .engine import Engine
-from .store import save_mean
 
 BATCH_FILES = 50  # a task reads about this many files
 
 
 def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[Path | str]:
-    """For each case, return the file of its mean field, or why it has none."""
+    """For each case, return the file of its mean field, or why it has none.
+
+    Each is stored as soon as it is made, so a run that is stopped resumes where it was.
+    """
     folder.mkdir(exist_ok=True)
-    tasks = []
-    for case in campaign.cases:
-        path = folder / f"{case_stem(case.alpha, case.d_star)}.npz"
-        batches = _batches(case.pieces, campaign)
-        tasks.append(delayed(_finish)([case.problem] if case.problem else batches, path))
-    return engine.compute(tasks, "Reading frames")
+    for abandoned in folder.glob(".*.partial"):
+        abandoned.unlink(missing_ok=True)
+    means: list[Path | str] = []
+    tasks = {}
+    for i, case in enumerate(campaign.cases):
+        entry = Entry(folder, case, campaign.options, campaign.threshold)
+        means.append(case.problem or entry.path)
+        if not (case.problem or entry.is_current(case)):
+            tasks[i] = delayed(partial(_finish, entry))(_batches(case.pieces, campaign))
+    done = engine.compute(list(tasks.values()), "Reading frames", spare=True)
+    for i, mean in zip(tasks, done, strict=True):
+        means[i] = mean
+    return means
 
 
 def _batches(pieces: Sequence[Piece], campaign: Campaign) -> list[Delayed]:
@@ -52,14 +61,14 @@ def _sum_batch(
         return str(error)
 
 
-def _finish(batches: list[list[Block] | str], path: Path) -> Path | str:
+def _finish(entry: Entry, batches: list[list[Block] | str]) -> Path | str:
     blocks: list[Block] = []
     for batch in batches:
         if isinstance(batch, str):
             return batch
         blocks += batch
     try:
-        save_mean(mean_field(blocks), path)
+        entry.save(mean_field(blocks))
     except CaseError as error:
         return str(error)
-    return path
+    return entry.path

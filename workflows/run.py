@@ -14,6 +14,7 @@ from ..pipeline.analysis import analyse
 from ..pipeline.measure import Contour, Record, failure, measure_height
 from ..pipeline.prediction import Model
 from ..pipeline.variables import gather, labelled
+from .cache import load_mean
 from .campaign import Campaign, CampaignSource, GivenCases, load_campaign
 from .engine import Engine
 from .messages import campaign_warnings, problems
@@ -21,7 +22,6 @@ from .output import staged
 from .provenance import with_provenance
 from .publish import StoredCase, write_outputs
 from .reduce import reduce_cases
-from .store import load_mean
 
 
 def run_campaign(
@@ -30,6 +30,8 @@ def run_campaign(
     *,
     cases: GivenCases = None,
     figures: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
     """Analyse a campaign, write results.nc, results.csv, figures/ and report.html, and return it.
@@ -37,10 +39,22 @@ def run_campaign(
     `campaign` is a TOML file, or its tables as a mapping. `cases` takes the place of its `files`
     or `table`: it maps (alpha, d_star) to a Dataset or a path, or to a list of them.
 
+    The work runs on `workers` local processes, or on the dask `scheduler` at an address. With
+    neither it runs on the active dask Client, or else on every core.
+
     A case that fails is NaN, and `status` says why. If none can be analysed, this raises
     `DataError` and leaves any earlier results as they were.
     """
-    plan, folder, engine = load_campaign(campaign, cases), Path(output), Engine(progress=progress)
+    with Engine(workers, scheduler, progress) as engine:
+        engine.warm(prepare_worker)
+        return run_on(engine, load_campaign(campaign, cases), Path(output).absolute(), figures)
+
+
+def prepare_worker() -> None:
+    """Nothing: to find this function, a worker imports all that a run needs."""
+
+
+def run_on(engine: Engine, plan: Campaign, folder: Path, figures: bool) -> xr.Dataset:
     contents = (piece.content for case in plan.cases for piece in case.pieces)
     inputs = [*plan.sources, *(content for content in contents if isinstance(content, Path))]
     with staged(folder, inputs) as scratch:

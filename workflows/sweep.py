@@ -1,19 +1,30 @@
-"""Write the model on a grid."""
+"""Write the model on a grid, a chunk at a time."""
 
+import shutil
+import warnings
 from pathlib import Path
 from typing import Any
 
-from numpy.typing import ArrayLike
+import xarray as xr
 
 from ..data.atomic import replacing
-from ..data.errors import naming
-from ..model import evaluate_grid
+from ..data.errors import DataError, naming
+from .engine import Engine
 from .provenance import stamp
 
 
-def write_model_grid(path: Path, alpha: ArrayLike, d_star: ArrayLike, **model: Any) -> None:
-    grid = evaluate_grid(alpha, d_star, chunks="auto", **model).assign_attrs(stamp())
-    with naming(path):
+def write_grid(grid: xr.Dataset, path: Path, engine: Engine) -> None:
+    """Stream a lazy grid to Zarr if the name ends in .zarr, and otherwise to NetCDF."""
+    grid, path = grid.assign_attrs(stamp()), path.absolute()
+    zarr = path.suffix.lower() == ".zarr"
+    store = any((path / name).exists() for name in ("zarr.json", ".zgroup"))
+    if path.exists() and (path.is_dir() != zarr or (zarr and not store)):
+        raise DataError(f"{path} is in the way; name a .nc file or a .zarr store")
+    with naming(path), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Consolidated metadata")
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch:
-            grid.to_netcdf(scratch, engine="netcdf4")
+            write: Any = grid.to_zarr if zarr else grid.to_netcdf
+            engine.stream(write(scratch, compute=False), "Evaluating")
+            if store:  # a folder cannot be renamed onto another
+                shutil.rmtree(path)

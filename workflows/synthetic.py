@@ -48,14 +48,16 @@ def synthetic_case(
     unsteadiness: float = 0.002,
     correlation: float = 0.0,
     spacing: float = 0.018,
+    shape: tuple[int, int] | None = None,
 ) -> tuple[xr.Dataset, float]:
     """Frames in mm and m/s, with the origin on the wall below the leading edge, and the true Γ*.
 
     `noise` is the scatter of each vector over U. `unsteadiness` is that of the wing's Γ*, whose
     frame-to-frame `correlation` makes it a first-order autoregression.
     """
-    x = np.arange(-0.4, 1.5, spacing) + 0.003
-    y = d_star + np.arange(-0.4, 0.41, spacing) + 0.003
+    rows, columns = shape or (int(0.82 / spacing), int(1.91 / spacing))
+    x = spacing * np.arange(columns) - 0.397
+    y = spacing * np.arange(rows) - 0.397 + d_star
     z = x + 1j * y[:, None]
     at, strengths = bound_vortices(alpha, d_star)
     on_plate = (z - 1j * d_star) * np.exp(1j * np.radians(alpha))
@@ -75,13 +77,13 @@ def synthetic_case(
     wobble = rng.standard_normal(frames)
     for i in range(1, frames):
         wobble[i] = correlation * wobble[i - 1] + np.sqrt(1 - correlation**2) * wobble[i]
-    shape = (frames, *z.shape)
+    stack = (frames, *z.shape)
     velocity = mean + unsteadiness * wobble[:, None, None] * pairs.mean(axis=-1)
-    velocity += noise * (rng.standard_normal(shape) + 1j * rng.standard_normal(shape))
+    velocity += noise * (rng.standard_normal(stack) + 1j * rng.standard_normal(stack))
 
     wing = np.hypot(behind - np.clip(behind, 0, 1), above) < 0.03
     shadow = (above > 0) & (np.abs(z.real - 0.6 - 0.15 * above) < 0.03)
-    velocity[wing | shadow | (z.imag <= 0) | (rng.random(shape) < 0.01)] = complex(np.nan, np.nan)
+    velocity[wing | shadow | (z.imag <= 0) | (rng.random(stack) < 0.01)] = complex(np.nan, np.nan)
     dims, speed, length = ("frame", "y", "x"), {"units": "m/s"}, {"units": "mm"}
     field = xr.Dataset(
         {

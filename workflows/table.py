@@ -52,6 +52,6 @@ def compare_table(
     checksums = {path.name: Source(path).checksum()}
     results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
     results.attrs["warnings"] = "\n".join(campaign_warnings(results))
-    with staged(Path(output), [path]) as scratch:
-        write_outputs(results, model, {}, scratch, Engine() if figures else None)
+    with staged(Path(output), [path]) as scratch:  # too few figures to be worth starting workers
+        write_outputs(results, model, {}, scratch, Engine(1) if figures else None)
     return results
