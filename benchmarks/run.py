@@ -1,11 +1,13 @@
 """Run the benchmarks and print a Markdown table: python benchmarks/run.py [NAME ...]"""
 
 import importlib
+import os
 import sys
 
-NAMES = ("field", "coverage_study")
+NAMES = ("kernel", "field", "reading", "campaign", "coverage_study")
 
 if __name__ == "__main__":
+    os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}  # before NumPy loads
     print("| Work | Measured | Target |\n|---|---|---|")
     for name in sys.argv[1:] or NAMES:
         for row in importlib.import_module(name).measure():

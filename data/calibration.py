@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import xarray as xr
-
 from .errors import DataError
 from .options import ReadOptions
 from .units import Unit, find_unit
@@ -71,9 +69,9 @@ def _agreed(stated: str | None, given: str | None, key: str, notes: list[str]) -
     return from_file or from_user
 
 
-def missing_settings(field: xr.Dataset) -> str:
+def missing_settings(units: Mapping[str, str], pulse_separation: float | None) -> str:
     """What the user must still give to bring a field to m and m/s. Empty if nothing."""
-    lengths, speeds = ({field.variables[n].attrs["units"] for n in names} for names in ("xy", "uv"))
+    lengths, speeds = ({units[n] for n in names} for names in ("xy", "uv"))
     needs = []
     if "unknown" in lengths:
         needs.append('length_unit (such as "mm")')
@@ -81,7 +79,7 @@ def missing_settings(field: xr.Dataset) -> str:
         needs.append('velocity_unit (such as "m/s")')
     if (lengths | speeds) & {"pixel", "pixel/s"}:
         needs.append('scale (such as "0.05 mm/px")')
-    if speeds & {"pixel", "m/frame"} and "pulse_separation" not in field.attrs:
+    if speeds & {"pixel", "m/frame"} and not pulse_separation:
         needs.append('pulse_separation (such as "500 us")')
     pixels = ", or for pixels scale and pulse_separation" if "unknown" in lengths | speeds else ""
     return " and ".join(needs) + pixels

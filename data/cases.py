@@ -50,7 +50,7 @@ def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]
         )
     matches = match_files(pattern, root)
     matched = {path for path, _ in matches}
-    missed = [_shown(path, root) for path in near_misses(pattern, root) if path not in matched]
+    missed = sorted(_shown(p, root) for p in near_misses(pattern, root) if p not in matched)
     if not matches:
         seen = missed[:3] or sorted(os.listdir(root))[:6]
         raise DataError(
@@ -173,5 +173,5 @@ def _pieces(paths: list[Path], root: Path) -> tuple[Piece, ...]:
 
 def _shown(path: Path, root: Path) -> str:
     """The path as the campaign would write it, with any undecodable bytes replaced."""
-    shown = path.relative_to(root) if path.is_relative_to(root) else path
-    return shown.as_posix().encode(errors="replace").decode()
+    shown = path.as_posix().removeprefix(root.as_posix() + "/")
+    return shown.encode(errors="replace").decode()

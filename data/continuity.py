@@ -12,11 +12,14 @@ def continuity_correlation(field: xr.Dataset) -> float:
     Differences span several cells to rise above the noise, and are clipped so that a few bad
     vectors cannot decide. NaN where there is too little to go on.
     """
-    x, y, u, v = (field[name].values for name in "xyuv")
+    x, y, u, v = (field.variables[name].values for name in "xyuv")
     k = max(1, min(x.size, y.size) // 20)
-    du = (u[k:-k, 2 * k :] - u[k:-k, : -2 * k]) / (x[2 * k :] - x[: -2 * k])
-    dv = (v[2 * k :, k:-k] - v[: -2 * k, k:-k]) / (y[2 * k :] - y[: -2 * k])[:, None]
-    pairs = np.stack([du, dv])[:, np.isfinite(du + dv)]
+    skip = max(1, int(np.sqrt(u.size / 4000)))  # a few thousand points are enough
+    mid, low, high = slice(k, -k, skip), slice(0, -2 * k, skip), slice(2 * k, None, skip)
+    du = (u[mid, high] - u[mid, low]) / (x[high] - x[low])
+    dv = (v[high, mid] - v[low, mid]) / (y[high] - y[low])[:, None]
+    known = np.isfinite(du + dv)
+    pairs = np.stack([du[known], dv[known]])
     if pairs.shape[1] < 100:
         return np.nan
     limits = np.percentile(np.abs(pairs), 95, axis=1, keepdims=True)

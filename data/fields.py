@@ -12,7 +12,7 @@ from .continuity import continuity_warnings
 from .errors import DataError, naming
 from .options import ReadOptions
 from .readers import find_reader, labelled
-from .schema import build_field
+from .schema import Field, build_field
 from .source import Source
 
 
@@ -52,22 +52,21 @@ def open_field(
         zeros,
         dict(columns or {}),
     )
-    name = "the dataset" if isinstance(path, xr.Dataset) else path
+    name: str | os.PathLike[str] = "the dataset" if isinstance(path, xr.Dataset) else path
     with reading(name):
-        field = read_field(path if isinstance(path, xr.Dataset) else Source(Path(path)), options)
-    notes = field.attrs["warnings"].splitlines()
+        read = read_field(path if isinstance(path, xr.Dataset) else Source(Path(path)), options)
+    field, notes = read.to_dataset(), read.notes
+    field.attrs["source"] = Path(name).name
     for note in notes + ([] if "frame" in field.dims else continuity_warnings(field)):
         warnings.warn(f"{name}: {note}", stacklevel=2)
     return field
 
 
-def read_field(source: Source | xr.Dataset, options: ReadOptions) -> xr.Dataset:
+def read_field(source: Source | xr.Dataset, options: ReadOptions) -> Field:
     """Read with the first reader that recognises the file."""
     if isinstance(source, xr.Dataset):
         return build_field(labelled.read(source, "xarray", options), options)
-    field = build_field(find_reader(source).read(source, options), options)
-    field.attrs["source"] = source.path.name
-    return field
+    return build_field(find_reader(source).read(source, options), options)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The frames of one case, read one at a time."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, pairwise
@@ -16,6 +17,7 @@ from .errors import DataError
 from .fields import read_field, reading
 from .netcdf_lock import NETCDF_LOCK
 from .options import ReadOptions
+from .schema import Field
 from .source import Source
 
 T = TypeVar("T")
@@ -57,12 +59,12 @@ def read_blocks(
         return
     opened = [_open(piece, options) for piece in pieces]
     frames = chain.from_iterable(_frames(*each) for each in opened)
-    total = sum(field.sizes.get("frame", 1) for _, field, _ in opened)
+    total = sum(math.prod(field.arrays["u"].shape[:-2]) for _, field, _ in opened)
     for span in split(range(total), blocks):
         yield islice(frames, len(span))
 
 
-def _open(piece: Piece, options: ReadOptions) -> tuple[str, xr.Dataset, str]:
+def _open(piece: Piece, options: ReadOptions) -> tuple[str, Field, str]:
     with reading(piece.name):
         content = piece.content
         source = content if isinstance(content, xr.Dataset) else Source(content)
@@ -71,23 +73,23 @@ def _open(piece: Piece, options: ReadOptions) -> tuple[str, xr.Dataset, str]:
         return piece.name, field, source.checksum() if isinstance(source, Source) else "not a file"
 
 
-def _frames(name: str, field: xr.Dataset, checksum: str) -> Iterator[Frame]:
+def _frames(name: str, field: Field, checksum: str) -> Iterator[Frame]:
     """Yield each frame, holding at most one chunk of a stack in memory."""
-    notes = tuple(field.attrs["warnings"].splitlines())
-    x, y, u, v = (field.variables[key].data for key in "xyuv")
+    notes = tuple(field.notes)
+    x, y, u, v = (field.arrays[key] for key in "xyuv")
     if u.ndim == 2:
         yield Frame(name, x, y, u, v, notes, checksum)
         return
     for chunk in range(u.numblocks[0]):
         with reading(name), NETCDF_LOCK:  # already inside a task, so it must not start others
             planes = dask.compute(u.blocks[chunk], v.blocks[chunk], scheduler="synchronous")
-            if chunk == u.numblocks[0] - 1:
-                field.close()
+            if chunk == u.numblocks[0] - 1 and field.raw.close:
+                field.raw.close()
         for plane_u, plane_v in zip(*planes, strict=True):
             yield Frame(name, x, y, plane_u, plane_v, notes, checksum)
 
 
-def _require_si(field: xr.Dataset) -> None:
-    if needs := missing_settings(field):
-        units = sorted({field.variables[name].attrs["units"] for name in "xyuv"})
-        raise DataError(f"its units are {' and '.join(units)}; under [data], give {needs}")
+def _require_si(field: Field) -> None:
+    if needs := missing_settings(field.units, field.raw.pulse_separation):
+        units = " and ".join(sorted(set(field.units.values())))
+        raise DataError(f"its units are {units}; under [data], give {needs}")

@@ -104,7 +104,7 @@ def _merge_rounded(values: Floats, index: Indices) -> tuple[Floats, Indices]:
 def _lost_lines(axis: Floats) -> Indices:
     """How many lines of an even grid are missing from each interval."""
     gaps = np.diff(axis)
-    if gaps.size < 4:
+    if gaps.size < 4 or gaps.max() < 1.5 * gaps.min():
         return np.zeros(gaps.size, dtype=np.intp)
     steps = gaps / np.median(gaps)
     whole = np.rint(steps)

@@ -4,6 +4,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 
 from .errors import DataError
@@ -27,10 +28,12 @@ def number_from_name(text: str) -> float:
 
 def natural_key(path: Path) -> list[tuple[list[str | int], str]]:
     """Sort B2 before B10."""
-    return [
-        ([int(p) if i % 2 else p.lower() for i, p in enumerate(re.split(r"(\d+)", part))], part)
-        for part in path.parts
-    ]
+    return list(map(_natural, path.parts))
+
+
+@lru_cache(maxsize=2**14)
+def _natural(name: str) -> tuple[list[str | int], str]:
+    return [int(p) if i % 2 else p.lower() for i, p in enumerate(re.split(r"(\d+)", name))], name
 
 
 def match_files(pattern: str, root: Path) -> list[tuple[Path, dict[str, str]]]:
@@ -44,7 +47,7 @@ def match_files(pattern: str, root: Path) -> list[tuple[Path, dict[str, str]]]:
 def near_misses(pattern: str, root: Path) -> list[Path]:
     """Files of the pattern's shape, whatever stands where it has its numbers."""
     anything = dict.fromkeys(NUMBER_IN_NAME, ".+?")
-    return sorted((path for path, _ in _search(pattern, root, anything)), key=natural_key)
+    return [path for path, _ in _search(pattern, root, anything)]
 
 
 def _search(

@@ -46,39 +46,50 @@ class RawField:
     close: Callable[[], None] | None = None
 
 
-def build_field(raw: RawField, options: ReadOptions) -> xr.Dataset:
+@dataclass
+class Field:
+    """The schema as bare arrays. A run reads thousands of frames, and has no use for labels."""
+
+    arrays: dict[str, Any]  # x, y, u and v
+    units: dict[str, str]
+    notes: list[str]
+    raw: RawField
+
+    def to_dataset(self) -> xr.Dataset:
+        plane = ("frame", "y", "x")[-self.arrays["u"].ndim :]
+        variables = {
+            name: (name if name in "xy" else plane, values, {"units": self.units[name]})
+            for name, values in self.arrays.items()
+        }
+        dataset = xr.Dataset(variables, attrs={"format": self.raw.format})
+        for name, long_name in _LONG_NAMES.items():
+            dataset.variables[name].attrs["long_name"] = long_name
+        dataset.attrs["warnings"] = "\n".join(self.notes)
+        if self.raw.pulse_separation:
+            dataset.attrs["pulse_separation"] = self.raw.pulse_separation
+        dataset.set_close(self.raw.close)
+        return dataset
+
+
+def build_field(raw: RawField, options: ReadOptions) -> Field:
     """Sort the axes, blank the invalid vectors and convert to SI."""
     check_size(raw.x.size, raw.y.size)
     columns, rows = _ascending(raw.x, "x"), _ascending(raw.y, "y")
-    u, v = (part[..., rows, :][..., columns].astype(float) for part in (raw.u, raw.v))
-    valid = (abs(u) < FILL_ABOVE) & (abs(v) < FILL_ABOVE)
-    valid &= (u != v) | ~np.isin(abs(u), FILL_VALUES)
+    u, v = (part.astype(float, copy=False)[..., rows, :][..., columns] for part in (raw.u, raw.v))
     scales, notes = calibrate(raw.units, raw.pulse_separation, options)
+    valid = (abs(u) < FILL_ABOVE) & (abs(v) < FILL_ABOVE)
     valid &= _not_zero_marks(u, v, raw, options, notes)
+    if not isinstance(u, np.ndarray) or (valid & (u == v)).any():
+        valid &= (u != v) | ~np.isin(abs(u), FILL_VALUES)
     if not (options.keep_replaced or raw.marks_replaced):
         notes.append(f"this {raw.format} file does not mark replaced vectors, so they are kept")
-    v = -v if options.flip_v else v
-    dims = ("frame", "y", "x")[-u.ndim :]
-
-    def variable(name: str, on: tuple[str, ...], values: Any) -> xr.Variable:
-        factor, unit = scales[name]
-        return xr.Variable(on, values * factor, {"units": unit, "long_name": _LONG_NAMES[name]})
-
-    dataset = xr.Dataset(
-        {
-            "u": variable("u", dims, np.where(valid, u, np.nan)),
-            "v": variable("v", dims, np.where(valid, v, np.nan)),
-        },
-        coords={
-            "x": variable("x", ("x",), raw.x[columns]),
-            "y": variable("y", ("y",), raw.y[rows]),
-        },
-        attrs={"format": raw.format, "warnings": "\n".join(raw.notes + notes)},
-    )
-    if raw.pulse_separation:
-        dataset.attrs["pulse_separation"] = raw.pulse_separation
-    dataset.set_close(raw.close)
-    return dataset
+    arrays = {
+        "u": np.where(valid, u, np.nan) * scales["u"][0],
+        "v": np.where(valid, v, np.nan) * (scales["v"][0] * (-1 if options.flip_v else 1)),
+        "x": raw.x[columns] * scales["x"][0],
+        "y": raw.y[rows] * scales["y"][0],
+    }
+    return Field(arrays, {name: scales[name][1] for name in arrays}, raw.notes + notes, raw)
 
 
 def _not_zero_marks(u: Any, v: Any, raw: RawField, options: ReadOptions, notes: list[str]) -> Any:
@@ -108,7 +119,7 @@ def _ascending(axis: NDArray[np.float64], name: str) -> Any:
     """An index that sorts the axis: a slice where one will do."""
     if not (np.abs(axis) < FILL_ABOVE).all() or np.diff(np.sort(axis)).min() < 1e-15:
         raise DataError(f"its {name} values are missing or repeat; export it with its coordinates")
-    steps = np.diff(axis)
+    steps = axis[1:] - axis[:-1]
     if (steps > 0).all() or (steps < 0).all():
         return slice(None, None, 1 if steps[0] > 0 else -1)
     return np.argsort(axis)

@@ -18,7 +18,7 @@ class Source:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.head = b""
-        self._digest: str | None = None
+        self._bytes: bytes | None = None  # as they were read
         if path.is_dir():
             return
         if path.exists() and not path.is_file():
@@ -41,8 +41,7 @@ class Source:
                 f"the file is above the limit of {MAX_TEXT_BYTES // 2**30} GiB for text; "
                 "export one frame a file"
             )
-        data = self.path.read_bytes()
-        self._digest = hashlib.sha256(data).hexdigest()
+        data = self._bytes = self.path.read_bytes()
         bare_return = self.head[:-1].count(b"\r") > self.head.count(b"\r\n")
         if bare_return or 0 in self.head or not data.isascii():
             data = plain(decode(data)).encode()
@@ -56,14 +55,12 @@ class Source:
 
     def checksum(self) -> str:
         """SHA-256 of the file, or of a folder's files one after another in order of name."""
-        if self._digest is None:
-            digest = hashlib.sha256()
-            for path in member_files(self.path):
-                with path.open("rb") as file:
-                    while block := file.read(2**20):
-                        digest.update(block)
-            self._digest = digest.hexdigest()
-        return self._digest
+        digest = hashlib.sha256(self._bytes or b"")
+        for path in [] if self._bytes else member_files(self.path):
+            with path.open("rb") as file:
+                while block := file.read(2**20):
+                    digest.update(block)
+        return digest.hexdigest()
 
 
 def member_files(path: Path) -> list[Path]:

@@ -15,6 +15,7 @@ _VALUE = r"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)
 _MISSING = ["NaN", "nan", "NAN", "Nan", "-nan", "-NaN", "NA", "N/A", "n/a", "#N/A", "#NV", "null"]
 _MISSING += ["NULL", "None", "--", "-", "1.#QNAN", "-1.#IND", "1.#IND", "-nan(ind)", ""]
 MAX_HEADER_LINES = 2000
+COMPILED_FROM = 200_000  # bytes
 MAX_COLUMNS = 1000
 
 
@@ -49,16 +50,22 @@ def split_header(text: bytes) -> tuple[list[str], int]:
 def read_table(text: bytes) -> Table:
     """Read a header and the rows of numbers under it."""
     header, start = split_header(text)
-    return Table(header, *read_rows(text[start:], text.count(b"\n", 0, start) + 1))
+    return Table(header, *read_rows(text, start))
 
 
-def read_rows(body: bytes, first_line: int) -> tuple[str, NDArray[np.float64]]:
-    """Return the delimiter and the numbers. `first_line` numbers the lines in messages."""
-    first = body[: body.find(b"\n") + 1 or None][: 2**16].decode(errors="replace").strip("\r\n")
+def read_rows(text: bytes, start: int) -> tuple[str, NDArray[np.float64]]:
+    """Return the delimiter, and the rows of numbers from offset `start` on."""
+    first = text[start : start + 2**16].partition(b"\n")[0].decode(errors="replace").strip("\r")
     delimiter = find_delimiter(first)
     width = len(split_line(first, delimiter))
     if width > MAX_COLUMNS:
         raise DataError("its rows are too long for x, y, u, v; export one vector a line")
+    if len(text) > COMPILED_FROM:
+        from .plain_numbers import read_plain  # Numba is slow to import
+
+        if (values := read_plain(text, start, delimiter, width)) is not None:
+            return delimiter, values
+    body, first_line = text[start:], text.count(b"\n", 0, start) + 1
     if b"'" in body:
         body = body.replace(b"'", b'"')
     if delimiter != ",":

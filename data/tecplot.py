@@ -16,6 +16,7 @@ from .table import MAX_COLUMNS, decimal_points, read_rows
 _QUOTED = r'"[^"\n]*"'
 _KEYWORD = r"\b(?:zone|datasetauxdata|varauxdata|text|geometry|title|filetype)\b"
 _FIRST_NUMBER = re.compile(rb"^[ \t]*\"?(?:[-+]?[.,]?\d|nan)", re.MULTILINE | re.IGNORECASE)
+_ZONE = re.compile(rb"^[ \t]*zone\b", re.MULTILINE | re.IGNORECASE)
 MAX_HEADER_BYTES = 2**18
 
 
@@ -30,11 +31,12 @@ def read_zone(source: Source) -> tuple[str, Columns]:
     start = declared and _FIRST_NUMBER.search(text, declared.end(), MAX_HEADER_BYTES)
     if not start:
         raise DataError("no numbers follow its Tecplot header; it is truncated, so export it again")
-    header, body = text[: start.start()].decode(errors="replace"), text[start.start() :]
+    offset = start.start()
+    header = text[:offset].decode(errors="replace")
     records = re.sub(r"(?m)^\s*#.*", "", header)
     names = _variables(records)
     keywords = re.sub(_QUOTED, '""', records).lower()
-    _refuse_other_zones(keywords, body)
+    _refuse_other_zones(keywords, text, offset)
 
     counts = [int(n[1]) for k in "ijk" if (n := re.search(rf"\b{k}\s*=\s*(\d{{1,18}})", keywords))]
     extents = [count for count in counts if count != 1]
@@ -45,9 +47,9 @@ def read_zone(source: Source) -> tuple[str, Columns]:
     points = math.prod(counts) if counts else None
 
     if re.search(r"\b(f|datapacking)\s*=\s*block", keywords):
-        values = _stream(body, points, len(names)).reshape(len(names), -1).T
+        values = _stream(text[offset:], points, len(names)).reshape(len(names), -1).T
     else:
-        values = _point_rows(body, header.count("\n") + 1, points, len(names))
+        values = _point_rows(text, offset, points, len(names))
     if shape is None and points and len(values) != points:
         raise DataError(
             f"it has {len(values)} rows where its header gives {points}; "
@@ -66,7 +68,7 @@ def _variables(records: str) -> list[str]:
     return ["".join(word) for word in words]
 
 
-def _refuse_other_zones(keywords: str, body: bytes) -> None:
+def _refuse_other_zones(keywords: str, text: bytes, offset: int) -> None:
     if re.search(r"\b(zonetype|f)\s*=\s*fe|\b(n|nodes|e|elements|et)\s*=", keywords):
         raise DataError(
             "its Tecplot zone is unstructured (finite-element); interpolate it onto a "
@@ -74,15 +76,15 @@ def _refuse_other_zones(keywords: str, body: bytes) -> None:
         )
     if "cellcentered" in keywords:
         raise DataError("its Tecplot variables are cell-centred; export them at the nodes")
-    later = (b"Z" in body or b"z" in body) and re.search(rb"(?im)^[ \t]*zone\b", body)
+    later = max(text.find(z, offset) for z in (b"Z", b"z")) > 0 and _ZONE.search(text, offset)
     if later or len(re.findall(r"\bzone\b", keywords)) > 1:
         raise DataError("it holds several Tecplot zones; export one zone, of one frame, a file")
 
 
-def _point_rows(body: bytes, first_line: int, points: int | None, width: int) -> Floats:
+def _point_rows(text: bytes, offset: int, points: int | None, width: int) -> Floats:
     """Rows are usually one a line, but Tecplot lets them wrap."""
     try:
-        values = read_rows(body, first_line)[1]
+        values = read_rows(text, offset)[1]
         if values.shape[1] == width:
             return values
         fault = DataError(
@@ -92,7 +94,7 @@ def _point_rows(body: bytes, first_line: int, points: int | None, width: int) ->
     except DataError as error:
         fault = error
     try:
-        return _stream(body, points, width).reshape(-1, width)
+        return _stream(text[offset:], points, width).reshape(-1, width)
     except DataError:
         raise fault from None
 

@@ -33,6 +33,8 @@ def decode(data: bytes) -> str:
 
 def plain(text: str) -> str:
     """Replace typographic minus signs and spaces with the ASCII ones."""
+    if text.isascii():
+        return text
     return re.sub("[\u00a0\u2009\u202f]", " ", re.sub("[\u2212\u2013]", "-", text))
 
 

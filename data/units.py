@@ -1,6 +1,7 @@
 """The units that PIV files and campaigns use, and their values in SI."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from .errors import DataError
@@ -37,6 +38,7 @@ class Unit(NamedTuple):
         return self.kind == other.kind and abs(self.factor / other.factor - 1) < 1e-9
 
 
+@lru_cache(maxsize=256)
 def find_unit(text: str) -> Unit | None:
     """Look a unit up by any common spelling. A shift per frame is a length."""
     name = plain(text).strip(" []()\"'").lower()

@@ -16,6 +16,7 @@ from .solution import LONG_NAMES
 
 Chunks = int | str | tuple[int, ...] | Mapping[str, int] | None
 
+CHUNK_POINTS = 2**18
 LOADS = ("lift_coefficient", "moment_coefficient")
 QUANTITIES = {name: LONG_NAMES[name] for name in ("gamma", *LOADS)}
 QUANTITIES["q"] = "inner radius of the annulus"
@@ -94,9 +95,9 @@ def _axis(values: ArrayLike, name: str) -> NDArray[np.float64]:
 
 
 def _chunk_sizes(chunks: Chunks, angles: int, heights: int) -> Any:
-    if chunks == "auto":  # about a million points, in whole rows where they fit
-        columns = min(heights, 2**20)
-        return {"alpha": min(angles, max(1, 2**20 // columns)), "d_star": columns}
+    if chunks == "auto":  # in whole rows where they fit
+        columns = min(heights, CHUNK_POINTS)
+        return {"alpha": min(angles, max(1, CHUNK_POINTS // columns)), "d_star": columns}
     if isinstance(chunks, tuple | list):
         return dict(zip(("alpha", "d_star"), chunks, strict=True))
     return chunks

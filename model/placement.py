@@ -37,5 +37,5 @@ def arc_points(alpha: float, camber: float, along: ArrayLike) -> NDArray[np.comp
 def arc_extremes(alpha: float, camber: float) -> NDArray[np.complex128]:
     """The edges of an arc, and any points at which it is level."""
     bend = 2 * np.arctan(2 * camber)
-    level = (bend - np.radians(alpha) - np.pi * np.arange(-1, 2)) / (2 * bend) if bend else []
+    level = (bend - np.radians(alpha) - np.pi * np.arange(-1, 2)) / (2 * bend) if abs(bend) > 1e-99 else []
     return arc_points(alpha, camber, np.clip([0, 1, *level], 0, 1))

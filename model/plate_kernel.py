@@ -29,40 +29,43 @@ from numpy.typing import NDArray
 from .compiled import compiled
 
 NEAR_WALL = 0.2  # log-mean height at which the two series change places; q is about 0.47 there
-STEP_TOLERANCE = 2e-9  # Newton's next step would be the square of this
+STEP_TOLERANCE = 2e-8  # Newton's next step would be the square of this
 
 
 @compiled
 def _far(sine: float, cosine: float, r: float, height: float) -> tuple[float, float, float, float]:
     """Return q, cos 2δ, sin 2δ and (B/A)″, by Newton's method in log q and 2δ."""
     q = 1 / (4 * height + math.sqrt(16 * height * height + 2))
-    c = 2 * q * cosine / (1 + q * q)
+    # A start that is fitted to the level plate saves one step.
+    q2 = q * q
+    q *= 1 + 4 * q2 * q2 / (1 + 5.3 * q2)
+    c = 2 * q * cosine * (1 + 2.5 * q * q) / (1 + 4.5 * q * q)
     s = math.sqrt(1 - c * c)
-    last = False
     for _ in range(30):
-        a = 1.0
-        f, f1, f2, f3 = -r, 0.0, 0.0, 0.0  # B − rA and its derivatives in 2δ
+        a, a1, a2 = 1.0, 0.0, 0.0  # A and its derivatives in 2δ
+        f, f1, f2, f3, f4 = -r, 0.0, 0.0, 0.0, 0.0  # B − rA and its own
         weight, ratio = -2 * q, -(q**3)
         cn, sn, can, un = c, s, cosine, 1.0  # cos 2nδ, sin 2nδ, cos nα, sin nα / sin α
         for n in range(1, 12):
-            even = weight * (sn * un + r * cn * can)
-            odd = weight * n * (r * sn * can - cn * un)
-            f, f1, f2, f3 = f - even, f1 + odd, f2 + n * n * even, f3 - n * n * odd
-            a += weight * cn * can
+            level, tilt, square = weight * cn * can, n * weight * sn * can, n * n
+            even, odd = weight * sn * un + r * level, r * tilt - n * weight * cn * un
+            a, a1, a2 = a + level, a1 - tilt, a2 - square * level
+            f, f1, f2 = f - even, f1 + odd, f2 + square * even
+            f3, f4 = f3 - square * odd, f4 - square * square * even
             weight, ratio = weight * ratio, ratio * q * q
             if abs(weight) < 1e-18 * q:
                 break
             cn, sn = cn * c - sn * s, sn * c + cn * s
             can, un = can * cosine - un * sine * sine, un * cosine + can
-        if last:
-            return q, c, s, 4 * f2 / a
         # θ₄ obeys the heat equation, so a derivative in log q is minus two in 2δ.
         inverse = 1 / (f2 * f2 - f1 * f3)
         grow, turn = (f * f2 - f1 * f1) * inverse, (f * f3 - f1 * f2) * inverse
         q *= 1 + grow
-        norm = 1 / math.sqrt(1 + turn * turn)
-        c, s = (c - turn * s) * norm, (s + turn * c) * norm
-        last = abs(grow) + abs(turn) < STEP_TOLERANCE
+        # This rotation keeps c² + s² = 1 without a square root.
+        twice = 2 / (1 + 0.25 * turn * turn)
+        c, s = c * (twice - 1) - s * turn * twice / 2, s * (twice - 1) + c * turn * twice / 2
+        if abs(grow) + abs(turn) < STEP_TOLERANCE:
+            return q, c, s, 4 * (f2 + turn * f3 - grow * f4) / (a + turn * a1 - grow * a2)
     return math.nan, math.nan, math.nan, math.nan
 
 
@@ -181,9 +184,11 @@ def _solve(
 
 @compiled
 def _solve_many(
-    alpha: NDArray[np.float64], d_star: NDArray[np.float64], fraction: float
-) -> NDArray[np.float64]:
-    out = np.empty((4, alpha.size))
+    alpha: NDArray[np.float64],
+    d_star: NDArray[np.float64],
+    fraction: float,
+    out: NDArray[np.float64],
+) -> None:
     seen, angle, sine, cosine = math.nan, 0.0, 0.0, 1.0
     for i in range(alpha.size):
         if alpha[i] != seen:
@@ -191,7 +196,6 @@ def _solve_many(
             sine, cosine = math.sin(angle), math.cos(angle)
         leading, trailing = d_star[i] + fraction * sine, d_star[i] - (1 - fraction) * sine
         out[0, i], out[1, i], out[2, i], out[3, i] = _solve(angle, sine, cosine, leading, trailing)
-    return out
 
 
 def solve_plate(
@@ -202,5 +206,6 @@ def solve_plate(
     `d_star` is the height of the point `fraction` of a chord behind the leading edge.
     """
     angles, heights = np.broadcast_arrays(np.asarray(alpha, float), np.asarray(d_star, float))
-    solved = _solve_many(angles.flatten(), heights.flatten(), float(fraction))
+    solved = np.empty((4, angles.size))
+    _solve_many(angles.flatten(), heights.flatten(), float(fraction), solved)
     return solved.reshape(4, *angles.shape)

@@ -134,7 +134,7 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
 
 def drop_sparse(mean: xr.Dataset, min_frames: int) -> xr.Dataset:
     """Blank the vectors that are valid in too few frames."""
-    count = mean["count"]
+    count = mean.variables["count"]
     enough = count >= min_frames
     if not enough.any():
         raise CaseError(
@@ -142,7 +142,7 @@ def drop_sparse(mean: xr.Dataset, min_frames: int) -> xr.Dataset:
             "check the files' masks, and min_frames in [outliers]"
         )
     dropped = 1 - int(enough.sum()) / int((count > 0).sum())
-    kept = mean.assign(u=mean.u.where(enough), v=mean.v.where(enough))
+    kept = mean.assign({c: mean.variables[c].where(enough) for c in "uv"}) if dropped else mean
     return kept.assign_attrs(sparse_fraction=dropped)
 
 

@@ -27,7 +27,9 @@ class Loops:
         self.bridging = along_edges(u, v, x, y, boxes, bridging_error)  # (box, edge)
 
         # Integration is linear, so each block's share of the mean's error can be integrated too.
-        shares = [np.where(np.isnan(u), np.nan, field[f"block_{c}"].values) for c in "uv"]
+        shares = [field.variables[f"block_{c}"].values for c in "uv"]
+        for part in shares:
+            part[:, np.isnan(u)] = np.nan
         self.shares = along_edges(shares[0], shares[1], x, y, boxes) @ CLOCKWISE  # (block, box)
         self.series = self.shares[:, self.core].mean(axis=1)
         self.sampling, self.freedom = sampling_error(self.series)

@@ -60,22 +60,27 @@ def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
         return direction[1], "uv"["xy".index(direction[1])], float(direction[0] + "1")
 
     origin = dict(zip("xy", rig.origin, strict=True))
-    turned = field.drop_vars(["x", "y"])
-    axes, names = {}, {}
+    axes, names, factors = {}, {}, {}
     for axis, component, direction in (("x", "u", rig.flow), ("y", "v", rig.up)):
         old_axis, old_component, sign = source(direction)
         axes[axis] = sign * (field[old_axis].values - origin[old_axis]) / rig.chord
         names[old_axis] = axis
         for name in map(str, field):
             if name == old_component or name.endswith(f"_{old_component}"):
-                turned[name] = turned[name] * (sign / rig.speed)
-                names[name] = name[:-1] + component
+                names[name], factors[name[:-1] + component] = (
+                    name[:-1] + component,
+                    sign / rig.speed,
+                )
     if rig.origin_on == "ground":
         axes["y"] = axes["y"] - d_star
-    turned = turned.rename(names).assign_coords(axes).transpose(..., "y", "x")
+    turned = field.drop_vars(["x", "y"]).rename(names).transpose(..., "y", "x")
+    above_wall = xr.Variable("y", np.where(axes["y"] > -d_star + 1e-9, 1, np.nan))
+    scaled = {
+        name: turned.variables[name] * (factor * above_wall if name in "uv" else factor)
+        for name, factor in factors.items()
+    }
+    turned = turned.assign(scaled).assign_coords(axes)
     turned = turned.isel({a: slice(None, None, -1) for a in "xy" if axes[a][0] > axes[a][-1]})
-    for name in "uv":
-        turned[name] = turned[name].where(turned.y > -d_star + 1e-9)
     for name, long_name in _LABELS.items():
         turned[name].attrs = {"units": "1", "long_name": long_name}
     return turned

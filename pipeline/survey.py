@@ -17,7 +17,8 @@ BORDER = 2  # cells
 
 def vorticity(field: xr.Dataset) -> xr.DataArray:
     """∂v/∂x − ∂u/∂y by central differences, so anticlockwise-positive as usual."""
-    return (field.v.differentiate("x") - field.u.differentiate("y")).where(field.u.notnull())
+    x, y, u, v = (field.variables[name].values for name in "xyuv")
+    return field.u.copy(data=np.gradient(v, x, axis=1) - np.gradient(u, y, axis=0) + 0 * u)
 
 
 class Survey:

@@ -58,7 +58,7 @@ def test_a_bad_border_is_avoided(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("y0", "flag"), [(-0.24, "wall_layer"), (-0.06, "wing_layer"), (-0.14, "")]
+    ("y0", "flag"), [(-0.24, "wall_layer"), (-0.08, "wing_layer"), (-0.14, "")]
 )
 def test_a_users_box_gets_the_same_checks(tmp_path, y0, flag):
     case = run(tmp_path, synthetic()[0], contour={"box": [-0.15, 1.12, y0, 0.16]}).isel(alpha=1)
@@ -92,15 +92,17 @@ def test_a_wrong_origin_does_not_pass_silently(tmp_path):
 
 def test_outliers_and_sparse_vectors(tmp_path):
     cases, truth = synthetic(noise=0.005, unsteadiness=0)
+    test = {"median_test": True, "min_frames": 5}
+    clean = run(tmp_path, cases, outliers=test)
     field, rng = cases[3, 0.3], np.random.default_rng(0)
     field.u.values += 0.1 * (rng.random(field.u.shape) < 0.03) * (field.y.values[:, None] > 30)
     field.u[2:, -1] = np.nan
     box = {"box": [-0.15, 1.12, -0.14, 0.16]}
     assert abs(run(tmp_path, cases, contour=box).gamma[1] - truth) > 0.02
-    results = run(tmp_path, cases, contour=box, outliers={"median_test": True, "min_frames": 5})
+    results = run(tmp_path, cases, contour=box, outliers=test)
     assert results.gamma[1] == pytest.approx(truth, abs=0.002)
-    assert 0.012 < results.outlier_fraction[1] - results.outlier_fraction[0] < 0.025
-    assert 0.015 < results.sparse_fraction[1] - results.sparse_fraction[0] < 0.04
+    assert 0.012 < results.outlier_fraction[1] - clean.outlier_fraction[1] < 0.025
+    assert 0.015 < results.sparse_fraction[1] - clean.sparse_fraction[1] < 0.04
 
 
 def test_diagnostics(tmp_path):

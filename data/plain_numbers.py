@@ -1,0 +1,113 @@
+"""A compiled reader for the usual large table: nothing but full rows of plain numbers.
+
+Parsing is most of a run's time, and this takes about a third as long as pandas. It declines
+anything else, and the general reader then takes over.
+"""
+
+import contextlib
+from typing import Any
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Bytes = NDArray[np.uint8]
+# The kernels allocate nothing, so they go without reference counting.
+_LEAN: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_POWERS = np.array([float(10**n) for n in range(301)])  # exact up to 10²², as most files need
+ONE, TEN, ZERO, FULL = (np.uint64(n) for n in (1, 10, ord("0"), 10**17))
+TAB, LINE_FEED, RETURN, SPACE, PLUS, COMMA, MINUS, POINT, A, E, N = b"\t\n\r +,-.aen"
+LOWER_CASE = 32  # the bit that makes a letter so
+
+
+@numba.njit(forceinline=True, **_LEAN)
+def _digits(text: Bytes, i: np.uint64, value: np.uint64) -> tuple[np.uint64, np.uint64, int]:
+    """Append a run of digits to `value`. Also return the next position, and how many fitted."""
+    used = 0
+    while np.uint64(text[i]) - ZERO < TEN:
+        if value < FULL:
+            value, used = value * TEN + (np.uint64(text[i]) - ZERO), used + 1
+        i += ONE
+    return value, i, used
+
+
+@numba.njit(forceinline=True, **_LEAN)
+def _number(text: Bytes, i: np.uint64, mark: int) -> tuple[float, np.uint64]:
+    """Read one number and return the next position. Infinity stands for anything else."""
+    negative = text[i] == MINUS
+    if negative or text[i] == PLUS:
+        i += ONE
+    digits, i, whole = _digits(text, i, np.uint64(0))
+    if digits >= FULL:
+        return np.inf, i
+    decimals = 0
+    if text[i] == POINT or (text[i] == COMMA and mark != COMMA):
+        digits, i, decimals = _digits(text, i + ONE, digits)
+    if whole + decimals == 0:
+        for letter in (N, A, N):
+            if text[i] | LOWER_CASE != letter:
+                return np.inf, i
+            i += ONE
+        return np.nan, i
+    exponent = -decimals
+    if text[i] | LOWER_CASE == E:
+        sign = -1 if text[i + ONE] == MINUS else 1
+        i += ONE + np.uint64(sign < 0 or text[i + ONE] == PLUS)
+        power, i, used = _digits(text, i, np.uint64(0))
+        exponent = exponent + sign * int(np.int64(power)) if used else 999
+    if abs(exponent) > 300:
+        return np.inf, i
+    size = float(np.int64(digits))
+    size = size / _POWERS[-exponent] if exponent <= 0 else size * _POWERS[exponent]
+    return -size if negative else size, i
+
+
+@numba.njit(nogil=True, **_LEAN)
+def _parse(text: Bytes, start: int, mark: int, out: NDArray[np.float64]) -> int:
+    """Fill `out`, which is (column, row), and return the number of rows, or -1.
+
+    The text must end in a line feed, which stops every inner loop. `mark` is the delimiter, with
+    a space for any run of spaces and tabs. Positions are unsigned, which makes indexing cheaper.
+    """
+    i, row = np.uint64(start), 0
+    width, room = out.shape
+    while i < np.uint64(text.size):
+        if text[i] == LINE_FEED or text[i] == RETURN:
+            i += ONE
+            continue
+        if row == room:
+            return -1
+        for column in range(width):
+            while text[i] == SPACE or (mark == SPACE and text[i] == TAB):
+                i += ONE
+            value, i = _number(text, i, mark)
+            last, parted = (
+                column == width - 1,
+                text[i] == mark or (mark == SPACE and text[i] == TAB),
+            )
+            if value == np.inf or not (last or parted):
+                return -1
+            out[column, row] = value
+            i += np.uint64(not last)
+        while text[i] == SPACE or text[i] == TAB or text[i] == RETURN:
+            i += ONE
+        if text[i] != LINE_FEED:
+            return -1
+        row += 1
+    return row
+
+
+with contextlib.suppress(RuntimeError):  # no folder is writable
+    _parse.enable_caching()
+
+
+def read_plain(text: bytes, start: int, delimiter: str, width: int) -> NDArray[np.float64] | None:
+    """The rows from offset `start` on, or None if they are not all plain."""
+    both_marks = delimiter != "," and text.find(b",", start) > 0 and text.find(b".", start) > 0
+    if both_marks or not text.endswith(b"\n"):
+        return None
+    characters = np.frombuffer(text, np.uint8)
+    lines = int(np.count_nonzero(characters == LINE_FEED))
+    out = np.empty((width, min(lines, len(text) // (2 * width))))
+    rows = _parse(characters, start, ord(delimiter), out)
+    return out[:, :rows].T if rows > 0 else None
