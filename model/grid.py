@@ -1,17 +1,22 @@
 """The model on a labelled (alpha, d_star) grid."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import ModelError
+from .aerofoil import Aerofoil, check_channel
+from .arrays import Floats
+from .errors import ContactError, ModelError
 from .loads import plate_loads
-from .placement import check_angles, chord_fraction
+from .placement import about_reference, check_angles, chord_fraction
 from .plate_kernel import solve_plate
+from .sections import is_flat_plate, parse_section
+from .shapes import Arc, Section
 from .solution import LONG_NAMES
 
 Chunks = int | str | tuple[int, ...] | Mapping[str, int] | None
@@ -19,6 +24,7 @@ Chunks = int | str | tuple[int, ...] | Mapping[str, int] | None
 CHUNK_POINTS = 2**18
 LOADS = ("lift_coefficient", "moment_coefficient")
 QUANTITIES = {name: LONG_NAMES[name] for name in ("gamma", *LOADS)}
+QUANTITIES["gamma_error"] = "estimate of the numerical error in gamma; zero where it is exact"
 QUANTITIES["q"] = "inner radius of the annulus"
 
 
@@ -27,9 +33,10 @@ def evaluate_grid(
     d_star: ArrayLike,
     *,
     reference: str = "leading_edge",
-    section: str = "flat plate",
+    section: Any = "flat plate",
     quantities: Sequence[str] = ("gamma",),
     chunks: Chunks = None,
+    channel_width: float | None = None,
 ) -> xr.Dataset:
     """Evaluate the potential flow with the Kutta condition at every angle and height.
 
@@ -37,7 +44,8 @@ def evaluate_grid(
     `inf` is free air. No baseline is subtracted. With `chunks` the result is lazy. A wing that
     touches the ground gives NaN and a warning.
 
-    The `quantities` are `gamma`, `lift_coefficient`, `moment_coefficient` and the annulus's `q`.
+    `section` and `channel_width` are as for `Aerofoil`. The `quantities` are `gamma`,
+    `gamma_error`, `lift_coefficient`, `moment_coefficient` and, for an exact wing, `q`.
 
     >>> round(evaluate_grid(3, 0.3).gamma.item(), 6)
     0.230705
@@ -45,21 +53,28 @@ def evaluate_grid(
     names = (quantities,) if isinstance(quantities, str) else tuple(dict.fromkeys(quantities))
     if not names or set(names) - set(QUANTITIES):
         raise ModelError(f"quantities must be among {', '.join(QUANTITIES)}; got {list(names)}")
-    if section != "flat plate":
-        raise ModelError(f"unknown section {section!r}; use 'flat plate'")
+    shape = parse_section(section)
+    for note in shape.notes if shape is not section else ():
+        warnings.warn(note, stacklevel=2)
+    if "q" in names and (channel_width is not None or not isinstance(shape, Arc)):
+        raise ModelError("q belongs to a plate or an arc over one wall; leave it out")
     angles, heights = _axis(alpha, "alpha"), _axis(d_star, "d_star")
     check_angles(angles)
-    fraction = chord_fraction(reference)
-    _warn_of_contact(angles, heights, fraction)
+    check_channel(channel_width, heights)
+    _warn_of_contact(angles, heights, shape, reference, channel_width)
+    block = partial(_plate_block, fraction=chord_fraction(reference), names=names)
+    if channel_width or not is_flat_plate(shape):
+        wing = partial(Aerofoil, shape, reference=reference, channel_width=channel_width)
+        block = partial(_wing_block, wing=wing, names=names)
+        chunks = 32 if chunks == "auto" else chunks  # each point costs 10⁴ times the plate's
 
     axes = xr.Dataset({"angle": ("alpha", angles), "height": ("d_star", heights)})
     if chunks is not None:
         axes = axes.chunk(_chunk_sizes(chunks, angles.size, heights.size))
     values = xr.apply_ufunc(
-        _block,
+        block,
         axes.angle,
         axes.height,
-        kwargs={"fraction": fraction, "names": names},
         output_core_dims=[["quantity"]],
         dask="parallelized",
         output_dtypes=[float],
@@ -71,7 +86,8 @@ def evaluate_grid(
             for i, name in enumerate(names)
         },
         coords=grid_coordinates(angles, heights, reference),
-        attrs={"section": section, "reference": reference},
+        attrs={"section": shape.name, "reference": reference}
+        | ({"channel_width": channel_width} if channel_width else {}),
     )
 
 
@@ -104,24 +120,51 @@ def _chunk_sizes(chunks: Chunks, angles: int, heights: int) -> Any:
 
 
 def _warn_of_contact(
-    angles: NDArray[np.float64], heights: NDArray[np.float64], fraction: float
+    angles: Floats, heights: Floats, shape: Section, reference: str, width: float | None
 ) -> None:
-    sine = np.sin(np.radians(angles))
-    drop = np.maximum((1 - fraction) * sine, -fraction * sine)
-    touching = np.searchsorted(np.sort(heights), drop, side="right")
-    if touching.any():
-        warnings.warn(
-            f"the wing touches the ground at {touching.sum()} of the grid's points, such as "
-            f"alpha = {angles[touching.argmax()]:g}, d_star = {heights.min():g}; they are NaN",
-            stacklevel=3,
+    outline = np.array([0, 1]) if is_flat_plate(shape) else shape.outline
+    reach = about_reference(outline, angles[:, None], reference).imag
+    ordered = np.sort(heights)
+    touching = {"the ground": np.searchsorted(ordered, -reach.min(axis=1), side="right")}
+    if width:
+        touching["the far wall"] = ordered.size - np.searchsorted(
+            ordered, width - reach.max(axis=1)
         )
+    for (wall, count), height in zip(touching.items(), ordered[[0, -1]], strict=False):
+        if count.any():
+            warnings.warn(
+                f"the wing touches {wall} at {count.sum()} of the grid's points, such as "
+                f"alpha = {angles[count.argmax()]:g}, d_star = {height:g}; they are NaN",
+                stacklevel=3,
+            )
 
 
-def _block(
-    alpha: NDArray[np.float64], d_star: NDArray[np.float64], fraction: float, names: tuple[str, ...]
-) -> NDArray[np.float64]:
+def _wing_block(
+    alpha: Floats, d_star: Floats, wing: Callable[[float, float], Aerofoil], names: tuple[str, ...]
+) -> Floats:
+    angles, heights = np.broadcast_arrays(alpha, d_star)
+    out = np.full((*angles.shape, len(names)), np.nan)
+    for at in np.ndindex(angles.shape):
+        try:
+            solution = wing(float(angles[at]), float(heights[at])).solve()
+            values = {"gamma": solution.gamma, "gamma_error": solution.error}
+            values["q"] = getattr(solution.wing, "q", np.nan)
+            if set(names) & set(LOADS):
+                loads = solution.loads()
+                values |= {name: loads[name].item() for name in LOADS}
+            out[at] = [values[name] for name in names]
+        except ContactError:
+            pass  # evaluate_grid has warned of it
+        except ModelError as error:
+            warnings.warn(f"{error}; that point is NaN", stacklevel=1)
+    return out
+
+
+def _plate_block(alpha: Floats, d_star: Floats, fraction: float, names: tuple[str, ...]) -> Floats:
     solved = solve_plate(alpha, d_star, fraction)
     values = {"q": solved[0], "gamma": solved[3]}
+    if "gamma_error" in names:
+        values["gamma_error"] = 0 * np.abs(solved[3])
     if set(names) & set(LOADS):
         leading = d_star + fraction * np.sin(np.radians(alpha))
         values |= zip(LOADS, plate_loads(alpha, leading, solved), strict=True)

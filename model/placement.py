@@ -21,7 +21,7 @@ def check_angles(alpha: ArrayLike) -> None:
         raise ModelError("alpha must be a number of degrees from -90 to 90")
 
 
-def about_reference(shape: ArrayLike, alpha: float, reference: str) -> NDArray[np.complex128]:
+def about_reference(shape: ArrayLike, alpha: ArrayLike, reference: str) -> NDArray[np.complex128]:
     """Turn points x + iy of a section with chord 0..1 nose-up, about its reference point."""
     turn = np.exp(-1j * np.radians(alpha))
     return np.asarray((np.asarray(shape) - chord_fraction(reference)) * turn, dtype=complex)
@@ -37,5 +37,9 @@ def arc_points(alpha: float, camber: float, along: ArrayLike) -> NDArray[np.comp
 def arc_extremes(alpha: float, camber: float) -> NDArray[np.complex128]:
     """The edges of an arc, and any points at which it is level."""
     bend = 2 * np.arctan(2 * camber)
-    level = (bend - np.radians(alpha) - np.pi * np.arange(-1, 2)) / (2 * bend) if abs(bend) > 1e-99 else []
+    level = (
+        (bend - np.radians(alpha) - np.pi * np.arange(-1, 2)) / (2 * bend)
+        if abs(bend) > 1e-99
+        else []
+    )
     return arc_points(alpha, camber, np.clip([0, 1, *level], 0, 1))

@@ -44,6 +44,7 @@ class Solution(ABC):
     wing: "Wing"
     flow: Flow
     gamma: float
+    error: float = 0.0  # an estimate of that in `gamma`; zero for an exact solution
 
     @abstractmethod
     def _evaluate(self, z: Complexes) -> tuple[Complexes, Floats]:

@@ -26,7 +26,8 @@ def draw_streamlines(solution: "Solution", ax: Axes | None, xlim: Limits, ylim: 
     xlim = xlim or (things.real.min() - 0.7, things.real.max() + 0.7)
     ylim = ylim or (bottom if wing.in_free_air or bottom > 0.6 else -0.08, things.imag.max() + 0.6)
     floor = ylim[0] if wing.in_free_air else max(ylim[0], 0)
-    field = solution.field(np.linspace(xlim[0], xlim[1], 301), np.linspace(floor, ylim[1], 181))
+    ceiling = min(ylim[1], wing.channel_width or np.inf)
+    field = solution.field(np.linspace(xlim[0], xlim[1], 301), np.linspace(floor, ceiling, 181))
 
     psi = field.stream_function.values
     low, high = np.nanpercentile(psi, [0.2, 99.8])
@@ -50,6 +51,8 @@ def draw_streamlines(solution: "Solution", ax: Axes | None, xlim: Limits, ylim: 
     ax.fill(outline.real, outline.imag, facecolor="0.8", edgecolor="black", linewidth=1.8, zorder=3)
     if floor > ylim[0]:
         ax.axhspan(ylim[0], 0, color="0.35", linewidth=0)
+    if ceiling < ylim[1]:
+        ax.axhspan(ceiling, ylim[1], color="0.35", linewidth=0)
     for vortex in vortices:
         ax.plot(vortex.x, vortex.y, "o", color="#D55E00", markersize=4)
     ax.set(xlim=xlim, ylim=ylim, aspect="equal", xlabel="$x/c$", ylabel="$y/c$")

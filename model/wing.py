@@ -27,6 +27,7 @@ class Wing(ABC):
     alpha: float
     d_star: float
     reference: str
+    channel_width: float | None = None
 
     @property
     def in_free_air(self) -> bool:
