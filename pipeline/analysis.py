@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import xarray as xr
 
+from .account import add_account
 from .baseline import subtract_baseline
 from .comparison import compare
 from .measure import Record
@@ -21,5 +22,6 @@ def analyse(
         .pipe(subtract_baseline, enabled=model.subtract_baseline)
         .pipe(compare, model)
         .pipe(add_uncertainty, model, tolerances)
+        .pipe(add_account, model)
         .pipe(add_slopes, model)
     )

@@ -51,8 +51,8 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
         stack[name].attrs = {"units": "1", "long_name": long_name}
     notes = [
         f"the results differ in `{key}`, so equal angles and heights may not be the same geometry"
-        for key in ("reference", "section")
-        if len({result.attrs[key] for result in results}) > 1
+        for key in ("reference", "section", "channel_width")
+        if len({result.attrs.get(key) for result in results}) > 1
     ]
     stack.attrs = {"warnings": "\n".join(notes)}
     return stack.transpose("campaign", *CASE)

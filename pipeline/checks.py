@@ -5,7 +5,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from .circulation import bridged_share, require_within_field, usable
-from .edges import EDGES, Floats
+from .edges import EDGES, OUTWARD, Floats
 from .errors import CaseError
 from .orientation import Rig
 
@@ -46,15 +46,16 @@ def wing_extent(outline: NDArray[np.complex128]) -> Floats:
 
 
 def check_box(
-    field: xr.Dataset, box: Floats, wing: Floats, d_star: float, max_bridged: float
+    field: xr.Dataset, box: Floats, wing: Floats, walls: tuple[float, float], max_bridged: float
 ) -> None:
     """Refuse a box that reaches the wall, cuts the wing, leaves the field or bridges too much."""
-    if box[2] <= -d_star + 1e-9:
-        raise CaseError(
-            f"the box reaches the wall: its bottom edge is at {box[2]:g} and the wall at "
-            f"{-d_star:g}; raise the edge"
-        )
-    clear = np.array([wing[0] - box[0], box[1] - wing[1], wing[2] - box[2], box[3] - wing[3]]) > 0
+    for edge, wall in zip((2, 3), walls, strict=True):
+        if (box[edge] - wall) * OUTWARD[edge] >= -1e-9:
+            raise CaseError(
+                f"the box reaches the wall: its {EDGES[edge]} edge is at {box[edge]:g} and the "
+                f"wall at {wall:g}; move the edge towards the wing"
+            )
+    clear = (box - wing) * OUTWARD > 0
     if not clear.all():
         raise CaseError(
             f"the box's {EDGES[clear.argmin()]} edge cuts the wing, which spans x = {wing[0]:.3g} "

@@ -21,7 +21,8 @@ def compare(results: xr.Dataset, model: Model) -> xr.Dataset:
         gamma_ratio_model=ratio_model,
         ratio_deviation=_over(ratio, ratio_model) - 1,
         status=results.status.where(
-            ~touching, "failed: the wing touches a wall here; check d_star and the reference point"
+            ~touching,
+            "failed: the wing touches a wall, or all but does, so the model has no value",
         ),
     ).assign_attrs(gamma_0_d_star=far)
 

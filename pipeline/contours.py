@@ -47,8 +47,9 @@ def choose_contours(surveys: Sequence[Survey], max_bridged: float) -> Choice:
 def permitted(survey: Survey, boxes: Floats, max_bridged: float) -> Floats:
     """Which boxes lie in the field, enclose the wing, clear the wall and have enough data."""
     placed = within_field(survey.x, survey.y, boxes) & ((boxes - survey.wing) * OUTWARD > 0)
+    between = (boxes[:, 2] > survey.walls[0]) & (boxes[:, 3] < survey.walls[1])
     enough = usable(*bridged_share(survey.u, survey.x, survey.y, boxes), max_bridged)
-    return placed.all(axis=1) & (boxes[:, 2] > -survey.d_star) & enough
+    return placed.all(axis=1) & between & enough
 
 
 def neighbours(surveys: Sequence[Survey], box: Floats, max_bridged: float) -> Floats:

@@ -28,5 +28,5 @@ def compare_field(field: xr.Dataset, alpha: float, d_star: float, model: Model) 
     )
     for name, long_name in _LONG_NAMES.items():
         compared[name].attrs = {"units": "1", "long_name": long_name}
-    compared.attrs = {"alpha": alpha, "d_star": d_star, "section": model.section}
+    compared.attrs = {"alpha": alpha, "d_star": d_star, "section": model.section.name}
     return compared.astype(np.float32)

@@ -17,6 +17,7 @@ from .loops import Loops, bridging_size, contour_error
 from .orientation import Rig, orient
 from .prediction import Model
 from .quality import FLAGS, quality_flags
+from .solids import blank_solids, check_clearance
 from .survey import Survey
 from .variables import SHIFTS
 
@@ -42,16 +43,19 @@ def measure_height(
 ) -> dict[float, Record]:
     """Measure each angle. `means` holds its mean field, in the file's axes, and its rig.
 
-    Of the model, only the wing's outline and the baseline rule are used.
+    Of the model, only the wing's outline, the walls and the baseline rule are used.
     """
     records: dict[float, Record] = {}
     surveys: dict[float, Survey] = {}
     own: dict[float, Choice | None] = {}
     for alpha, (mean, rig) in means.items():
         try:
+            outline, walls = model.outline(alpha), model.walls(d_star)
+            check_clearance(outline, walls)
             field = orient(drop_sparse(mean, contour.min_frames), rig, d_star)
+            field = blank_solids(field, outline, walls)
             notes = mean.attrs["notes"] + check_stream(field, rig) + continuity_warnings(field)
-            survey = Survey(field, model.outline(alpha), d_star)
+            survey = Survey(field, outline, walls)
             own[alpha] = _own_choice(survey, contour)
         except CaseError as error:
             records[alpha] = failure(error)
@@ -78,7 +82,7 @@ def _own_choice(survey: Survey, contour: Contour) -> Choice | None:
     """The rectangles that this field would have alone. A user's box can do without them."""
     if contour.box is None:
         return choose_contours([survey], contour.max_bridged)
-    check_box(survey.field, np.array(contour.box), survey.wing, survey.d_star, contour.max_bridged)
+    check_box(survey.field, np.array(contour.box), survey.wing, survey.walls, contour.max_bridged)
     try:
         return choose_contours([survey], 1.0)
     except CaseError:

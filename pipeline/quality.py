@@ -7,7 +7,7 @@ from .survey import Survey
 
 FLAGS = {
     "stall": "the flow is separated, so the circulation depends on where the contour cuts the wake",
-    "wall_layer": "the contour's bottom edge lies in the wall layer, which adds to the circulation",
+    "wall_layer": "an edge of the contour lies in the wall layer, which falsifies the circulation",
     "wing_layer": "the contour's top or bottom edge cuts the wing's boundary layer or wake",
     "merged_layers": "no irrotational flow is left between the wing's layer and the wall layer",
     "disturbed_inflow": "the contour's upstream edge lies in rotational flow or among bad vectors",
@@ -42,15 +42,17 @@ def quality_flags(survey: Survey, boxes: Floats, flux: float, unclean: list[str]
     vortical = clockwise + anticlockwise > GRAZING
     masked = np.median(lengths(survey.shroud, survey.shroud) / edge_lengths(boxes), axis=0)
     cutting = vortical | (masked > 2 * GRAZING)
-    wall_side = survey.y[0] < 0.3 - survey.d_star  # the field comes near the wall
-    # Under the wing, the wall layer turns clockwise and the wing's own layer anticlockwise.
-    in_wall_layer = wall_side and vortical[2] and clockwise[2] > anticlockwise[2]
+    # Whether the field comes near the ground, and near the far wall.
+    near = np.abs(survey.y[:, None] - survey.walls).min(axis=0) < 0.3
+    # Under the wing the wall layer turns clockwise and the wing's own layer the other way, and
+    # above the wing the reverse.
+    in_wall_layer = near & vortical[2:] & ((clockwise - anticlockwise)[2:] * [1, -1] > 0)
     wide_wake = np.median(lengths(survey.u < 0.5, survey.u < 0.5)[:, 1]) > WAKE_WIDTH
     raised = {
         "stall": wide_wake or _reversed_area(survey, np.median(boxes, axis=0)) > REVERSED_AREA,
-        "wall_layer": in_wall_layer,
-        "wing_layer": cutting[3] or (cutting[2] and not in_wall_layer),
-        "merged_layers": wall_side and "bottom" in unclean,
+        "wall_layer": in_wall_layer.any(),
+        "wing_layer": (cutting[2:] & ~in_wall_layer).any(),
+        "merged_layers": (near & np.isin(["bottom", "top"], unclean)).any(),
         "disturbed_inflow": vortical[0],
         "no_clean_contour": bool(unclean),
         "wing_not_seen": not _wing_seen(survey),
@@ -73,5 +75,5 @@ def _wing_seen(survey: Survey) -> bool:
     near = np.ix_((y > y0 - margin) & (y < y1 + margin), (x > x0 - 0.02) & (x < x1 + 0.02))
     disturbed = (survey.doubtful > 0) | (survey.vortical[0] != 0)
     # A level plate of no thickness in an inviscid simulation leaves no trace anywhere.
-    traceless = not disturbed[(y > 0.15 - survey.d_star)].any()
+    traceless = not disturbed[(y > survey.walls[0] + 0.15) & (y < survey.walls[1] - 0.15)].any()
     return bool(traceless or disturbed[near].any(axis=0).mean() > 0.4)

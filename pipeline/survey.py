@@ -27,9 +27,9 @@ class Survey:
     Arrays come in pairs: the first serves level edges, and the second upright ones.
     """
 
-    def __init__(self, field: xr.Dataset, outline: Complexes, d_star: float) -> None:
+    def __init__(self, field: xr.Dataset, outline: Complexes, walls: tuple[float, float]) -> None:
         wing = wing_extent(outline)
-        self.field, self.wing, self.d_star = field, wing, d_star
+        self.field, self.wing, self.walls = field, wing, walls
         self.x, self.y, self.u, self.v = (field[name].values for name in "xyuv")
         self.cells = tuple(_cell(axis, *wing[i : i + 2]) for axis, i in ((self.x, 0), (self.y, 2)))
 

@@ -1,9 +1,10 @@
 """A campaign: its cases and everything needed to analyse them."""
 
 import json
+import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..data.errors import DataError, naming
 from ..data.options import ReadOptions
 from ..data.text import code_page_warnings
 from ..model import ModelError
+from ..model.sections import parse_section, section_file
 from ..pipeline import CaseError, Rig
 from ..pipeline.measure import Contour
 from ..pipeline.prediction import Model
@@ -80,6 +82,30 @@ def _tolerances(stated: dict[str, Any], rigs: list[Rig]) -> Tolerances:
     return Tolerances(**stated)
 
 
+def _with_height(cases: list[Case], settings: dict[str, Any]) -> list[Case]:
+    """Place a wing whose files' names carry no height."""
+    width, height = settings.get("model.channel_width"), settings.get("model.height")
+    free = [math.isinf(case.d_star) for case in cases]
+    if height is None:
+        if width and any(free):
+            raise DataError(
+                "with channel_width every case needs a height; add to [model] the reference "
+                'point\'s distance from the ground, as height = "0.2 m" or height = "middle"'
+            )
+        return cases
+    if not any(free):
+        raise DataError("`height` in [model] is for cases that have none of their own; remove it")
+    if height == "middle":
+        if not width:
+            raise DataError('height = "middle" needs channel_width in [model]')
+        height = width / 2
+    d_star = round(height / settings["chord"], 10)
+    placed = [replace(c, d_star=d_star) if f else c for c, f in zip(cases, free, strict=True)]
+    if len({(case.alpha, case.d_star) for case in placed}) < len(placed):
+        raise DataError("`height` in [model] gives two cases the same angle and height; drop one")
+    return placed
+
+
 def _build(settings: dict[str, Any], text: str, file: Path | None, given: GivenCases) -> Campaign:
     chord = _required(settings, "chord")
     root, sources = (file.parent, [file]) if file else (Path(), [])
@@ -102,19 +128,25 @@ def _build(settings: dict[str, Any], text: str, file: Path | None, given: GivenC
         )
         for case in cases
     ]
+    name = "inverted " * settings.get("model.inverted", False)
+    name += settings.get("model.section", "flat plate")
+    width = settings.get("model.channel_width")
     model = Model(
+        section=parse_section(name, root),
         reference=settings.get("rig.reference", "leading_edge"),
         subtract_baseline=settings.get("baseline.subtract", True),
-        **_section(settings, "model"),
+        channel_width=width and width / chord,
     )
-    model.raw(0, float("inf"))
+    notes += model.section.notes
+    notes += [note for source in sources for note in code_page_warnings(source)]
+    sources += filter(None, [section_file(name, root)])
     median_test = settings.get("outliers.median_test", "outliers.threshold" in settings)
     return Campaign(
         title=settings.get("title", root.resolve().name),
         text=text,
         settings=settings,
         sources=sources,
-        cases=cases,
+        cases=_with_height(cases, settings),
         rigs=rigs,
         options=ReadOptions(
             **_section(settings, "data", without=("files", "table")), cautious=True
@@ -125,5 +157,5 @@ def _build(settings: dict[str, Any], text: str, file: Path | None, given: GivenC
         ),
         tolerances=_tolerances(_section(settings, "uncertainty"), rigs),
         model=model,
-        notes=notes + [note for source in sources for note in code_page_warnings(source)],
+        notes=notes,
     )

@@ -40,7 +40,15 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
         choices=REFERENCES,
         help="the point whose height is D* (%(default)s)",
     )
-    parser.add_argument("--section", default="flat plate", help="the wing's section (%(default)s)")
+    parser.add_argument(
+        "--section",
+        default="flat plate",
+        help='"flat plate" (the default), "NACA 0012", "plate 4%%", "arc 5%%" or a coordinate '
+        'file; any may follow "inverted"',
+    )
+    parser.add_argument(
+        "--channel-width", type=float, metavar="CHORDS", help="add a second wall this far away"
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -104,7 +112,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--quantities",
         nargs="+",
         default=["gamma"],
-        help="gamma (the default), lift_coefficient, moment_coefficient or q",
+        help="gamma (the default), gamma_error, lift_coefficient, moment_coefficient or q",
     )
     _model_options(model)
     _engine_options(model)

@@ -79,6 +79,7 @@ def _compare(arguments: Namespace) -> int:
         arguments.output,
         reference=arguments.reference,
         section=arguments.section,
+        channel_width=arguments.channel_width,
         subtract_baseline=not arguments.no_baseline,
         title=arguments.title,
         figures=not arguments.no_figures,
@@ -118,6 +119,7 @@ def _model(arguments: Namespace) -> int:
         d_star,
         reference=arguments.reference,
         section=arguments.section,
+        channel_width=arguments.channel_width,
         quantities=arguments.quantities,
         chunks="auto",
     )

@@ -19,10 +19,14 @@ def findings(results: xr.Dataset) -> list[str]:
     sound = compared[compared["flags"] == ""]
     sentences = [_coverage(cases, done)]
     if len(sound):
-        sentences += [*_agreement(sound, results.attrs["section"]), *_significance(sound)]
+        sentences += [
+            *_agreement(sound, results.attrs["section"]),
+            *_account(sound),
+            *_significance(sound),
+        ]
     elif len(compared):
         sentences.append("Every case is flagged, so none is a fair test of the model.")
-    return [*sentences, *_slopes(results)]
+    return [*sentences, *_slopes(results), *_zero_incidence(results)]
 
 
 def _listed(words: Iterable[str]) -> str:
@@ -113,3 +117,27 @@ def _slopes(results: xr.Dataset) -> Iterator[str]:
         f"The slope dΓ*/dα is {_listed(parts)}. "
         f"The raw values imply a zero-lift angle of {' to '.join(angles)}."
     )
+
+
+def _account(sound: pd.DataFrame) -> Iterator[str]:
+    """For the case that departs most from the ideal plate, or the only one."""
+    case = sound.loc[(sound.gamma - sound.gamma_ideal).fillna(0).abs().idxmax()]
+    causes = {"the section's shape": case.section_effect, "the far wall": case.far_wall_effect}
+    parts = [f"{cause} gives {effect:+.4f}" for cause, effect in causes.items() if abs(effect) > 0]
+    if parts:
+        where = "" if len(sound) == 1 else f" most, at {case_label(case.alpha, case.d_star)},"
+        yield (
+            f"The data depart from the ideal plate{where} by {case.gamma - case.gamma_ideal:+.4f}. "
+            f"Of that, {_listed(parts)}, which leaves {case.unexplained:+.4f} unexplained."
+        )
+
+
+def _zero_incidence(results: xr.Dataset) -> Iterator[str]:
+    level = results[["gamma_zero", "gamma_zero_model"]].to_dataframe().dropna()
+    if len(level):
+        d_star = (level.gamma_zero - level.gamma_zero_model).abs().idxmax()
+        where = height_label(d_star) + (", where they differ most" if len(level) > 1 else "")
+        yield (
+            f"At α = 0 the raw Γ* is {level.gamma_zero[d_star]:z.4f} and the model's is "
+            f"{level.gamma_zero_model[d_star]:z.4f} ({where})."
+        )

@@ -14,6 +14,7 @@ from ..pipeline import CaseError, Rig, orient
 from ..pipeline.average import drop_sparse
 from ..pipeline.field_comparison import compare_field
 from ..pipeline.prediction import Model
+from ..pipeline.solids import blank_solids
 from .cache import load_mean
 from .engine import Engine
 from .provenance import stamp
@@ -66,6 +67,7 @@ def _draw_case(case: StoredCase, result: xr.Dataset, model: Model, folder: Path)
     try:
         mean = drop_sparse(load_mean(case.path, blocks=False), case.min_frames)
         field = orient(mean, case.rig, d_star)
+        field = blank_solids(field, model.outline(alpha), model.walls(d_star))
     except CaseError:
         return []
     pictures: list[object] = [fields.draw_mean(field, result, model, folder)]

@@ -61,5 +61,5 @@ def write_report(
 def _heights(results: xr.Dataset) -> list[dict[str, Any]]:
     """The variables that have one value a height."""
     table = results[[name for name in results if results[name].dims == ("d_star",)]].to_dataframe()
-    rows = table.dropna(subset="slope").reset_index().to_dict("records")
+    rows = table.dropna(subset=["slope", "gamma_zero"], how="all").reset_index().to_dict("records")
     return [row | {"label": height_label(row["d_star"])} for row in rows]

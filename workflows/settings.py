@@ -100,6 +100,12 @@ def _tolerance(kind: str) -> Callable[[Any], dict[str, float]]:
     return read
 
 
+def _height(value: Any) -> float | str:
+    if str(value).strip().lower() in ("middle", "centre", "center"):
+        return "middle"
+    return parse_positive(value, "length")
+
+
 PLACEHOLDER = "FILL IN"
 KEYS: dict[str, Callable[[Any], Any]] = {
     "title": _text,
@@ -131,6 +137,9 @@ KEYS: dict[str, Callable[[Any], Any]] = {
     "uncertainty.speed": _tolerance("speed"),
     "baseline.subtract": _switch,
     "model.section": _text,
+    "model.inverted": _switch,
+    "model.channel_width": lambda value: parse_positive(value, "length"),
+    "model.height": _height,
 }
 SECTIONS = list(dict.fromkeys(key.split(".")[0] for key in KEYS if "." in key))
 

@@ -97,7 +97,9 @@ def _lines(
         '# speed = "1%"',
         "",
         "[model]",
-        'section = "flat plate"',
+        'section = "flat plate"   # or "NACA 0012", "plate 4%", "arc 5%", or a coordinate file',
+        '# channel_width = "0.93 m"   # a second wall, this far from the ground',
+        '# height = "middle"   # or a length, if the names carry no height',
     ]
 
 

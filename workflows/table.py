@@ -9,6 +9,7 @@ import xarray as xr
 from ..data.circulations import read_circulations
 from ..data.errors import DataError
 from ..data.source import Source
+from ..model.sections import parse_section
 from ..pipeline.analysis import analyse
 from ..pipeline.measure import failure
 from ..pipeline.prediction import Model
@@ -27,12 +28,17 @@ def compare_table(
     *,
     reference: str = "leading_edge",
     section: str = "flat plate",
+    channel_width: float | None = None,
     subtract_baseline: bool = True,
     title: str | None = None,
     figures: bool = True,
 ) -> xr.Dataset:
-    """Set a table of `alpha`, `d_star` and `gamma` (Γ*) beside the model, as a run would."""
-    path, model = Path(table), Model(section, reference, subtract_baseline)
+    """Set a table of `alpha`, `d_star` and `gamma` (Γ*) beside the model, as a run would.
+
+    `channel_width` is in chords.
+    """
+    path = Path(table)
+    model = Model(parse_section(section), reference, subtract_baseline, channel_width)
     rows = read_circulations(path)
     if rows.gamma_raw.isna().all():
         raise DataError(f"{path}: its gamma column is empty; fill it with Γ/(cU)")
@@ -51,7 +57,7 @@ def compare_table(
     results = analyse(records, model, Tolerances())
     checksums = {path.name: Source(path).checksum()}
     results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
-    results.attrs["warnings"] = "\n".join(campaign_warnings(results))
+    results.attrs["warnings"] = "\n".join([*model.section.notes, *campaign_warnings(results)])
     with staged(Path(output), [path]) as scratch:  # too few figures to be worth starting workers
         write_outputs(results, model, {}, scratch, Engine(1) if figures else None)
     return results

@@ -20,13 +20,13 @@ def cell_edges(centres: np.ndarray) -> np.ndarray:
     return np.concatenate([[2 * centres[0] - middle[0]], middle, [2 * centres[-1] - middle[-1]]])
 
 
-def view(field: xr.Dataset, d_star: float) -> tuple[float, float, float, float]:
-    """The part of the plane to show: the field, down to a little below the wall."""
+def view(field: xr.Dataset, walls: tuple[float, float]) -> tuple[float, float, float, float]:
+    """The part of the plane to show: the field, and a little of any wall that is near it."""
     x, y = cell_edges(field.x.values), cell_edges(field.y.values)
-    bottom = y[0]
-    if -d_star > y[0] - 0.1 * (y[-1] - y[0]) and -d_star < y[-1]:
-        bottom = -d_star - 0.05 * (y[-1] - y[0])
-    return x[0], x[-1], bottom, y[-1]
+    margin = 0.05 * (y[-1] - y[0])
+    bottom = walls[0] - margin if y[0] - 2 * margin < walls[0] < y[-1] else y[0]
+    top = walls[1] + margin if max(y[0], bottom) < walls[1] < y[-1] + 2 * margin else y[-1]
+    return x[0], x[-1], bottom, top
 
 
 def show(axes: Axes, values: xr.DataArray, result: xr.Dataset, model: Model, **colours: Any) -> Any:
@@ -39,12 +39,13 @@ def show(axes: Axes, values: xr.DataArray, result: xr.Dataset, model: Model, **c
         )
     else:
         image = axes.pcolormesh(x, y, values.values, rasterized=True, **colours)
-    d_star = result.d_star.item()
-    x0, x1, y0, y1 = view(values.coords.to_dataset(), d_star)
+    walls = model.walls(result.d_star.item())
+    x0, x1, y0, y1 = view(values.coords.to_dataset(), walls)
     wing = model.outline(result.alpha.item())
-    axes.add_artist(Polygon(np.c_[wing.real, wing.imag], color="black", linewidth=1.3))
-    if -d_star > y0:
-        axes.add_artist(Rectangle((x0, y0), x1 - x0, -d_star - y0, facecolor="0.25"))
+    axes.add_artist(Polygon(np.c_[wing.real, wing.imag], color="black", linewidth=1))
+    for low, high in ((y0, walls[0]), (walls[1], y1)):
+        if low < high:
+            axes.add_artist(Rectangle((x0, low), x1 - x0, high - low, facecolor="0.25"))
     if "box_x0" in result and np.isfinite(result.box_x0):
         a, b, c, d = (result[f"box_{edge}"].item() for edge in ("x0", "x1", "y0", "y1"))
         for colour, dashes in (("white", "-"), ("black", "--")):
@@ -74,7 +75,7 @@ def arrows(axes: Axes, field: xr.Dataset, speed: float) -> None:
 def draw_mean(field: xr.Dataset, result: xr.Dataset, model: Model, folder: Path) -> Picture:
     """The speed, with arrows for the direction."""
     alpha, d_star = result.alpha.item(), result.d_star.item()
-    x0, x1, y0, y1 = view(field, d_star)
+    x0, x1, y0, y1 = view(field, model.walls(d_star))
     shape = (y1 - y0) / (x1 - x0)
     width = min(4.1, 4.1 / shape)
     size = 5.6, max(width * shape, 1.0) + 0.95
@@ -102,7 +103,7 @@ def draw_difference(
 ) -> Picture:
     """The data less the model, and the data's vorticity, on the same scales in every case."""
     alpha, d_star = result.alpha.item(), result.d_star.item()
-    x0, x1, y0, y1 = view(compared, d_star)
+    x0, x1, y0, y1 = view(compared, model.walls(d_star))
     shape = (y1 - y0) / (x1 - x0)
     width = min(2.05, 3 / shape)
     height = max(width * shape, 0.5)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...pipeline.prediction import Model
-from . import diagnostics, style
+from . import account, diagnostics, style
 from .style import Picture
 
 SIZE = (5.6, 3.7)
@@ -127,6 +127,8 @@ _FIGURES = {
     "ratio_vs_height": _Kind(ratio_against_height, "gamma_ratio"),
     "gamma_vs_alpha": _Kind(gamma_against_angle, "deviation"),
     "deviation_map": _Kind(deviation_map, "deviation"),
+    "account": _Kind(account.account, "unexplained"),
+    "zero_incidence": _Kind(account.zero_incidence, "gamma_zero", (5.6, 3.0)),
     "slope": _Kind(diagnostics.slopes, "slope"),
     "uncertainty_budget": _Kind(diagnostics.uncertainty_budget, "gamma_uncertainty"),
     "edge_sensitivity": _Kind(diagnostics.edge_sensitivity, "gamma_by_edge"),
@@ -136,12 +138,16 @@ _FIGURES = {
 
 def chosen(results: xr.Dataset) -> list[str]:
     """The figures that this result can fill, the most telling first."""
+    idle = set()
+    if results.sizes["d_star"] == 1:
+        idle |= {"gamma_vs_height", "ratio_vs_height", "slope", "zero_incidence"}
+    explained = abs(results.section_effect) + abs(results.far_wall_effect)
+    if not (explained.where(results.unexplained.notnull()) > 0).any():
+        idle.add("account")
     return [
         name
         for name, kind in _FIGURES.items()
-        if kind.needs in results
-        and results[kind.needs].notnull().any()
-        and (results.sizes["d_star"] > 1 or not name.endswith(("_vs_height", "slope")))
+        if name not in idle and kind.needs in results and results[kind.needs].notnull().any()
     ]
 
 
