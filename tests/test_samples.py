@@ -4,6 +4,7 @@ import tomllib
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from groundeffect.workflows import run_campaign, run_demo
 
@@ -31,6 +32,16 @@ def test_delft_on_automatic_contours(shared, tmp_path):
     results = run_campaign(without_box(shared / "delft/campaign.toml"), tmp_path, figures=False)
     assert abs(results.gamma[1, 0] - expected(shared / "delft/expected.csv").gamma[1]) < 0.02
     assert results["flags"].values.ravel().tolist() == ["", "", "stall"]
+
+
+def test_delft_as_a_naca_0012_in_its_tunnel(shared, tmp_path):
+    settings = tomllib.loads((shared / "delft/campaign.toml").read_text())
+    settings |= without_box(shared / "delft/campaign.toml")
+    settings["model"] = {"section": "NACA 0012", "channel_width": "0.4 m", "height": "middle"}
+    case = run_campaign(settings, tmp_path, figures=False).sel(alpha=5, d_star=2)
+    free_air = 0.3015 - np.pi * np.sin(np.radians(5))  # from the reference table
+    assert case.section_effect == pytest.approx(free_air, abs=0.001)
+    assert 0 < case.far_wall_effect < 0.02 and abs(case.unexplained) < 0.03
 
 
 def test_rans_on_automatic_contours(shared, tmp_path):
