@@ -70,13 +70,7 @@ def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]
             )
         groups.setdefault(key, []).append(path)
     cases = [Case(*key, _pieces(paths, root)) for key, paths in sorted(groups.items())]
-    notes = [
-        f"the frames of {case_label(*key)} come from several folders, such as "
-        f"{_shown(paths[0].parent, root)} and {_shown(paths[-1].parent, root)}; "
-        "check that they are one case"
-        for key, paths in groups.items()
-        if paths[0].parent != paths[-1].parent
-    ][:3]
+    notes = mixture_warnings(cases)
     if missed:
         notes.append(
             f"{len(missed)} files such as {missed[0]} were left out, because their names have "
@@ -92,18 +86,44 @@ def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]
     return cases, notes
 
 
-def cases_from_table(path: Path, root: Path) -> list[Case]:
-    """Read alpha, d_star and files, and any speed and origin, from one row a case."""
+def mixture_warnings(cases: list[Case]) -> list[str]:
+    """Frames of one case should differ only in a counter, which never repeats."""
+    notes = []
+    for case in (case for case in cases if len(case.pieces) > 1):
+        names = [piece.name for piece in case.pieces]
+        keys = [name.rpartition("/")[0] for name in names]
+        for column in zip(*(re.findall(r"\d+", name) for name in names), strict=False):
+            if 1 < len(set(column)) < len(names) and len(set(keys)) == 1:
+                keys = list(column)
+        if other := next((n for n, key in zip(names, keys, strict=True) if key != keys[0]), None):
+            notes.append(
+                f"the frames of {case_label(case.alpha, case.d_star)}, such as {names[0]} and "
+                f"{other}, differ in more than a frame number; check that they are one case"
+            )
+    return notes[:3]
+
+
+def cases_from_table(path: Path, root: Path) -> tuple[list[Case], list[str]]:
+    """Read alpha, d_star and files, and any speed and origin, from one row a case. Also warn."""
     cases: dict[tuple[float, float], Case] = {}
     optional = ("d_star", "speed", "origin", "origin_x", "origin_y")
     with naming(path):
-        for row in read_sheet(path, ("alpha", "files"), optional):
+        owners: dict[str, int] = {}
+        rows = read_sheet(path, ("alpha", "files"), optional)
+        for row in rows:
             with naming(f"line {row.line}"):
                 key = row.case()
                 if key in cases:
                     raise DataError(f"{case_label(*key)} is listed twice; keep one row a case")
                 cases[key] = _case(row, (path.parent, root))
-    return [cases[key] for key in sorted(cases)]
+                for piece in cases[key].pieces:
+                    if owners.setdefault(piece.name, row.line) != row.line:
+                        raise DataError(
+                            f"{piece.name} also belongs to line {owners[piece.name]}; "
+                            "narrow the patterns so that each file has one case"
+                        )
+    found = [cases[key] for key in sorted(cases)]
+    return found, mixture_warnings(found) + rows[0].warnings(path)
 
 
 def cases_from_mapping(given: Mapping[tuple[float, float], Any], root: Path) -> list[Case]:

@@ -11,8 +11,8 @@ from .sheets import read_sheet
 _BLANK = ("", "nan", "na", "n/a", "#n/a", "-")
 
 
-def read_circulations(path: Path) -> pd.DataFrame:
-    """Read Γ* by (alpha, d_star), as the columns `gamma_raw` and `uncertainty`.
+def read_circulations(path: Path) -> tuple[pd.DataFrame, list[str]]:
+    """Read Γ* by (alpha, d_star), as the columns `gamma_raw` and `uncertainty`, with any warnings.
 
     The table's `gamma_raw` is used if it has one, and its `gamma` otherwise.
     """
@@ -36,4 +36,5 @@ def read_circulations(path: Path) -> pd.DataFrame:
                 if values[key][1] < 0:
                     raise DataError("an uncertainty cannot be negative")
     index = pd.MultiIndex.from_tuples(list(values), names=["alpha", "d_star"])
-    return pd.DataFrame(list(values.values()), index, ["gamma_raw", "uncertainty"])
+    table = pd.DataFrame(list(values.values()), index, ["gamma_raw", "uncertainty"])
+    return table, [] if "d_star" in rows[0].cells else rows[0].warnings(path)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import DataError
-from .flags import flag_meaning, flag_roles, usable
+from .flags import flag_meaning, usable
 from .grid import Floats, to_grid
-from .names import FIELD_ROLES, Label, find_roles, parse_label
+from .names import FIELD_ROLES, Label, find_marks, find_roles, parse_label
 from .options import ReadOptions
 from .schema import RawField
 from .table import Table, split_line
@@ -48,12 +48,7 @@ class Columns:
         roles = find_roles(self.labels, options.columns)
         x, y, u, v = (self.values[:, roles[role]] for role in FIELD_ROLES)
         if valid is None or {"valid", "invalid"} & set(options.columns):
-            valid = None
-            for role, index in flag_roles(roles):
-                flags = self.values[:, index]
-                if role.startswith("flag"):
-                    role = flag_meaning(self.labels[index].text, flags, u, v, notes=self.notes)
-                valid = usable(role, flags) & (True if valid is None else valid)
+            valid = self._marked_valid(roles, u, v)
         if replaced is not None and not options.keep_replaced:
             u = np.where(replaced, np.nan, u)
         grid = to_grid(x, y, u if valid is None else np.where(valid, u, np.nan), v, self.shape)
@@ -65,6 +60,24 @@ class Columns:
             marks_replaced=replaced is not None,
             notes=self.notes,
         )
+
+    def _marked_valid(self, roles: dict[str, int], u: Floats, v: Floats) -> Mask | None:
+        """Apply every mark, and warn of any other column that looks like one."""
+        valid, marks = None, find_marks(self.labels, roles)
+        for role, index in marks:
+            flags = self.values[:, index]
+            if role == "flag":
+                known = u if valid is None else np.where(valid, u, np.nan)
+                role = flag_meaning(self.labels[index].text, flags, known, v, notes=self.notes)
+            valid = usable(role, flags) & (True if valid is None else valid)
+        for index in set(range(len(self.labels))) - {*roles.values(), *(i for _, i in marks)}:
+            column = self.values[:, index]
+            if ((column == 0) | (column == 1)).all() and column.any() and not column.all():
+                self.notes.append(
+                    f"{self.labels[index].text} holds only 0 and 1 but is not used; if it marks "
+                    "bad vectors, name it under `columns` as valid or invalid"
+                )
+        return valid
 
 
 def numbered_labels(width: int, *first: str) -> list[Label]:

@@ -1,6 +1,5 @@
 """Columns that mark vectors as usable or not, where no format says which value is which."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,6 @@ from numpy.typing import NDArray
 from .errors import DataError
 
 Floats = NDArray[np.float64]
-
-
-def flag_roles(roles: Mapping[str, int]) -> list[tuple[str, int]]:
-    """The marks to apply. One whose sense is known is preferred to one whose sense is not."""
-    known = [(role, roles[role]) for role in ("valid", "invalid") if role in roles]
-    return known or [(role, index) for role, index in roles.items() if role.startswith("flag")]
 
 
 def usable(role: str, flags: Any) -> Any:

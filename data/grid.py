@@ -133,5 +133,6 @@ def _refuse_cut_raster(x: Floats, y: Floats) -> None:
     regular = (fast == fast[order % n]) & (slow == slow[order - order % n])
     if regular[:-1].all() and (x.size % n or not regular[-1]):
         raise DataError(
-            "its rows stop part-way along a grid line; the file is truncated, so export it again"
+            "its rows stop part-way along a grid line, so it seems truncated; export it again, "
+            "with NaN for any masked points at its end"
         )

@@ -16,10 +16,11 @@ _ROLES = {
         c: rf"{_MEAN}(?:{_VELOCITY}?(?:{c}|[uv]{a})|{_VELOCITY}{a}|[{c}{a}]{_VELOCITY}){_MEAN}"
         for c, a in zip("uvw", "xyz", strict=True)
     },
-    "valid": r"(?:is)?valid",
-    "invalid": r"(?:is)?(?:nan|invalid|masked|outlier)",
-    "flag": r"flags?|status|chc",
-    "flag_mask": r"mask",
+}
+_MARKS = {
+    "valid": r"(?:is)?valid(?:vector|ity|flag)?|good|typevector|vectortype|iblank",
+    "invalid": r"(?:is)?(?:nan|invalid|masked|outlier|bad)",
+    "flag": r".*(?:flags?|status|mask)|chc",  # of unknown sense
 }
 FIELD_ROLES = ("x", "y", "u", "v")
 
@@ -38,8 +39,8 @@ def parse_label(text: str) -> Label:
     name, unit = text, None
     if brackets := re.findall(r"[\[(]([^\])]*)[\])]", text):
         name, unit = re.split(r"[\[(]", text)[0], brackets[-1].strip()
-    elif (tail := re.fullmatch(r"(.+?)[\s_,/]+(\S+)", text)) and find_unit(tail[2]):
-        name, unit = tail[1], tail[2]
+    elif (tail := re.fullmatch(r"(.+?)[\s_,/]+(\S+)", text)) and (found := find_unit(tail[2])):
+        name, unit = tail[1], None if found.kind == "time" else tail[2]  # u_ms is not in ms
     elif ratio := re.fullmatch(r"([xyzuvw])\s*/\s*(\S+)", text, re.IGNORECASE):
         name, unit = ratio[1], ratio[2]
     # Bars stay, since "Velocity |V|" is not "Velocity v".
@@ -72,6 +73,18 @@ def find_roles(labels: Sequence[Label], chosen: Mapping[str, str | int]) -> dict
     if len({roles[role] for role in FIELD_ROLES}) < len(FIELD_ROLES):
         raise DataError("`columns` gives one column two roles; name four different ones")
     return roles
+
+
+def find_marks(labels: Sequence[Label], roles: Mapping[str, int]) -> list[tuple[str, int]]:
+    """Every column that marks vectors, with its sense, or else those that the user named."""
+    if chosen := [(role, roles[role]) for role in _MARKS if role in roles]:
+        return chosen
+    senses = {
+        i: next((role for role in _MARKS if re.fullmatch(_MARKS[role], label.name)), None)
+        for i, label in enumerate(labels)
+        if i not in roles.values()
+    }
+    return [(role, i) for role in _MARKS for i in senses if senses[i] == role]
 
 
 def _calibrated(labels: Sequence[Label], found: list[int], role: str) -> list[int]:

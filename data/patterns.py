@@ -13,6 +13,9 @@ _DIGITS = r"(?:\d+(?:[.,p]\d+)?|\.\d+)(?!\d)"
 _SIGN = r"(?:[-+]|(?:minus|neg|m|plus|pos|p)_?)"
 # A number neither starts nor ends inside another, so a wildcard cannot take its sign or digits.
 NUMBER_IN_NAME = {"alpha": rf"{_SIGN}?(?<!\d){_DIGITS}", "d_star": rf"(?<!\d){_DIGITS}|inf"}
+# After a wildcard a letter may be a sign or the end of a word. If both are likely, neither matches.
+_SIGN_AFTER_WILDCARD = rf"(?:[-+]|(?:(?<![a-z0-9])|(?<=alpha)|(?<=aoa)){_SIGN}|(?<![-mgs]))"
+_OUTPUTS = ("cache", "fields", "figures")
 _LITTER = re.compile(r"\..*|~\$.*|thumbs\.db|desktop\.ini|__macosx", re.IGNORECASE)
 
 
@@ -66,11 +69,15 @@ def _canonical(name: str) -> str:
 
 
 def _expression(part: str, numbers: dict[str, str]) -> re.Pattern[str]:
-    pieces, seen = [], set()
+    pieces: list[str] = []
+    seen = set()
     for token in re.split(r"(\{\w+\}|\*+|\?)", _canonical(part)):
         name = token[1:-1].lower()
         if re.fullmatch(r"\{\w+\}", token) and name in numbers:
-            pieces.append(f"(?P={name})" if name in seen else f"(?P<{name}>{numbers[name]})")
+            number = numbers[name]
+            if "".join(pieces).endswith(".*?"):
+                number = number.replace(f"{_SIGN}?", _SIGN_AFTER_WILDCARD)
+            pieces.append(f"(?P={name})" if name in seen else f"(?P<{name}>{number})")
             seen.add(name)
         elif token.startswith("*"):
             pieces.append(".*?")
@@ -93,6 +100,8 @@ def _walk(
         names = [name for name in os.listdir(folder) if not _LITTER.fullmatch(name)]
     except (NotADirectoryError, FileNotFoundError):
         return
+    if (folder / ".groundeffect-results").exists():  # a run's output is never its input
+        names = [name for name in names if name not in _OUTPUTS]
     if part == "**":
         yield from _walk(folder, rest or ("*",), found, numbers)
         for name in names:

@@ -10,12 +10,12 @@ from pathlib import Path
 
 from .errors import DataError
 from .names import parse_label
-from .text import parse_number, read_text
-from .units import find_unit
+from .text import NUMBER, parse_number, read_text
 
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0! or ####
 _SYNONYMS = {"α": "alpha", "aoa": "alpha", "file": "files", "γ": "gamma"}
-_SYNONYMS["gammauncertainty"] = "uncertainty"
+_SYNONYMS |= {"alphadeg": "alpha", "angle": "alpha", "angleofattack": "alpha", "doverc": "d_star"}
+_SYNONYMS |= {"xorigin": "origin_x", "yorigin": "origin_y", "gammauncertainty": "uncertainty"}
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,13 @@ class Row:
     cells: dict[str, str]
     units: dict[str, str | None]
     decimal_comma: bool
+    unused: tuple[str, ...]  # the headings of other columns that hold a number in this row
+
+    def warnings(self, path: Path) -> list[str]:
+        if not self.unused:
+            return []
+        free = "" if "d_star" in self.cells else ", and without d_star every case is in free air"
+        return [f"{path.name}: the columns {', '.join(self.unused)} are not used{free}"]
 
     def number(self, column: str) -> float:
         try:
@@ -42,7 +49,7 @@ class Row:
         height = self.cells.get("d_star", "inf")
         if not height:
             raise DataError("d_star is empty; give the height in chords, or inf for free air")
-        if find_unit(self.units.get("d_star") or ""):
+        if (self.units.get("d_star") or "-").lower() not in ("-", "1", "c", "chord", "chords"):
             raise DataError(f"d_star is in {self.units['d_star']!r}; give it in chords")
         free = height.lower() in ("inf", "+inf", "infinity", "∞")
         d_star = float("inf") if free else self.number("d_star")
@@ -70,7 +77,7 @@ def read_sheet(path: Path, required: Sequence[str], optional: Sequence[str]) -> 
             if set(required) <= set(columns) and sum(map(bool, columns)) > 1:
                 _check_headings(cells, columns, optional)
                 units = {c: label.unit for c, label in zip(columns, labels, strict=True)}
-                return _rows(lines[at + 1 :], columns, units, delimiter)
+                return _rows(lines[at + 1 :], cells, columns, units, delimiter)
     raise DataError(
         f"found no row of headings with {' and '.join(required)}; "
         f"the table takes the columns {', '.join((*required, *optional))}"
@@ -92,13 +99,15 @@ def _check_headings(cells: list[str], columns: list[str], optional: Sequence[str
 
 def _rows(
     lines: list[tuple[int, list[str]]],
+    headings: list[str],
     columns: list[str],
     units: dict[str, str | None],
     delimiter: str,
 ) -> list[Row]:
     rows = []
     for line, cells in lines:
-        if not any(cells) or _COMMENT.match(cells[0]):
+        numbered = cells and not columns[0] and re.fullmatch(r"#\d+", cells[0])  # as in run #12
+        if not any(cells) or (_COMMENT.match(cells[0]) and not numbered):
             continue
         if any(cells[len(columns) :]):
             raise DataError(
@@ -106,7 +115,11 @@ def _rows(
             )
         padded = cells + [""] * len(columns)
         named = {column: cell for column, cell in zip(columns, padded, strict=False) if column}
-        rows.append(Row(line, named, units, decimal_comma=delimiter != ","))
+        others = zip(headings, columns, padded, strict=False)
+        unused = tuple(
+            h for h, column, cell in others if h and not column and re.match(NUMBER, cell)
+        )
+        rows.append(Row(line, named, units, delimiter != ",", unused))
     if not rows:
         raise DataError("the table has headings but no rows; add one row a case")
     return rows

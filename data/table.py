@@ -28,7 +28,7 @@ class Table(NamedTuple):
 def split_header(text: bytes) -> tuple[list[str], int]:
     """Return the lines above the first row of numbers, and the offset of that row."""
     header: list[str] = []
-    start = 0
+    start, narrow = 0, None
     for _ in range(MAX_HEADER_LINES):
         end = text.find(b"\n", start) + 1 or len(text)
         line = text[start : min(end, start + 2**16)].decode(errors="replace").rstrip("\r\n")
@@ -38,12 +38,18 @@ def split_header(text: bytes) -> tuple[list[str], int]:
         only_numbers = sum(numbers) >= 2 and set(rest) <= set(_MISSING)
         with_text = sum(numbers) >= max(4, len(rest)) and len(re.findall("[,;\t]", line)) >= 4
         if (only_numbers or with_text) and not re.match(r"\W*#(?![A-Z/0]+[!?]|N/A)", line):
-            return header, start
+            if len(words) >= 4 or len(re.findall("[,;\t]", line)) >= 3:
+                return header, start
+            narrow = narrow or (list(header), start)  # a line of counts, or a scalar field
+        if narrow and len(header) > len(narrow[0]) + 4:
+            break
         if words:
             header.append(line)
         if end == len(text):
             break
         start = end
+    if narrow:
+        return narrow
     raise DataError("it holds no rows of numbers, so it is cut short or is not a vector file")
 
 
@@ -103,9 +109,9 @@ def _is_value(cell: str) -> bool:
 
 
 def _number_or_nan(cell: str) -> float:
-    """For a column that begins with text, such as a note or a name."""
+    """For a column that begins with text, such as a note, or True and False."""
     try:
-        return float(cell)
+        return float({"true": "1", "false": "0"}.get(cell.strip().lower(), cell))
     except ValueError:
         return np.nan
 

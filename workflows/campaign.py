@@ -118,7 +118,7 @@ def _build(settings: dict[str, Any], text: str, file: Path | None, given: GivenC
         cases, notes = cases_from_pattern(settings["data.files"], root)
     else:
         sources.append(root / settings["data.table"].replace("\\", "/"))
-        cases = cases_from_table(sources[-1], root)
+        cases, notes = cases_from_table(sources[-1], root)
     rigs = [
         Rig(
             chord=chord,

@@ -3,6 +3,7 @@
 import re
 import sys
 from argparse import Namespace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -98,7 +99,9 @@ def _compare_results(arguments: Namespace) -> int:
 
 def _values(words: list[str], flag: str) -> NDArray[np.float64]:
     parts = []
-    for word in words:
+    # A lone comma between whole numbers may be a decimal mark, and is refused below.
+    lists = (word.split(",") if re.search(r"[.:a-z]|,.*,", word) else [word] for word in words)
+    for word in filter(None, chain.from_iterable(lists)):
         try:
             if span := re.fullmatch(r"([^:]+):([^:]+):([1-9]\d{0,7})", plain(word)):
                 parts.append(np.linspace(float(span[1]), float(span[2]), int(span[3])).round(12))

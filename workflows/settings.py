@@ -58,7 +58,10 @@ def _origin(value: Any) -> tuple[float, ...]:
 
 
 def _box(value: Any) -> tuple[float, ...]:
-    box = tuple(map(_number, value)) if isinstance(value, list | tuple) else ()
+    try:
+        box = tuple(map(_number, value)) if isinstance(value, list | tuple) else ()
+    except DataError:
+        box = ()
     if len(box) != 4 or box[0] >= box[1] or box[2] >= box[3]:
         raise DataError("give [x0, x1, y0, y1] in chords, with x0 < x1 and y0 < y1")
     return box
@@ -194,6 +197,9 @@ def shown(key: str) -> str:
 
 def _suggestion(key: str) -> str:
     section, _, name = key.rpartition(".")
+    if name in SECTIONS:
+        keys = (known.partition(".")[2] for known in KEYS if known.startswith(f"{name}."))
+        return f"[{name}] is a section, which takes {', '.join(keys)}"
     here = [known for known in KEYS if known.rpartition(".")[0] == section]
     by_name = {known.rpartition(".")[2]: known for known in [*reversed(KEYS), *here]}
     close = difflib.get_close_matches(name, by_name, 1, 0.5)

@@ -11,7 +11,7 @@ from ..data.cases import cases_from_pattern
 from ..data.continuity import continuity_warnings
 from ..data.errors import DataError, naming
 from ..data.options import ReadOptions
-from .guess_pattern import candidate_files, guess_patterns
+from .guess_pattern import candidate_files, doubt, guess_patterns
 from .inspection import first_frame, mean_flow
 from .settings import PLACEHOLDER
 
@@ -120,9 +120,9 @@ def _case_lines(folder: Path, prefix: str, pattern: str) -> list[str]:
     lines = [f"# {len(cases)} cases. Angles in degrees: {angles}. Heights in chords: {heights}."]
     if "{d_star}" not in pattern:
         lines.append("# The names show no height in chords, so this is taken as free air.")
-        if any("*" in part for part in pattern.split("/") if "{alpha}" in part):
-            lines.append("# But they hold other numbers. If one is the height, use a case table.")
-            return [*lines, f"files = {BLANK}   # perhaps {_quoted(prefix + pattern)}"]
+    if reason := doubt(pattern, cases, folder):
+        lines.append(f"# But {reason}. If the cases above are wrong, use a case table.")
+        return [*lines, f"files = {BLANK}   # perhaps {_quoted(prefix + pattern)}"]
     return [*lines, f"files = {_quoted(prefix + pattern)}"]
 
 

@@ -39,7 +39,7 @@ def compare_table(
     """
     path = Path(table)
     model = Model(parse_section(section), reference, subtract_baseline, channel_width)
-    rows = read_circulations(path)
+    rows, notes = read_circulations(path)
     if rows.gamma_raw.isna().all():
         raise DataError(f"{path}: its gamma column is empty; fill it with Γ/(cU)")
     level = rows.uncertainty[rows.index.get_level_values("alpha") == 0].droplevel("alpha")
@@ -57,7 +57,9 @@ def compare_table(
     results = analyse(records, model, Tolerances())
     checksums = {path.name: Source(path).checksum()}
     results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
-    results.attrs["warnings"] = "\n".join([*model.section.notes, *campaign_warnings(results)])
+    results.attrs["warnings"] = "\n".join(
+        [*notes, *model.section.notes, *campaign_warnings(results)]
+    )
     with staged(Path(output), [path]) as scratch:  # too few figures to be worth starting workers
         write_outputs(results, model, {}, scratch, Engine(1) if figures else None)
     return results

@@ -20,9 +20,14 @@ def read(table: Table, options: ReadOptions) -> RawField:
             f"it has {width} columns, so it is a scalar field or a profile; export x, y, u and v"
         )
     columns = Columns(numbered_labels(width, *FIELD_ROLES), values)
-    if options.columns:
+    if not set(options.columns.values()) <= {1, 2, 3, 4}:
         return columns.to_field(NAME, options)
-    if width > 4 and np.ptp(values[:, 2]) == 0 and np.ptp(values[:, 3]) != 0:
+    if (
+        not options.columns
+        and width > 4
+        and np.ptp(values[:, 2]) == 0
+        and np.ptp(values[:, 3]) != 0
+    ):
         raise DataError(
             "it has no headings and its third column is constant, so that may be z; "
             "number its columns, as in columns = {x = 1, y = 2, u = 4, v = 5}"

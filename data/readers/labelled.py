@@ -1,5 +1,6 @@
 """Any labelled arrays that hold a planar field or a stack of them."""
 
+import re
 from collections.abc import Hashable
 
 import numpy as np
@@ -7,15 +8,16 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from ..errors import DataError
-from ..flags import flag_meaning, flag_roles, usable
+from ..flags import flag_meaning, usable
 from ..grid import NOT_A_GRID
 from ..limits import MAX_VECTORS, check_size
-from ..names import FIELD_ROLES, find_roles, parse_label
+from ..names import FIELD_ROLES, find_marks, find_roles, parse_label
 from ..options import ReadOptions
 from ..schema import RawField
 from ..units import find_unit
 
 _VORTEX_FITTING = {"grid_n": "x", "grid_z": "y", "velocity_n": "u", "velocity_s": "v"}
+_NOT_FRAMES = re.compile(r"[zdh]|depth|height|plane|case|alpha|aoa|angle|d_?star", re.IGNORECASE)
 CHUNK_VECTORS = 2**19  # a stack is read about this many vectors at a time
 
 
@@ -38,12 +40,12 @@ def read(dataset: xr.Dataset, format_name: str, options: ReadOptions) -> RawFiel
         raise DataError("u and v have different dimensions; save them on one grid")
     units = {role: _unit(found[role]) or labels[roles[role]].unit or None for role in FIELD_ROLES}
     raw = RawField(format_name, x, y, u.data, v.data, units)
-    for role, index in flag_roles(roles):
+    for role, index in find_marks(labels, roles):
         mark = dataset.variables[names[index]]
         if not {x_dim, y_dim} <= set(mark.dims) <= set(found["u"].dims):
             continue
         flags = _planes(mark, y_dim, x_dim)
-        if role.startswith("flag"):
+        if role == "flag":
             first = [_first_frame(part) for part in (flags, u, v)]
             role = flag_meaning(labels[index].text, *first, notes=raw.notes)
         else:
@@ -101,7 +103,7 @@ def _planes(variable: xr.Variable, y_dim: Hashable, x_dim: Hashable) -> xr.Varia
     others = [dim for dim in variable.dims if dim not in (y_dim, x_dim)]
     variable = variable.isel({dim: 0 for dim in others if variable.sizes[dim] == 1})
     others = [dim for dim in others if dim in variable.dims]
-    if len(others) > 1 or any(str(dim).lower() in ("z", "depth", "alpha") for dim in others):
+    if len(others) > 1 or any(_NOT_FRAMES.fullmatch(str(dim)) for dim in others):
         raise DataError(
             f"its velocity also varies along {', '.join(map(str, others))}; "
             "save one plane of one case, with at most a frame dimension"
