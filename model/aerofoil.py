@@ -44,7 +44,7 @@ class Aerofoil(Wing):
         for note in self.section.notes if self.section is not given else ():
             warnings.warn(note, stacklevel=3)
         self._check_place()
-        check_channel(self.channel_width, self.d_star)
+        object.__setattr__(self, "channel_width", checked_width(self.channel_width, self.d_star))
         heights = self._placed(self.section.outline).imag
         self._check_clearance(heights.min())
         if self.channel_width and heights.max() >= self.channel_width:
@@ -52,6 +52,13 @@ class Aerofoil(Wing):
 
     def _placed(self, points: Complexes) -> Complexes:
         return self.leading_edge + points * np.exp(-1j * np.radians(self.alpha))
+
+    @property
+    def trailing_edge(self) -> complex:
+        nodes = self.section.nodes(1)
+        return complex(
+            self._placed(nodes[-1] if isinstance(self.section, Arc) else nodes[[0, -1]].mean())
+        )
 
     def outline(self, count: int = 201) -> Complexes:
         """A closed curve round the section. It has as many points as its shape needs."""
@@ -78,13 +85,15 @@ class Aerofoil(Wing):
         return PanelSolution(self, flow)
 
 
-def check_channel(width: float | None, d_star: Any) -> None:
-    if width is None:
-        return
+def checked_width(width: float | None, d_star: Any) -> float | None:
+    """The channel's width, or None for one wall."""
+    if width is None or width == np.inf:
+        return None
     if not 0 < width <= 1e6:
         raise ModelError("channel_width must be above 0 and at most 1e6 chords, or None")
     if np.isinf(d_star).any():
         raise ModelError("in a channel the wing needs a finite d_star, such as half its width")
+    return float(width)
 
 
 def _extrapolate(coarse: Any, fine: Any) -> Any:
@@ -164,6 +173,8 @@ class PanelSolution(Solution):
             face = slice(along.argmin(), None, -side)
             ends = speed[face][0]
         found = np.interp(fraction, along[face], speed[face], left=ends)
+        if isinstance(self.wing.section, Arc):  # and the first panels do not resolve its rise
+            found[fraction < 0.005] = np.nan
         return np.interp(fraction, along[face], z[face]), np.abs(self._stream * found)
 
     def _loads(self) -> tuple[float, float, float]:

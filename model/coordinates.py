@@ -13,6 +13,7 @@ from .polygons import first_crossing, signed_area
 from .shapes import Spline
 
 MIN_POINTS, MAX_POINTS = 10, 20_000
+MAX_TILT = 3.0  # degrees; a chord that is further from the x axis is taken to have been turned
 SHARP = 1e-4  # chords; a narrower trailing edge is closed
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 
@@ -24,6 +25,7 @@ def read_coordinates(path: Path) -> Floats:
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or 0 in data[:4]
     encoding = "utf-16-be" if data[:1] == b"\0" else "utf-16" if wide else "utf-8-sig"
     rows: list[list[float]] = []
+    stray = ""
     for number, line in enumerate(data.decode(encoding, "replace").splitlines(), 1):
         line = re.sub("[\u2212\u2013]", "-", line.partition("#")[0]).replace('"', "").strip(" \t,;")
         # A comma is a decimal mark only where something else parts the numbers.
@@ -33,9 +35,11 @@ def read_coordinates(path: Path) -> Floats:
             else line.split(",")
         )
         if len(words) in (2, 3) and all(re.fullmatch(_NUMBER, word) for word in words):
+            if stray:  # text may follow the table, but not interrupt it
+                raise ModelError(stray)
             rows.append([float(re.sub("[dD]", "e", word.replace(",", "."))) for word in words])
         elif line and rows:
-            raise ModelError(f"line {number} is not a pair of numbers: {line[:40]!r}; correct it")
+            stray = stray or f"line {number} is not a pair of numbers: {line[:40]!r}; correct it"
     if len({tuple(row[2:]) for row in rows}) > 1:
         raise ModelError("it has a third column that varies; keep only x and y")
     points = np.array([row[:2] for row in rows]).reshape(-1, 2)
@@ -73,7 +77,7 @@ def spline_section(name: str, coordinates: ArrayLike) -> Spline:
     nose = int(np.argmin(np.abs(points)))
     if abs(gap) < SHARP:
         points -= gap / 2 * np.where(np.arange(points.size) < nose, 1, -1) * points.real
-        points[[0, -1]] = 1
+        points[-1] = points[0] = (points[0] + points[-1]) / 2
     _require_simple(points)
     if signed_area(points) < 0:
         points, nose = points[::-1], points.size - 1 - nose
@@ -123,25 +127,30 @@ def _without_base(points: Complexes) -> Complexes:
 
 
 def _on_unit_chord(points: Complexes) -> tuple[Complexes, tuple[str, ...]]:
-    """The chord runs along the table's x axis to the trailing edge, unless it plainly does not.
+    """Put the leading edge at 0 and the trailing edge at x = 1, keeping the table's x axis.
 
-    On a cambered section the point farthest from the trailing edge is not the usual leading edge,
-    and taking it would shift every angle by some tenths of a degree.
+    That axis is the datum from which the section's published angles are measured.
     """
     points = points - (points[0] + points[-1]) / 2
     farthest = points[np.argmax(np.abs(points))]
-    tilt, a, b = np.degrees(np.angle(-farthest)), points[:-1], points[1:]
-    level = (a.imag * b.imag <= 0) & (a.imag != b.imag) & (a.real < 0.9 * farthest.real)
-    listed = (np.abs(points.imag) < -1e-6 * farthest.real) & (points.real < 0.97 * farthest.real)
-    if listed.any():
-        return 1 - points / points.real[listed].min(), ()
-    if abs(tilt) < 1 and level.any():
-        crossings = (a.real * b.imag - b.real * a.imag)[level] / (b.imag - a.imag)[level]
-        return 1 - points / crossings.min(), ()
-    if abs(tilt) > 30:
-        raise ModelError(f"its chord is {abs(tilt):.0f}° from its x axis; give x first, then y")
-    note = f"its chord is {abs(tilt):.1f}° from its x axis; angles are taken from the chord"
-    return 1 - points / farthest, (note,) if abs(tilt) > 0.05 else ()
+    tilt = abs(np.degrees(np.angle(-farthest)))
+    if tilt > 30:
+        raise ModelError(f"its chord is {tilt:.0f}° from its x axis; give x first, then y")
+    if tilt > MAX_TILT:
+        note = f"its chord is {tilt:.1f}° from its x axis; angles are taken from the chord"
+        return 1 - points / farthest, (note,)
+    # A cambered nose bulges a little ahead of the leading edge, which is level with the trailing.
+    nose, a, b = points[points.real.argmin()], points[:-1], points[1:]
+    level = (a.imag * b.imag <= 0) & (a.imag != b.imag)
+    crossings = (a.real * b.imag - b.real * a.imag)[level] / (b.imag - a.imag)[level]
+    if crossings.min(initial=0) - nose.real <= 0.25 * abs(nose.imag):
+        nose = complex(crossings.min(initial=0))
+    tilt = abs(np.degrees(np.angle(-nose)))
+    note = (
+        f"its chord is {tilt:.1f}° from its x axis; angles are taken from that axis, and the "
+        "reference point lies on the line through the nose that is parallel to it"
+    )
+    return (points - nose) / -nose.real, (note,) if tilt > 0.25 else ()
 
 
 def _corners(points: Complexes) -> tuple[int, ...]:

@@ -78,7 +78,7 @@ class Strain(Flow):
     x: float = 0.0
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Motion(Flow):
     """The wing's velocity at this instant.
 

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
-from .aerofoil import Aerofoil, check_channel
+from .aerofoil import Aerofoil, checked_width
 from .arrays import Floats
 from .errors import ContactError, ModelError
 from .loads import plate_loads
@@ -56,11 +56,11 @@ def evaluate_grid(
     shape = parse_section(section)
     for note in shape.notes if shape is not section else ():
         warnings.warn(note, stacklevel=2)
-    if "q" in names and (channel_width is not None or not isinstance(shape, Arc)):
-        raise ModelError("q belongs to a plate or an arc over one wall; leave it out")
     angles, heights = _axis(alpha, "alpha"), _axis(d_star, "d_star")
     check_angles(angles)
-    check_channel(channel_width, heights)
+    channel_width = checked_width(channel_width, heights)
+    if "q" in names and (channel_width or not isinstance(shape, Arc)):
+        raise ModelError("q belongs to a plate or an arc over one wall; leave it out")
     _warn_of_contact(angles, heights, shape, reference, channel_width)
     block = partial(_plate_block, fraction=chord_fraction(reference), names=names)
     if channel_width or not is_flat_plate(shape):

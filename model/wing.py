@@ -70,6 +70,11 @@ class Wing(ABC):
         return self._solve(flow, kutta)
 
     def _check_place(self) -> None:
+        for name in {"alpha", "d_star", "camber"} & set(vars(self)):
+            try:  # a number may come as a NumPy or xarray scalar
+                object.__setattr__(self, name, float(getattr(self, name)))
+            except (TypeError, ValueError):
+                raise ModelError(f"{name} must be one number; evaluate_grid takes many") from None
         check_angles(self.alpha)
         chord_fraction(self.reference)
         if math.isnan(self.d_star):
