@@ -5,6 +5,8 @@ import xarray as xr
 
 from .prediction import Model
 
+DOUBTFUL_RATIO = "the case that gives Γ₀ at this angle is flagged, so gamma_ratio is in doubt"
+
 
 def compare(results: xr.Dataset, model: Model) -> xr.Dataset:
     """Add the model's Γ*, each Γ/Γ₀, and the deviations of both."""
@@ -13,7 +15,11 @@ def compare(results: xr.Dataset, model: Model) -> xr.Dataset:
     far = far_height(gamma)
     ratio, ratio_model = (_over(g, g.sel(d_star=far, drop=True)) for g in (gamma, predicted))
     touching = gamma.notnull() & predicted.isnull()
+    doubtful = ratio.notnull() & (results["flags"].sel(d_star=far, drop=True) != "")
+    doubtful &= results["flags"] == ""
+    joined = (results.warnings + "\n").where(results.warnings != "", "") + DOUBTFUL_RATIO
     return results.assign(
+        warnings=results.warnings.where(~doubtful, joined),
         gamma_model=predicted,
         deviation=gamma - predicted,
         relative_deviation=_over(gamma - predicted, predicted),

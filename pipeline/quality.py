@@ -11,7 +11,8 @@ FLAGS = {
     "wing_layer": "the contour's top or bottom edge cuts the wing's boundary layer or wake",
     "merged_layers": "no irrotational flow is left between the wing's layer and the wall layer",
     "disturbed_inflow": "the contour's upstream edge lies in rotational flow or among bad vectors",
-    "no_clean_contour": "no rectangle stays in irrotational flow, so the least bad are used",
+    "no_clean_contour": "no rectangle stays in measured, irrotational flow; the least bad are used",
+    "dead_vectors": "the contour crosses nearly zero vectors, such as a shadow that is not masked",
     "wing_not_seen": "no mask or shear layer lies where the wing should be; check the origin",
     "net_flux": "the contour gains or loses fluid, so the flow is not planar or v is wrong",
     "baseline": "the α = 0 case that is subtracted is itself flagged on this contour",
@@ -48,13 +49,16 @@ def quality_flags(survey: Survey, boxes: Floats, flux: float, unclean: list[str]
     # above the wing the reverse.
     in_wall_layer = near & vortical[2:] & ((clockwise - anticlockwise)[2:] * [1, -1] > 0)
     wide_wake = np.median(lengths(survey.u < 0.5, survey.u < 0.5)[:, 1]) > WAKE_WIDTH
+    stalled = wide_wake or _reversed_area(survey, np.median(boxes, axis=0)) > REVERSED_AREA
+    dead = np.median(lengths(survey.dead, survey.dead), axis=0)
     raised = {
-        "stall": wide_wake or _reversed_area(survey, np.median(boxes, axis=0)) > REVERSED_AREA,
+        "stall": stalled,
         "wall_layer": in_wall_layer.any(),
         "wing_layer": (cutting[2:] & ~in_wall_layer).any(),
         "merged_layers": (near & np.isin(["bottom", "top"], unclean)).any(),
         "disturbed_inflow": vortical[0],
         "no_clean_contour": bool(unclean),
+        "dead_vectors": dead[[0, 2, 3]].max() > 0.01 and not stalled,
         "wing_not_seen": not _wing_seen(survey),
         "net_flux": abs(flux) > FLUX,
     }

@@ -7,10 +7,10 @@ from .prediction import Model
 
 
 def add_slopes(results: xr.Dataset, model: Model) -> xr.Dataset:
-    """Fit a line to the raw Γ* of the attached cases, and to the model at the same angles."""
-    stalled = results["flags"].astype(str).str.contains("stall")
+    """Fit a line to the raw Γ* of the unflagged cases, and to the model at the same angles."""
+    sound = results["flags"].isin(["", "baseline"])  # a raw value owes nothing to the baseline
     predicted = model.raw(results.alpha, results.d_star)
-    used = results.gamma_raw.notnull() & predicted.notnull() & ~stalled
+    used = results.gamma_raw.notnull() & predicted.notnull() & sound
     slope, zero, error = _line(results.gamma_raw.where(used))
     slope_model, zero_model, _ = _line(predicted.where(used))
     return results.assign(

@@ -10,6 +10,8 @@ from .checks import wing_extent
 # Chords over which vorticity is averaged along an edge. Upright edges end near the wall layer.
 WINDOWS = (0.2, 0.06)
 VORTICAL = 0.3  # in U/c; a laminar layer 0.1 chords thick peaks at about 15
+BROAD = 0.2  # the same, for the mean along the whole wing
+DEAD = 0.15  # of U; no outer flow is this slow
 NOISE_MULTIPLE = 4.0
 SHROUD = 0.04  # chords from the outline
 BORDER = 2  # cells
@@ -37,17 +39,26 @@ class Survey:
         count = field["count"].values
         sparse = invalid | (count < 0.5 * np.median(count[~invalid]))
         holes = ndimage.binary_dilation(ndimage.binary_opening(sparse, np.ones((2, 2))))
-        self.doubtful = (sparse | holes).astype(float)
+        self.dead = np.hypot(self.u, self.v) < DEAD
+        self.doubtful = (sparse | holes | self.dead).astype(float)
 
         self.shroud = invalid & _beside(outline, self.x, self.y)  # the wing's own mask
 
         spin = vorticity(field).values
         self.spin = tuple(_smoothed(spin, 1 - i, WINDOWS[i] / self.cells[i]) for i in (0, 1))
-        self.noise = tuple(_noise(part) for part in self.spin)
-        self.vortical = tuple(
-            np.where(np.abs(part) > VORTICAL + NOISE_MULTIPLE * noise, np.sign(part), 0.0)
+        self.noise = tuple(_noise(self.spin[i], 1 - i, WINDOWS[i] / self.cells[i]) for i in (0, 1))
+        level, upright = (
+            _beyond(part, VORTICAL + NOISE_MULTIPLE * noise)
             for part, noise in zip(self.spin, self.noise, strict=True)
         )
+        # A thick, weak layer hides in the noise locally, but not over the whole length of a line.
+        over_wing = spin[:, (self.x > wing[0] - 0.1) & (self.x < wing[1] + 0.1)]
+        known = np.isfinite(over_wing).sum(axis=1)
+        mean = np.nansum(over_wing, axis=1) / np.where(
+            known > over_wing.shape[1] / 2, known, np.nan
+        )
+        broad = _beyond(mean, BROAD + 3 * self.noise[0] * np.sqrt(WINDOWS[0] / 1.2))
+        self.vortical = np.where(level == 0, broad[:, None], level), upright
         self.frame = np.array([*_inner(self.x, ~invalid.all(0)), *_inner(self.y, ~invalid.all(1))])
 
 
@@ -75,10 +86,19 @@ def _smoothed(values: Floats, axis: int, cells: float) -> Floats:
     return total / np.where(weight > 0.4, weight, np.nan)
 
 
-def _noise(spin: Floats) -> float:
-    """From the quietest third of the field, which is outer flow even in a stall."""
-    sizes = np.abs(spin[np.isfinite(spin)])
-    return float(np.percentile(sizes, 33) / 0.426) if sizes.size else 0.0
+def _noise(spin: Floats, axis: int, cells: float) -> float:
+    """From differences a window apart, which a layer along the edge does not enter.
+
+    The quietest third of the field is outer flow, even in a stall.
+    """
+    along, lag = np.moveaxis(spin, axis, 0), int(min(cells, spin.shape[axis] / 2)) + 1
+    sizes = np.abs(along[lag:] - along[:-lag])
+    sizes = sizes[np.isfinite(sizes)]
+    return float(np.percentile(sizes, 33) / (0.426 * np.sqrt(2))) if sizes.size else 0.0
+
+
+def _beyond(values: Floats, limit: float) -> Floats:
+    return np.where(np.abs(values) > limit, np.sign(values), 0.0)
 
 
 def _inner(axis: Floats, filled: Floats) -> tuple[float, float]:

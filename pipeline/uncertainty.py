@@ -26,7 +26,7 @@ class Tolerances:
 def budget(results: xr.Dataset) -> xr.DataArray:
     """The terms that a result has, along a dimension `term`."""
     present = {f"uncertainty_{term}": term for term in TERMS if f"uncertainty_{term}" in results}
-    return results[list(present)].rename(present).to_array("term")
+    return results[list(present)].rename(present).to_dataarray("term")
 
 
 def add_uncertainty(results: xr.Dataset, model: Model, tolerances: Tolerances) -> xr.Dataset:
@@ -34,12 +34,15 @@ def add_uncertainty(results: xr.Dataset, model: Model, tolerances: Tolerances) -
     gamma, measured = results.gamma, results.gamma.notnull()
     is_baseline = (results.alpha == 0) & model.subtract_baseline
     baseline = results.get("uncertainty_baseline", gamma * np.nan)
+    size = abs(
+        gamma.where(~is_baseline, results.gamma_raw)
+    )  # a baseline's terms are its raw value's
     stated = {
         "baseline": xr.where(is_baseline | (not model.subtract_baseline), 0.0, baseline),
         "angle": _angle_term(results, model, tolerances.angle),
         "height": _height_term(results, model, tolerances.height),
-        "chord": tolerances.chord * abs(gamma),
-        "speed": tolerances.speed * abs(gamma),
+        "chord": tolerances.chord * size,
+        "speed": tolerances.speed * size,
     }
     results = results.assign({f"uncertainty_{k}": v.where(measured) for k, v in stated.items()})
     terms = budget(results)
@@ -105,6 +108,9 @@ def _height_term(results: xr.Dataset, model: Model, tolerance: float) -> xr.Data
     heights = results.d_star.values
     term = np.full(results.gamma.shape, np.nan)
     if not np.isnan(tolerance):
-        low, high = (model.gamma(results.alpha, heights * k).values for k in (0.995, 1.005))
-        term = tolerance * np.abs(high - low) / (0.01 * heights)
+        angles = np.append(results.alpha.values, 0)
+        low, high = (model.raw(angles, heights * k).values for k in (0.995, 1.005))
+        subtracted = model.subtract_baseline & (angles[:-1, None] != 0)
+        rise = (high - low)[:-1] - np.where(subtracted, (high - low)[-1], 0)
+        term = tolerance * np.abs(rise) / (0.01 * heights)
     return results.gamma.copy(data=np.where(np.isinf(heights), 0.0, term))

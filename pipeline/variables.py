@@ -58,7 +58,7 @@ LONG_NAMES = {
     "box_x1": "downstream edge of the contour, in chords from the reference point",
     "box_y0": "bottom edge of the contour, in chords from the reference point",
     "box_y1": "top edge of the contour, in chords from the reference point",
-    "slope": "slope of gamma_raw against alpha, without stalled cases",
+    "slope": "slope of gamma_raw against alpha, without flagged cases",
     "slope_uncertainty": "standard error of the slope, from the scatter about the line",
     "slope_model": "slope of the model over the same angles",
     "zero_lift_angle": "angle at which the line through gamma_raw is zero",

@@ -50,7 +50,7 @@ def test_table_as_a_spreadsheet_saves_it(tmp_path, encoding):
         "−1,5;0,3;é\\*.dat;11;2 mm;-1,5 cm;fine\r\n"
     )
     (tmp_path / "cases.csv").write_bytes(text.encode(encoding))
-    (case,) = cases_from_table(tmp_path / "cases.csv", tmp_path)
+    (case,), _ = cases_from_table(tmp_path / "cases.csv", tmp_path)
     assert (case.alpha, case.d_star, len(case.pieces)) == (-1.5, 0.3, 1)
     assert (case.speed, *case.origin) == pytest.approx((0.11, 0.002, -0.015))
 
@@ -87,3 +87,32 @@ def test_bad_tables(tmp_path, text, message):
 )
 def test_quantities(text, kind, value):
     assert parse_quantity(text, kind) == pytest.approx(value)
+
+
+def test_a_words_last_letter_is_not_a_sign(tmp_path):
+    touch(tmp_path, "h30mm_5deg.dat", "run_m2deg.dat", "foam3deg.dat")
+    cases, notes = cases_from_pattern("*{alpha}deg.dat", tmp_path)
+    assert [case.alpha for case in cases] == [-2, 5] and "foam3deg" in notes[0]
+
+
+def test_frames_that_differ_in_more_than_a_counter(tmp_path):
+    touch(tmp_path, *(f"a1/img{i}_{i + 1}.dat" for i in (1, 3, 5)))
+    assert not cases_from_pattern("a{alpha}/*.dat", tmp_path)[1]
+    touch(tmp_path, *(f"a2/h{h}mm_{i}.dat" for h in (30, 100) for i in (1, 2)))
+    assert "α = 2°" in cases_from_pattern("a{alpha}/*.dat", tmp_path)[1][0]
+
+
+def test_a_runs_output_is_not_matched(tmp_path):
+    touch(tmp_path, "raw/a1.nc", "out/fields/a1.nc", "out/.groundeffect-results")
+    assert len(cases_from_pattern("**/a{alpha}.nc", tmp_path)[0][0].pieces) == 1
+
+
+def test_table_rows_share_no_file_and_unused_numbers_are_reported(tmp_path):
+    touch(tmp_path, "run1/B1.dat", "run10/B1.dat")
+    table = tmp_path / "cases.csv"
+    table.write_text("run,alpha,gap,files\n#1,0,0.3,run1/*\n#10,3,0.3,run10/*\n")
+    cases, notes = cases_from_table(table, tmp_path)
+    assert len(cases) == 2 and "gap are not used, and without d_star" in notes[0]
+    table.write_text("alpha,files\n0,run1*/*\n3,run10/*\n")
+    with pytest.raises(DataError, match="also belongs to line 2"):
+        cases_from_table(table, tmp_path)

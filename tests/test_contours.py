@@ -118,3 +118,22 @@ def test_diagnostics(tmp_path):
     by_edge = whole.gamma_by_edge.sel(edge="bottom")
     assert by_edge.sel(edge_shift=0.1) == pytest.approx(moved.gamma_raw[1].item())
     assert by_edge.sel(edge_shift=0.2).isnull()  # beyond the wall
+
+
+def test_a_thick_weak_wall_layer_is_seen_through_noise(tmp_path):
+    field, rng = vortex_field(0.2, spacing=0.0125), np.random.default_rng(0)
+    profile = np.clip((field.y.values / CHORD + 0.3) / 0.28, 1e-9, 1) ** (1 / 7)
+    field.u.values *= profile[:, None]
+    for name in "uv":
+        field[name].values += 0.01 * SPEED * rng.standard_normal(field.u.shape)
+    results = run(tmp_path, {(4, 0.3): field}, PLAIN, baseline={"subtract": False})
+    assert "wall_layer" in results["flags"].item() and results.slope.isnull()
+
+
+def test_a_shadow_that_is_not_masked_is_flagged_and_so_is_a_ratio_to_it(tmp_path):
+    cases = {(a, d): vortex_field(0.05 * a) for a in (0, 2) for d in (1, 2)}
+    dark = (abs(cases[2, 2].x - 0.05) < 0.004) & (cases[2, 2].y < 0)
+    cases[2, 2] = cases[2, 2].where(~dark, 0.03 * cases[2, 2])
+    results = run_campaign(PLAIN, tmp_path, cases=cases, figures=False).sel(alpha=2)
+    assert results["flags"][0] == "" and "dead_vectors" in results["flags"][1].item()
+    assert "gamma_ratio is in doubt" in results.warnings[0].item()

@@ -104,6 +104,24 @@ def test_magnitudes_and_notes_are_not_mistaken_for_components(tmp_path):
         from_text(tmp_path, f"V [m/s];x;y;u [m/s];v [m/s];note\n{body}")
 
 
+def test_every_mark_is_applied(tmp_path):
+    two = "x,y,u,v,isValid,Vector status\n" + rows(*writers.ZEROED, ~SWAPPED, BAD, sep=",")
+    assert_is_the_field(from_text(tmp_path, two, **MM), BAD | SWAPPED)
+    words = (
+        rows(GX, GY, U, V, 7 * BAD, sep=",").replace(",7\n", ",True\n").replace(",0\n", ",False\n")
+    )
+    assert_is_the_field(from_text(tmp_path, "7 5\nx,y,u,v,masked\n" + words, **MM))
+    columns = {"x": 1, "y": 2, "u": 3, "v": 4}
+    assert_is_the_field(from_text(tmp_path, TEXT["openpiv_old"], columns=columns, **MM))
+    with pytest.warns(UserWarning, match="keep holds only 0 and 1"):
+        from_text(tmp_path, "x y u v keep\n" + rows(GX, GY, U, V, ~BAD))
+
+
+def test_heights_are_not_frames():
+    with pytest.raises(DataError, match="varies along d_star"):
+        open_field(vortex_field(0).expand_dims(d_star=[0.3, 1]))
+
+
 def test_zeros(tmp_path):
     still = rows(*writers.ZEROED, 0 * U, 0 * U)
     assert from_text(tmp_path, "# x y u v flags mask\n" + still).u.count() == U.size

@@ -171,7 +171,7 @@ def test_a_table_of_circulations(tmp_path):
 
 def test_model_command(tmp_path):
     path = tmp_path / "grid.nc"
-    assert main(["model", "--alpha", "-3:3:7", "--d-star", "0.3", "inf", "-o", str(path)]) == 0
+    assert main(["model", "--alpha", "-3:3:7", "--d-star", "0.3,inf", "-o", str(path)]) == 0
     grid = xr.load_dataset(path)
     assert grid.gamma.shape == (7, 2)
     assert grid.gamma.sel(alpha=-3, d_star=0.3) == pytest.approx(-0.232259476052831)

@@ -76,11 +76,11 @@ def test_circle_near_the_wall():
         np.sqrt(1 - s.surface_pressure(stations).pressure_coefficient) for s in (solution, exact)
     ]
     np.testing.assert_allclose(*speeds, atol=1e-4)
-    np.testing.assert_allclose(*(s.loads().to_array() for s in (solution, exact)), atol=1e-4)
+    np.testing.assert_allclose(*(s.loads().to_dataarray() for s in (solution, exact)), atol=1e-4)
     x, y = np.linspace(-1.013, 2, 31), np.linspace(-0.107, 2, 23)
     found, expected = (s.field(x, y) for s in (solution, exact))
     assert (found.u.isnull() == expected.u.isnull()).all()
-    error = abs(found - expected)[["u", "v", "stream_function"]].to_array()
+    error = abs(found - expected)[["u", "v", "stream_function"]].to_dataarray()
     clear = np.hypot(found.x - 0.5, found.y - 0.65) > 0.53  # two panels' lengths from the surface
     assert error.where(clear).max() < 2e-5 and error.max() < 5e-3
 
@@ -94,10 +94,10 @@ def test_thinning_converges_on_the_plate():
 
 @pytest.mark.parametrize("section", ["flat plate", "arc 6%", "NACA 2412", "plate 4%"])
 def test_widening_the_channel_converges_on_one_wall(section):
-    alone = evaluate_grid(4, 0.3, section=section, quantities=LOADS).to_array()
+    alone = evaluate_grid(4, 0.3, section=section, quantities=LOADS).to_dataarray()
     gaps = [
         abs(
-            evaluate_grid(4, 0.3, section=section, quantities=LOADS, channel_width=w).to_array()
+            evaluate_grid(4, 0.3, section=section, quantities=LOADS, channel_width=w).to_dataarray()
             - alone
         ).max()
         for w in (3, 30, 3000)
@@ -165,7 +165,7 @@ def test_thin_wings_over_one_wall_stay_exact():
 
 
 FILES = {
-    "selig": "NACA 4412\n" + text(SELIG),
+    "selig": "NACA 4412\n" + text(SELIG) + "\nDrawn in 1933\n",
     "lednicer": f"NACA 4412\n41. 41.\n\n{text(UPPER)}\n{text(LOWER)}",
     "two_faces": text(UPPER) + text(LOWER),
     "clockwise_mm": text(95 * SELIG[::-1] + 20 - 7j, "{:.5f},{:.5f}"),
@@ -200,6 +200,14 @@ def test_blunt_edge_with_or_without_its_base():
         assert gamma(xy(closed)) == pytest.approx(gamma(xy(blunt)), abs=1e-6)
 
 
+def test_a_drooped_trailing_edge_keeps_the_files_axis_and_a_unit_chord():
+    level = Aerofoil("NACA 0006", 0, np.inf).outline()[:-1:4]
+    droop = np.radians(0.9)
+    with pytest.warns(UserWarning, match="taken from that axis"):
+        found = gamma(xy(level * np.exp(-1j * droop)), 3, 0.4)
+    assert found == pytest.approx(gamma("NACA 0006", 3.9, 0.4), abs=2e-4)
+
+
 def test_a_tilted_outline_is_turned_with_a_warning():
     level = Aerofoil("NACA 0012", 0, np.inf).outline()[:-1:4]
     with pytest.warns(UserWarning, match="10.0° from its x axis"):
@@ -220,7 +228,7 @@ def test_a_tilted_outline_is_turned_with_a_warning():
         (text(SELIG[:60]), "cut short"),
         ("foil\nn/a 0\n" + text(SELIG[1:]), "lost a row"),
         (text(SELIG.imag + 1j * SELIG.real), "x first|cut short"),
-        (text(SELIG) + "0.5 oops\n", "line 82"),
+        (text(SELIG[:9]) + "0.5 oops\n" + text(SELIG[9:]), "line 10"),
         (f"foil\n41. 41.\n{text(UPPER)}{text(LOWER[:30])}", "promises"),
         (text(SELIG.real + 0j), "no thickness|crosses"),
         ("", "0 points"),

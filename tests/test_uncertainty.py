@@ -102,7 +102,7 @@ def test_report_leads_with_its_findings(tmp_path):
         page.index(f">{h}") for h in ("Findings", "Figures</h2", "Case by case</h2", "Settings and")
     ]
     assert order == sorted(order)
-    assert f"Γ* is {results.gamma.sel(alpha=3).item():.3f}" in page
+    assert f"Γ* is {results.gamma.sel(alpha=3).item():.4f}" in page
     assert "angle, height, chord and speed is unknown" in page
     assert "&lt;b&gt;lost.dat" in page and "<b>lost" not in page
 
@@ -127,3 +127,9 @@ def test_comparing_campaigns(tmp_path, capsys):
         compare_results(folders, tmp_path)
     with pytest.raises(DataError, match="not a groundeffect result"):
         compare_results([folders[0], tmp_path / "a" / "comparison.nc"], tmp_path)
+
+
+def test_the_value_at_zero_incidence_carries_the_tolerances(tmp_path):
+    stated = {"uncertainty": {"speed": "3%"}, "contour": BOX}
+    case = run(tmp_path, {(0, 1): vortex_field(0.25)}, PLAIN, **stated)
+    assert case.gamma_zero_uncertainty == pytest.approx(0.03 * 0.25, rel=1e-3)

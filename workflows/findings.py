@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..data.cases import case_label
 from ..data.results import case_table
+from ..pipeline.baseline import at_zero
 from ..pipeline.summary import EXTREME, height_label
 from ..pipeline.uncertainty import TERMS
 
@@ -52,24 +53,29 @@ def _above_or_below(share: float) -> str:
     return f"{abs(share):.1%} {'above' if share > 0 else 'below'}"
 
 
+def _excess(cases: pd.DataFrame) -> float:
+    """The mean relative deviation, weighted so that a case near zero lift cannot swamp it."""
+    return float(np.average(cases.relative_deviation, weights=cases.gamma_model.abs()))
+
+
 def _agreement(sound: pd.DataFrame, section: str) -> Iterator[str]:
     if len(sound) == 1:
         case = sound.iloc[0]
-        error = "" if np.isnan(case.gamma_uncertainty) else f" ± {case.gamma_interval:.3f} (95%)"
+        error = "" if np.isnan(case.gamma_uncertainty) else f" ± {case.gamma_interval:.4f} (95%)"
         yield (
-            f"At {case_label(case.alpha, case.d_star)}, Γ* is {case.gamma:.3f}{error}, where the "
-            f"model ({section}) gives {case.gamma_model:.3f}."
+            f"At {case_label(case.alpha, case.d_star)}, Γ* is {case.gamma:.4f}{error}, where the "
+            f"model ({section}) gives {case.gamma_model:.4f}."
         )
         return
     relative = sound.dropna(subset="relative_deviation")
     if len(relative):
         text = (
-            f"The size of the circulation is on average "
-            f"{_above_or_below(relative.relative_deviation.mean())} the model's ({section})"
+            f"The size of the circulation is overall "
+            f"{_above_or_below(_excess(relative))} the model's ({section})"
         )
         near = relative.d_star <= EXTREME
         if near.any() and not near.all():
-            close, far = (relative.relative_deviation[zone].mean() for zone in (near, ~near))
+            close, far = (_excess(relative[zone]) for zone in (near, ~near))
             text += f": {_above_or_below(close)} at D* ≤ {EXTREME}"
             text += f", and {_above_or_below(far)} farther out"
         yield text + "."
@@ -133,7 +139,8 @@ def _account(sound: pd.DataFrame) -> Iterator[str]:
 
 
 def _zero_incidence(results: xr.Dataset) -> Iterator[str]:
-    level = results[["gamma_zero", "gamma_zero_model"]].to_dataframe().dropna()
+    sound = at_zero(results["flags"]) == ""
+    level = results[["gamma_zero", "gamma_zero_model"]].where(sound).to_dataframe().dropna()
     if len(level):
         d_star = (level.gamma_zero - level.gamma_zero_model).abs().idxmax()
         where = height_label(d_star) + (", where they differ most" if len(level) > 1 else "")

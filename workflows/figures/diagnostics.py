@@ -36,7 +36,7 @@ def slopes(figure: Figure, results: xr.Dataset, model: Model) -> str:
     upper.legend()
     return (
         "The slope and the root of a line through the raw circulation at each height, beside the "
-        "model's over the same angles. Stalled cases are left out."
+        "model's over the same angles. Flagged cases are left out."
     )
 
 

@@ -70,6 +70,7 @@ def ratio_against_height(figure: Figure, results: xr.Dataset, model: Model) -> s
     ratios = results.gamma_ratio.dropna("alpha", how="all")
     curves = model.gamma(ratios.alpha, _curve_heights(results))
     bars = results.gamma_ratio_uncertainty
+    results = results.assign(flags=results["flags"] + results["flags"].sel(d_star=far, drop=True))
     axes = _by_height(figure, results, ratios, bars, curves / curves.sel(d_star=far))
     axes.set_ylabel(r"$\Gamma/\Gamma_0$")
     return f"Circulation over its own value at D* = {far:g}. {_KEY}"
