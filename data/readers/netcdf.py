@@ -1,5 +1,7 @@
 """NetCDF files: any with u and v on x and y, PIVPy's and PIVview's among them."""
 
+import warnings
+
 import xarray as xr
 
 from ..errors import DataError
@@ -8,6 +10,9 @@ from ..options import ReadOptions
 from ..schema import RawField
 from ..source import Source
 from . import labelled, pivview
+
+# SciPy says this when it discards a file that it has refused, which the user has been told of.
+warnings.filterwarnings("ignore", "Cannot close a netcdf_file opened with mmap=True")
 
 
 def recognises(source: Source) -> bool:

@@ -60,6 +60,6 @@ def zero_incidence(figure: Figure, results: xr.Dataset, model: Model) -> str:
     axes.errorbar(at, results.gamma_zero, bars, fmt="o", color=style.OKABE_ITO[1], label="data")
     axes.plot(at, results.gamma_zero_model, "_-", color="0.3", markersize=12, label="model")
     axes.set_ylabel(r"raw $\Gamma^*$ at $\alpha = 0$")
-    axes.axhline(0, color="0.7", linewidth=0.6)
+    axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
     axes.legend()
     return "The circulation at zero incidence, which subtracting the baseline otherwise hides."

@@ -28,6 +28,7 @@ DIVERGING = "RdBu_r"
 MASK = "#cfcfcf"
 OKABE_ITO = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "osD^v<>PXph"
+PREVIEW_BYTES = 100_000  # keeps a report of 49 cases, with two pictures each, under 15 MB
 _RC: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -79,9 +80,17 @@ def save(figure: Figure, folder: Path, name: str, caption: str) -> Picture:
     image.save(folder / "figures" / f"{name}.png", dpi=(200, 200), compress_level=2)
     figure.set_layout_engine("none")
     figure.savefig(folder / "figures" / f"{name}.pdf", dpi=200, metadata={"CreationDate": None})
-    preview = io.BytesIO()
-    image.save(preview, "webp", quality=70, method=0)
-    return Picture(name, caption, preview.getvalue(), image.size)
+    return Picture(name, caption, _preview(image), image.size)
+
+
+def _preview(image: Image.Image) -> bytes:
+    """Noisy fields compress badly, so quality and then size give way until the copy is small."""
+    for quality, shrink in ((70, 1), (45, 1), (60, 2), (40, 3)):
+        preview = io.BytesIO()
+        image.reduce(shrink).save(preview, "webp", quality=quality, method=0)
+        if preview.tell() <= PREVIEW_BYTES:
+            break
+    return preview.getvalue()
 
 
 def signed(value: float) -> str:
