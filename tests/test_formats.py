@@ -302,3 +302,13 @@ def test_datasets_as_cases_with_a_mask_of_zeros(tmp_path):
     case = run_campaign(settings, tmp_path, cases=cases, figures=False).sel(alpha=2, d_star=1)
     assert case.gamma == pytest.approx(0.2, abs=1e-4)
     assert case.frames == 4 and "exactly zero" in case.warnings.item()
+
+
+def test_a_mat_file_that_crashes_its_reader_is_refused(tmp_path):
+    path = writers.write("mat5", tmp_path)
+    data = bytearray(path.read_bytes())
+    data[data.index(b"\x09\0\0\0\x18\x01\0\0") + 1] = 0x77  # the type of x's values
+    path.write_bytes(data)
+    with pytest.raises(DataError, match="damaged"):
+        open_field(path)
+    assert_is_the_field(open_field(writers.write("mat5", tmp_path)))

@@ -13,7 +13,6 @@ from ..patterns import match_files
 from ..schema import RawField
 from ..source import Source
 from . import davis_vc7
-from .lvpyio_client import fetch
 
 
 def recognises(source: Source) -> bool:
@@ -36,7 +35,7 @@ def read(source: Source, options: ReadOptions) -> RawField:
         raise DataError(f"a DaVis set keeps its frames in a folder, {path.stem}; copy that too")
     loaders = [partial(_from_file, file, options) for file in set_members(path)]
     if not loaders:  # some other container, which only the vendor's library knows
-        count = fetch(path, 0).get("buffers", 0)
+        count = davis_vc7.fetch(path, 0).get("buffers", 0)
         loaders = [partial(_from_container, path, i, options) for i in range(count)]
     if not loaders:
         raise DataError(f"its folder, {path.stem}, holds no vector fields; give a vector set")
@@ -56,7 +55,7 @@ def _from_file(file: Path, options: ReadOptions) -> RawField:
 
 
 def _from_container(path: Path, index: int, options: ReadOptions) -> RawField:
-    return davis_vc7.to_field(fetch(path, index), options)
+    return davis_vc7.to_field(davis_vc7.fetch(path, index), options)
 
 
 def _planes(load: partial[RawField], x: NDArray[np.float64], y: NDArray[np.float64]) -> np.ndarray:

@@ -1,7 +1,9 @@
 """LaVision DaVis .vc7, through the vendor's lvpyio."""
 
+import importlib.util
 import os
 import struct
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -13,7 +15,7 @@ from ..schema import RawField
 from ..source import Source
 from ..units import parse_quantity
 from .davis_text import refuse_statistics
-from .lvpyio_client import fetch
+from .isolated import call
 
 # version, packing, format, sparse; nx, ny, nz, frames; scalars, grid step, flags
 _HEADER = struct.Struct("<4h4i3h")
@@ -48,6 +50,16 @@ def read(source: Source, options: ReadOptions) -> RawField:
         if not _is_whole(file, after_vectors, has_trailer=bool(flags & 1)):
             raise DataError("its scales or mask are cut off, so it is truncated; copy it again")
     return to_field(fetch(source.path), options)
+
+
+def fetch(path: Path, index: int | None = None) -> dict[str, Any]:
+    """A file's buffer, or one buffer of a set."""
+    if importlib.util.find_spec("lvpyio") is None:
+        raise DataError(
+            "DaVis binary files need LaVision's lvpyio, which may not be redistributed; "
+            "install it with `pip install lvpyio` (Windows and Linux), or export as text"
+        )
+    return call("davis_buffer", path, index)
 
 
 def _is_whole(file: BinaryIO, after_vectors: int | None, *, has_trailer: bool) -> bool:

@@ -15,6 +15,7 @@ from ..options import ReadOptions
 from ..schema import RawField
 from ..source import Source
 from . import labelled
+from .isolated import call
 
 STAGES = ("smoothed", "filtered", "original")  # as PIVlab's other exports choose
 _WANTED = ["x", "y", "units", "typevector_filtered", "typevector_original"]
@@ -75,18 +76,14 @@ def _require_size(shape: tuple[int, ...]) -> None:
 
 
 def _load_classic(path: Path) -> tuple[Frames, str]:
-    from scipy.io import loadmat, whosmat
-
-    listing = whosmat(path, appendmat=False)
-    _require_export({name for name, _, _ in listing})
-    for _, shape, _ in listing:
+    shapes = call("mat_shapes", path)
+    _require_export(set(shapes))
+    for shape in shapes.values():
         _require_size(shape)
-    stored = loadmat(path, appendmat=False, variable_names=_WANTED)
+    stored = call("mat_variables", path, _WANTED)
     units = "".join(map(str, np.ravel(stored.pop("units", ""))))
     cells = {
-        name: value.ravel() if value.dtype == object else [value]
-        for name, value in stored.items()
-        if name in _WANTED
+        name: value.ravel() if value.dtype == object else [value] for name, value in stored.items()
     }
     return {name: [np.asarray(a, float) for a in arrays] for name, arrays in cells.items()}, units
 

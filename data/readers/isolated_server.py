@@ -1,4 +1,4 @@
-"""Runs as a script, and answers each request for a DaVis buffer with plain arrays.
+"""Runs as a script, and calls native readers on request, answering with plain arrays.
 
 It imports nothing from the package, so that it starts quickly.
 """
@@ -9,7 +9,7 @@ import sys
 from typing import Any
 
 
-def describe(path: str, index: int | None) -> dict[str, Any]:
+def davis_buffer(path: str, index: int | None) -> dict[str, Any]:
     """A file's one buffer, or buffer `index` of a set."""
     import lvpyio
 
@@ -34,14 +34,29 @@ def describe(path: str, index: int | None) -> dict[str, Any]:
     }
 
 
+def mat_shapes(path: str) -> dict[str, tuple[int, ...]]:
+    from scipy.io import whosmat
+
+    return {name: shape for name, shape, _ in whosmat(path, appendmat=False)}
+
+
+def mat_variables(path: str, names: list[str]) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    stored = loadmat(path, appendmat=False, variable_names=names)
+    return {name: stored[name] for name in names if name in stored}
+
+
 def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # the library prints
     while True:
         reply: object
-        request = pickle.load(sys.stdin.buffer)  # ends the process when the parent goes
+        function, *arguments = pickle.load(
+            sys.stdin.buffer
+        )  # ends the process when the parent goes
         try:
-            reply = describe(*request)
+            reply = globals()[function](*arguments)
         except Exception as error:
             reply = str(error).split("\n")[0][:120]
         pickle.dump(reply, replies)
