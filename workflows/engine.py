@@ -1,5 +1,6 @@
 """Where dask tasks run: on local processes, or on any dask.distributed cluster."""
 
+import logging
 import os
 import signal
 import sys
@@ -63,7 +64,13 @@ class Engine:
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
         if self.address and self.client:
-            self.client.close()
+            # A client that has lost its scheduler logs tracebacks as it closes.
+            before = logging.root.manager.disable
+            logging.disable(logging.ERROR if failure else before)
+            try:
+                self.client.close()
+            finally:
+                logging.disable(before)
         elif failure is KeyboardInterrupt and not (self.client or self.named):
             self._pool().shutdown(wait=False, kill_workers=True)
 
