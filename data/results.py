@@ -41,9 +41,7 @@ def case_table(results: xr.Dataset) -> pd.DataFrame:
     """One row for each case that has data, with every variable that has one value a case."""
     names = [name for name in results if set(results[name].dims) == {"alpha", "d_star"}]
     table = results[names].to_dataframe(dim_order=["d_star", "alpha"]).reset_index()
-    if "status" in table:
-        table = table[table.status != NOT_MEASURED]
-    return table[["alpha", "d_star", *names]]
+    return table[table.status != NOT_MEASURED][["alpha", "d_star", *names]]
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -157,7 +157,8 @@ class PanelSolution(Solution):
         from scipy.interpolate import CubicSpline
 
         coarse, fine = self._resolved()
-        if isinstance(self.wing.section, Arc):
+        thin = isinstance(self.wing.section, Arc)
+        if thin:
             z, steps = (fine.nodes[1:] + fine.nodes[:-1]) / 2, np.diff(fine.nodes)
             z = z + side * 1e-5j * steps
             speed = (fine.flow(z)[0] * np.sign(steps)).real
@@ -168,12 +169,9 @@ class PanelSolution(Solution):
         dense = np.linspace(0, index[-1], 32 * index[-1] + 1)
         z, speed = CubicSpline(index, z)(dense), CubicSpline(index, speed)(dense)
         along = ((z - self.wing.leading_edge) * np.exp(1j * np.radians(self.wing.alpha))).real
-        face, ends = slice(None), np.nan  # a sheet's speed is infinite at its leading edge
-        if not isinstance(self.wing.section, Arc):
-            face = slice(along.argmin(), None, -side)
-            ends = speed[face][0]
-        found = np.interp(fraction, along[face], speed[face], left=ends)
-        if isinstance(self.wing.section, Arc):  # and the first panels do not resolve its rise
+        face = slice(None) if thin else slice(along.argmin(), None, -side)
+        found = np.interp(fraction, along[face], speed[face])
+        if thin:  # the first panels do not resolve the rise to infinity at a sheet's edge
             found[fraction < 0.005] = np.nan
         return np.interp(fraction, along[face], z[face]), np.abs(self._stream * found)
 
