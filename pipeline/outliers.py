@@ -15,10 +15,10 @@ def reject_outliers(frame: Frame, threshold: float) -> Frame:
     if not valid.any():
         return frame
     noise = NOISE * np.median(np.hypot(frame.u[valid], frame.v[valid]))
-    count = np.isfinite(_neighbours(frame.u)).sum(axis=-1)
+    around_u, around_v = _neighbours(frame.u), _neighbours(frame.v)
+    count = np.isfinite(around_u).sum(axis=-1)
     score = np.zeros(frame.u.shape)
-    for part in (frame.u, frame.v):
-        around = _neighbours(part)
+    for part, around in ((frame.u, around_u), (frame.v, around_v)):
         middle = _median(around, count)
         scatter = _median(np.abs(around - middle[..., None]), count)
         with np.errstate(divide="ignore", invalid="ignore"):
