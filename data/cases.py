@@ -30,9 +30,14 @@ class Case:
     problem: str = ""  # why it cannot be analysed, where that is known before reading
 
 
+def height_label(d_star: float) -> str:
+    """A height's name in a sentence."""
+    return "free air" if np.isinf(d_star) else f"D* = {d_star:g}"
+
+
 def case_label(alpha: float, d_star: float) -> str:
     """A case's name in a sentence."""
-    return f"α = {alpha:g}°, " + ("free air" if d_star == float("inf") else f"D* = {d_star:g}")
+    return f"α = {alpha:g}°, {height_label(d_star)}"
 
 
 def case_stem(alpha: float, d_star: float) -> str:
@@ -60,7 +65,7 @@ def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]
     groups: dict[tuple[float, float], list[Path]] = {}
     spellings: dict[tuple[float, float], dict[str, str]] = {}
     for path, texts in matches:
-        key = number_from_name(texts["alpha"]), number_from_name(texts.get("d_star", "inf"))
+        key = _key(texts)
         if abs(key[0]) > 90:
             raise DataError(f"{_shown(path, root)} gives alpha = {key[0]:g}; use a case table")
         if spellings.setdefault(key, texts) != texts:
@@ -79,7 +84,7 @@ def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]
     # A folder that is named like a case but holds no frames is a failed case, not an absent one.
     folders, _, last = pattern.replace("\\", "/").rpartition("/")
     for path, texts in match_files(folders, root) if folders and "{" not in last else []:
-        key = number_from_name(texts["alpha"]), number_from_name(texts.get("d_star", "inf"))
+        key = _key(texts)
         if path.is_dir() and key not in groups and abs(key[0]) <= 90:
             groups[key] = []
             cases.append(Case(*key, (), problem=f"{_shown(path, root)} holds no {last} files"))
@@ -145,12 +150,17 @@ def cases_from_mapping(given: Mapping[tuple[float, float], Any], root: Path) -> 
     return cases
 
 
+def _key(texts: dict[str, str]) -> tuple[float, float]:
+    """The case that a name's placeholders stand for. Without a height it is in free air."""
+    return number_from_name(texts["alpha"]), number_from_name(texts.get("d_star", "inf"))
+
+
 def _case(row: Row, folders: tuple[Path, Path]) -> Case:
     pattern = row.cells["files"]
     # Beside the table or beside the campaign file: either is fine, but not both.
     found = {
         tuple(os.path.abspath(path) for path, _ in matches): [path for path, _ in matches]
-        for folder in folders
+        for folder in dict.fromkeys(folders)
         if (matches := match_files(pattern, folder))
     }
     if len(found) > 1:

@@ -36,17 +36,17 @@ class ConformalMap(ABC):
 
 class CircleOverWall(ConformalMap):
     def __init__(self, height: float) -> None:
-        self.t, self.height = float(np.arccosh(2 * height)), height
+        self.t = float(np.arccosh(2 * height))
         self.focus = 1j * np.sqrt((height - 0.5) * (height + 0.5))
+        self.sag = 0.25j / (height + self.focus.imag)  # of the focus below the centre
         self.residue, self.centre = -2 * self.focus, 0.5
 
     def __call__(self, s: Complexes) -> tuple[Complexes, Complexes]:
         ratio = np.exp(s) / np.expm1(s)
-        sag = 0.25j / (self.height + self.focus.imag)  # of the focus below the centre
-        return 0.5 - sag + self.residue * ratio, -self.residue * ratio / np.expm1(s)
+        return 0.5 - self.sag + self.residue * ratio, -self.residue * ratio / np.expm1(s)
 
     def inverse(self, z: Complexes, side: int = 0) -> Complexes:
-        from_focus = z - 0.5 + 0.25j / (self.height + self.focus.imag)
+        from_focus = z - 0.5 + self.sag
         with np.errstate(divide="ignore", invalid="ignore"):
             far = -2 * np.arctanh(self.focus / (from_focus + self.focus))
         near = np.log(from_focus / (from_focus + 2 * self.focus))

@@ -7,7 +7,7 @@ import xarray as xr
 from ..model.sections import FLAT_PLATE
 from .baseline import at_zero
 from .prediction import Model
-from .uncertainty import budget
+from .uncertainty import budget, quadrature
 
 PARTS = ("gamma_ideal", "section_effect", "far_wall_effect", "unexplained")
 
@@ -21,14 +21,13 @@ def add_account(results: xr.Dataset, model: Model) -> xr.Dataset:
     one_wall, grid = replace(model, channel_width=None), (results.alpha, results.d_star)
     ideal = replace(one_wall, section=FLAT_PLATE).gamma(*grid)
     shaped = one_wall.gamma(*grid) if model.channel_width else results.gamma_model
-    level = budget(results).drop_sel(term="baseline").pipe(at_zero)
-    variance = (level**2).sum("term", min_count=1)
+    uncertainty = quadrature(at_zero(budget(results).drop_sel(term="baseline")))
     return results.assign(
         gamma_ideal=ideal,
         section_effect=shaped - ideal,
         far_wall_effect=results.gamma_model - shaped,
         unexplained=results.deviation,
         gamma_zero=at_zero(results.gamma_raw),
-        gamma_zero_uncertainty=variance.where(variance > 0) ** 0.5,
+        gamma_zero_uncertainty=uncertainty.where(uncertainty > 0),
         gamma_zero_model=at_zero(model.raw(0, results.d_star)),
     )

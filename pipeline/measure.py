@@ -38,6 +38,14 @@ def failure(reason: object) -> Record:
     return {"status": f"failed: {reason}"}
 
 
+def flow_field(
+    mean: xr.Dataset, rig: Rig, alpha: float, d_star: float, model: Model, min_frames: int
+) -> xr.Dataset:
+    """A mean field as it is both measured and drawn: oriented, without sparse or solid parts."""
+    field = orient(drop_sparse(mean, min_frames), rig, d_star)
+    return blank_solids(field, model.outline(alpha), model.walls(d_star))
+
+
 def measure_height(
     means: dict[float, tuple[xr.Dataset, Rig]], d_star: float, contour: Contour, model: Model
 ) -> dict[float, Record]:
@@ -52,8 +60,7 @@ def measure_height(
         try:
             outline, walls = model.outline(alpha), model.walls(d_star)
             check_clearance(outline, walls)
-            field = orient(drop_sparse(mean, contour.min_frames), rig, d_star)
-            field = blank_solids(field, outline, walls)
+            field = flow_field(mean, rig, alpha, d_star, model, contour.min_frames)
             notes = mean.attrs["notes"] + check_stream(field, rig) + continuity_warnings(field)
             survey = Survey(field, outline, walls)
             own[alpha] = _own_choice(survey, contour)

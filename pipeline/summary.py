@@ -4,11 +4,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..data.cases import height_label
+
 EXTREME = 0.5  # the paper's "extreme ground effect" is D* at or below this
-
-
-def height_label(d_star: float) -> str:
-    return "free air" if np.isinf(d_star) else f"D* = {d_star:g}"
 
 
 def summarise(results: xr.Dataset) -> pd.DataFrame:

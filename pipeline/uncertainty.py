@@ -34,9 +34,8 @@ def add_uncertainty(results: xr.Dataset, model: Model, tolerances: Tolerances) -
     gamma, measured = results.gamma, results.gamma.notnull()
     is_baseline = (results.alpha == 0) & model.subtract_baseline
     baseline = results.get("uncertainty_baseline", gamma * np.nan)
-    size = abs(
-        gamma.where(~is_baseline, results.gamma_raw)
-    )  # a baseline's terms are its raw value's
+    # A baseline's terms are its raw value's.
+    size = abs(gamma.where(~is_baseline, results.gamma_raw))
     stated = {
         "baseline": xr.where(is_baseline | (not model.subtract_baseline), 0.0, baseline),
         "angle": _angle_term(results, model, tolerances.angle),
@@ -46,13 +45,13 @@ def add_uncertainty(results: xr.Dataset, model: Model, tolerances: Tolerances) -
     }
     results = results.assign({f"uncertainty_{k}": v.where(measured) for k, v in stated.items()})
     terms = budget(results)
-    total = _quadrature(terms).where(~is_baseline, 0.0).where(measured)
+    total = quadrature(terms).where(~is_baseline, 0.0).where(measured)
     # A total of nothing but zeros, where all that matters is unknown, is itself unknown.
     total = total.where((total > 0) | is_baseline | terms.notnull().all("term"))
     interval = total * stdtrit(_freedom(results, total), 0.975)
     unknown = [", ".join(terms.term.values[gaps]) for gaps in _by_case(terms.isnull())]
 
-    own = _quadrature(terms.sel(term=terms.term.isin(OWN_TERMS))).where(total.notnull())
+    own = quadrature(terms.sel(term=terms.term.isin(OWN_TERMS))).where(total.notnull())
     far = {"d_star": results.attrs["gamma_0_d_star"]}
     ratio = np.hypot(own, results.gamma_ratio * own.sel(far, drop=True)) / abs(
         gamma.sel(far, drop=True)
@@ -74,7 +73,8 @@ def _by_case(values: xr.DataArray) -> np.ndarray:
     return values.transpose("alpha", "d_star", "term").values.reshape(-1, values.sizes["term"])
 
 
-def _quadrature(terms: xr.DataArray) -> xr.DataArray:
+def quadrature(terms: xr.DataArray) -> xr.DataArray:
+    """The root sum of squares of the known terms, or NaN where none is known."""
     return (terms**2).sum("term", min_count=1) ** 0.5
 
 

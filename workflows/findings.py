@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..data.cases import case_label
+from ..data.cases import case_label, height_label
 from ..data.results import case_table
 from ..pipeline.baseline import at_zero
-from ..pipeline.summary import EXTREME, height_label
+from ..pipeline.summary import EXTREME
 from ..pipeline.uncertainty import TERMS
 
 

@@ -10,11 +10,10 @@ from dask.delayed import delayed
 from ..data.cases import case_stem
 from ..data.results import case_table, write_csv, write_netcdf
 from ..model import ModelError
-from ..pipeline import CaseError, Rig, orient
-from ..pipeline.average import drop_sparse
+from ..pipeline import CaseError, Rig
 from ..pipeline.field_comparison import compare_field
+from ..pipeline.measure import flow_field
 from ..pipeline.prediction import Model
-from ..pipeline.solids import blank_solids
 from .cache import load_mean
 from .engine import Engine
 from .provenance import stamp
@@ -28,7 +27,7 @@ class StoredCase:
 
     path: Path
     rig: Rig
-    min_frames: int = 1
+    min_frames: int
 
 
 def write_outputs(
@@ -65,9 +64,8 @@ def _draw_case(case: StoredCase, result: xr.Dataset, model: Model, folder: Path)
 
     alpha, d_star = result.alpha.item(), result.d_star.item()
     try:
-        mean = drop_sparse(load_mean(case.path, blocks=False), case.min_frames)
-        field = orient(mean, case.rig, d_star)
-        field = blank_solids(field, model.outline(alpha), model.walls(d_star))
+        mean = load_mean(case.path, blocks=False)
+        field = flow_field(mean, case.rig, alpha, d_star, model, case.min_frames)
     except CaseError:
         return []
     pictures: list[object] = [fields.draw_mean(field, result, model, folder)]

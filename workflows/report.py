@@ -10,10 +10,9 @@ from typing import Any
 import jinja2
 import xarray as xr
 
-from ..data.cases import case_label, case_stem
+from ..data.cases import case_label, case_stem, height_label
 from ..data.results import case_table
 from ..pipeline.quality import FLAGS
-from ..pipeline.summary import height_label
 from ..pipeline.uncertainty import budget
 from .figures.style import Picture
 from .findings import findings

@@ -9,6 +9,7 @@ import xarray as xr
 
 from ..data.atomic import replacing
 from ..data.errors import DataError, naming
+from ..data.readers.zarr_store import is_store
 from .engine import Engine
 from .provenance import stamp
 
@@ -17,7 +18,7 @@ def write_grid(grid: xr.Dataset, path: Path, engine: Engine) -> None:
     """Stream a lazy grid to Zarr if the name ends in .zarr, and otherwise to NetCDF."""
     grid, path = grid.assign_attrs(stamp()), path.absolute()
     zarr = path.suffix.lower() == ".zarr"
-    store = any((path / name).exists() for name in ("zarr.json", ".zgroup"))
+    store = is_store(path)
     if path.exists() and (path.is_dir() != zarr or (zarr and not store)):
         raise DataError(f"{path} is in the way; name a .nc file or a .zarr store")
     with naming(path), warnings.catch_warnings():

@@ -1,5 +1,7 @@
 """Zarr stores, whatever the folder is called: PIVPy writes one even under a .nc name."""
 
+from pathlib import Path
+
 import xarray as xr
 
 from ..options import ReadOptions
@@ -8,8 +10,12 @@ from ..source import Source
 from . import labelled
 
 
+def is_store(path: Path) -> bool:
+    return any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
+
+
 def recognises(source: Source) -> bool:
-    return not source.head and any((source.path / n).is_file() for n in ("zarr.json", ".zgroup"))
+    return not source.head and is_store(source.path)
 
 
 def read(source: Source, options: ReadOptions) -> RawField:

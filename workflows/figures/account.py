@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ...data.cases import height_label
 from ...pipeline.prediction import Model
-from ...pipeline.summary import height_label
 from . import style
 
 _TERMS = {
