@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from groundeffect.data.frames import Piece, read_blocks
-from groundeffect.data.options import ReadOptions
+from groundeffect.data.cases.frames import Piece, read_blocks
+from groundeffect.data.fields.options import ReadOptions
 from groundeffect.pipeline import Rig
 from groundeffect.pipeline.analysis import analyse
-from groundeffect.pipeline.average import MAX_BLOCKS, mean_field, sum_frames
+from groundeffect.pipeline.comparison.budget import Tolerances
+from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_frames
 from groundeffect.pipeline.measure import Contour, measure_height
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.uncertainty import Tolerances
-from groundeffect.workflows.synthetic import CHORD, SPEED, synthetic_case
+from groundeffect.workflows.demo.synthetic import CHORD, SPEED, synthetic_case
 
 CAMPAIGNS = 600
 BOX = (-0.15, 1.12, -0.14, 0.16)

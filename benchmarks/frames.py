@@ -4,9 +4,9 @@ import os
 
 import numpy as np
 
-from groundeffect.data.cases import case_stem
-from groundeffect.workflows.demo import ANGLES, HEIGHTS
-from groundeffect.workflows.synthetic import synthetic_case
+from groundeffect.data.cases.finding import case_stem
+from groundeffect.workflows.demo.demo_campaign import ANGLES, HEIGHTS
+from groundeffect.workflows.demo.synthetic import synthetic_case
 
 NX, NY = 213, 180
 HEADER = f'#DaVis 8.4.0 2D-vector 12 {NY} {NX} "position" "mm" "position" "mm" "velocity" "m/s"'

@@ -1,7 +1,7 @@
 """Files in and out: velocity fields and results."""
 
 from .errors import DataError
-from .fields import open_field
-from .results import open_results
+from .opening import open_field
+from .stored_results import open_results
 
 __all__ = ["DataError", "open_field", "open_results"]

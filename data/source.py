@@ -5,9 +5,10 @@ import re
 from functools import cached_property
 from pathlib import Path
 
+from groundeffect.data.text.decoding import decode, plain
+
 from .errors import DataError
 from .limits import MAX_TEXT_BYTES
-from .text import decode, plain
 
 HEAD_BYTES = 2**14
 

@@ -4,8 +4,9 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from groundeffect.data.text.decoding import NUMBER, parse_number, plain
+
 from .errors import DataError
-from .text import NUMBER, parse_number, plain
 
 _LENGTHS = {"m": 1.0, "dm": 0.1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3}
 _LENGTHS |= {"in": 0.0254, "ft": 0.3048}

@@ -1,11 +1,11 @@
 """Potential flow round a wing over a wall, in chords and free-stream units."""
 
-from .aerofoil import Aerofoil
 from .errors import ModelError
+from .exact.paper_wings import CentredArc, Circle, CircularArc, FlatPlate
+from .exact.prime_function import prime, prime_log_derivative
 from .flows import Circulation, Motion, Strain, Uniform, Vortex
-from .grid import evaluate_grid
-from .prime_function import prime, prime_log_derivative
-from .wings import CentredArc, Circle, CircularArc, FlatPlate
+from .labelled_grid import evaluate_grid
+from .panels.aerofoil import Aerofoil
 
 __all__ = [
     "Aerofoil",

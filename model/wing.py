@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from groundeffect.model.geometry.placement import check_angles, chord_fraction
+
 from .arrays import Complexes
 from .errors import ContactError, ModelError
 from .flows import Circulation, Flow, Uniform
-from .placement import check_angles, chord_fraction
 
 if TYPE_CHECKING:
     from .solution import Solution

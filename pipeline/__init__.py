@@ -1,7 +1,7 @@
 """Dataset in, Dataset out: orient, integrate, subtract and compare."""
 
-from .circulation import circulation
+from .contours.circulation import circulation
 from .errors import CaseError
-from .orientation import Rig, orient
+from .fields.orientation import Rig, orient
 
 __all__ = ["CaseError", "Rig", "circulation", "orient"]

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 import xarray as xr
 
-from .account import add_account
-from .baseline import subtract_baseline
-from .comparison import compare
+from groundeffect.pipeline.comparison.account import add_account
+from groundeffect.pipeline.comparison.baseline import subtract_baseline
+from groundeffect.pipeline.comparison.budget import Tolerances, add_uncertainty
+from groundeffect.pipeline.comparison.deviation import compare
+from groundeffect.pipeline.comparison.slopes import add_slopes
+
 from .measure import Record
 from .prediction import Model
-from .slopes import add_slopes
-from .uncertainty import Tolerances, add_uncertainty
 from .variables import gather
 
 

@@ -6,19 +6,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..data.continuity import continuity_warnings
-from .average import MAX_BLOCKS, drop_sparse
-from .checks import check_box, check_stream
-from .circulation import MAX_BRIDGED
-from .contours import Choice, choose_contours, neighbours, permitted
-from .edges import CLOCKWISE, OUTWARD, Floats, along_edges
+from groundeffect.data.fields.continuity import continuity_warnings
+from groundeffect.pipeline.contours.box_checks import check_box, check_stream
+from groundeffect.pipeline.contours.choice import Choice, choose_contours, neighbours, permitted
+from groundeffect.pipeline.contours.circulation import MAX_BRIDGED
+from groundeffect.pipeline.contours.line_integrals import CLOCKWISE, OUTWARD, Floats, along_edges
+from groundeffect.pipeline.contours.loops import Loops, bridging_size, contour_error
+from groundeffect.pipeline.contours.quality import FLAGS, quality_flags
+from groundeffect.pipeline.contours.survey import Survey
+from groundeffect.pipeline.fields.average import MAX_BLOCKS, drop_sparse
+from groundeffect.pipeline.fields.orientation import Rig, orient
+from groundeffect.pipeline.fields.solids import blank_solids, check_clearance
+
 from .errors import CaseError
-from .loops import Loops, bridging_size, contour_error
-from .orientation import Rig, orient
 from .prediction import Model
-from .quality import FLAGS, quality_flags
-from .solids import blank_solids, check_clearance
-from .survey import Survey
 from .variables import SHIFTS
 
 Record = dict[str, Any]  # one case's values, by the names in `variables`

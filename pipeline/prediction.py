@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..model import Aerofoil, evaluate_grid
-from ..model.arrays import Complexes, Floats
-from ..model.placement import about_reference, chord_fraction
-from ..model.sections import FLAT_PLATE
-from ..model.shapes import Section
+from groundeffect.model import Aerofoil, evaluate_grid
+from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.geometry.placement import about_reference, chord_fraction
+from groundeffect.model.geometry.section_names import FLAT_PLATE
+from groundeffect.model.geometry.shapes import Section
 
 
 @dataclass(frozen=True)

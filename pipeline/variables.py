@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..data.results import NOT_MEASURED
-from ..model.grid import grid_coordinates
-from .edges import EDGES
+from groundeffect.data.stored_results import NOT_MEASURED
+from groundeffect.model.labelled_grid import grid_coordinates
+from groundeffect.pipeline.contours.line_integrals import EDGES
 
 CASE = ("alpha", "d_star")
 

@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import Any
 
 _MODULES = {
-    "run_campaign": "run",
-    "compare_table": "table",
-    "run_demo": "demo",
-    "compare_results": "comparison",
+    "run_campaign": "jobs.run",
+    "compare_table": "jobs.table_against_model",
+    "run_demo": "demo.demo_campaign",
+    "compare_results": "jobs.results_side_by_side",
 }
 __all__ = ["compare_results", "compare_table", "run_campaign", "run_demo"]
 

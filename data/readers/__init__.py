@@ -2,8 +2,9 @@
 
 from types import ModuleType
 
-from ..errors import DataError
-from ..source import Source
+from groundeffect.data.errors import DataError
+from groundeffect.data.source import Source
+
 from . import (
     dantec,
     davis_set,

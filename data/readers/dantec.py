@@ -4,14 +4,15 @@ import re
 
 import numpy as np
 
-from ..columns import Columns, find_headings
-from ..errors import DataError
-from ..limits import check_size
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
-from ..table import read_table
-from ..tecplot import is_tecplot, read_zone
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.columns import Columns, find_headings
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.limits import check_size
+from groundeffect.data.source import Source
+from groundeffect.data.text.number_table import read_table
+
+from .tecplot_syntax import is_tecplot, read_zone
 
 DISABLED, OUTSIDE, SUBSTITUTED = 2, 4, 16  # bits of Status; 1 is rejected
 

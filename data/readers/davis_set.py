@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import DataError, naming
-from ..options import ReadOptions
-from ..patterns import match_files
-from ..schema import RawField
-from ..source import Source
+from groundeffect.data.errors import DataError, naming
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.file_patterns import match_files
+from groundeffect.data.source import Source
+
 from . import davis_vc7
 
 

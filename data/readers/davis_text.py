@@ -2,14 +2,14 @@
 
 import re
 
-from ..columns import Columns, numbered_labels
-from ..errors import DataError
-from ..limits import check_size
-from ..names import parse_label
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
-from ..table import read_table
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.columns import Columns, numbered_labels
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.limits import check_size
+from groundeffect.data.names import parse_label
+from groundeffect.data.source import Source
+from groundeffect.data.text.number_table import read_table
 
 
 def recognises(source: Source) -> bool:

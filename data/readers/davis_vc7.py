@@ -8,12 +8,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from ..errors import DataError
-from ..limits import check_size
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
-from ..units import parse_quantity
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.limits import check_size
+from groundeffect.data.source import Source
+from groundeffect.data.units import parse_quantity
+
 from .davis_text import refuse_statistics
 from .isolated import call
 

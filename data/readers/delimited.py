@@ -1,10 +1,11 @@
 """Any delimited table of x, y, u and v, DaVis 10's .csv among them."""
 
-from ..columns import Columns, find_headings
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
-from ..table import read_table
+from groundeffect.data.fields.columns import Columns, find_headings
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.source import Source
+from groundeffect.data.text.number_table import read_table
+
 from . import headerless
 from .davis_text import has_davis_names
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..columns import Columns, numbered_labels
-from ..errors import DataError
-from ..flags import flag_meaning, usable
-from ..names import FIELD_ROLES
-from ..options import ReadOptions
-from ..schema import RawField
-from ..table import Table
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.columns import Columns, numbered_labels
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.fields.validity_marks import flag_meaning, usable
+from groundeffect.data.names import FIELD_ROLES
+from groundeffect.data.text.number_table import Table
 
 NAME = "table without headings"
 

@@ -2,10 +2,11 @@
 
 import re
 
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
-from ..tecplot import is_tecplot, read_zone
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.source import Source
+
+from .tecplot_syntax import is_tecplot, read_zone
 
 
 def recognises(source: Source) -> bool:

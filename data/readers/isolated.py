@@ -10,7 +10,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from ..errors import DataError
+from groundeffect.data.errors import DataError
 
 SECONDS = 30.0
 _LOCK = threading.Lock()

@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from ..errors import DataError
-from ..flags import flag_meaning, usable
-from ..grid import NOT_A_GRID
-from ..limits import MAX_VECTORS, check_size
-from ..names import FIELD_ROLES, find_marks, find_roles, parse_label
-from ..options import ReadOptions
-from ..schema import RawField
-from ..units import find_unit
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.gridding import NOT_A_GRID
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.fields.validity_marks import flag_meaning, usable
+from groundeffect.data.limits import MAX_VECTORS, check_size
+from groundeffect.data.names import FIELD_ROLES, find_marks, find_roles, parse_label
+from groundeffect.data.units import find_unit
 
 _VORTEX_FITTING = {"grid_n": "x", "grid_z": "y", "velocity_n": "u", "velocity_s": "v"}
 _NOT_FRAMES = re.compile(r"[zdh]|depth|height|plane|case|alpha|aoa|angle|d_?star", re.IGNORECASE)

@@ -4,11 +4,12 @@ import warnings
 
 import xarray as xr
 
-from ..errors import DataError
-from ..netcdf_lock import NETCDF_LOCK
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.netcdf_lock import NETCDF_LOCK
+from groundeffect.data.source import Source
+
 from . import labelled, pivview
 
 # SciPy says this when it discards a file that it has refused, which the user has been told of.

@@ -2,12 +2,12 @@
 
 import re
 
-from ..columns import Columns, find_headings
-from ..errors import DataError
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
-from ..table import read_table
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.columns import Columns, find_headings
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.source import Source
+from groundeffect.data.text.number_table import read_table
 
 
 def recognises(source: Source) -> bool:

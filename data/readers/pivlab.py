@@ -2,14 +2,15 @@
 
 import re
 
-from ..columns import Columns, find_headings
-from ..grid import Floats
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
-from ..table import read_table
-from ..tecplot import is_tecplot, read_zone
+from groundeffect.data.fields.columns import Columns, find_headings
+from groundeffect.data.fields.gridding import Floats
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.source import Source
+from groundeffect.data.text.number_table import read_table
+
 from . import headerless
+from .tecplot_syntax import is_tecplot, read_zone
 
 
 def recognises(source: Source) -> bool:

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..errors import DataError
-from ..grid import Floats
-from ..limits import MAX_VECTORS
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.gridding import Floats
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.limits import MAX_VECTORS
+from groundeffect.data.source import Source
+
 from . import labelled
 from .isolated import call
 

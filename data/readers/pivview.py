@@ -5,13 +5,14 @@ import re
 import numpy as np
 import xarray as xr
 
-from ..errors import DataError
-from ..limits import check_size
-from ..names import parse_label
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
-from ..tecplot import is_tecplot, read_zone
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.limits import check_size
+from groundeffect.data.names import parse_label
+from groundeffect.data.source import Source
+
+from .tecplot_syntax import is_tecplot, read_zone
 
 VALID = 3  # the .dat flag: 0 to 2 are invalid, 4 is another peak and 5 is interpolated
 INVALID_BITS, REPLACED_BITS = 2 | 4 | 8, 32 | 64  # in the .nc flags

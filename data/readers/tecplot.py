@@ -2,11 +2,12 @@
 
 import re
 
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
-from ..tecplot import is_tecplot, read_zone
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.source import Source
+
 from .davis_text import has_davis_names
+from .tecplot_syntax import is_tecplot, read_zone
 
 recognises = is_tecplot
 

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import xarray as xr
 
-from ..options import ReadOptions
-from ..schema import RawField
-from ..source import Source
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+from groundeffect.data.source import Source
+
 from . import labelled
 
 

@@ -1,0 +1,1 @@
+"""Which files make each case of a campaign, and the frames in them."""

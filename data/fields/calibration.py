@@ -1,0 +1,86 @@
+"""From the units that a file and the user state to factors that give m and m/s."""
+
+from collections.abc import Mapping
+
+from groundeffect.data.errors import DataError
+from groundeffect.data.units import Unit, find_unit
+
+from .options import ReadOptions
+
+Scale = tuple[float, str]  # a factor, and the unit of the product
+
+
+def calibrate(
+    stated: Mapping[str, str | None], pulse_separation: float | None, options: ReadOptions
+) -> tuple[dict[str, Scale], list[str]]:
+    """Return a scale for each of x, y, u and v, and any warnings."""
+    notes: list[str] = []
+    pixel, seconds = options.pixel_size(), options.seconds()
+    if seconds and pulse_separation and abs(seconds / pulse_separation - 1) > 1e-3:
+        raise DataError(
+            f"the file states a pulse separation of {pulse_separation * 1e6:g} us but "
+            f"pulse_separation is {options.pulse_separation!r}; remove it or correct it"
+        )
+    scales, kinds = {}, set()
+    for name in "xyuv":
+        key = "length_unit" if name in "xy" else "velocity_unit"
+        unit = _agreed(stated.get(name), getattr(options, key), key, notes)
+        if unit is None and pixel and (name in "xy" or seconds):
+            unit = Unit("pixel", 1.0)  # to give a calibration is to say that these are pixels
+        if unit is None:
+            scales[name] = 1.0, "unknown"
+        elif name in "xy":
+            scales[name] = _position(unit, pixel)
+        else:
+            scales[name] = _velocity(unit, pixel, seconds or pulse_separation)
+        kinds.add((key, unit and unit.kind))
+    if pixel and not any(str(kind).startswith("pixel") for _, kind in kinds):
+        notes.append("scale is not used, because the file is not in pixels")
+    if seconds and not kinds & {("velocity_unit", "pixel"), ("velocity_unit", "length")}:
+        notes.append("pulse_separation is not used, because the file does not hold shifts a frame")
+    return scales, list(dict.fromkeys(notes))
+
+
+def _position(unit: Unit, pixel: float | None) -> Scale:
+    if unit.kind == "pixel":
+        return (pixel, "m") if pixel else (1.0, "pixel")
+    return (unit.factor, "m") if unit.kind == "length" else (1.0, "unknown")
+
+
+def _velocity(unit: Unit, pixel: float | None, seconds: float | None) -> Scale:
+    """Convert fully, or else leave the values in the unit that they came in."""
+    metres = pixel if unit.kind.startswith("pixel") else 1.0
+    time = 1.0 if unit.kind in ("speed", "pixel/s") else seconds
+    if unit.kind == "time":
+        return 1.0, "unknown"
+    if metres and time:
+        return unit.factor * metres / time, "m/s"
+    return unit.factor, {"pixel": "pixel", "pixel/s": "pixel/s", "length": "m/frame"}[unit.kind]
+
+
+def _agreed(stated: str | None, given: str | None, key: str, notes: list[str]) -> Unit | None:
+    from_file, from_user = find_unit(stated or ""), find_unit(given or "")
+    if from_file and from_user and not from_file.matches(from_user):
+        pixels = ", and give `scale` for pixels" if from_file.kind.startswith("pixel") else ""
+        raise DataError(
+            f"the file states {stated!r} but {key} is {given!r}; remove {key} or correct it{pixels}"
+        )
+    if stated and from_user and not from_file:
+        notes.append(f"the file's unit {stated!r} is not known, so {key} = {given!r} is used")
+    return from_file or from_user
+
+
+def missing_settings(units: Mapping[str, str], pulse_separation: float | None) -> str:
+    """What the user must still give to bring a field to m and m/s. Empty if nothing."""
+    lengths, speeds = ({units[n] for n in names} for names in ("xy", "uv"))
+    needs = []
+    if "unknown" in lengths:
+        needs.append('length_unit (such as "mm")')
+    if "unknown" in speeds:
+        needs.append('velocity_unit (such as "m/s")')
+    if (lengths | speeds) & {"pixel", "pixel/s"}:
+        needs.append('scale (such as "0.05 mm/px")')
+    if speeds & {"pixel", "m/frame"} and not pulse_separation:
+        needs.append('pulse_separation (such as "500 us")')
+    pixels = ", or for pixels scale and pulse_separation" if "unknown" in lengths | speeds else ""
+    return " and ".join(needs) + pixels

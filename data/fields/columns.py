@@ -1,0 +1,128 @@
+"""Named columns of one vector a row: what every text reader makes, and turns into a field."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundeffect.data.errors import DataError
+from groundeffect.data.names import FIELD_ROLES, Label, find_marks, find_roles, parse_label
+from groundeffect.data.text.decoding import NUMBER
+from groundeffect.data.text.number_table import Table, split_line
+from groundeffect.data.units import find_unit
+
+from .gridding import Floats, to_grid
+from .options import ReadOptions
+from .schema import RawField
+from .validity_marks import flag_meaning, usable
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass
+class Columns:
+    labels: list[Label]
+    values: Floats  # (row, column)
+    shape: tuple[int, int] | None = None  # the grid's two counts, where a header gives them
+    notes: list[str] = field(default_factory=list)
+
+    def get(self, *names: str) -> Floats | None:
+        """The first column with any of these bare lower-case names."""
+        found = [i for i, label in enumerate(self.labels) if label.name in names]
+        return self.values[:, found[0]] if found else None
+
+    def to_field(
+        self,
+        format_name: str,
+        options: ReadOptions,
+        *,
+        valid: Mask | None = None,
+        replaced: Mask | None = None,
+        zero_marks: bool = False,
+    ) -> RawField:
+        """Arrange on a grid. `valid` is the format's own verdict, which the user's overrides.
+
+        Without a verdict, marks are found by their names. If there is none of those either,
+        `zero_marks` says that the format writes its invalid vectors as zeros.
+        """
+        roles = find_roles(self.labels, options.columns)
+        x, y, u, v = (self.values[:, roles[role]] for role in FIELD_ROLES)
+        if valid is None or {"valid", "invalid"} & set(options.columns):
+            valid = self._marked_valid(roles, u, v)
+        if replaced is not None and not options.keep_replaced:
+            u = np.where(replaced, np.nan, u)
+        grid = to_grid(x, y, u if valid is None else np.where(valid, u, np.nan), v, self.shape)
+        return RawField(
+            format_name,
+            *grid,
+            units={role: self.labels[roles[role]].unit for role in FIELD_ROLES},
+            zeros_invalid=False if valid is not None else zero_marks or None,
+            marks_replaced=replaced is not None,
+            notes=self.notes,
+        )
+
+    def _marked_valid(self, roles: dict[str, int], u: Floats, v: Floats) -> Mask | None:
+        """Apply every mark, and warn of any other column that looks like one."""
+        valid, marks = None, find_marks(self.labels, roles)
+        for role, index in marks:
+            flags = self.values[:, index]
+            if role == "flag":
+                known = u if valid is None else np.where(valid, u, np.nan)
+                role = flag_meaning(self.labels[index].text, flags, known, v, notes=self.notes)
+            valid = usable(role, flags) & (True if valid is None else valid)
+        for index in set(range(len(self.labels))) - {*roles.values(), *(i for _, i in marks)}:
+            column = self.values[:, index]
+            if ((column == 0) | (column == 1)).all() and column.any() and not column.all():
+                self.notes.append(
+                    f"{self.labels[index].text} holds only 0 and 1 but is not used; if it marks "
+                    "bad vectors, name it under `columns` as valid or invalid"
+                )
+        return valid
+
+
+def numbered_labels(width: int, *first: str) -> list[Label]:
+    """Labels for a table without headings."""
+    names = [*first, *(f"column {i + 1}" for i in range(len(first), width))]
+    return [parse_label(name) for name in names[:width]]
+
+
+def split_headings(line: str, delimiter: str) -> list[list[str]]:
+    """The ways to cut a line of headings, the likeliest first. A unit may follow a space."""
+    line = re.sub(r"^\s*[#%]+ ?", "", line)
+    cuts = [split_line(line, mark) for mark in dict.fromkeys([delimiter, "\t", ";", ","])]
+    cuts.append(re.findall(r"\s*([^\]]+\])", line))
+    cuts.append(re.findall(r"[^\s,;\[(]+(?:\s*[\[(][^\])]*[\])])*", line))
+    if delimiter == " ":  # a plain cut would take units for headings
+        cuts.insert(0 if '"' in line else len(cuts), cuts.pop(0))
+    return cuts + [cells[:-1] for cells in cuts if cells and not cells[-1]]
+
+
+def find_headings(table: Table) -> list[Label] | None:
+    """The labels in the last lines of the header, with the units from any row under them."""
+    width, units = table.values.shape[1], None
+    for line in table.header[:-4:-1]:
+        cells = next((c for c in split_headings(line, table.delimiter) if len(c) == width), None)
+        if cells and all(find_unit(cell) or cell.strip("[]() ") in ("", "-") for cell in cells[:4]):
+            units = [cell.strip("[]() ") for cell in cells]
+        elif cells and (_names_axes(line) or (line is table.header[-1] and _all_words(cells))):
+            labels = [parse_label(cell) for cell in cells]
+            units = units or [""] * width
+            return [
+                x._replace(unit=x.unit or u or None) for x, u in zip(labels, units, strict=True)
+            ]
+        elif _names_axes(line) and re.search(r"\b(u|vx)\b", line, re.IGNORECASE):
+            raise DataError(
+                f"its headings {line[:80]!r} do not match its {width} columns; if it has decimal "
+                "commas, export it with semicolons or tabs between the values"
+            )
+    return None
+
+
+def _names_axes(line: str) -> bool:
+    return all(re.search(rf"\b{axis}(\b|_)", line, re.IGNORECASE) for axis in "xy")
+
+
+def _all_words(cells: list[str]) -> bool:
+    """A bare number or mostly empty cells show a title."""
+    return sum(map(bool, cells)) > 2 and not any(re.fullmatch(NUMBER, cell) for cell in cells)

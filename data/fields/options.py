@@ -1,0 +1,70 @@
+"""What the user tells the readers."""
+
+import re
+from dataclasses import dataclass, field
+
+from groundeffect.data.errors import DataError, naming
+from groundeffect.data.names import FIELD_ROLES
+from groundeffect.data.units import find_unit, parse_positive
+
+_UNIT_KINDS = {
+    "length_unit": (("length", "pixel"), '"mm" or "pixel"'),
+    "velocity_unit": (("speed", "length", "pixel", "pixel/s"), '"m/s" or "pixel/frame"'),
+}
+_PIXEL = r"\s*(?:px|pix|pixels?)\s*"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Checked settings that affect how a file becomes a field. `open_field` describes them."""
+
+    length_unit: str | None = None
+    velocity_unit: str | None = None
+    scale: str | None = None
+    pulse_separation: str | None = None
+    flip_v: bool = False
+    keep_replaced: bool = True
+    zeros: str | None = None
+    columns: dict[str, str | int] = field(default_factory=dict)
+    cautious: bool = False  # drop exact zeros where nothing says what they are
+
+    def __post_init__(self) -> None:
+        for key, (kinds, example) in _UNIT_KINDS.items():
+            text = getattr(self, key)
+            unit = find_unit(str(text))
+            shift = key == "velocity_unit" and unit and unit.kind == "length"
+            if text is not None and (
+                not unit or unit.kind not in kinds or (shift and "/" not in text)
+            ):
+                raise DataError(f"{key} cannot be {text!r}; use a unit such as {example}")
+        if self.zeros not in (None, "valid", "invalid"):
+            raise DataError(f'zeros cannot be {self.zeros!r}; use "valid" or "invalid"')
+        roles = (*FIELD_ROLES, "valid", "invalid")
+        for role, column in self.columns.items():
+            if role not in roles or type(column) not in (str, int):
+                raise DataError(
+                    f"columns cannot hold {role} = {column!r}; give a name or a number "
+                    f"for any of {', '.join(roles)}"
+                )
+        self.pixel_size()
+        self.seconds()
+
+    def pixel_size(self) -> float | None:
+        """The scale in m a pixel. It may be written either way up."""
+        if self.scale is None:
+            return None
+        text = str(self.scale).lower()
+        with naming("scale"):
+            if length := re.fullmatch(f"(.*)/{_PIXEL}", text):
+                return parse_positive(length[1], "length")
+            if (count := re.fullmatch(f"(.*?){_PIXEL}/(.*)", text)) and find_unit(count[2]):
+                one = parse_positive(f"1 {count[2]}", "length")
+                return one * one / parse_positive(f"{count[1]} {count[2]}", "length")
+            raise DataError(f'{self.scale!r} needs its unit, as in "0.05 mm/px" or "20 px/mm"')
+
+    def seconds(self) -> float | None:
+        """The pulse separation in s."""
+        if self.pulse_separation is None:
+            return None
+        with naming("pulse_separation"):
+            return parse_positive(self.pulse_separation, "time")

@@ -1,0 +1,126 @@
+"""The one form that every reader's result takes.
+
+A field has `u` and `v` on ascending `(y, x)`, or `(frame, y, x)`, in the file's own axes. Units are
+m and m/s where they are known. An invalid vector is NaN in both components.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import dask
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from groundeffect.data.errors import DataError
+from groundeffect.data.limits import check_size
+from groundeffect.data.netcdf_lock import NETCDF_LOCK
+
+from .calibration import calibrate
+from .options import ReadOptions
+
+FILL_ABOVE = 1e9  # TSI writes 9.99e9, and NetCDF's default fill is 9.97e36
+FILL_VALUES = (999, 9999, 99999, 999999)  # when both components hold one, of either sign
+_LONG_NAMES = {
+    "x": "position along the file's x axis",
+    "y": "position along the file's y axis",
+    "u": "velocity along the file's x axis",
+    "v": "velocity along the file's y axis",
+}
+
+
+@dataclass
+class RawField:
+    """What a reader found, in the file's own order and units. `u` and `v` may be dask arrays."""
+
+    format: str
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    u: Any
+    v: Any
+    units: dict[str, str | None]  # as stated, for any of x, y, u and v
+    zeros_invalid: bool | None = None  # whether the format marks with exact zeros, if that is known
+    marks_replaced: bool = False
+    pulse_separation: float | None = None  # s
+    notes: list[str] = field(default_factory=list)
+    close: Callable[[], None] | None = None
+
+
+@dataclass
+class Field:
+    """The schema as bare arrays. A run reads thousands of frames, and has no use for labels."""
+
+    arrays: dict[str, Any]  # x, y, u and v
+    units: dict[str, str]
+    notes: list[str]
+    raw: RawField
+
+    def to_dataset(self) -> xr.Dataset:
+        plane = ("frame", "y", "x")[-self.arrays["u"].ndim :]
+        variables = {
+            name: (name if name in "xy" else plane, values, {"units": self.units[name]})
+            for name, values in self.arrays.items()
+        }
+        dataset = xr.Dataset(variables, attrs={"format": self.raw.format})
+        for name, long_name in _LONG_NAMES.items():
+            dataset.variables[name].attrs["long_name"] = long_name
+        dataset.attrs["warnings"] = "\n".join(self.notes)
+        if self.raw.pulse_separation:
+            dataset.attrs["pulse_separation"] = self.raw.pulse_separation
+        dataset.set_close(self.raw.close)
+        return dataset
+
+
+def build_field(raw: RawField, options: ReadOptions) -> Field:
+    """Sort the axes, blank the invalid vectors and convert to SI."""
+    check_size(raw.x.size, raw.y.size)
+    columns, rows = _ascending(raw.x, "x"), _ascending(raw.y, "y")
+    u, v = (part.astype(float, copy=False)[..., rows, :][..., columns] for part in (raw.u, raw.v))
+    scales, notes = calibrate(raw.units, raw.pulse_separation, options)
+    valid = (abs(u) < FILL_ABOVE) & (abs(v) < FILL_ABOVE)
+    valid &= _not_zero_marks(u, v, raw, options, notes)
+    if not isinstance(u, np.ndarray) or (valid & (u == v)).any():
+        valid &= (u != v) | ~np.isin(abs(u), FILL_VALUES)
+    if not (options.keep_replaced or raw.marks_replaced):
+        notes.append(f"this {raw.format} file does not mark replaced vectors, so they are kept")
+    arrays = {
+        "u": np.where(valid, u, np.nan) * scales["u"][0],
+        "v": np.where(valid, v, np.nan) * (scales["v"][0] * (-1 if options.flip_v else 1)),
+        "x": raw.x[columns] * scales["x"][0],
+        "y": raw.y[rows] * scales["y"][0],
+    }
+    return Field(arrays, {name: scales[name][1] for name in arrays}, raw.notes + notes, raw)
+
+
+def _not_zero_marks(u: Any, v: Any, raw: RawField, options: ReadOptions, notes: list[str]) -> Any:
+    """False at exact zeros, where the user or the format says that they are marks."""
+    if options.zeros:
+        drop = options.zeros == "invalid"
+    elif raw.zeros_invalid is not None:
+        drop = raw.zeros_invalid
+    else:
+        drop = options.cautious
+        first = (0,) * (u.ndim - 2)
+        if drop or not first:
+            with NETCDF_LOCK:
+                (found,) = dask.compute(
+                    ((u[first] == 0) & (v[first] == 0)).any(), scheduler="synchronous"
+                )
+            if found:
+                notes.append(
+                    "some vectors are exactly zero, which often marks a mask, and "
+                    f"{'are taken as invalid' if drop else 'are kept, though a run drops them'}; "
+                    'set zeros = "invalid" or "valid" to say which they are'
+                )
+    return (u != 0) | (v != 0) if drop else True
+
+
+def _ascending(axis: NDArray[np.float64], name: str) -> Any:
+    """An index that sorts the axis: a slice where one will do."""
+    if not (np.abs(axis) < FILL_ABOVE).all() or np.diff(np.sort(axis)).min() < 1e-15:
+        raise DataError(f"its {name} values are missing or repeat; export it with its coordinates")
+    steps = axis[1:] - axis[:-1]
+    if (steps > 0).all() or (steps < 0).all():
+        return slice(None, None, 1 if steps[0] > 0 else -1)
+    return np.argsort(axis)

@@ -1,0 +1,54 @@
+"""The stored form of a result: results.nc and results.csv."""
+
+import os
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from .errors import DataError
+from .netcdf_lock import NETCDF_LOCK
+from .opening import reading
+
+FORMAT_VERSION = 1
+NOT_MEASURED = "not measured"
+
+
+def results_file(path: str | os.PathLike[str]) -> Path:
+    return Path(path, "results.nc") if Path(path).is_dir() else Path(path)
+
+
+def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Load a results.nc, or the one in an output folder, from this or any earlier release."""
+    file = results_file(path)
+    with reading(file), NETCDF_LOCK:
+        results = xr.load_dataset(file, engine="netcdf4")
+        version = results.attrs.get("format_version")
+        if version is None or not {"gamma", "status"} <= set(results):
+            raise DataError("this is not a groundeffect result; give a run's results.nc")
+        if version > FORMAT_VERSION:
+            raise DataError(f"its format version, {version}, is newer; upgrade groundeffect")
+    return results
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    """Write a dataset that is in memory."""
+    with NETCDF_LOCK:
+        dataset.to_netcdf(path, engine="netcdf4")
+
+
+def case_table(results: xr.Dataset) -> pd.DataFrame:
+    """One row for each case that has data, with every variable that has one value a case."""
+    names = [name for name in results if set(results[name].dims) == {"alpha", "d_star"}]
+    table = results[names].to_dataframe(dim_order=["d_star", "alpha"]).reset_index()
+    return table[table.status != NOT_MEASURED][["alpha", "d_star", *names]]
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table in which no text can be taken for a spreadsheet formula."""
+
+    def inert(cell: object) -> object:
+        risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{cell}" if risky else cell
+
+    table.map(inert).to_csv(path, index=False, lineterminator="\n")

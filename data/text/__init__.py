@@ -1,0 +1,1 @@
+"""Text files, whatever their encoding, delimiter and decimal mark."""

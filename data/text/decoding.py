@@ -1,0 +1,75 @@
+"""Text as people and their programs save it: encodings, line ends and numbers."""
+
+import codecs
+import re
+from pathlib import Path
+
+from groundeffect.data.errors import DataError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+
+
+def decode(data: bytes) -> str:
+    """Decode by byte-order mark, else as UTF-8, else as Windows-1252. Lines end in LF."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    start = data[:200]
+    if encoding is None and start.count(0) > len(start) / 3:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if encoding:
+        text = data.decode(encoding, errors="replace")
+    else:
+        try:  # incremental, so that the head of a file may end inside a character
+            text = codecs.getincrementaldecoder("utf-8")().decode(data)
+        except UnicodeDecodeError:
+            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def plain(text: str) -> str:
+    """Replace typographic minus signs and spaces with the ASCII ones."""
+    if text.isascii():
+        return text
+    return re.sub("[\u00a0\u2009\u202f]", " ", re.sub("[\u2212\u2013]", "-", text))
+
+
+def read_text(path: Path) -> str:
+    """Read a small text file that a person wrote."""
+    with path.open("rb") as file:
+        data = file.read(2**26 + 1)
+    text = decode(data)
+    if len(data) > 2**26 or "\0" in text:
+        raise DataError("this is not a plain text file; save it as text or CSV")
+    return text
+
+
+def code_page_warnings(path: Path) -> list[str]:
+    """A file in a legacy code page does not say which, so its accented letters are a guess."""
+    data = path.read_bytes()
+    if 0 in data or data.decode(errors="ignore").encode() == data:
+        return []
+    return [
+        f"{path.name} is not UTF-8, so it was read as Windows-1252; "
+        "if its text looks wrong, save it as UTF-8"
+    ]
+
+
+def parse_number(text: str, *, decimal_comma: bool = False) -> float:
+    """Read one number. A comma is a decimal mark, unless it could as well group thousands."""
+    word = plain(text).strip()
+    if not re.fullmatch(NUMBER, word):
+        raise DataError(f"{text!r} is not a number; write it as in -1.5")
+    if not decimal_comma and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", word):
+        raise DataError(
+            f"{text!r} could mean {word.replace(',', '.')} or {word.replace(',', '')}; "
+            "write it as one of these"
+        )
+    value = float(word.replace(",", "."))
+    if abs(value) == float("inf"):
+        raise DataError(f"{text!r} is too large; check its exponent")
+    return value

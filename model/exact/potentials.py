@@ -1,0 +1,127 @@
+"""The complex potential W of each elementary flow, in the plane of s = log ζ.
+
+Each is a function of s, z and dz/ds that returns the stream function Im W and dW/ds. None has a
+circulation round the wing except `Circulation` itself, and over a wall Im W is zero on the wall.
+"""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.errors import ModelError
+from groundeffect.model.flows import Circulation, Flow, Motion, Strain, Uniform, Vortex
+
+from .prime_function import log_prime
+
+if TYPE_CHECKING:
+    from .paper_wings import ExactWing
+
+Potential = Callable[[Complexes, Complexes, Complexes], tuple[Floats, Complexes]]
+MAX_MODES = 2**17
+
+
+def potential(term: Flow, wing: "ExactWing") -> Potential:
+    match term:
+        case Circulation(gamma):
+            return lambda s, z, dz: (gamma / (2 * np.pi) * s.real, 0.5j * gamma / np.pi + 0 * s)
+        case Uniform(speed):
+            return _background(wing, speed, 0.0)
+        case Strain(strength, x):
+            return _background(wing, -2 * strength * x, strength)
+        case Vortex():
+            return _vortex(wing, term)
+        case Motion():
+            return _motion(wing, term)
+    raise ModelError(f"{term!r} is not a flow")
+
+
+def _background(wing: "ExactWing", linear: float, square: float) -> Potential:
+    """The flow that tends to `linear` z + `square` z²."""
+    chart = wing.chart
+    if wing.in_free_air:
+        cancel = _schwarz(
+            wing, lambda z: -(z * (linear + square * z)).imag, abs(linear) + abs(square)
+        )
+
+        def free(s: Complexes, z: Complexes, dz: Complexes) -> tuple[Floats, Complexes]:
+            psi, rate = cancel(s, z, dz)
+            return psi + (z * (linear + square * z)).imag, rate + (linear + 2 * square * z) * dz
+
+        return free
+
+    # K ≈ 1/s + ½ and z ≈ a/s + centre, so z² needs −a²K′ and some of the uniform flow aK.
+    first, second = (linear + 2 * square * chart.centre) * chart.residue, -square * chart.residue**2
+
+    def bounded(s: Complexes, z: Complexes, dz: Complexes) -> tuple[Floats, Complexes]:
+        k, dk, *ddk = log_prime(s, chart.t, (1, 2, 3) if square else (1, 2))
+        return (first * (k - 0.5) + second * dk).imag, first * dk + second * sum(ddk)
+
+    return bounded
+
+
+def vortex_preimage(wing: "ExactWing", vortex: Vortex) -> complex:
+    z = np.array([complex(vortex.x, vortex.y)])
+    where = f"the vortex at ({vortex.x:g}, {vortex.y:g})"
+    if not wing.in_free_air and vortex.y <= 0:
+        raise ModelError(f"{where} is on or under the wall, which is at y = 0")
+    s = complex(wing.locate(z)[0])
+    if not s.real + wing.chart.t > 1e-9:
+        raise ModelError(f"{where} is on or inside the wing; move it into the fluid")
+    return s
+
+
+def _vortex(wing: "ExactWing", vortex: Vortex) -> Potential:
+    at, t, size = vortex_preimage(wing, vortex), wing.chart.t, vortex.gamma / (2 * np.pi)
+
+    def free(s: Complexes, z: Complexes, dz: Complexes) -> tuple[Floats, Complexes]:
+        own, image = np.expm1(at - s), np.expm1(-at.conjugate() - s)
+        return size * (np.log(np.abs(own / image)) + s.real), 1j * size * (1 - 1 / own + 1 / image)
+
+    def bounded(s: Complexes, z: Complexes, dz: Complexes) -> tuple[Floats, Complexes]:
+        own, image = log_prime(s - at, t, (0, 1)), log_prime(s + at.conjugate(), t, (0, 1))
+        return size * ((own[0] - image[0]).real + at.real), 1j * size * (own[1] - image[1])
+
+    return free if wing.in_free_air else bounded
+
+
+def _motion(wing: "ExactWing", motion: Motion) -> Potential:
+    pivot = complex(*motion.pivot) if np.ndim(motion.pivot) else wing.on_chord(motion.pivot)  # type: ignore[arg-type, misc]
+    spin, arm = np.radians(motion.pitch_rate), wing.leading_edge - pivot
+    heave = motion.heave_rate
+    size = abs(spin) * (1 + abs(arm)) + abs(heave)
+    return _schwarz(wing, lambda z: spin * (z * (z / 2 + arm).conj()).real - heave * z.real, size)
+
+
+def _schwarz(wing: "ExactWing", on_wing: Callable[[Complexes], Floats], size: float) -> Potential:
+    """The flow whose stream function on the wing is a given function of z from the leading edge.
+
+    A Fourier series stays accurate on the wing itself, where Villat's integral is singular.
+    `size` is that of the function's terms, which may cancel and leave only rounding.
+    """
+    chart, count = wing.chart, 64
+    while True:
+        spectrum = np.fft.rfft(on_wing(chart(chart.circle(count))[0])) / count
+        sizes = np.abs(spectrum)
+        if sizes[count // 4 :].max() <= 5e-15 * max(size, 4 * sizes.max()):
+            break
+        count *= 2
+        if count > MAX_MODES:
+            raise ModelError("the flow's Fourier series did not converge; raise the wing")
+    n = np.arange(count * 3 // 8)
+    terms = 2j * spectrum[n].conj() * (n > 0)
+    if not wing.in_free_air:
+        terms[1:] /= -np.expm1(-2 * chart.t * n[1:])
+
+    def series(s: Complexes, z: Complexes, dz: Complexes) -> tuple[Floats, Complexes]:
+        x = np.exp(-chart.t - s)
+        w, rate = polynomial.polyval(x, terms), -polynomial.polyval(x, n * terms)
+        if not wing.in_free_air:  # the mirror image in the wall
+            x = np.exp(s - chart.t)
+            w = w + polynomial.polyval(x, terms.conj())
+            rate = rate + polynomial.polyval(x, n * terms.conj())
+        return w.imag, rate
+
+    return series

@@ -1,0 +1,154 @@
+"""Any circular arc over a wall, as the image of an annulus. A flat plate is the straight case.
+
+In w = s + t the ratio ξ ∝ B/A of `theta_kernel` sends the wing's circle to the segment −1..1 and
+the wall's to a circle. The Möbius map Z = (ξ + c)/(1 + cξ) then bends the segment into the arc
+and straightens the wall. Z is in half-chords from the middle of the chord.
+
+cosh μ is the arc's curvature in the hyperbolic geometry of the half-plane. It is cos α for the
+paper's plate, 0 for its centred arc, and above 1 for its circular arc, whose full circle clears
+the wall. A wing of ordinary camber near the ground lies between, and is none of those three.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from groundeffect.model.arrays import Complexes
+from groundeffect.model.errors import ModelError
+
+from .plate_kernel import solve_plate
+from .theta_kernel import halves
+
+UNCONVERGED = "the conformal map did not converge; move the wing from the wall or reduce its camber"
+
+
+class Slit(NamedTuple):
+    """The constants of one map, or arrays of them."""
+
+    t: Any
+    mu: Any
+    trailing: Any  # Im w at the trailing edge; the leading edge is at minus this
+    gain: Any  # ξ = gain B/A
+    c: Any
+    shift: Any = 0.0  # Im w at infinity, where s = 0
+
+    def xi(self, w: ArrayLike) -> tuple[Complexes, Complexes, Complexes]:
+        """ξ as a numerator and a denominator, and its derivative times the denominator squared."""
+        a, b, da, db = halves(w, self.mu, self.t)
+        return self.gain * b, a, self.gain * (db * a - b * da)
+
+    def position(self, s: ArrayLike) -> tuple[Complexes, Complexes]:
+        """Z and dZ/ds."""
+        top, bottom, cross = self.xi(s + self.t + 1j * self.shift)
+        below = bottom + self.c * top
+        return (top + self.c * bottom) / below, (1 - self.c**2) * cross / below**2
+
+    def residue(self) -> Complexes:
+        """The limit of sZ at s = 0."""
+        top, bottom, cross = self.xi(self.t + 1j * self.shift)
+        return -((top + self.c * bottom) ** 2) / ((1 - self.c**2) * cross)
+
+
+def _slit(t: Any, mu: Any, trailing: Any, c: Any, shift: Any = 0.0) -> Slit:
+    a, b, _, _ = halves(1j * trailing, mu, t)
+    return Slit(t, mu, trailing, a / b, c, shift)
+
+
+def plate_slit(alpha: Any, leading_height: Any, solved: Any) -> Slit:
+    """The map of a plate at `alpha` radians, from what `solve_plate` returned. Vectorised."""
+    q, cosine, sine, _ = solved
+    heights = np.sqrt(leading_height) + np.sqrt(leading_height - np.sin(alpha))
+    c = np.sin(alpha) / heights**2
+    return _slit(-np.log(q), 1j * alpha, -np.arctan2(sine, cosine), c, alpha)
+
+
+def arc_slit(alpha: float, leading_height: float, bend: float) -> Slit:
+    """The map of an arc that meets its chord at `bend` radians."""
+    if bend == 0:
+        solved = solve_plate(np.degrees(alpha), leading_height)
+        if np.isnan(solved).any():
+            raise ModelError(UNCONVERGED)
+        return plate_slit(alpha, leading_height, solved)
+    trailing_height = leading_height - np.sin(alpha)
+    total, mean = leading_height + trailing_height, np.sqrt(leading_height * trailing_height)
+    curvature = np.cos(alpha) * np.cos(bend) - total * np.sin(bend)
+    span = total * np.cos(bend) + np.cos(alpha) * np.sin(bend)
+    mu = np.arccosh(complex(abs(curvature)))
+    if abs(curvature) <= 1:  # a Möbius map of the half-plane makes it a plate
+        q, cosine, sine, _ = solve_plate(np.degrees(mu.imag), span / 2, 0.5)
+        t, edge = -np.log(q), np.arctan2(sine, cosine)
+    else:
+        t = _width(mu.real, 2 * mean + span)
+        edge = turning_point(mu, t)
+    if not np.isfinite(t):
+        raise ModelError(UNCONVERGED)
+    c = np.tanh(np.log1p(np.sin(alpha) / trailing_height) / 4 + 0.5j * bend)
+    slit = _slit(t, mu, -edge if curvature >= 0 else edge, c)
+    return slit._replace(shift=_pole(slit))
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq
+
+    try:
+        return float(brentq(function, low, high, xtol=1e-16, maxiter=200))
+    except (ValueError, RuntimeError):
+        raise ModelError(UNCONVERGED) from None
+
+
+def turning_point(mu: complex, t: float) -> float:
+    """Im w at an edge, where ξ turns back along the wing's circle."""
+
+    def slope(y: float) -> float:
+        a, b, da, db = halves(1j * y, mu, t)
+        return float(((db * a - b * da) / (a * a)).real)
+
+    return _root(slope, 0, np.pi)
+
+
+def _width(m: float, size: float) -> float:
+    """The t at which the greatest B/A on the wing's circle is sinh m / (m size)."""
+
+    def excess(log_gap: float) -> float:
+        t = m + np.exp(log_gap)
+        a, b, _, _ = halves(1j * turning_point(m, t), m, t)
+        return float(np.log(abs(b / a) * size * m / np.sinh(m)))
+
+    guess = float(np.log(min(size, 1.0)))
+    direction = 1 if excess(guess) > 0 else -1
+    for _ in range(25):
+        if excess(guess + direction) * direction <= 0:
+            return m + float(np.exp(_root(excess, guess, guess + direction)))
+        guess += direction
+    raise ModelError(UNCONVERGED)
+
+
+def _pole(slit: Slit) -> float:
+    """Where 1 + cξ vanishes. That it falls on the wall's circle checks all the other constants."""
+    w = slit.t + 1j * np.linspace(-np.pi, np.pi, int(60 / min(slit.t, 1.0)))
+    top, bottom, _ = slit.xi(w)
+    at = w[np.argmin(np.abs(bottom + slit.c * top) / np.hypot(abs(top), abs(bottom)))]
+    for _ in range(12):
+        top, bottom, cross = slit.xi(at)
+        at += (bottom + slit.c * top) * (top + slit.c * bottom) / ((1 - slit.c**2) * cross)
+    if not abs(at.real - slit.t) < 1e-8 * min(slit.t, 1.0):
+        raise ModelError(UNCONVERGED)
+    return float(at.imag)
+
+
+def arc_from_annulus(t: float, mu: complex, shift: float) -> tuple[float, float, float]:
+    """The angle in degrees, leading edge's height and camber that these constants give."""
+    edge = turning_point(mu, t)
+    a, b, da, db = halves(t + 1j * shift, mu, t)
+    points = np.array([-1j * edge, 1j * edge, 0, t + 1j * (shift + np.pi)])
+    bottom, top, _, _ = halves(points, mu, t)
+    # This Möbius function of B/A has residue −i at s = 0, so its wall is level, under the wing.
+    z = -1j * (db * a - b * da) * (bottom * a.conj() + top * b.conj()) / (top * a - bottom * b)
+    z = z / (abs(a) ** 2 + abs(b) ** 2)
+    leading, trailing = sorted(z[:2], key=lambda point: point.real)
+    chord = trailing - leading
+    bend = np.angle((z[2] - leading) / (trailing - z[2]))
+    height = (leading - z[3]).imag / abs(chord)
+    return float(-np.degrees(np.angle(chord))), float(height), float(np.tan(bend / 2) / 2)

@@ -1,0 +1,77 @@
+"""The even and odd parts of a shifted theta function, from which every thin wing's map is built.
+
+With Θ(w) = Σ (−1)ⁿ exp(−n²t + nw), which is a multiple of P(q eʷ), write
+
+    Θ(w ± μ) = A(w) ± μ B(w).
+
+μ is imaginary, zero or real, and A and B are smooth in μ². They are returned with their
+derivatives, all four up to one common factor, which cancels from any ratio.
+"""
+
+import cmath
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.compiled import compiled
+
+Halves = tuple[complex, complex, complex, complex]
+
+
+@compiled
+def _fourier(w: complex, mu: complex, t: float) -> Halves:
+    grow = cmath.exp(w)
+    c, s = (grow + 1 / grow) / 2, (grow - 1 / grow) / 2
+    cm, sm, square = cmath.cosh(mu).real, _sinh_over(1.0, mu).real, (mu * mu).real
+    q = math.exp(-t)
+    weight, ratio = -2 * q, -(q**3)
+    cn, sn, cmn, smn = c, s, cm, sm  # cosh nw, sinh nw, cosh nμ, sinh nμ / μ
+    a, b, da, db = 1 + 0j, 0j, 0j, 0j
+    for n in range(1, 2 + int(math.sqrt(1 + 42 / t))):  # |w| and μ may each reach t
+        a, da = a + weight * cmn * cn, da + n * weight * cmn * sn
+        b, db = b + weight * smn * sn, db + n * weight * smn * cn
+        weight, ratio = weight * ratio, ratio * q * q
+        cn, sn = cn * c + sn * s, sn * c + cn * s
+        cmn, smn = cmn * cm + square * smn * sm, smn * cm + cmn * sm
+    return a, b, da, db
+
+
+@compiled
+def _gaussians(w: complex, mu: complex, t: float) -> Halves:
+    w -= 2j * math.pi * math.floor(w.imag / (2 * math.pi) + 0.5)
+    nearest = w - 1j * math.copysign(math.pi, w.imag)
+    reach = (abs(nearest.imag) + abs(mu.imag)) ** 2 + 170 * t
+    a = b = da = db = 0j
+    for k in range(-5, 7, 2):
+        d = w - 1j * math.pi * k
+        if max(abs(d.imag) - abs(mu.imag), 0) ** 2 > reach:
+            continue
+        size, rate = cmath.exp((d - nearest) * (d + nearest) / (4 * t)), d / (2 * t)
+        even, odd = size * cmath.cosh(mu * rate), size * _sinh_over(rate, mu)
+        a, da = a + even, da + rate * even + mu * mu * odd / (2 * t)
+        b, db = b + odd, db + rate * odd + even / (2 * t)
+    return a, b, da, db
+
+
+@compiled
+def _sinh_over(x: complex, mu: complex) -> complex:
+    return cmath.sinh(mu * x) / mu if abs(mu) > 1e-100 else x + 0j
+
+
+@compiled
+def _many(w: Complexes, mu: Complexes, t: Floats) -> Complexes:
+    out = np.empty((4, w.size), np.complex128)
+    for i in range(w.size):
+        parts = _fourier(w[i], mu[i], t[i]) if t[i] > 1 else _gaussians(w[i], mu[i], t[i])
+        out[0, i], out[1, i], out[2, i], out[3, i] = parts
+    return out
+
+
+def halves(w: ArrayLike, mu: ArrayLike, t: ArrayLike) -> Complexes:
+    """Stack A, B, A′ and B′ for arguments that broadcast together."""
+    points = np.broadcast_arrays(
+        np.asarray(w, complex), np.asarray(mu, complex), np.asarray(t, float)
+    )
+    return _many(*(part.flatten() for part in points)).reshape(4, *points[0].shape)

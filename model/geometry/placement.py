@@ -1,0 +1,45 @@
+"""Where a wing of unit chord lies, given the height of one point on its chord."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from groundeffect.model.errors import ModelError
+
+REFERENCES = {"leading_edge": 0.0, "quarter_chord": 0.25, "mid_chord": 0.5, "trailing_edge": 1.0}
+
+
+def chord_fraction(reference: str) -> float:
+    """Distance of a named reference point behind the leading edge, in chords."""
+    if reference not in REFERENCES:
+        raise ModelError(f"unknown reference {reference!r}; use one of {', '.join(REFERENCES)}")
+    return REFERENCES[reference]
+
+
+def check_angles(alpha: ArrayLike) -> None:
+    """Refuse angles at which the trailing edge would lead."""
+    if not np.all(np.abs(alpha) <= 90):
+        raise ModelError("alpha must be a number of degrees from -90 to 90")
+
+
+def about_reference(shape: ArrayLike, alpha: ArrayLike, reference: str) -> NDArray[np.complex128]:
+    """Turn points x + iy of a section with chord 0..1 nose-up, about its reference point."""
+    turn = np.exp(-1j * np.radians(alpha))
+    return np.asarray((np.asarray(shape) - chord_fraction(reference)) * turn, dtype=complex)
+
+
+def arc_points(alpha: float, camber: float, along: ArrayLike) -> NDArray[np.complex128]:
+    """Points of a circular arc from its leading edge, by their share of its length."""
+    bend, share = 2 * np.arctan(2 * camber), np.asarray(along, float)
+    length = share * np.sinc(bend * share / np.pi) / np.sinc(bend / np.pi)
+    return np.asarray(length * np.exp(1j * (bend * (1 - share) - np.radians(alpha))))
+
+
+def arc_extremes(alpha: float, camber: float) -> NDArray[np.complex128]:
+    """The edges of an arc, and any points at which it is level."""
+    bend = 2 * np.arctan(2 * camber)
+    level = (
+        (bend - np.radians(alpha) - np.pi * np.arange(-1, 2)) / (2 * bend)
+        if abs(bend) > 1e-99
+        else []
+    )
+    return arc_points(alpha, camber, np.clip([0, 1, *level], 0, 1))

@@ -1,0 +1,36 @@
+"""Closed outlines, as arrays of x + iy."""
+
+import numpy as np
+
+from groundeffect.model.arrays import Complexes, Floats
+
+
+def signed_area(points: Complexes) -> float:
+    """Positive for an anticlockwise outline."""
+    return float((points.conj() * np.roll(points, -1)).imag.sum() / 2)
+
+
+def contains(outline: Complexes, z: Complexes) -> Floats:
+    from matplotlib.path import Path
+
+    inside = np.zeros(z.shape, bool)
+    near = (z.real >= outline.real.min()) & (z.real <= outline.real.max())
+    near &= (z.imag >= outline.imag.min()) & (z.imag <= outline.imag.max())
+    if near.any():
+        path = Path(np.c_[outline.real, outline.imag])
+        inside[near] = path.contains_points(np.c_[z[near].real, z[near].imag])
+    return inside
+
+
+def first_crossing(points: Complexes) -> complex | None:
+    """A place where the closed outline crosses or touches itself, if there is one."""
+    start = points[:-1] if points[0] == points[-1] else points
+    stop = np.roll(start, -1)
+    for i in range(start.size - 2):
+        others = slice(i + 2, start.size - (i == 0))  # neighbours share an end
+        a, b = ((ends[others] - start[i]) / (stop[i] - start[i]) for ends in (start, stop))
+        across = (a.imag * b.imag <= 0) & (a.imag != b.imag)
+        along = (a.real * b.imag - b.real * a.imag)[across] / (b.imag - a.imag)[across]
+        if ((along >= 0) & (along <= 1)).any():
+            return complex(start[i])
+    return None

@@ -1,0 +1,74 @@
+"""What a user may write for a section."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from groundeffect.model.errors import ModelError
+
+from .coordinate_files import read_coordinates, spline_section
+from .shapes import Arc, Naca, Section, ThickPlate
+
+FLAT_PLATE = Arc("flat plate", 0.0)
+_FORMS = '"flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file'
+
+
+def parse_section(spec: Any, folder: Path = Path()) -> Section:
+    """A name, a coordinate file in `folder`, or rows of x and y. A name may begin "inverted"."""
+    if isinstance(spec, Section):
+        return spec
+    if not isinstance(spec, str | os.PathLike):
+        return spline_section("the given outline", spec)
+    text = os.fspath(spec).strip()
+    if turned := re.fullmatch(r"inverted\s+(.+)", text, re.IGNORECASE):
+        section = parse_section(turned[1], folder)
+        return replace(section, name=f"inverted {section.name}", inverted=not section.inverted)
+    if (named := _named(text)) is not None:
+        return named
+    path = section_file(text, folder)
+    if path is None:
+        raise ModelError(f"the section {text!r} is no known name and no file; use {_FORMS}")
+    try:
+        section = spline_section(path.name, read_coordinates(path))
+    except (ModelError, OSError) as error:
+        raise ModelError(f"{path}: {error}") from None
+    return replace(section, notes=tuple(f"{path.name}: {note}" for note in section.notes))
+
+
+def section_file(text: str, folder: Path) -> Path | None:
+    """The coordinate file that a section names, if it names one."""
+    text = re.sub(r"^(inverted\s+)+", "", text.strip(), flags=re.IGNORECASE)
+    path = folder / os.path.expanduser(text.replace("\\", "/"))
+    return path if _named(text) is None and os.path.isfile(path) else None
+
+
+def is_flat_plate(section: Section) -> bool:
+    return isinstance(section, Arc) and section.camber == 0
+
+
+def _named(text: str) -> Section | None:
+    words = re.sub(r"[\s_]+", " ", text.lower().replace("\u2212", "-"))
+    if re.fullmatch(r"flat[ -]?plate|plate", words):
+        return FLAT_PLATE
+    if digits := re.fullmatch(r"naca[ -]?(\d)(\d)(\d\d)", words):
+        camber, position, thickness = map(int, digits.groups())
+        if not thickness or (camber and not position):
+            raise ModelError(f'{text} has no thickness or no place for its camber; see "arc 5%"')
+        return Naca(
+            f"NACA {''.join(digits.groups())}", camber / 100, position / 10, thickness / 100
+        )
+    percent = re.search(r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:e-?\d+)?) ?%", words)
+    kind = (
+        re.sub(r"flat|circular|thick(ness)?|camber|[ ,-]", "", words.replace(percent[0], ""))
+        if percent
+        else ""
+    )
+    if not percent or kind not in ("plate", "arc"):
+        return None
+    size = float(percent[1].replace(",", ".")) / 100
+    if not (size >= 0 if kind == "plate" else size >= -0.5) or size > 0.5:
+        raise ModelError(f"{text!r} is out of range: a thickness or a camber is at most 50%")
+    name = f"{kind} {100 * size:g}%"
+    return ThickPlate(name, size) if kind == "plate" and size else Arc(name, size)

@@ -1,0 +1,1 @@
+"""The measured circulation beside the model's: baseline, deviation, budget and account."""

@@ -1,0 +1,32 @@
+"""A mean field beside the model's, on the camera's grid."""
+
+import numpy as np
+import xarray as xr
+
+from groundeffect.pipeline.contours.survey import vorticity
+from groundeffect.pipeline.prediction import Model
+
+_LONG_NAMES = {
+    "u_model": "the model's streamwise velocity over U",
+    "v_model": "the model's velocity away from the ground over U",
+    "u_difference": "u less u_model",
+    "v_difference": "v less v_model",
+    "vorticity": "vorticity of the data over U/c, anticlockwise-positive",
+    "count": "number of frames in which the vector is valid",
+}
+
+
+def compare_field(field: xr.Dataset, alpha: float, d_star: float, model: Model) -> xr.Dataset:
+    """Set an oriented field beside the model's. No baseline is subtracted from either."""
+    u, v = model.velocity(alpha, d_star, field.x.values, field.y.values)
+    compared = field[["u", "v", "count"]].assign(
+        u_model=(("y", "x"), u),
+        v_model=(("y", "x"), v),
+        u_difference=field.u - u,
+        v_difference=field.v - v,
+        vorticity=vorticity(field),
+    )
+    for name, long_name in _LONG_NAMES.items():
+        compared[name].attrs = {"units": "1", "long_name": long_name}
+    compared.attrs = {"alpha": alpha, "d_star": d_star, "section": model.section.name}
+    return compared.astype(np.float32)

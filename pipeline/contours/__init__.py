@@ -1,0 +1,1 @@
+"""Circulation on rectangles: choosing them, integrating, and judging the result."""

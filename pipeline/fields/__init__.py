@@ -1,0 +1,1 @@
+"""From a case's frames to its mean field in the flow frame."""

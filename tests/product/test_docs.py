@@ -1,0 +1,65 @@
+"""The manual's examples run, its links lead somewhere, and its references are complete."""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+from groundeffect.data.cases.finding import cases_from_table
+from groundeffect.pipeline.contours.quality import FLAGS
+from groundeffect.pipeline.variables import LONG_NAMES
+from groundeffect.workflows.campaign.settings import KEYS, read_settings
+from groundeffect.workflows.demo.demo_campaign import write_demo
+
+PAGES = {page.name: page.read_text("utf-8") for page in sorted((ROOT / "docs").glob("*.md"))}
+BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [name for name in PAGES if BLOCK.search(PAGES[name])])
+def test_examples_run(page, tmp_path):
+    if "demo/campaign" in PAGES[page] and "groundeffect demo -o demo -" not in PAGES[page]:
+        write_demo(tmp_path / "demo" / "campaign")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    options = {"cwd": tmp_path, "env": os.environ | {"PATH": path, "MPLBACKEND": "agg"}}
+    for language, mark, code in BLOCK.findall(PAGES[page]):
+        if mark == "notest":
+            compile(code, page, "exec")
+        elif language == "toml":
+            assert read_settings(tomllib.loads(code))
+            if mark:
+                (tmp_path / mark).write_text(code)
+        elif language == "csv":
+            (tmp_path / "cases.csv").write_text(code)
+            assert cases_from_table(tmp_path / "cases.csv", tmp_path)
+        else:
+            program = {"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}[language]
+            done = subprocess.run([*program, code], capture_output=True, text=True, **options)
+            assert done.returncode == 0, done.stderr
+
+
+def test_links():
+    for name, text in (PAGES | {"../README.md": (ROOT / "README.md").read_text("utf-8")}).items():
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            page = ROOT / "docs" / name
+            file = page.parent / target if target else page
+            assert file.exists(), (name, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
+                assert anchor in [h.lower().replace(" ", "-") for h in headings], (name, anchor)
+
+
+def test_every_key_variable_and_flag_is_documented():
+    terms = [name for name in LONG_NAMES if name.startswith("uncertainty_")]
+    expected = {
+        "campaign.md": [key.rpartition(".")[2] for key in KEYS],
+        "results.md": [name for name in LONG_NAMES if name not in terms],
+        "uncertainty.md": [*FLAGS, *(term.removeprefix("uncertainty_") for term in terms)],
+    }
+    assert not [
+        (p, name) for p, names in expected.items() for name in names if f"`{name}`" not in PAGES[p]
+    ]

@@ -1,0 +1,1 @@
+"""The campaign file: its settings, and the cases that it names."""

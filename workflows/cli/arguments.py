@@ -1,0 +1,122 @@
+"""The commands and their flags."""
+
+import argparse
+import re
+
+REFERENCES = ("leading_edge", "quarter_chord", "mid_chord", "trailing_edge")
+
+
+class _Parser(argparse.ArgumentParser):
+    """Takes a word such as -3:3:7 as a value, where argparse would take it as an option."""
+
+    def _parse_optional(self, arg_string: str):  # type: ignore[no-untyped-def]
+        return None if re.match(r"-\.?\d", arg_string) else super()._parse_optional(arg_string)
+
+
+def _job_options(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "-o", "--output", default=default, metavar="DIR", help="output folder (%(default)s)"
+    )
+    parser.add_argument(
+        "--no-figures", action="store_true", help="write only the dataset and the table"
+    )
+    parser.add_argument("-q", "--quiet", action="store_true", help="print only problems")
+
+
+def _engine_options(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, metavar="N", help="cores to use (all)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a dask scheduler to run on")
+
+
+def _model_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--reference",
+        default="leading_edge",
+        choices=REFERENCES,
+        help="the point whose height is D* (%(default)s)",
+    )
+    parser.add_argument(
+        "--section",
+        default="flat plate",
+        help='"flat plate" (the default), "NACA 0012", "plate 4%%", "arc 5%%" or a coordinate '
+        'file; any may follow "inverted"',
+    )
+    parser.add_argument(
+        "--channel-width", type=float, metavar="CHORDS", help="add a second wall this far away"
+    )
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="groundeffect",
+        description="Circulation of a wing near a wall from PIV, beside the exact potential flow.",
+        epilog="Exit status: 0 if every case was analysed, 1 if some failed, 2 if nothing ran.",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose)
+
+    demo = command("demo", "write a synthetic campaign and analyse it")
+    _job_options(demo, "demo")
+    _engine_options(demo)
+
+    run = command("run", "analyse a campaign of PIV fields")
+    run.add_argument("campaign", help="the campaign's TOML file")
+    _job_options(run, "out")
+    _engine_options(run)
+
+    init = command("init", "write a starter campaign file for a folder of PIV files")
+    init.add_argument("folder")
+    init.add_argument("-o", "--output", metavar="FILE", help="default: FOLDER/campaign.toml")
+
+    inspect = command("inspect", "say what a PIV file holds")
+    inspect.add_argument("file")
+    inspect.add_argument(
+        "--plot", nargs="?", const="inspect.png", metavar="IMAGE", help="plot it in its own axes"
+    )
+    inspect.add_argument("--length-unit", metavar="UNIT", help="for a file that states none")
+    inspect.add_argument("--velocity-unit", metavar="UNIT", help="for a file that states none")
+    inspect.add_argument("--scale", help='for pixel data, such as "0.05 mm/px"')
+    inspect.add_argument("--pulse-separation", metavar="TIME", help='such as "500 us"')
+    inspect.add_argument("--flip-v", action="store_true", help="reverse v, but not y")
+    inspect.add_argument(
+        "--columns", nargs="+", default=[], metavar="ROLE=NAME", help="such as u=Ux, or u=3"
+    )
+
+    compare = command("compare", "compare a table with the model, or results with each other")
+    compare.add_argument(
+        "inputs",
+        nargs="+",
+        metavar="INPUT",
+        help="one table with the columns alpha, d_star and gamma; or two or more results.nc",
+    )
+    _job_options(compare, "out")
+    _model_options(compare)
+    compare.add_argument("--no-baseline", action="store_true", help="do not subtract alpha = 0")
+    compare.add_argument("--title", help="a title for the figures and the report")
+
+    model = command("model", "write the model on a grid of angles and heights")
+    values = "numbers, or START:STOP:COUNT"
+    model.add_argument("--alpha", nargs="+", default=["-3:3:7"], help=f"degrees: {values} (-3:3:7)")
+    model.add_argument(
+        "--d-star", nargs="+", default=["0.3:3:28"], help=f"chords: {values}, or inf (0.3:3:28)"
+    )
+    model.add_argument(
+        "--quantities",
+        nargs="+",
+        default=["gamma"],
+        help="gamma (the default), gamma_error, lift_coefficient, moment_coefficient or q",
+    )
+    _model_options(model)
+    _engine_options(model)
+    model.add_argument(
+        "-o", "--output", default="model.nc", help="a NetCDF file or a .zarr store (%(default)s)"
+    )
+    model.add_argument("-q", "--quiet", action="store_true", help="print only problems")
+
+    gallery = command("gallery", "draw the model's four maps and five flows")
+    gallery.add_argument("-o", "--output", default="gallery", metavar="DIR")
+    return parser

@@ -1,0 +1,183 @@
+"""What each command does with its arguments."""
+
+import re
+import sys
+from argparse import Namespace
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from groundeffect.data import DataError
+from groundeffect.data.errors import naming
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.text.decoding import plain
+from groundeffect.model import ModelError, evaluate_grid
+from groundeffect.pipeline import CaseError
+from groundeffect.workflows.campaign.settings import PLACEHOLDER
+from groundeffect.workflows.demo.demo_campaign import run_demo
+from groundeffect.workflows.execution.engine import Engine
+from groundeffect.workflows.jobs.inspection import describe, first_frame
+from groundeffect.workflows.jobs.model_sweep import write_grid
+from groundeffect.workflows.jobs.results_side_by_side import compare_results, describe_differences
+from groundeffect.workflows.jobs.run import run_campaign
+from groundeffect.workflows.jobs.starter import write_starter
+from groundeffect.workflows.jobs.table_against_model import compare_table
+from groundeffect.workflows.report.messages import all_warnings, problems, terminal_summary
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def execute(arguments: Namespace) -> int:
+    """Run a command and return the exit status."""
+    try:
+        return _COMMANDS[arguments.command](arguments)
+    except (DataError, ModelError, CaseError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+
+
+def _conclude(results: xr.Dataset, arguments: Namespace) -> int:
+    if not arguments.quiet:
+        print(terminal_summary(results))
+        last = "results.nc" if arguments.no_figures else "report.html"
+        print(f"\nSee {Path(arguments.output, last)}", flush=True)
+    for line in all_warnings(results):
+        warn(line)
+    failed = problems(results)
+    for line in failed:
+        print(line, file=sys.stderr)
+    return 1 if failed else 0
+
+
+def _job(arguments: Namespace) -> dict[str, Any]:
+    where = {"workers": arguments.workers, "scheduler": arguments.scheduler}
+    return {"figures": not arguments.no_figures, "progress": not arguments.quiet, **where}
+
+
+def _demo(arguments: Namespace) -> int:
+    return _conclude(run_demo(arguments.output, **_job(arguments)), arguments)
+
+
+def _run(arguments: Namespace) -> int:
+    return _conclude(
+        run_campaign(arguments.campaign, arguments.output, **_job(arguments)), arguments
+    )
+
+
+def _compare(arguments: Namespace) -> int:
+    if len(arguments.inputs) > 1:
+        return _compare_results(arguments)
+    if Path(arguments.inputs[0]).is_dir() or arguments.inputs[0].lower().endswith(".nc"):
+        raise DataError("give two or more results to compare, or one table of circulations")
+    results = compare_table(
+        arguments.inputs[0],
+        arguments.output,
+        reference=arguments.reference,
+        section=arguments.section,
+        channel_width=arguments.channel_width,
+        subtract_baseline=not arguments.no_baseline,
+        title=arguments.title,
+        figures=not arguments.no_figures,
+    )
+    return _conclude(results, arguments)
+
+
+def _compare_results(arguments: Namespace) -> int:
+    compared = compare_results(arguments.inputs, arguments.output, figures=not arguments.no_figures)
+    if not arguments.quiet:
+        print(f"{describe_differences(compared)}\n\nSee {Path(arguments.output, 'comparison.csv')}")
+    for line in compared.attrs["warnings"].splitlines():
+        warn(line)
+    return 0
+
+
+def _values(words: list[str], flag: str) -> NDArray[np.float64]:
+    parts = []
+    # A lone comma between whole numbers may be a decimal mark, and is refused below.
+    lists = (word.split(",") if re.search(r"[.:a-z]|,.*,", word) else [word] for word in words)
+    for word in filter(None, chain.from_iterable(lists)):
+        try:
+            if span := re.fullmatch(r"([^:]+):([^:]+):([1-9]\d{0,7})", plain(word)):
+                parts.append(np.linspace(float(span[1]), float(span[2]), int(span[3])).round(12))
+            else:
+                parts.append(np.array([float(plain(word))]))
+        except ValueError:
+            raise DataError(
+                f"{flag} cannot read {word!r}; give numbers with spaces between, such as "
+                "0.3 0.5 1, or START:STOP:COUNT, such as -3:3:7"
+            ) from None
+    return np.unique(np.concatenate(parts))
+
+
+def _model(arguments: Namespace) -> int:
+    alpha, d_star = _values(arguments.alpha, "--alpha"), _values(arguments.d_star, "--d-star")
+    grid = evaluate_grid(
+        alpha,
+        d_star,
+        reference=arguments.reference,
+        section=arguments.section,
+        channel_width=arguments.channel_width,
+        quantities=arguments.quantities,
+        chunks="auto",
+    )
+    with Engine(arguments.workers, arguments.scheduler, not arguments.quiet) as engine:
+        write_grid(grid, Path(arguments.output), engine)
+    if not arguments.quiet:
+        print(f"Wrote {alpha.size} angles × {d_star.size} heights to {arguments.output}")
+    return 0
+
+
+def _inspect(arguments: Namespace) -> int:
+    pairs = (word.partition("=") for word in arguments.columns)
+    options = ReadOptions(
+        arguments.length_unit,
+        arguments.velocity_unit,
+        arguments.scale,
+        arguments.pulse_separation,
+        arguments.flip_v,
+        columns={role: int(name) if name.isdecimal() else name for role, _, name in pairs},
+    )
+    file = Path(arguments.file)
+    field = first_frame(file, options)
+    print(describe(field))
+    if arguments.plot:
+        from groundeffect.workflows.report.figures.raw_field import draw_raw
+
+        image = Path(arguments.plot)
+        if image.exists() and image.samefile(file):
+            raise DataError(f"{image} is the input; choose another name for the plot")
+        with naming(image):
+            draw_raw(field, image)
+        print(f"Wrote {image}")
+    return 0
+
+
+def _init(arguments: Namespace) -> int:
+    path = write_starter(Path(arguments.folder), arguments.output and Path(arguments.output))
+    print(f'Wrote {path}. Replace each "{PLACEHOLDER}" in it, then use: groundeffect run')
+    return 0
+
+
+def _gallery(arguments: Namespace) -> int:
+    from groundeffect.workflows.report.figures.gallery import write_gallery
+
+    with naming(arguments.output):
+        print(f"Wrote {len(write_gallery(Path(arguments.output)))} pictures to {arguments.output}")
+    return 0
+
+
+_COMMANDS = {
+    "gallery": _gallery,
+    "demo": _demo,
+    "run": _run,
+    "init": _init,
+    "inspect": _inspect,
+    "compare": _compare,
+    "model": _model,
+}

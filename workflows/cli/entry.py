@@ -1,0 +1,36 @@
+"""Start a command, and end it with an exit status in place of a traceback."""
+
+import io
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .arguments import build_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console without Greek must not stop a run
+            stream.reconfigure(errors="replace")
+    parser = build_parser()
+    arguments = parser.parse_args(argv)
+    if arguments.version:
+        from importlib.metadata import version
+
+        print("groundeffect", version("groundeffect"))
+        return 0
+    if arguments.command is None:
+        parser.print_help()
+        return 2
+    try:
+        from . import commands
+
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: commands.warn(str(message))
+            return commands.execute(arguments)
+    except KeyboardInterrupt:
+        print("\ninterrupted; any earlier results are as they were", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        sys.stdout = io.StringIO()
+        return 141

@@ -1,0 +1,1 @@
+"""A synthetic campaign with a known answer."""

@@ -1,0 +1,93 @@
+"""Write a synthetic campaign on the paper's grid, and analyse it."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from groundeffect.data.cases.finding import case_stem
+from groundeffect.data.errors import DataError
+from groundeffect.data.stored_results import write_csv, write_netcdf
+from groundeffect.pipeline.prediction import Model
+from groundeffect.workflows.campaign.loading import load_campaign
+from groundeffect.workflows.execution.engine import Engine
+from groundeffect.workflows.execution.staging import staged
+from groundeffect.workflows.jobs.run import prepare_worker, run_on
+
+from .synthetic import synthetic_case
+
+ANGLES = (-3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0)
+HEIGHTS = (0.3, 0.4, 0.5, 0.75, 1.25, 2.0, 3.0)
+SEED = 20191205
+CAMPAIGN = """\
+# The data are synthetic, with an invented loss of circulation. truth.csv holds the true values.
+# Copy this file as a start for your own campaign.
+title = "Synthetic plate above a wall (demo, not a measurement)"
+chord = "95 mm"
+speed = "0.11 m/s"
+
+[data]
+files = "frames/alpha{alpha}_D{d_star}.nc"
+
+[rig]
+flow = "+x"
+up = "+y"
+reference = "leading_edge"
+origin = ["0 mm", "0 mm"]   # in the files' own axes
+origin_on = "ground"        # the origin is on the wall, below the reference point
+
+[contour]
+# Without a box, contours are chosen from the data.
+# box = [-0.15, 1.12, -0.14, 0.16]   # x0, x1, y0, y1 in chords from the reference point
+
+[uncertainty]   # the standard uncertainties of an imagined rig
+angle = "0.02 deg"
+height = "0.3 mm"
+chord = "0.1 mm"
+speed = "0.5%"
+"""
+
+
+def write_demo(folder: Path) -> Path:
+    """Write the campaign, its frames and its true circulations. Return the campaign file."""
+    campaign = folder / "campaign.toml"
+    occupied = folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir())
+    if occupied and not (campaign.is_file() and campaign.read_bytes() == CAMPAIGN.encode()):
+        raise DataError(
+            f"{folder} holds files other than an unedited demo; choose another output folder"
+        )
+    rng, truth = np.random.default_rng(SEED), []
+    with staged(folder, job="demo") as scratch:
+        (scratch / "frames").mkdir()
+        for d_star in HEIGHTS:
+            for alpha in ANGLES:
+                field, gamma = synthetic_case(alpha, d_star, rng)
+                write_netcdf(field, scratch / "frames" / f"{case_stem(alpha, d_star)}.nc")
+                truth.append({"alpha": alpha, "d_star": d_star, "gamma_raw": gamma})
+        write_csv(pd.DataFrame(truth), scratch / "truth.csv")
+        (scratch / campaign.name).write_bytes(CAMPAIGN.encode())
+    return campaign
+
+
+def _prepare_worker() -> None:
+    """The first use of the model compiles it, which can be done while the frames are written."""
+    from groundeffect.workflows.report.figures import overview  # noqa: F401
+
+    Model().velocity(1, 1, [0], [1])
+
+
+def run_demo(
+    output: str | os.PathLike[str],
+    *,
+    figures: bool = True,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> xr.Dataset:
+    """Write a synthetic campaign to `output`/campaign, and its results to `output`."""
+    folder = Path(output).absolute()
+    with Engine(workers, scheduler, progress) as engine:
+        engine.warm(_prepare_worker if figures else prepare_worker)
+        return run_on(engine, load_campaign(write_demo(folder / "campaign")), folder, figures)

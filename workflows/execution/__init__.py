@@ -1,0 +1,1 @@
+"""How work is run: the scheduler, the cache of mean fields, and safe output."""

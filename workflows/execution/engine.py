@@ -1,0 +1,193 @@
+"""Where dask tasks run: on local processes, or on any dask.distributed cluster."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from typing import Any, Self
+
+import dask
+import loky
+from dask.callbacks import Callback
+from dask.delayed import Delayed
+from dask.system import CPU_COUNT
+from tqdm import tqdm
+
+from groundeffect.data.errors import DataError
+
+CONNECT_SECONDS = 5
+CRASHED = "each worker that took this work died, from a damaged file or a lack of memory"
+# Each worker has one core, so its libraries should not start threads of their own.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_LOST = object()
+Finished = Callable[[int, Any], None]
+
+
+def _start_worker(parent: int) -> None:
+    def follow_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports an interruption, once
+
+
+class Engine:
+    """In order of precedence: the `scheduler` at an address, a number of local `workers`, an
+    active Client, a scheduler named in dask's configuration, or a process for every core."""
+
+    def __init__(
+        self, workers: int | None = None, scheduler: str | None = None, progress: bool = False
+    ) -> None:
+        if workers is not None and scheduler is not None:
+            raise DataError("give a number of local workers or a scheduler's address, not both")
+        if workers is not None and workers < 1:
+            raise DataError(f"the number of workers must be 1 or more, not {workers}")
+        self.workers, self.address, self.progress = workers or CPU_COUNT, scheduler, progress
+        self.client = _active_client() if workers is None else None
+        self.named = dask.config.get("scheduler", None) if workers is None else None
+        if self.workers == 1 and not self.named:
+            self.named = "synchronous"
+
+    def __enter__(self) -> Self:
+        if self.address:
+            self.client = _connect(self.address)
+        if self.client and not self.client.nthreads():
+            warnings.warn("the scheduler has no workers yet; waiting for some", stacklevel=2)
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if self.address and self.client:
+            # A client that has lost its scheduler logs tracebacks as it closes.
+            before = logging.root.manager.disable
+            logging.disable(logging.ERROR if failure else before)
+            try:
+                self.client.close()
+            finally:
+                logging.disable(before)
+        elif failure is KeyboardInterrupt and not (self.client or self.named):
+            self._pool().shutdown(wait=False, kill_workers=True)
+
+    def warm(self, prepare: Callable[[], None]) -> None:
+        """Start local workers on their imports, while this process gets on with something else."""
+        if not (self.client or self.named):
+            for _ in range(self.workers):
+                self._pool().submit(prepare)
+
+    def compute(self, tasks: Sequence[Delayed], label: str, *, spare: bool = False) -> list[Any]:
+        """Return the value of each task. Work that a dead worker held is done again.
+
+        A task that kills every worker that takes it is an error, or with `spare` gives `CRASHED`.
+        """
+        results: dict[int, Any] = {}
+        with self._bar(len(tasks), label) as bar:
+
+            def finished(index: int, value: Any) -> None:
+                if value is _LOST and not spare:
+                    raise DataError(f"{label.lower()} failed: {CRASHED}; try fewer workers")
+                results[index] = CRASHED if value is _LOST else value
+                bar.update()
+
+            if self.client:
+                for index, value in _on_cluster(self.client, tasks):
+                    finished(index, value)
+            else:
+                for _ in range(2):  # a worker may have been killed from outside
+                    self._locally({i: t for i, t in enumerate(tasks) if i not in results}, finished)
+                for i in sorted(set(range(len(tasks))) - set(results)):  # now find the culprit
+                    if not self._locally({i: tasks[i]}, finished):
+                        finished(i, _LOST)
+        return [results[i] for i in range(len(tasks))]
+
+    def stream(self, writing: Delayed, label: str) -> None:
+        """Run a graph that writes an array. The model's kernels release the GIL, so threads do."""
+        if self.client:
+            self.compute([writing], label)
+            return
+        with self._bar(None, label) as bar:
+
+            def count(graph: Any) -> None:
+                bar.total = len(graph)
+
+            with Callback(start=count, posttask=lambda *_: bar.update()):
+                writing.compute(scheduler="threads", num_workers=self.workers)
+
+    def _locally(self, tasks: dict[int, Delayed], finished: Finished) -> bool:
+        """Return False if a worker died."""
+        indices = {task.key: index for index, task in tasks.items()}
+
+        def report(key: Any, value: Any, *_: Any) -> None:
+            if key in indices:
+                finished(indices[key], value)
+
+        try:
+            with Callback(posttask=report):
+                if tasks:
+                    scheduler = self.named or self._pool()
+                    dask.compute(*tasks.values(), scheduler=scheduler, optimize_graph=False)
+        except loky.BrokenProcessPool:
+            return False
+        return True
+
+    def _pool(self) -> Any:
+        return loky.get_reusable_executor(
+            self.workers,
+            timeout=60,
+            initializer=_start_worker,
+            initargs=(os.getpid(),),
+            env=_ONE_THREAD,
+        )
+
+    def _bar(self, total: int | None, label: str) -> tqdm:
+        pause = 0.2 if sys.stderr and sys.stderr.isatty() else 5.0  # a log wants few lines
+        hidden = not self.progress or total == 0
+        return tqdm(total=total, desc=label, disable=hidden, mininterval=pause)
+
+
+def _active_client() -> Any:
+    if "distributed" not in sys.modules:  # it is slow to import, and without it there is no client
+        return None
+    try:
+        return sys.modules["distributed"].get_client()
+    except ValueError:
+        return None
+
+
+def _connect(address: str) -> Any:
+    from distributed import Client
+
+    try:
+        return Client(address, timeout=CONNECT_SECONDS)
+    except (OSError, ValueError, TypeError) as error:
+        raise DataError(
+            f"cannot reach a dask scheduler at {address} ({str(error).splitlines()[0][:80]}); "
+            "check the address, such as tcp://127.0.0.1:8786, and that the scheduler is running"
+        ) from None
+
+
+def _on_cluster(client: Any, tasks: Sequence[Delayed]) -> Iterator[tuple[int, Any]]:
+    from distributed import KilledWorker, as_completed
+
+    futures = client.compute(list(tasks))
+    indices = {future.key: index for index, future in enumerate(futures)}
+    try:
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                yield indices[future.key], future.result()
+            except KilledWorker:
+                yield indices[future.key], _LOST
+    except CancelledError:
+        raise DataError(
+            "the dask scheduler was lost or cancelled the work; run again to resume"
+        ) from None
+    except ModuleNotFoundError as error:
+        raise DataError(f"the cluster lacks {error.name}; install groundeffect there too") from None
+    finally:
+        for future in futures:
+            future.release()

@@ -1,0 +1,1 @@
+"""One module for each whole job that a user can ask for."""

@@ -1,0 +1,63 @@
+"""What one PIV file holds."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from groundeffect.data.fields.calibration import missing_settings
+from groundeffect.data.fields.continuity import continuity_warnings
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.opening import read_field, reading
+from groundeffect.data.source import Source
+
+
+def first_frame(path: Path, options: ReadOptions) -> xr.Dataset:
+    """Load a file's first frame, with the number of frames as an attribute."""
+    with reading(path), read_field(Source(path), options).to_dataset() as field:
+        frames = field.sizes.get("frame", 1)
+        first = field.isel(frame=0, missing_dims="ignore").compute(scheduler="synchronous")
+    return first.assign_attrs(frames=frames, source=path.name)
+
+
+def mean_flow(field: xr.Dataset) -> tuple[complex, str | None]:
+    """The mean of u + iv, and the axis that it runs along if there is a clear stream."""
+    vectors = (field.u + 1j * field.v).values
+    vectors = vectors[np.isfinite(vectors)]
+    if not vectors.size:
+        return complex(np.nan, np.nan), None
+    mean = complex(vectors.mean())
+    along, axis = (mean.real, "x") if abs(mean.real) >= abs(mean.imag) else (mean.imag, "y")
+    clear = abs(along) > 0.8 * np.abs(vectors).mean()
+    return mean, f"{'+' if along > 0 else '-'}{axis}" if clear else None
+
+
+def describe(field: xr.Dataset) -> str:
+    length, speed = field.x.attrs["units"], field.u.attrs["units"]
+    frames, (mean, direction) = field.attrs["frames"], mean_flow(field)
+    valid = int(field.u.count())
+    lines = {
+        "file": field.attrs["source"],
+        "format": field.attrs["format"],
+        "frames": f"{frames}" + ("; the figures below are for the first" if frames > 1 else ""),
+        "grid": f"{field.x.size} × {field.y.size} (x × y)",
+        **{axis: _axis(field[axis]) for axis in "xy"},
+        "units": f"length {length}, velocity {speed}",
+        "valid": f"{valid / field.u.size:.1%} ({valid} of {field.u.size} vectors)",
+        "mean flow": f"u = {mean.real:.4g}, v = {mean.imag:.4g} ({speed}), "
+        + f"{np.degrees(np.angle(mean)):z.0f}° from +x towards +y",
+        "direction": direction or "no clear stream along an axis",
+    }
+    notes = field.attrs["warnings"].splitlines() + continuity_warnings(field)
+    rows = [*lines.items(), *(("warning", note) for note in notes)]
+    units = {name: field[name].attrs["units"] for name in "xyuv"}
+    if needs := missing_settings(units, field.attrs.get("pulse_separation")):
+        rows.append(("to run", f"give {needs}"))
+    return "\n".join(f"{name:<11}{text}" for name, text in rows)
+
+
+def _axis(axis: xr.DataArray) -> str:
+    steps = np.diff(axis.values)
+    even = np.ptp(steps) < 0.02 * steps.mean()
+    step = f"{steps.mean():.4g}" if even else f"{steps.min():.4g} to {steps.max():.4g}"
+    return f"{axis.values[0]:.6g} to {axis.values[-1]:.6g} ({axis.attrs['units']}), step {step}"

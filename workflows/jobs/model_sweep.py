@@ -1,0 +1,31 @@
+"""Write the model on a grid, a chunk at a time."""
+
+import shutil
+import warnings
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from groundeffect.data.atomic import replacing
+from groundeffect.data.errors import DataError, naming
+from groundeffect.data.readers.zarr_store import is_store
+from groundeffect.workflows.execution.engine import Engine
+from groundeffect.workflows.report.provenance import stamp
+
+
+def write_grid(grid: xr.Dataset, path: Path, engine: Engine) -> None:
+    """Stream a lazy grid to Zarr if the name ends in .zarr, and otherwise to NetCDF."""
+    grid, path = grid.assign_attrs(stamp()), path.absolute()
+    zarr = path.suffix.lower() == ".zarr"
+    store = is_store(path)
+    if path.exists() and (path.is_dir() != zarr or (zarr and not store)):
+        raise DataError(f"{path} is in the way; name a .nc file or a .zarr store")
+    with naming(path), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Consolidated metadata")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as scratch:
+            write: Any = grid.to_zarr if zarr else grid.to_netcdf
+            engine.stream(write(scratch, compute=False), "Evaluating")
+            if store:  # a folder cannot be renamed onto another
+                shutil.rmtree(path)

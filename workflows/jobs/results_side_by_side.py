@@ -1,0 +1,68 @@
+"""Compare two or more results: a repeat, another Reynolds number, or a simulation."""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from groundeffect.data import DataError, open_results
+from groundeffect.data.source import Source
+from groundeffect.data.stored_results import results_file, write_csv, write_netcdf
+from groundeffect.pipeline.comparison.between_results import align_results
+from groundeffect.workflows.execution.staging import staged
+from groundeffect.workflows.report.provenance import stamp
+
+
+def compare_results(
+    results: Sequence[str | os.PathLike[str]],
+    output: str | os.PathLike[str],
+    *,
+    figures: bool = True,
+) -> xr.Dataset:
+    """Align results on their shared cases, and take each one's difference from the first.
+
+    Writes comparison.nc, comparison.csv and figures/comparison.png and .pdf.
+    """
+    if isinstance(results, str) or len(results) < 2:
+        raise DataError("give a list of two or more results to compare")
+    files = [results_file(path) for path in results]
+    loaded = [open_results(file) for file in files]
+    titles = [result.attrs["title"] for result in loaded]
+    names = [f"{t} ({i})" if titles.count(t) > 1 else t for i, t in enumerate(titles, 1)]
+    compared = align_results(loaded, names)
+    checksums = {str(file): Source(file).checksum() for file in files}
+    compared.attrs |= {"input_sha256": json.dumps(checksums), **stamp()}
+    with staged(Path(output), files, job="comparison") as scratch:
+        write_netcdf(compared, scratch / "comparison.nc")
+        table = compared.to_dataframe().dropna(subset="difference").reset_index()
+        write_csv(table, scratch / "comparison.csv")
+        if figures:
+            from groundeffect.workflows.report.figures.several_results import draw_comparison
+
+            (scratch / "figures").mkdir()
+            draw_comparison(compared, scratch)
+    return compared
+
+
+def describe_differences(compared: xr.Dataset) -> str:
+    lines = [f"Differences in Γ* from: {compared.campaign.values[0]}"]
+    for i, name in enumerate(compared.campaign.values[1:], 1):
+        one = compared.isel(campaign=i)
+        # A baseline is zero in every campaign, with no uncertainty, and so says nothing.
+        telling = one.difference.notnull() & ((one.alpha != 0) | (one.difference != 0))
+        values = one.difference.values[telling.values]
+        lines.append(f"  {name}: {values.size} shared cases")
+        if values.size:
+            lines[-1] += f", mean {values.mean():+.4f}, RMS {np.sqrt(np.mean(values**2)):.4f}"
+        if judged := int(one.significance.count()):
+            beyond = int((abs(one.significance) > 2).sum())
+            lines[-1] += f"; {beyond} of {judged} exceed twice their standard uncertainty"
+    unknown = {t for text in compared.unknown_terms.values.ravel() for t in text.split(", ") if t}
+    if unknown:
+        lines.append(
+            f"Unknown terms ({', '.join(sorted(unknown))}) make that significance too high."
+        )
+    return "\n".join(lines)

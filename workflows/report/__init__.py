@@ -1,0 +1,1 @@
+"""What a result says to its reader: findings, messages, figures and the page."""

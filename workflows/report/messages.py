@@ -1,0 +1,97 @@
+"""What a result tells its reader in words, in the terminal and in the report."""
+
+import re
+import textwrap
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from groundeffect.data.cases.finding import case_label
+from groundeffect.data.stored_results import case_table
+from groundeffect.pipeline.comparison.summary import summarise
+
+from .findings import findings
+
+
+def _grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
+    """One line for each distinct message, naming the cases that it concerns."""
+    cases: dict[str, list[str]] = {}
+    for label, message in messages:
+        cases.setdefault(message, []).append(label)
+    lines = []
+    for message, labels in cases.items():
+        more = f" and {len(labels) - 3} more" if len(labels) > 3 else ""
+        lines.append(f"{'; '.join(labels[:3])}{more}: {message}")
+    return lines
+
+
+def problems(results: xr.Dataset) -> list[str]:
+    """The cases that have no value, and why."""
+    rows = case_table(results).itertuples()
+    return _grouped((case_label(r.alpha, r.d_star), r.status) for r in rows if r.status != "ok")
+
+
+def all_warnings(results: xr.Dataset) -> list[str]:
+    """The campaign's warnings, then those of its cases."""
+    return results.attrs["warnings"].splitlines() + _grouped(
+        (case_label(row.alpha, row.d_star), line)
+        for row in case_table(results).itertuples()
+        for line in row.warnings.splitlines()
+    )
+
+
+def campaign_warnings(results: xr.Dataset) -> list[str]:
+    """Signs of a wrong setting that show only when the cases are taken together."""
+    agreement = np.sign(results.gamma * results.gamma_model).where(results.alpha != 0)
+    if agreement.sum() < 0:
+        return [
+            "most circulations have the opposite sign to the model's; check `up` in [rig], and "
+            "that alpha is positive nose-up and circulation positive clockwise"
+        ]
+    return []
+
+
+def number(value: float, style: str) -> str:
+    """Format a value, or a dash where there is none."""
+    return "–" if np.isnan(value) else format(value, re.sub(r"^\+?", r"\g<0>z", style))
+
+
+def _span(low: float, high: float, style: str) -> str:
+    return f"{number(low, style)} to {number(high, style)}"
+
+
+def summary_table(results: xr.Dataset) -> pd.DataFrame:
+    """The summary with its numbers as text."""
+    rows = [
+        {
+            "grouping": row.grouping,
+            "group": row.group,
+            "cases": str(row.cases),
+            "bias": number(row.bias, "+.4f"),
+            "RMS": number(row.rms, ".4f"),
+            "range": _span(row.min, row.max, "+.4f"),
+            "rel. bias": number(row.relative_bias, "+.1%"),
+            "rel. RMS": number(row.relative_rms, ".1%"),
+            "rel. range": _span(row.relative_min, row.relative_max, "+.1%"),
+        }
+        for row in summarise(results).itertuples()
+    ]
+    return pd.DataFrame(rows)
+
+
+def terminal_summary(results: xr.Dataset) -> str:
+    """What a run prints when it ends."""
+    lines = [results.attrs["title"]]
+    lines += [
+        "",
+        *(textwrap.fill(f"- {s}", 100, subsequent_indent="  ") for s in findings(results)),
+    ]
+    table = summary_table(results)
+    if len(table):
+        heading, *rows = table.drop(columns="grouping").to_string(index=False).splitlines()
+        lines += ["", "Deviation of Γ* from the model", heading]
+        for i, row in enumerate(rows):
+            lines += [""] * bool(i and table.grouping[i] != table.grouping[i - 1]) + [row]
+    return "\n".join(lines)

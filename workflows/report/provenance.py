@@ -1,0 +1,45 @@
+"""What a result records of its own making."""
+
+import json
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from groundeffect.data.stored_results import FORMAT_VERSION
+from groundeffect.pipeline.prediction import Model
+
+_PACKAGES = ("groundeffect", "numpy", "scipy", "pandas", "xarray", "dask", "numba")
+
+
+@cache
+def stamp() -> dict[str, Any]:
+    """The format's version and the packages'."""
+    versions = {name: version(name) for name in _PACKAGES}
+    return {"format_version": FORMAT_VERSION, "package_versions": json.dumps(versions)}
+
+
+def with_provenance(
+    results: xr.Dataset,
+    title: str,
+    model: Model,
+    settings: dict[str, Any],
+    checksums: dict[str, str],
+) -> xr.Dataset:
+    """Add the settings, the versions and the checksum of every input."""
+    names = {"units": "1", "long_name": "input file"}
+    return (
+        results.assign_coords(input_file=("input_file", np.array(list(checksums), object), names))
+        .assign(input_sha256=("input_file", np.array(list(checksums.values()), object)))
+        .assign_attrs(
+            title=title,
+            section=model.section.name,
+            channel_width=model.channel_width or np.inf,
+            reference=model.reference,
+            subtract_baseline=int(model.subtract_baseline),
+            settings=json.dumps(settings, ensure_ascii=False),
+            **stamp(),
+        )
+    )

@@ -1,0 +1,81 @@
+"""Write a result's files: the dataset, the table, the figures and the report."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+from dask.delayed import delayed
+
+from groundeffect.data.cases.finding import case_stem
+from groundeffect.data.stored_results import case_table, write_csv, write_netcdf
+from groundeffect.model import ModelError
+from groundeffect.pipeline import CaseError, Rig
+from groundeffect.pipeline.comparison.field_difference import compare_field
+from groundeffect.pipeline.measure import flow_field
+from groundeffect.pipeline.prediction import Model
+from groundeffect.workflows.execution.cache import load_mean
+from groundeffect.workflows.execution.engine import Engine
+
+from .provenance import stamp
+
+Key = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class StoredCase:
+    """Where a case's mean field is kept, and how to orient it."""
+
+    path: Path
+    rig: Rig
+    min_frames: int
+
+
+def write_outputs(
+    results: xr.Dataset,
+    model: Model,
+    stored: dict[Key, StoredCase],
+    folder: Path,
+    engine: Engine | None,
+) -> None:
+    """Write into `folder`. Without an engine, leave out the figures and the report."""
+    write_netcdf(results, folder / "results.nc")
+    write_csv(case_table(results), folder / "results.csv")
+    if engine is None:
+        return
+    from .figures import overview  # Matplotlib is slow to import
+    from .page import write_report
+
+    for name in ("figures", "fields") if stored else ("figures",):
+        (folder / name).mkdir()
+    folder, small = folder.absolute(), results.drop_dims("input_file")
+    jobs = [partial(overview.draw, name, small, model, folder) for name in overview.chosen(small)]
+    cases = [
+        partial(_draw_case, case, small.sel(alpha=alpha, d_star=d_star), model, folder)
+        for (alpha, d_star), case in stored.items()
+    ]
+    drawn = engine.compute([delayed(job)() for job in jobs + cases], "Drawing figures")
+    by_case = dict(zip(stored, drawn[len(jobs) :], strict=True))
+    write_report(results, drawn[: len(jobs)], by_case, folder / "report.html")
+
+
+def _draw_case(case: StoredCase, result: xr.Dataset, model: Model, folder: Path) -> list[object]:
+    """Draw the mean field, even of a failed case, and write and draw its comparison."""
+    from .figures import field_pictures
+
+    alpha, d_star = result.alpha.item(), result.d_star.item()
+    try:
+        mean = load_mean(case.path, blocks=False)
+        field = flow_field(mean, case.rig, alpha, d_star, model, case.min_frames)
+    except CaseError:
+        return []
+    pictures: list[object] = [field_pictures.draw_mean(field, result, model, folder)]
+    if result.gamma_raw.notnull() and result.gamma_model.notnull():
+        try:
+            compared = compare_field(field, alpha, d_star, model)
+        except ModelError:  # all but touching the wall; the circulation stands without the picture
+            return pictures
+        compared.attrs |= {"title": result.attrs["title"], **stamp()}
+        write_netcdf(compared, folder / "fields" / f"{case_stem(alpha, d_star)}.nc")
+        pictures.append(field_pictures.draw_difference(compared, result, model, folder))
+    return pictures

@@ -1,0 +1,1 @@
+"""Circulation of a wing near a wall from PIV, beside the exact potential flow."""
