@@ -1,17 +1,24 @@
 """The model as a campaign uses it: one section in one tunnel, with one baseline rule."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from groundeffect.model import Aerofoil, evaluate_grid
+from groundeffect.model import Aerofoil, ModelError, evaluate_grid
 from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.geometry.placement import about_reference, chord_fraction
-from groundeffect.model.geometry.section_names import FLAT_PLATE
-from groundeffect.model.geometry.shapes import Section
+from groundeffect.model.geometry.section_names import FLAT_PLATE, parse_section, section_file
+from groundeffect.model.geometry.shapes import Arc, Section, Spline, ThickPlate
+from groundeffect.model.panels.aerofoil import checked_width
+
+_ATTRIBUTES = ("section", "channel_width", "reference", "subtract_baseline")
 
 
 @dataclass(frozen=True)
@@ -19,7 +26,35 @@ class Model:
     section: Section = FLAT_PLATE
     reference: str = "leading_edge"
     subtract_baseline: bool = True
-    channel_width: float | None = None  # in chords
+    channel_width: float | None = None  # in chords; None, or inf, is one wall
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "channel_width", checked_width(self.channel_width, d_star=[]))
+
+    def attrs(self) -> dict[str, Any]:
+        """Attributes that NetCDF can hold, from which `from_attrs` rebuilds this model."""
+        return {
+            "section": self.section.name,
+            "channel_width": self.channel_width or np.inf,
+            "reference": self.reference,
+            "subtract_baseline": int(self.subtract_baseline),
+            **_beyond_the_name(self.section),
+        }
+
+    @classmethod
+    def from_attrs(cls, attrs: Mapping[Any, Any]) -> Self:
+        """The model that these attributes describe. No file is read, and nothing is guessed.
+
+        Raises ModelError if one is missing, or if a coordinate file is known only by its name.
+        """
+        if missing := [name for name in _ATTRIBUTES if name not in attrs]:
+            raise ModelError(f"the model is unknown without the attributes {', '.join(missing)}")
+        return cls(
+            section=_section_from(attrs),
+            reference=str(attrs["reference"]),
+            subtract_baseline=bool(attrs["subtract_baseline"]),
+            channel_width=float(attrs["channel_width"]),
+        )
 
     def raw(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.DataArray:
         """Γ* with nothing subtracted. It is NaN where the wing touches a wall, or all but does."""
@@ -58,3 +93,56 @@ class Model:
         origin = wing.on_chord(chord_fraction(self.reference))
         field = wing.solve().field(np.add(x, origin.real), np.add(y, origin.imag))
         return field.u.values, field.v.values
+
+
+def _named_section(name: str) -> Section | None:
+    """The section that calls itself exactly this. A file of that name is never opened."""
+    if section_file(name, Path()) is None:
+        with suppress(ModelError):
+            section = parse_section(name)
+            if section.name == name:
+                return section
+    return None
+
+
+def _beyond_the_name(section: Section) -> dict[str, Any]:
+    """What a section's name leaves out, which for most named sections is nothing."""
+    if isinstance(section, Spline):
+        points = np.array(section.points)
+        attrs = {
+            "section_coordinates": np.column_stack([points.real, points.imag]).ravel(),  # x, y, ...
+            "section_corners": np.array(section.corners, np.int32),
+            "section_nose": section.nose,
+            "section_inverted": int(section.inverted),
+        }
+        if section.notes:
+            attrs["section_notes"] = "\n".join(section.notes)
+        return attrs
+    # A name rounds its percentage to six digits.
+    if isinstance(section, Arc) and _named_section(section.name) != section:
+        return {"section_camber": section.camber}
+    if isinstance(section, ThickPlate) and _named_section(section.name) != section:
+        return {"section_thickness": section.thickness}
+    return {}
+
+
+def _section_from(attrs: Mapping[Any, Any]) -> Section:
+    name = str(attrs["section"])
+    if "section_coordinates" in attrs:
+        x, y = np.reshape(attrs["section_coordinates"], (-1, 2)).T
+        return Spline(
+            name,
+            points=tuple(x + 1j * y),
+            corners=tuple(int(index) for index in attrs["section_corners"]),
+            nose=int(attrs["section_nose"]),
+            inverted=bool(attrs["section_inverted"]),
+            notes=tuple(attrs.get("section_notes", "").splitlines()),
+        )
+    section = _named_section(name)
+    if section is None:
+        raise ModelError(f"the section {name!r} came from coordinates that are not stored here")
+    if isinstance(section, Arc) and "section_camber" in attrs:
+        return replace(section, camber=float(attrs["section_camber"]))
+    if isinstance(section, ThickPlate) and "section_thickness" in attrs:
+        return replace(section, thickness=float(attrs["section_thickness"]))
+    return section
