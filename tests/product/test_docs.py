@@ -13,11 +13,13 @@ from helpers import ROOT
 from groundeffect.data.cases.finding import cases_from_table
 from groundeffect.pipeline.contours.quality import FLAGS
 from groundeffect.pipeline.variables import LONG_NAMES
-from groundeffect.workflows.campaign.settings import KEYS, read_settings
+from groundeffect.workflows.campaign.checking import read_settings
+from groundeffect.workflows.campaign.writing import key_table
 from groundeffect.workflows.demo.demo_campaign import write_demo
 
 PAGES = {page.name: page.read_text("utf-8") for page in sorted((ROOT / "docs").glob("*.md"))}
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+KEY_TABLE = re.compile(r"^\| Key \|.*(?:\n\|.*)*", re.MULTILINE)
 
 
 @pytest.mark.parametrize("page", [name for name in PAGES if BLOCK.search(PAGES[name])])
@@ -30,7 +32,7 @@ def test_examples_run(page, tmp_path):
         if mark == "notest":
             compile(code, page, "exec")
         elif language == "toml":
-            assert read_settings(tomllib.loads(code))
+            assert read_settings(tomllib.loads(code)).stated
             if mark:
                 (tmp_path / mark).write_text(code)
         elif language == "csv":
@@ -53,10 +55,20 @@ def test_links():
                 assert anchor in [h.lower().replace(" ", "-") for h in headings], (name, anchor)
 
 
-def test_every_key_variable_and_flag_is_documented():
+def test_the_table_of_keys_is_as_declared():
+    page = ROOT / "docs" / "campaign.md"
+    table = KEY_TABLE.search(PAGES[page.name])[0]
+    if os.environ.get("UPDATE_DOCS"):
+        page.write_text(PAGES[page.name].replace(table, key_table()), "utf-8")
+        table = KEY_TABLE.search(page.read_text("utf-8"))[0]
+    assert table == key_table(), (
+        "regenerate it: UPDATE_DOCS=1 pytest tests/product/test_docs.py -k table_of_keys"
+    )
+
+
+def test_every_variable_and_flag_is_documented():
     terms = [name for name in LONG_NAMES if name.startswith("uncertainty_")]
     expected = {
-        "campaign.md": [key.rpartition(".")[2] for key in KEYS],
         "results.md": [name for name in LONG_NAMES if name not in terms],
         "uncertainty.md": [*FLAGS, *(term.removeprefix("uncertainty_") for term in terms)],
     }

@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from groundeffect.data.cases.finding import (
     Case,
@@ -24,20 +24,16 @@ from groundeffect.pipeline.comparison.budget import Tolerances
 from groundeffect.pipeline.measure import Contour
 from groundeffect.pipeline.prediction import Model
 
-from .settings import read_settings, read_toml, shown
-
-_EXAMPLES = {
-    "chord": 'chord = "95 mm"',
-    "speed": 'speed = "0.11 m/s"',
-    "rig.origin": 'origin = ["0 mm", "0 mm"], the position of the reference point in the files',
-}
+from .checking import read_settings, read_toml, required
+from .settings import DataSettings, ModelSettings, Settings, UncertaintySettings
+from .values import MIDDLE, Tolerance
 
 
 @dataclass(frozen=True)
 class Campaign:
     title: str
     text: str  # the campaign file as written
-    settings: dict[str, Any]  # its values, in SI
+    settings: dict[str, Any]  # those in force, in SI, as results.nc records them
     sources: list[Path]  # the campaign file and the tables that it names
     cases: list[Case]
     rigs: list[Rig]  # one a case
@@ -69,28 +65,106 @@ def load_campaign(source: CampaignSource, cases: GivenCases = None) -> Campaign:
             raise DataError(str(error)) from None
 
 
-def _section(settings: dict[str, Any], name: str, *, without: tuple[str, ...] = ()) -> Any:
-    entries = {k.split(".")[1]: v for k, v in settings.items() if k.startswith(f"{name}.")}
-    return {key: value for key, value in entries.items() if key not in without}
+def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) -> Campaign:
+    chord = required(settings.chord, "chord")
+    root = file.parent if file else Path()
+    cases, notes, tables = _find_cases(settings.data, given, root)
+    sources = [file, *tables] if file else tables
+    rigs = [_rig(case, settings, chord) for case in cases]
+    model = _model(settings, chord, root)
+    notes += model.section.notes
+    notes += [note for source in sources for note in code_page_warnings(source)]
+    if coordinates := section_file(settings.model.section_name, root):
+        sources.append(coordinates)
+    return Campaign(
+        title=root.resolve().name if settings.title is None else settings.title,
+        text=text,
+        settings=_in_force(settings),
+        sources=sources,
+        cases=_with_height(cases, settings.model, chord),
+        rigs=rigs,
+        options=_read_options(settings.data),
+        threshold=settings.outliers.threshold_in_force,
+        contour=Contour(
+            box=settings.contour.box,
+            max_bridged=settings.contour.max_bridged,
+            min_frames=settings.outliers.min_frames,
+        ),
+        tolerances=_tolerances(settings.uncertainty, chord, min(rig.speed for rig in rigs)),
+        model=model,
+        notes=notes,
+    )
 
 
-def _required(settings: dict[str, Any], key: str) -> Any:
-    if key not in settings:
-        raise DataError(f"{shown(key)} is missing; add a line such as {_EXAMPLES[key]}")
-    return settings[key]
+class _Found(NamedTuple):
+    cases: list[Case]
+    notes: list[str]
+    tables: list[Path]  # that were read to find them
 
 
-def _tolerances(stated: dict[str, Any], rigs: list[Rig]) -> Tolerances:
-    chord, speed = rigs[0].chord, min(rig.speed for rig in rigs)
-    for key, whole in (("height", chord), ("chord", chord), ("speed", speed)):
-        if key in stated:
-            stated[key] = stated[key].get("relative", 0) + stated[key].get("absolute", 0) / whole
-    return Tolerances(**stated)
+def _find_cases(data: DataSettings, given: GivenCases, root: Path) -> _Found:
+    if given is not None:
+        return _Found(cases_from_mapping(given, root), notes=[], tables=[])
+    if data.files is not None and data.table is None:
+        return _Found(*cases_from_pattern(data.files, root), tables=[])
+    if data.table is not None and data.files is None:
+        table = root / data.table.replace("\\", "/")
+        return _Found(*cases_from_table(table, root), tables=[table])
+    raise DataError('[data] needs either `files`, such as "alpha{alpha}/*.dat", or `table`')
 
 
-def _with_height(cases: list[Case], settings: dict[str, Any]) -> list[Case]:
+def _rig(case: Case, settings: Settings, chord: float) -> Rig:
+    return Rig(
+        chord=chord,
+        speed=case.speed or required(settings.speed, "speed"),
+        origin=case.origin or required(settings.rig.origin, "rig.origin"),
+        flow=settings.rig.flow,
+        up=settings.rig.up,
+        origin_on=settings.rig.origin_on,
+    )
+
+
+def _model(settings: Settings, chord: float, root: Path) -> Model:
+    width = settings.model.channel_width
+    return Model(
+        section=parse_section(settings.model.section_name, root),
+        reference=settings.rig.reference,
+        subtract_baseline=settings.baseline.subtract,
+        channel_width=None if width is None else width / chord,
+    )
+
+
+def _read_options(data: DataSettings) -> ReadOptions:
+    return ReadOptions(
+        length_unit=data.length_unit,
+        velocity_unit=data.velocity_unit,
+        scale=data.scale,
+        pulse_separation=data.pulse_separation,
+        flip_v=data.flip_v,
+        keep_replaced=data.keep_replaced,
+        zeros=data.zeros,
+        columns=data.columns or {},
+        cautious=True,
+    )
+
+
+def _tolerances(stated: UncertaintySettings, chord: float, slowest: float) -> Tolerances:
+    """An uncertainty in m/s is taken against the slowest stream, where it counts for most."""
+
+    def fraction(tolerance: Tolerance | None, whole: float) -> float:
+        return math.nan if tolerance is None else tolerance.fraction_of(whole)
+
+    return Tolerances(
+        angle=math.nan if stated.angle is None else stated.angle,
+        height=fraction(stated.height, chord),
+        chord=fraction(stated.chord, chord),
+        speed=fraction(stated.speed, slowest),
+    )
+
+
+def _with_height(cases: list[Case], model: ModelSettings, chord: float) -> list[Case]:
     """Place a wing whose files' names carry no height."""
-    width, height = settings.get("model.channel_width"), settings.get("model.height")
+    width, height = model.channel_width, model.height
     free = [math.isinf(case.d_star) for case in cases]
     if height is None:
         if width and any(free):
@@ -101,67 +175,27 @@ def _with_height(cases: list[Case], settings: dict[str, Any]) -> list[Case]:
         return cases
     if not any(free):
         raise DataError("`height` in [model] is for cases that have none of their own; remove it")
-    if height == "middle":
+    if height == MIDDLE:
         if not width:
             raise DataError('height = "middle" needs channel_width in [model]')
         height = width / 2
-    d_star = round(height / settings["chord"], 10)
+    d_star = round(height / chord, 10)  # so that 0.3 is not labelled 0.30000000000000004
     placed = [replace(c, d_star=d_star) if f else c for c, f in zip(cases, free, strict=True)]
     if len({(case.alpha, case.d_star) for case in placed}) < len(placed):
         raise DataError("`height` in [model] gives two cases the same angle and height; drop one")
     return placed
 
 
-def _build(settings: dict[str, Any], text: str, file: Path | None, given: GivenCases) -> Campaign:
-    chord = _required(settings, "chord")
-    root, sources = (file.parent, [file]) if file else (Path(), [])
-    notes: list[str] = []
-    if given is not None:
-        cases = cases_from_mapping(given, root)
-    elif ("data.files" in settings) == ("data.table" in settings):
-        raise DataError('[data] needs either `files`, such as "alpha{alpha}/*.dat", or `table`')
-    elif "data.files" in settings:
-        cases, notes = cases_from_pattern(settings["data.files"], root)
-    else:
-        sources.append(root / settings["data.table"].replace("\\", "/"))
-        cases, notes = cases_from_table(sources[-1], root)
-    rigs = [
-        Rig(
-            chord=chord,
-            speed=case.speed or _required(settings, "speed"),
-            origin=case.origin or _required(settings, "rig.origin"),
-            **_section(settings, "rig", without=("origin", "reference")),
-        )
-        for case in cases
-    ]
-    name = "inverted " * settings.get("model.inverted", False)
-    name += settings.get("model.section", "flat plate")
-    width = settings.get("model.channel_width")
-    model = Model(
-        section=parse_section(name, root),
-        reference=settings.get("rig.reference", "leading_edge"),
-        subtract_baseline=settings.get("baseline.subtract", True),
-        channel_width=width and width / chord,
-    )
-    notes += model.section.notes
-    notes += [note for source in sources for note in code_page_warnings(source)]
-    sources += filter(None, [section_file(name, root)])
-    median_test = settings.get("outliers.median_test", "outliers.threshold" in settings)
-    return Campaign(
-        title=settings.get("title", root.resolve().name),
-        text=text,
-        settings=settings,
-        sources=sources,
-        cases=_with_height(cases, settings),
-        rigs=rigs,
-        options=ReadOptions(
-            **_section(settings, "data", without=("files", "table")), cautious=True
-        ),
-        threshold=settings.get("outliers.threshold", 2.0) if median_test else None,
-        contour=Contour(
-            **_section(settings, "contour"), min_frames=settings.get("outliers.min_frames", 1)
-        ),
-        tolerances=_tolerances(_section(settings, "uncertainty"), rigs),
-        model=model,
-        notes=notes,
-    )
+def _in_force(settings: Settings) -> dict[str, Any]:
+    """What results.nc records: the defaults that shape the measurement, and all that was stated."""
+    record: dict[str, Any] = {
+        "rig.flow": settings.rig.flow,
+        "rig.up": settings.rig.up,
+        "rig.origin_on": settings.rig.origin_on,
+        "contour.max_bridged": settings.contour.max_bridged,
+        "outliers.threshold": settings.outliers.threshold_in_force,
+        "outliers.min_frames": settings.outliers.min_frames,
+    }
+    for path, value in settings.stated.items():
+        record[path] = {value.kind: value.size} if isinstance(value, Tolerance) else value
+    return record

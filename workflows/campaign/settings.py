@@ -1,210 +1,310 @@
-"""The keys of a campaign file, and how each value is read."""
+"""Every key of a campaign file, declared once.
 
-import difflib
-import re
-import tomllib
-from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
-from typing import Any
+The checks, the suggestions for misspelt keys, the table in docs/campaign.md and the file that
+`groundeffect init` writes all follow from these declarations. Values are held in SI.
+"""
 
-from groundeffect.data.errors import DataError, naming
-from groundeffect.data.names import FIELD_ROLES
-from groundeffect.data.text.decoding import parse_number, plain, read_text
-from groundeffect.data.units import parse_positive, parse_quantity
+# ruff: noqa: RUF009  (`key` and `section` return dataclass fields, not shared defaults)
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
 from groundeffect.model.geometry.placement import REFERENCES
-from groundeffect.pipeline.fields.orientation import DIRECTIONS, ORIGINS
+from groundeffect.pipeline.fields.orientation import DIRECTIONS, ORIGINS, Rig
+from groundeffect.pipeline.measure import Contour
+
+from . import values
+from .declaration import Key, Starter, key, keys_of, section, sections_of
+from .values import Tolerance
+
+MEDIAN_TEST_THRESHOLD = 2.0  # the usual one for the normalised median test
 
 
-def _text(value: Any) -> str:
-    if not isinstance(value, str):
-        raise DataError(f"{value!r} must be text in quotes")
-    return value
-
-
-def _switch(value: Any) -> bool:
-    if not isinstance(value, bool):
-        raise DataError(f"{value!r} must be true or false, without quotes")
-    return value
-
-
-def _number(value: Any) -> float:
-    return parse_number(str(value))
-
-
-def _fraction(value: Any) -> float:
-    percent = isinstance(value, str) and value.endswith("%")
-    share = _number(value[:-1]) / 100 if percent else _number(value)
-    if not 0 <= share <= 1:
-        raise DataError(f'{value!r} must be a fraction from 0 to 1, or a percentage such as "10%"')
-    return share
-
-
-def _one_of(choices: Iterable[str]) -> Callable[[Any], str]:
-    def read(value: Any) -> str:
-        word = plain(_text(value)).strip().lower()
-        word = word[:1] + word[1:].replace(" ", "_").replace("-", "_")
-        word = f"+{word}" if word in ("x", "y") else word
-        if word not in choices:
-            raise DataError(f"{value!r} must be one of {', '.join(choices)}")
-        return word
-
-    return read
-
-
-def _origin(value: Any) -> tuple[float, ...]:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise DataError('give two lengths, as in ["0 mm", "-13 mm"]')
-    return tuple(parse_quantity(part, "length") for part in value)
-
-
-def _box(value: Any) -> tuple[float, ...]:
-    try:
-        box = tuple(map(_number, value)) if isinstance(value, list | tuple) else ()
-    except DataError:
-        box = ()
-    if len(box) != 4 or box[0] >= box[1] or box[2] >= box[3]:
-        raise DataError("give [x0, x1, y0, y1] in chords, with x0 < x1 and y0 < y1")
-    return box
-
-
-def _columns(value: Any) -> dict[str, Any]:
-    if isinstance(value, list | tuple) and len(value) == len(FIELD_ROLES):
-        return dict(zip(FIELD_ROLES, value, strict=True))
-    if not isinstance(value, Mapping):
-        raise DataError('name them as in {x = "X", y = "Y", u = "Ux", v = "Uy"}')
-    return {role.lower(): column for role, column in value.items()}
-
-
-def _positive(value: Any) -> float:
-    if not (number := _number(value)) > 0:
-        raise DataError(f"{value!r} must be above zero")
-    return number
-
-
-def _count(value: Any) -> int:
-    if type(value) is not int or value < 1:
-        raise DataError(f"{value!r} must be a whole number of frames, 1 or more")
-    return value
-
-
-def _angle(value: Any) -> float:
-    return abs(_number(re.sub(r"^\s*±|(°|deg(rees?)?)\s*$", "", str(value).lower())))
-
-
-def _tolerance(kind: str) -> Callable[[Any], dict[str, float]]:
-    """A quantity, or a percentage of the chord or the speed."""
-
-    def read(value: Any) -> dict[str, float]:
-        text = str(value).strip().removeprefix("±")
-        if text.endswith("%") or text == "0":
-            return {"relative": _fraction(text)}
-        return {"absolute": abs(parse_quantity(text, kind))}
-
-    return read
-
-
-def _height(value: Any) -> float | str:
-    if str(value).strip().lower() in ("middle", "centre", "center"):
-        return "middle"
-    return parse_positive(value, "length")
-
-
-PLACEHOLDER = "FILL IN"
-KEYS: dict[str, Callable[[Any], Any]] = {
-    "title": _text,
-    "chord": lambda value: parse_positive(value, "length"),
-    "speed": lambda value: parse_positive(value, "speed"),
-    "data.files": _text,
-    "data.table": _text,
-    "data.length_unit": _text,
-    "data.velocity_unit": _text,
-    "data.scale": str,
-    "data.pulse_separation": str,
-    "data.flip_v": _switch,
-    "data.keep_replaced": _switch,
-    "data.zeros": _one_of(("valid", "invalid")),
-    "data.columns": _columns,
-    "rig.flow": _one_of(DIRECTIONS),
-    "rig.up": _one_of(DIRECTIONS),
-    "rig.reference": _one_of(REFERENCES),
-    "rig.origin": _origin,
-    "rig.origin_on": _one_of(ORIGINS),
-    "contour.box": _box,
-    "contour.max_bridged": _fraction,
-    "outliers.median_test": _switch,
-    "outliers.threshold": _positive,
-    "outliers.min_frames": _count,
-    "uncertainty.angle": _angle,
-    "uncertainty.height": _tolerance("length"),
-    "uncertainty.chord": _tolerance("length"),
-    "uncertainty.speed": _tolerance("speed"),
-    "baseline.subtract": _switch,
-    "model.section": _text,
-    "model.inverted": _switch,
-    "model.channel_width": lambda value: parse_positive(value, "length"),
-    "model.height": _height,
-}
-SECTIONS = list(dict.fromkeys(key.split(".")[0] for key in KEYS if "." in key))
-
-
-def read_toml(path: Path) -> tuple[dict[str, Any], str]:
-    """Return the file's tables and its text."""
-    text = read_text(path)
-    for attempt in (text, plain(text)):  # a typographic minus is valid only inside a string
-        try:
-            return tomllib.loads(attempt), text
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            cause = str(error)
-    raise DataError(
-        f"this is not valid TOML: {cause}. Put text and quantities in straight quotes, as in "
-        'chord = "95 mm", and write / in paths'
+@dataclass(frozen=True)
+class DataSettings:
+    files: str | None = key(
+        values.text,
+        "A [file pattern](#file-patterns)",
+        example='"alpha{alpha}_D{d_star}/*.vc7"',
+    )
+    table: str | None = key(
+        values.text,
+        "A [case table](#case-tables), instead of `files`",
+        example='"cases.csv"',
+    )
+    length_unit: str | None = key(
+        values.text,
+        "For files that state none. It must agree with any that a file states",
+        example='"mm"',
+        unset="the files' own",
+        hint='the files state none; such as {example} or "pixel"',
+    )
+    velocity_unit: str | None = key(
+        values.text,
+        "As `length_unit`, for u and v",
+        example='"m/s"',
+        unset="the files' own",
+        hint='such as {example} or "pixel/frame"',
+    )
+    scale: str | None = key(
+        str,
+        'For pixel data. It may be either way up, as in `"20 px/mm"`',
+        example='"0.05 mm/px"',
+        hint="for pixels, such as {example}",
+    )
+    pulse_separation: str | None = key(
+        str,
+        "For shifts a frame",
+        example='"500 us"',
+        unset="the files' own",
+        hint="for shifts a frame, such as {example}",
+    )
+    flip_v: bool = key(
+        values.switch,
+        "Reverse v alone, for writers that leave it opposite to y",
+        example="true",
+        default=False,
+    )
+    keep_replaced: bool = key(
+        values.switch,
+        "Count vectors that the PIV program replaced or interpolated",
+        example="false",
+        default=True,
+    )
+    zeros: str | None = key(
+        values.one_of(("valid", "invalid")),
+        'Whether exact zeros are `"valid"` or `"invalid"`',
+        example='"invalid"',
+        unset="by [format](formats.md#invalid-vectors)",
+    )
+    columns: dict[str, str | int] | None = key(
+        values.columns,
+        "Which column is which: names, or numbers from 1",
+        example='{x = "X", y = "Y", u = 4, v = 5, valid = "ok"}',
+        unset="by name",
     )
 
 
-def read_settings(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """Check every key and convert its value. Keys come back in lower case, as `section.key`."""
-    settings: dict[str, Any] = {}
-    unfilled = []
-    for name, content in tables.items():
-        if name.lower() in SECTIONS and isinstance(content, Mapping):
-            entries = [(f"{name}.{key}".lower(), value) for key, value in content.items()]
-        elif isinstance(content, Mapping):
-            close = difflib.get_close_matches(name.lower(), SECTIONS, 1)
-            hint = f"did you mean [{close[0]}]?" if close else f"use {', '.join(SECTIONS)}"
-            raise DataError(f"unknown section [{name}]; {hint}")
-        else:
-            entries = [(name.lower(), content)]
-        for key, value in entries:
-            if key not in KEYS:
-                raise DataError(f"unknown key {shown(key)}; {_suggestion(key)}")
-            if key in settings:
-                raise DataError(f"{shown(key)} is given twice; keep one")
-            if PLACEHOLDER in str(value):
-                unfilled.append(shown(key))
-                continue
-            with naming(shown(key)):
-                settings[key] = KEYS[key](value)
-    if unfilled:
-        raise DataError(f'replace "{PLACEHOLDER}" with your own value for {", ".join(unfilled)}')
-    return settings
+@dataclass(frozen=True)
+class RigSettings:
+    flow: str = key(
+        values.one_of(DIRECTIONS),
+        "Direction of the stream: `+x`, `-x`, `+y` or `-y`",
+        example='"-x"',
+        default=Rig.flow,
+        starter=Starter.BLANK,
+        hint="of the stream: +x, -x, +y or -y",
+    )
+    up: str = key(
+        values.one_of(DIRECTIONS),
+        "Away from the ground, where the nose points at α > 0",
+        example='"-y"',
+        default=Rig.up,
+        starter=Starter.BLANK,
+        hint="away from the ground, where the nose points at alpha > 0",
+    )
+    reference: str = key(
+        values.one_of(REFERENCES),
+        "The point whose height is D*; or `quarter_chord`, `mid_chord`, `trailing_edge`",
+        example='"mid_chord"',
+        default="leading_edge",
+        starter=Starter.DEFAULT,
+        hint="whose height is d_star; or quarter_chord, mid_chord, trailing_edge",
+    )
+    origin: tuple[float, float] | None = key(
+        values.origin,
+        "Two lengths: where the reference point is",
+        example='["0 mm", "0 mm"]',
+        unset="required",
+        starter=Starter.BLANK,
+        hint='such as ["0 mm", "-13 mm"]',
+        if_missing="the position of the reference point in the files",
+    )
+    origin_on: str = key(
+        values.one_of(ORIGINS),
+        '`"ground"` if `origin` is instead the point of the wall below the reference point',
+        example='"ground"',
+        default=Rig.origin_on,
+        starter=Starter.DEFAULT,
+        hint='the reference point; or "ground", the point of the wall below it',
+    )
 
 
-def shown(key: str) -> str:
-    """A key as a message names it."""
-    section, _, name = key.rpartition(".")
-    return f"`{name}` in [{section}]" if section else f"`{name}`"
+@dataclass(frozen=True)
+class ContourSettings:
+    box: tuple[float, float, float, float] | None = key(
+        values.box,
+        "`[x0, x1, y0, y1]` in chords from the reference point, x downstream and y up",
+        example="[-0.15, 1.1, -0.125, 0.2]",
+        unset="[chosen from the data](uncertainty.md#automatic-contours)",
+        starter=Starter.EXAMPLE,
+        hint="x0, x1, y0, y1 in chords from the reference point",
+    )
+    max_bridged: float = key(
+        values.fraction,
+        "The largest share of the contour that may be bridged",
+        example='"10%"',
+        default=Contour.max_bridged,
+    )
 
 
-def _suggestion(key: str) -> str:
-    section, _, name = key.rpartition(".")
-    if name in SECTIONS:
-        keys = (known.partition(".")[2] for known in KEYS if known.startswith(f"{name}."))
-        return f"[{name}] is a section, which takes {', '.join(keys)}"
-    here = [known for known in KEYS if known.rpartition(".")[0] == section]
-    by_name = {known.rpartition(".")[2]: known for known in [*reversed(KEYS), *here]}
-    close = difflib.get_close_matches(name, by_name, 1, 0.5)
-    if not close:
-        return "the keys here are " + ", ".join(known.rpartition(".")[2] for known in here)
-    meant = by_name[close[0]]
-    place = ", above the first [section]" if section and "." not in meant else ""
-    return f"did you mean {shown(meant)}{place}?"
+@dataclass(frozen=True)
+class OutlierSettings:
+    median_test: bool | None = key(
+        values.switch,
+        "Apply the normalised median test to each frame before averaging",
+        example="true",
+        unset="`false`",
+    )
+    threshold: float | None = key(
+        values.positive,
+        "Its threshold. Giving one switches the test on",
+        example="3",
+        unset=f"`{MEDIAN_TEST_THRESHOLD:g}`",
+    )
+    min_frames: int = key(
+        values.count,
+        "Drop a mean vector that is valid in fewer frames",
+        example="10",
+        default=Contour.min_frames,
+    )
+
+    @property
+    def threshold_in_force(self) -> float | None:
+        """The median test's threshold, or None if the test is off."""
+        if self.median_test is None:
+            return self.threshold
+        if not self.median_test:
+            return None
+        return self.threshold or MEDIAN_TEST_THRESHOLD
+
+
+@dataclass(frozen=True)
+class UncertaintySettings:
+    angle: float | None = key(
+        values.angle,
+        "Of each setting of α",
+        example='"0.05 deg"',
+        unset="unknown",
+        starter=Starter.EXAMPLE,
+    )
+    height: Tolerance | None = key(
+        values.tolerance("length"),
+        "Of each height: a length, or a percentage of the chord",
+        example='"0.3 mm"',
+        unset="unknown",
+        starter=Starter.EXAMPLE,
+    )
+    chord: Tolerance | None = key(
+        values.tolerance("length"),
+        "A length or a percentage",
+        example='"0.1 mm"',
+        unset="unknown",
+        starter=Starter.EXAMPLE,
+    )
+    speed: Tolerance | None = key(
+        values.tolerance("speed"),
+        "A speed or a percentage",
+        example='"1%"',
+        unset="unknown",
+        starter=Starter.EXAMPLE,
+    )
+
+
+@dataclass(frozen=True)
+class BaselineSettings:
+    subtract: bool = key(
+        values.switch,
+        "Subtract α = 0 at the same height, from data and model alike",
+        example="false",
+        default=True,
+    )
+
+
+@dataclass(frozen=True)
+class ModelSettings:
+    section: str = key(
+        values.text,
+        'Or `"NACA 0012"`, `"plate 4%"`, `"arc 5%"` or a coordinate file: '
+        "see [sections](sections.md)",
+        example='"NACA 0012"',
+        default="flat plate",
+        starter=Starter.DEFAULT,
+        hint='or {example}, "plate 4%", "arc 5%", or a coordinate file',
+    )
+    inverted: bool = key(
+        values.switch,
+        "Mirror the section in its chord, as on a racing car",
+        example="true",
+        default=False,
+    )
+    channel_width: float | None = key(
+        values.length,
+        "A second wall, this far from the ground",
+        example='"0.93 m"',
+        unset="none",
+        starter=Starter.EXAMPLE,
+        hint="a second wall, this far from the ground",
+    )
+    height: float | Literal["middle"] | None = key(
+        values.height,
+        "For cases whose names or table give no height: the reference point's distance from the "
+        'ground, or `"middle"` of the channel',
+        example='"middle"',
+        unset="free air",
+        starter=Starter.EXAMPLE,
+        hint="or a length, if the names carry no height",
+    )
+
+    @property
+    def section_name(self) -> str:
+        """The section as the model names it."""
+        return f"inverted {self.section}" if self.inverted else self.section
+
+
+@dataclass(frozen=True)
+class Settings:
+    title: str | None = key(
+        values.text,
+        "Shown on every figure. Say here if the data are simulated",
+        example='"Plate above a wall"',
+        unset="the folder's name",
+    )
+    chord: float | None = key(
+        values.length,
+        "The chord, c",
+        example='"95 mm"',
+        unset="required",
+        starter=Starter.BLANK,
+    )
+    speed: float | None = key(
+        values.speed,
+        "The free stream's speed, U",
+        example='"0.11 m/s"',
+        unset="required",
+        starter=Starter.BLANK,
+        hint="the free stream, such as {example}",
+    )
+    data: DataSettings = section(DataSettings)
+    rig: RigSettings = section(RigSettings, "In the files' own axes", hint="in the files' own axes")
+    contour: ContourSettings = section(
+        ContourSettings, preface="Without a box, contours are chosen from the data."
+    )
+    outliers: OutlierSettings = section(OutlierSettings)
+    uncertainty: UncertaintySettings = section(
+        UncertaintySettings,
+        "Standard uncertainties. For a bound ±a, give a/√3",
+        hint="standard uncertainties; any that you leave out is reported as unknown",
+    )
+    baseline: BaselineSettings = section(BaselineSettings)
+    model: ModelSettings = section(ModelSettings)
+    # The values that the file itself gives, in its order, under the names in KEYS.
+    stated: dict[str, Any] = field(default_factory=dict)
+
+
+SECTIONS = sections_of(Settings)
+KEYS: dict[str, Key] = {declared.name: declared for declared in keys_of(Settings)} | {
+    f"{name}.{declared.name}": declared
+    for name, part in SECTIONS.items()
+    for declared in keys_of(part.record)
+}

@@ -17,7 +17,7 @@ from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.text.decoding import plain
 from groundeffect.model import ModelError, evaluate_grid
 from groundeffect.pipeline import CaseError
-from groundeffect.workflows.campaign.settings import PLACEHOLDER
+from groundeffect.workflows.campaign.declaration import PLACEHOLDER
 from groundeffect.workflows.demo.demo_campaign import run_demo
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.jobs.inspection import describe, first_frame

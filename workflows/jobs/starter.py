@@ -1,6 +1,5 @@
 """Write a first campaign file for a folder of PIV files."""
 
-import json
 import os
 from pathlib import Path
 
@@ -11,12 +10,14 @@ from groundeffect.data.cases.finding import cases_from_pattern
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.fields.continuity import continuity_warnings
 from groundeffect.data.fields.options import ReadOptions
-from groundeffect.workflows.campaign.settings import PLACEHOLDER
+from groundeffect.workflows.campaign.declaration import BLANK, PLACEHOLDER, toml_value
+from groundeffect.workflows.campaign.settings import KEYS
+from groundeffect.workflows.campaign.writing import starter_lines
 
 from .guess_pattern import candidate_files, doubt, guess_patterns
 from .inspection import first_frame, mean_flow
 
-BLANK = f'"{PLACEHOLDER}"'
+MAX_OTHER_PATTERNS = 3  # offered beside the likeliest; more would bury it
 
 
 def write_starter(folder: Path, path: Path | None = None) -> Path:
@@ -51,68 +52,58 @@ def _prefix(folder: Path, root: Path) -> str:
     return "" if way == Path() else way.as_posix() + "/"
 
 
-def _quoted(text: object) -> str:
-    return json.dumps(str(text), ensure_ascii=False)
-
-
 def _lines(
     folder: Path, prefix: str, pattern: str, others: list[str], field: xr.Dataset, sample: Path
 ) -> list[str]:
-    mean, direction = mean_flow(field)
-    hint = ""
-    if field.u.attrs["units"] == "m/s" and np.isfinite(mean):
-        hint = f"; the sample's mean flow is {abs(mean):.3g} m/s"
-    across = "x" if direction and direction[1] == "y" else "y"
-    sample_name = _quoted(prefix + sample.as_posix())
+    sample_name = toml_value(prefix + sample.as_posix())
+    files = _case_lines(folder, prefix, pattern)
+    for other in others[:MAX_OTHER_PATTERNS]:
+        files.append("# " + KEYS["data.files"].line(toml_value(prefix + other), "also here"))
+    inferred = {
+        "title": [KEYS["title"].line(toml_value(folder.resolve().name))],
+        "data.files": files,
+        **_unit_lines(field),
+        "data.flip_v": [
+            "# " + KEYS["data.flip_v"].line("true", note) for note in continuity_warnings(field)
+        ],
+        **_stream_lines(field),
+        "rig.origin": [
+            f"# To find the origin: groundeffect inspect {sample_name} --plot",
+            KEYS["rig.origin"].line(f"[{BLANK}, {BLANK}]"),
+        ],
+    }
     return [
         f"# Replace each {PLACEHOLDER}, and check the rest, which was inferred from",
         f"# {sample_name} ({field.attrs['format']}, {field.x.size} × {field.y.size} vectors).",
-        f"title = {_quoted(folder.resolve().name)}",
-        f'chord = {BLANK}   # such as "95 mm"',
-        f'speed = {BLANK}   # the free stream, such as "0.11 m/s"{hint}',
-        "",
-        "[data]",
-        *_case_lines(folder, prefix, pattern),
-        *(f"# files = {_quoted(prefix + other)}   # also here" for other in others[:3]),
-        *_unit_lines(field),
-        *(f"# flip_v = true   # {note}" for note in continuity_warnings(field)),
-        "",
-        "[rig]   # in the files' own axes",
-        f"flow = {_quoted(direction) if direction else BLANK}   # of the stream: +x, -x, +y or -y",
-        f"up = {BLANK}   # +{across} or -{across}: away from the ground, where the nose points at "
-        "alpha > 0",
-        'reference = "leading_edge"   # whose height is d_star; or quarter_chord, mid_chord, '
-        "trailing_edge",
-        f"# To find the origin: groundeffect inspect {sample_name} --plot",
-        f'origin = [{BLANK}, {BLANK}]   # such as ["0 mm", "-13 mm"]',
-        'origin_on = "wing"   # the reference point; or "ground", the point of the wall below it',
-        "",
-        "[contour]",
-        "# Without a box, contours are chosen from the data.",
-        "# box = [-0.15, 1.1, -0.125, 0.2]   # x0, x1, y0, y1 in chords from the reference point",
-        "",
-        "[uncertainty]   # standard uncertainties; any that you leave out is reported as unknown",
-        '# angle = "0.05 deg"',
-        '# height = "0.3 mm"',
-        '# chord = "0.1 mm"',
-        '# speed = "1%"',
-        "",
-        "[model]",
-        'section = "flat plate"   # or "NACA 0012", "plate 4%", "arc 5%", or a coordinate file',
-        '# channel_width = "0.93 m"   # a second wall, this far from the ground',
-        '# height = "middle"   # or a length, if the names carry no height',
+        *starter_lines(inferred),
     ]
 
 
+def _stream_lines(field: xr.Dataset) -> dict[str, list[str]]:
+    """What the sample's mean flow says of the speed and the axes."""
+    mean, direction = mean_flow(field)
+    speed = KEYS["speed"].line(BLANK)
+    if field.u.attrs["units"] == "m/s" and np.isfinite(mean):
+        speed += f"; the sample's mean flow is {abs(mean):.3g} m/s"
+    across = "x" if direction in ("+y", "-y") else "y"
+    up = KEYS["rig.up"]
+    return {
+        "speed": [speed],
+        "rig.flow": [KEYS["rig.flow"].line(toml_value(direction) if direction else BLANK)],
+        "rig.up": [up.line(BLANK, f"+{across} or -{across}: {up.hint}")],
+    }
+
+
 def _case_lines(folder: Path, prefix: str, pattern: str) -> list[str]:
+    files = KEYS["data.files"]
     try:
         cases, _ = cases_from_pattern(pattern, folder)
     except DataError:
         return [
-            f"# Names such as {_quoted(pattern)} show no clear angle. Give a pattern with",
+            f"# Names such as {toml_value(pattern)} show no clear angle. Give a pattern with",
             "# {alpha} and {d_star}, or instead a table with the columns alpha, d_star and files.",
-            f'files = {BLANK}   # such as "alpha{{alpha}}_D{{d_star}}/*.vc7"',
-            '# table = "cases.csv"',
+            files.line(BLANK),
+            KEYS["data.table"].example_line(),
         ]
     angles, heights = (
         ", ".join(f"{value:g}" for value in sorted({getattr(case, key) for case in cases}))
@@ -123,21 +114,26 @@ def _case_lines(folder: Path, prefix: str, pattern: str) -> list[str]:
         lines.append("# The names show no height in chords, so this is taken as free air.")
     if reason := doubt(pattern, cases, folder):
         lines.append(f"# But {reason}. If the cases above are wrong, use a case table.")
-        return [*lines, f"files = {BLANK}   # perhaps {_quoted(prefix + pattern)}"]
-    return [*lines, f"files = {_quoted(prefix + pattern)}"]
+        return [*lines, files.line(BLANK, f"perhaps {toml_value(prefix + pattern)}")]
+    return [*lines, files.line(toml_value(prefix + pattern))]
 
 
-def _unit_lines(field: xr.Dataset) -> list[str]:
+def _unit_lines(field: xr.Dataset) -> dict[str, list[str]]:
+    """Ask for what the files lack. What they only may lack is offered as a comment."""
     length, speed = field.x.attrs["units"], field.u.attrs["units"]
-    lines = []
+    needed, possible = [], []
     if length == "unknown":
-        lines.append(f'length_unit = {BLANK}   # the files state none; such as "mm" or "pixel"')
+        needed.append("data.length_unit")
     if speed == "unknown":
-        lines.append(f'velocity_unit = {BLANK}   # such as "m/s" or "pixel/frame"')
-    if length == "unknown" or "pixel" in length + speed:
-        mark = "" if "pixel" in length + speed else "# "
-        lines.append(f'{mark}scale = {BLANK}   # for pixels, such as "0.05 mm/px"')
-    if speed in ("unknown", "pixel", "m/frame") and "pulse_separation" not in field.attrs:
-        mark = "# " if speed == "unknown" else ""
-        lines.append(f'{mark}pulse_separation = {BLANK}   # for shifts a frame, such as "500 us"')
-    return lines
+        needed.append("data.velocity_unit")
+    if "pixel" in length or "pixel" in speed:
+        needed.append("data.scale")
+    elif length == "unknown":
+        possible.append("data.scale")
+    if "pulse_separation" not in field.attrs:
+        if speed in ("pixel", "m/frame"):
+            needed.append("data.pulse_separation")
+        elif speed == "unknown":
+            possible.append("data.pulse_separation")
+    lines = {path: [KEYS[path].line(BLANK)] for path in needed}
+    return lines | {path: ["# " + KEYS[path].line(BLANK)] for path in possible}

@@ -1,0 +1,102 @@
+"""From the text of a campaign file to checked settings, or an error that says what to change."""
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from groundeffect.data.errors import DataError, naming
+from groundeffect.data.text.decoding import plain, read_text
+
+from .declaration import PLACEHOLDER
+from .settings import KEYS, SECTIONS, Settings
+
+T = TypeVar("T")
+# The likeness of a misspelt key to the one suggested. It is below difflib's 0.6, as keys are short.
+MIN_LIKENESS = 0.5
+
+
+def read_toml(path: Path) -> tuple[dict[str, Any], str]:
+    """Return the file's tables and its text."""
+    text = read_text(path)
+    for attempt in (text, plain(text)):  # a typographic minus is valid only inside a string
+        try:
+            return tomllib.loads(attempt), text
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            cause = str(error)
+    raise DataError(
+        f"this is not valid TOML: {cause}. Put text and quantities in straight quotes, as in "
+        'chord = "95 mm", and write / in paths'
+    )
+
+
+def read_settings(tables: Mapping[str, Any]) -> Settings:
+    """Check every key and convert its value."""
+    stated = _read_values(tables)
+    by_section: dict[str, dict[str, Any]] = {name: {} for name in ("", *SECTIONS)}
+    for path, value in stated.items():
+        section, _, name = path.rpartition(".")
+        by_section[section][name] = value
+    sections = {name: section.record(**by_section[name]) for name, section in SECTIONS.items()}
+    return Settings(**by_section[""], **sections, stated=stated)
+
+
+def required(value: T | None, path: str) -> T:
+    """The value of a key that this campaign cannot do without."""
+    if value is None:
+        key = KEYS[path]
+        line = f"{key.name} = {key.example}"
+        if key.if_missing:
+            line += f", {key.if_missing}"
+        raise DataError(f"{shown(path)} is missing; add a line such as {line}")
+    return value
+
+
+def _read_values(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """The values in the order given, under lower-case names such as `rig.origin`."""
+    settings: dict[str, Any] = {}
+    unfilled = []
+    for name, content in tables.items():
+        if name.lower() in SECTIONS and isinstance(content, Mapping):
+            entries = [(f"{name}.{key}".lower(), value) for key, value in content.items()]
+        elif isinstance(content, Mapping):
+            close = difflib.get_close_matches(name.lower(), SECTIONS, 1)
+            hint = f"did you mean [{close[0]}]?" if close else f"use {', '.join(SECTIONS)}"
+            raise DataError(f"unknown section [{name}]; {hint}")
+        else:
+            entries = [(name.lower(), content)]
+        for key, value in entries:
+            if key not in KEYS:
+                raise DataError(f"unknown key {shown(key)}; {_suggestion(key)}")
+            if key in settings:
+                raise DataError(f"{shown(key)} is given twice; keep one")
+            if PLACEHOLDER in str(value):
+                unfilled.append(shown(key))
+                continue
+            with naming(shown(key)):
+                settings[key] = KEYS[key].read(value)
+    if unfilled:
+        raise DataError(f'replace "{PLACEHOLDER}" with your own value for {", ".join(unfilled)}')
+    return settings
+
+
+def shown(key: str) -> str:
+    """A key as a message names it."""
+    section, _, name = key.rpartition(".")
+    return f"`{name}` in [{section}]" if section else f"`{name}`"
+
+
+def _suggestion(key: str) -> str:
+    section, _, name = key.rpartition(".")
+    if name in SECTIONS:
+        keys = (known.partition(".")[2] for known in KEYS if known.startswith(f"{name}."))
+        return f"[{name}] is a section, which takes {', '.join(keys)}"
+    here = [known for known in KEYS if known.rpartition(".")[0] == section]
+    by_name = {known.rpartition(".")[2]: known for known in [*reversed(KEYS), *here]}
+    close = difflib.get_close_matches(name, by_name, 1, MIN_LIKENESS)
+    if not close:
+        return "the keys here are " + ", ".join(known.rpartition(".")[2] for known in here)
+    meant = by_name[close[0]]
+    place = ", above the first [section]" if section and "." not in meant else ""
+    return f"did you mean {shown(meant)}{place}?"

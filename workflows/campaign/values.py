@@ -1,0 +1,130 @@
+"""How each kind of value in a campaign file is checked, and converted to SI."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Final, Literal
+
+from groundeffect.data.errors import DataError
+from groundeffect.data.names import FIELD_ROLES
+from groundeffect.data.text.decoding import parse_number, plain
+from groundeffect.data.units import parse_positive, parse_quantity
+
+MIDDLE: Final = "middle"  # of the channel, as a height
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """An uncertainty as it was stated: in SI units, or as a fraction of the chord or the speed."""
+
+    kind: Literal["absolute", "relative"]
+    size: float
+
+    def fraction_of(self, whole: float) -> float:
+        return self.size if self.kind == "relative" else self.size / whole
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise DataError(f"{value!r} must be text in quotes")
+    return value
+
+
+def switch(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise DataError(f"{value!r} must be true or false, without quotes")
+    return value
+
+
+def number(value: Any) -> float:
+    return parse_number(str(value))
+
+
+def fraction(value: Any) -> float:
+    percent = isinstance(value, str) and value.endswith("%")
+    share = number(value[:-1]) / 100 if percent else number(value)
+    if not 0 <= share <= 1:
+        raise DataError(f'{value!r} must be a fraction from 0 to 1, or a percentage such as "10%"')
+    return share
+
+
+def one_of(choices: Iterable[str]) -> Callable[[Any], str]:
+    def read(value: Any) -> str:
+        word = plain(text(value)).strip().lower()
+        word = word[:1] + word[1:].replace(" ", "_").replace("-", "_")
+        word = f"+{word}" if word in ("x", "y") else word
+        if word not in choices:
+            raise DataError(f"{value!r} must be one of {', '.join(choices)}")
+        return word
+
+    return read
+
+
+def origin(value: Any) -> tuple[float, float]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise DataError('give two lengths, as in ["0 mm", "-13 mm"]')
+    x, y = (parse_quantity(part, "length") for part in value)
+    return x, y
+
+
+def box(value: Any) -> tuple[float, float, float, float]:
+    refusal = DataError("give [x0, x1, y0, y1] in chords, with x0 < x1 and y0 < y1")
+    if not isinstance(value, list | tuple) or len(value) != 4:
+        raise refusal
+    try:
+        x0, x1, y0, y1 = map(number, value)
+    except DataError:
+        raise refusal from None
+    if x0 >= x1 or y0 >= y1:
+        raise refusal
+    return x0, x1, y0, y1
+
+
+def columns(value: Any) -> dict[str, Any]:
+    if isinstance(value, list | tuple) and len(value) == len(FIELD_ROLES):
+        return dict(zip(FIELD_ROLES, value, strict=True))
+    if not isinstance(value, Mapping):
+        raise DataError('name them as in {x = "X", y = "Y", u = "Ux", v = "Uy"}')
+    return {role.lower(): column for role, column in value.items()}
+
+
+def positive(value: Any) -> float:
+    if not (size := number(value)) > 0:
+        raise DataError(f"{value!r} must be above zero")
+    return size
+
+
+def count(value: Any) -> int:
+    if type(value) is not int or value < 1:
+        raise DataError(f"{value!r} must be a whole number of frames, 1 or more")
+    return value
+
+
+def angle(value: Any) -> float:
+    return abs(number(re.sub(r"^\s*±|(°|deg(rees?)?)\s*$", "", str(value).lower())))
+
+
+def length(value: Any) -> float:
+    return parse_positive(value, "length")
+
+
+def speed(value: Any) -> float:
+    return parse_positive(value, "speed")
+
+
+def tolerance(kind: str) -> Callable[[Any], Tolerance]:
+    """A quantity, or a percentage of the chord or the speed."""
+
+    def read(value: Any) -> Tolerance:
+        stated = str(value).strip().removeprefix("±")
+        if stated.endswith("%") or stated == "0":
+            return Tolerance("relative", fraction(stated))
+        return Tolerance("absolute", abs(parse_quantity(stated, kind)))
+
+    return read
+
+
+def height(value: Any) -> float | Literal["middle"]:
+    if str(value).strip().lower() in (MIDDLE, "centre", "center"):
+        return MIDDLE
+    return length(value)
