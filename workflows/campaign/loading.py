@@ -79,7 +79,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
     return Campaign(
         title=root.resolve().name if settings.title is None else settings.title,
         text=text,
-        settings=_in_force(settings),
+        settings=settings_in_force(settings),
         sources=sources,
         cases=_with_height(cases, settings.model, chord),
         rigs=rigs,
@@ -186,7 +186,7 @@ def _with_height(cases: list[Case], model: ModelSettings, chord: float) -> list[
     return placed
 
 
-def _in_force(settings: Settings) -> dict[str, Any]:
+def settings_in_force(settings: Settings) -> dict[str, Any]:
     """What results.nc records: the defaults that shape the measurement, and all that was stated."""
     record: dict[str, Any] = {
         "rig.flow": settings.rig.flow,
