@@ -5,7 +5,19 @@ from contextlib import contextmanager
 
 
 class DataError(ValueError):
-    """A file or a setting that cannot be used. The message gives the cause and the remedy."""
+    """A file or a setting that cannot be used. The message gives the cause and the remedy.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from groundeffect.data import DataError, open_field
+    >>> Path("empty.dat").touch()
+    >>> try:
+    ...     open_field("empty.dat")
+    ... except DataError as error:
+    ...     print(error)
+    empty.dat: the file is empty; export it again
+    """
 
 
 @contextmanager

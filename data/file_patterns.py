@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from .errors import DataError
 
@@ -17,6 +18,11 @@ NUMBER_IN_NAME = {"alpha": rf"{_SIGN}?(?<!\d){_DIGITS}", "d_star": rf"(?<!\d){_D
 _SIGN_AFTER_WILDCARD = rf"(?:[-+]|(?:(?<![a-z0-9])|(?<=alpha)|(?<=aoa)){_SIGN}|(?<![-mgs]))"
 _OUTPUTS = ("cache", "fields", "figures")
 _LITTER = re.compile(r"\..*|~\$.*|thumbs\.db|desktop\.ini|__macosx", re.IGNORECASE)
+
+
+class Match(NamedTuple):
+    path: Path
+    texts: dict[str, str]  # what stands in its name for each placeholder
 
 
 def number_from_name(text: str) -> float:
@@ -39,12 +45,12 @@ def _natural(name: str) -> tuple[list[str | int], str]:
     return [int(p) if i % 2 else p.lower() for i, p in enumerate(re.split(r"(\d+)", name))], name
 
 
-def match_files(pattern: str, root: Path) -> list[tuple[Path, dict[str, str]]]:
+def match_files(pattern: str, root: Path) -> list[Match]:
     """Return each match with the text of its placeholders, in natural order.
 
     `*`, `?` and `**` are wildcards, and everything else is literal, brackets included.
     """
-    return sorted(_search(pattern, root, NUMBER_IN_NAME), key=lambda hit: natural_key(hit[0]))
+    return sorted(_search(pattern, root, NUMBER_IN_NAME), key=lambda hit: natural_key(hit.path))
 
 
 def near_misses(pattern: str, root: Path) -> list[Path]:
@@ -53,9 +59,7 @@ def near_misses(pattern: str, root: Path) -> list[Path]:
     return [path for path, _ in _search(pattern, root, anything)]
 
 
-def _search(
-    pattern: str, root: Path, numbers: dict[str, str]
-) -> Iterator[tuple[Path, dict[str, str]]]:
+def _search(pattern: str, root: Path, numbers: dict[str, str]) -> Iterator[Match]:
     if re.search(r"[\x00-\x1f]", pattern):
         raise DataError(f"the backslashes in {pattern!r} were read as escapes; write / instead")
     path = Path(os.path.expanduser(pattern.replace("\\", "/")))
@@ -88,9 +92,9 @@ def _expression(part: str, numbers: dict[str, str]) -> re.Pattern[str]:
 
 def _walk(
     folder: Path, parts: tuple[str, ...], found: dict[str, str], numbers: dict[str, str]
-) -> Iterator[tuple[Path, dict[str, str]]]:
+) -> Iterator[Match]:
     if not parts:
-        yield folder, found
+        yield Match(folder, found)
         return
     part, rest = parts[0], parts[1:]
     if not re.search(r"[*?{]", part) and os.path.lexists(folder / part):

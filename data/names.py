@@ -93,7 +93,7 @@ def _calibrated(labels: Sequence[Label], found: list[int], role: str) -> list[in
     kinds = {i: unit.kind for i in found if (unit := find_unit(labels[i].unit or ""))}
     for kind in wanted:
         best = [i for i in kinds if kinds[i] == kind]
-        names, units = ({labels[i][part] for i in best} for part in (1, 2))
+        names, units = {labels[i].name for i in best}, {labels[i].unit for i in best}
         if len(names) == 1 and len(units) == len(best):  # one quantity in several units
             return best
         if best:

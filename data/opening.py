@@ -29,36 +29,75 @@ def open_field(
     zeros: str | None = None,
     columns: Mapping[str, str | int] | None = None,
 ) -> xr.Dataset:
-    """Open a planar PIV file as `u` and `v` on ascending `(y, x)`, in the file's own axes.
+    r"""Open a planar PIV file as `u` and `v` on ascending `(y, x)`, in the file's own axes.
 
-    The format is recognised from the content. Invalid vectors are NaN. Values are in m and m/s
-    where the units are known, and each variable's `units` attribute says whether they are.
-    A file of several frames has a leading `frame` dimension, and is opened lazily.
+    The format is recognised from the content. The keywords are those of the campaign file's
+    [data] section.
 
-    The keywords are those of the campaign file's [data] section. `length_unit` and
-    `velocity_unit` serve files that state none, and must agree with any that a file does state.
-    Pixel data take a `scale` such as "0.05 mm/px" and a `pulse_separation` such as "500 us".
-    `flip_v` reverses v alone. `zeros` says whether exact zeros are "valid" or "invalid".
-    `columns` names x, y, u, v and a `valid` or `invalid` mark, or counts them from 1.
+    Parameters
+    ----------
+    path : path or xarray.Dataset
+        The file. A Dataset is read as a NetCDF file would be.
+    length_unit, velocity_unit : str, optional
+        Such as "mm" and "m/s", or "pixel" and "pixel/frame". They serve files that state no
+        units, and must agree with any that a file does state.
+    scale : str, optional
+        For pixel data, with its unit: "0.05 mm/px" or "20 px/mm".
+    pulse_separation : str, optional
+        For shifts a frame, with its unit: "500 us". By default it is the file's own.
+    flip_v : bool
+        Reverse v alone, for writers that leave it opposite to y.
+    keep_replaced : bool
+        Keep the vectors that the PIV program replaced or interpolated.
+    zeros : {"valid", "invalid"}, optional
+        What a vector of exactly zero is. By default the format decides.
+    columns : mapping, optional
+        The columns that hold x, y, u, v and a `valid` or `invalid` mark, by name or by number
+        from 1. By default they are found from their headings.
 
-    Raises `DataError` for a file that cannot be read rightly.
+    Returns
+    -------
+    xarray.Dataset
+        `u` and `v`, which are NaN at invalid vectors. Values are in m and m/s where the units are
+        known, and each variable's `units` attribute says whether they are. A file of several
+        frames has a leading `frame` dimension, and is opened lazily.
+
+    Raises
+    ------
+    DataError
+        If the file cannot be read rightly.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from groundeffect.data import open_field
+    >>> rows = ["x,y,u,v", "0,0,1.5,0.1", "4,0,1.6,0.1", "0,2,1.7,0.1", "4,2,nan,nan"]
+    >>> _ = Path("frame.csv").write_text("\n".join(rows))
+    >>> field = open_field("frame.csv", length_unit="mm", velocity_unit="m/s")
+    >>> field.x.values.tolist(), field.x.units
+    ([0.0, 0.004], 'm')
+    >>> field.u.values
+    array([[1.5, 1.6],
+           [1.7, nan]])
     """
     options = ReadOptions(
-        length_unit,
-        velocity_unit,
-        scale,
-        pulse_separation,
-        flip_v,
-        keep_replaced,
-        zeros,
-        dict(columns or {}),
+        length_unit=length_unit,
+        velocity_unit=velocity_unit,
+        scale=scale,
+        pulse_separation=pulse_separation,
+        flip_v=flip_v,
+        keep_replaced=keep_replaced,
+        zeros=zeros,
+        columns=dict(columns or {}),
     )
     name: str | os.PathLike[str] = "the dataset" if isinstance(path, xr.Dataset) else path
     with reading(name):
         read = read_field(path if isinstance(path, xr.Dataset) else Source(Path(path)), options)
     field, notes = read.to_dataset(), read.notes
     field.attrs["source"] = Path(name).name
-    for note in notes + ([] if "frame" in field.dims else continuity_warnings(field)):
+    if "frame" not in field.dims:  # a stack is not read until it is used
+        notes = notes + continuity_warnings(field)
+    for note in notes:
         warnings.warn(f"{name}: {note}", stacklevel=2)
     return field
 

@@ -10,7 +10,8 @@ from groundeffect.data.text.decoding import decode, plain
 from .errors import DataError
 from .limits import MAX_TEXT_BYTES
 
-HEAD_BYTES = 2**14
+HEAD_BYTES = 2**14  # enough to recognise any format by
+_TEXT_SAMPLE = 2000  # characters; a binary file shows a control code well within them
 
 
 class Source:
@@ -52,12 +53,14 @@ class Source:
 
     @cached_property
     def is_text(self) -> bool:
-        return bool(self.head) and not re.search(r"[\x00-\x08]", self.opening[:2000])
+        return bool(self.head) and not re.search(r"[\x00-\x08]", self.opening[:_TEXT_SAMPLE])
 
     def checksum(self) -> str:
         """SHA-256 of the file, or of a folder's files one after another in order of name."""
-        digest = hashlib.sha256(self._bytes or b"")
-        for path in [] if self._bytes else member_files(self.path):
+        if self._bytes:
+            return hashlib.sha256(self._bytes).hexdigest()
+        digest = hashlib.sha256()
+        for path in member_files(self.path):
             with path.open("rb") as file:
                 while block := file.read(2**20):
                     digest.update(block)

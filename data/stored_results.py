@@ -19,7 +19,35 @@ def results_file(path: str | os.PathLike[str]) -> Path:
 
 
 def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Load a results.nc, or the one in an output folder, from this or any earlier release."""
+    r"""Load the results of a run or a comparison, from this or any earlier release.
+
+    Parameters
+    ----------
+    path : path
+        A results.nc, or the output folder that holds one.
+
+    Returns
+    -------
+    xarray.Dataset
+        The results in memory, on `alpha` in degrees and `d_star` in chords. Circulations are
+        Γ* = Γ/(cU), clockwise-positive. docs/results.md lists the variables.
+
+    Raises
+    ------
+    DataError
+        If the file is damaged, is not a result, or is in a newer format than this release knows.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from groundeffect.data import open_results
+    >>> from groundeffect.workflows import compare_table
+    >>> _ = Path("table.csv").write_text("alpha,d_star,gamma\n0,0.5,0.01\n3,0.5,0.2\n")
+    >>> _ = compare_table("table.csv", "out", figures=False)
+    >>> results = open_results("out")
+    >>> print(f"{results.gamma.sel(alpha=3, d_star=0.5).item():.3f}")
+    0.190
+    """
     file = results_file(path)
     with reading(file), NETCDF_LOCK:
         results = xr.load_dataset(file, engine="netcdf4")

@@ -26,6 +26,7 @@ _SPELLINGS = {
     r"/(?:frame|dt|deltat)$": "",
     r"\s": "",
 }
+_ROUNDING = 1e-9  # two spellings of one unit give factors that differ by no more
 _EXAMPLES = {"length": "95 mm", "speed": "0.11 m/s", "time": "500 us"}
 
 
@@ -36,7 +37,7 @@ class Unit(NamedTuple):
     factor: float
 
     def matches(self, other: "Unit") -> bool:
-        return self.kind == other.kind and abs(self.factor / other.factor - 1) < 1e-9
+        return self.kind == other.kind and abs(self.factor / other.factor - 1) < _ROUNDING
 
 
 @lru_cache(maxsize=256)
@@ -50,8 +51,8 @@ def find_unit(text: str) -> Unit | None:
         return Unit("time", _TIMES[top])
     if (top not in _LENGTHS and top != "pixel") or (bottom and bottom not in _TIMES):
         return None
-    kind = ("pixel", "pixel/s") if top == "pixel" else ("length", "speed")
-    return Unit(kind[bool(bottom)], _LENGTHS.get(top, 1.0) / _TIMES.get(bottom, 1.0))
+    distance, rate = ("pixel", "pixel/s") if top == "pixel" else ("length", "speed")
+    return Unit(rate if bottom else distance, _LENGTHS.get(top, 1.0) / _TIMES.get(bottom, 1.0))
 
 
 def parse_quantity(value: object, kind: str, *, default_unit: str | None = None) -> float:

@@ -30,12 +30,13 @@ def read_circulations(path: Path) -> tuple[pd.DataFrame, list[str]]:
                 key = row.case()
                 if key in values:
                     raise DataError(f"{case_label(*key)} is listed twice; keep one row a case")
-                values[key] = [
+                gamma, uncertainty = [
                     float("nan") if row.cells.get(name, "").lower() in _BLANK else row.number(name)
                     for name in (column, "uncertainty")
                 ]
-                if values[key][1] < 0:
+                if uncertainty < 0:
                     raise DataError("an uncertainty cannot be negative")
+                values[key] = [gamma, uncertainty]
     index = pd.MultiIndex.from_tuples(list(values), names=["alpha", "d_star"])
     table = pd.DataFrame(list(values.values()), index, ["gamma_raw", "uncertainty"])
     return table, [] if "d_star" in rows[0].cells else rows[0].warnings(path)

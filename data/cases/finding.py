@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -21,7 +21,14 @@ from groundeffect.data.readers.davis_set import set_members
 from groundeffect.data.units import parse_positive, parse_quantity
 
 from .frames import Piece
-from .spreadsheets import Row, read_sheet
+from .spreadsheets import MAX_ALPHA, Row, read_sheet
+
+MAX_MIXTURE_WARNINGS = 3  # they usually share one cause
+
+
+class _CaseKey(NamedTuple):
+    alpha: float
+    d_star: float
 
 
 @dataclass(frozen=True)
@@ -68,12 +75,12 @@ def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]
             f"no file matches {pattern!r} in {root.resolve()}, which holds {', '.join(seen)}; "
             "correct the pattern, which is relative to the campaign file"
         )
-    groups: dict[tuple[float, float], list[Path]] = {}
-    spellings: dict[tuple[float, float], dict[str, str]] = {}
+    groups: dict[_CaseKey, list[Path]] = {}
+    spellings: dict[_CaseKey, dict[str, str]] = {}
     for path, texts in matches:
         key = _key(texts)
-        if abs(key[0]) > 90:
-            raise DataError(f"{_shown(path, root)} gives alpha = {key[0]:g}; use a case table")
+        if abs(key.alpha) > MAX_ALPHA:
+            raise DataError(f"{_shown(path, root)} gives alpha = {key.alpha:g}; use a case table")
         if spellings.setdefault(key, texts) != texts:
             raise DataError(
                 f"{_shown(groups[key][0], root)} and {_shown(path, root)} are named differently "
@@ -87,14 +94,21 @@ def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]
             f"{len(missed)} files such as {missed[0]} were left out, because their names have "
             "no plain number where the pattern has one"
         )
-    # A folder that is named like a case but holds no frames is a failed case, not an absent one.
+    return cases + _empty_folders(pattern, root, set(groups)), notes
+
+
+def _empty_folders(pattern: str, root: Path, found: set[_CaseKey]) -> list[Case]:
+    """A folder named like a case but without frames is a failed case, not an absent one."""
     folders, _, last = pattern.replace("\\", "/").rpartition("/")
-    for path, texts in match_files(folders, root) if folders and "{" not in last else []:
+    if not folders or "{" in last:
+        return []
+    empty: dict[_CaseKey, Case] = {}
+    for path, texts in match_files(folders, root):
         key = _key(texts)
-        if path.is_dir() and key not in groups and abs(key[0]) <= 90:
-            groups[key] = []
-            cases.append(Case(*key, (), problem=f"{_shown(path, root)} holds no {last} files"))
-    return cases, notes
+        if path.is_dir() and key not in found and abs(key.alpha) <= MAX_ALPHA:
+            problem = f"{_shown(path, root)} holds no {last} files"
+            empty.setdefault(key, Case(*key, (), problem=problem))
+    return list(empty.values())
 
 
 def mixture_warnings(cases: list[Case]) -> list[str]:
@@ -111,7 +125,7 @@ def mixture_warnings(cases: list[Case]) -> list[str]:
                 f"the frames of {case_label(case.alpha, case.d_star)}, such as {names[0]} and "
                 f"{other}, differ in more than a frame number; check that they are one case"
             )
-    return notes[:3]
+    return notes[:MAX_MIXTURE_WARNINGS]
 
 
 def cases_from_table(path: Path, root: Path) -> tuple[list[Case], list[str]]:
@@ -126,7 +140,7 @@ def cases_from_table(path: Path, root: Path) -> tuple[list[Case], list[str]]:
                 key = row.case()
                 if key in cases:
                     raise DataError(f"{case_label(*key)} is listed twice; keep one row a case")
-                cases[key] = _case(row, (path.parent, root))
+                cases[key] = _case(row, path.parent, root)
                 for piece in cases[key].pieces:
                     if owners.setdefault(piece.name, row.line) != row.line:
                         raise DataError(
@@ -141,9 +155,10 @@ def cases_from_mapping(given: Mapping[tuple[float, float], Any], root: Path) -> 
     """Cases given in Python: (alpha, d_star) to a dataset or a path, or to a list of them."""
     cases = []
     for key, value in given.items():
-        if np.shape(key) != (2,) or not (abs(key[0]) <= 90 and key[1] > 0):
+        if np.shape(key) != (2,) or not _is_possible(*key):
             raise DataError(f"a case's key is (alpha in degrees, d_star above zero), not {key!r}")
-        alpha, d_star = float(key[0]) + 0.0, float(key[1])
+        alpha, d_star = map(float, key)
+        alpha += 0.0  # −0 becomes 0
         pieces: list[Piece] = []
         for i, item in enumerate(value if isinstance(value, list | tuple) else [value], 1):
             if isinstance(item, xr.Dataset):
@@ -156,17 +171,21 @@ def cases_from_mapping(given: Mapping[tuple[float, float], Any], root: Path) -> 
     return cases
 
 
-def _key(texts: dict[str, str]) -> tuple[float, float]:
+def _is_possible(alpha: float, d_star: float) -> bool:
+    return abs(alpha) <= MAX_ALPHA and d_star > 0
+
+
+def _key(texts: dict[str, str]) -> _CaseKey:
     """The case that a name's placeholders stand for. Without a height it is in free air."""
-    return number_from_name(texts["alpha"]), number_from_name(texts.get("d_star", "inf"))
+    return _CaseKey(number_from_name(texts["alpha"]), number_from_name(texts.get("d_star", "inf")))
 
 
-def _case(row: Row, folders: tuple[Path, Path]) -> Case:
+def _case(row: Row, table_folder: Path, root: Path) -> Case:
     pattern = row.cells["files"]
     # Beside the table or beside the campaign file: either is fine, but not both.
     found = {
         tuple(os.path.abspath(path) for path, _ in matches): [path for path, _ in matches]
-        for folder in dict.fromkeys(folders)
+        for folder in dict.fromkeys((table_folder, root))
         if (matches := match_files(pattern, folder))
     }
     if len(found) > 1:
@@ -178,7 +197,7 @@ def _case(row: Row, folders: tuple[Path, Path]) -> Case:
     if row.cells.get("speed"):
         with naming("speed"):
             speed = parse_positive(row.cells["speed"], "speed", default_unit=row.units["speed"])
-    pieces = _pieces(next(iter(found.values()), []), folders[1])
+    pieces = _pieces(next(iter(found.values()), []), root)
     problem = "" if pieces else f"no file matches {pattern!r}; correct line {row.line} of the table"
     return Case(*row.case(), pieces, speed, _origin(row), problem)
 

@@ -16,6 +16,9 @@ _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DI
 _SYNONYMS = {"α": "alpha", "aoa": "alpha", "file": "files", "γ": "gamma"}
 _SYNONYMS |= {"alphadeg": "alpha", "angle": "alpha", "angleofattack": "alpha", "doverc": "d_star"}
 _SYNONYMS |= {"xorigin": "origin_x", "yorigin": "origin_y", "gammauncertainty": "uncertainty"}
+MAX_ALPHA = 90  # degrees either way; beyond it the trailing edge would lead
+MAX_PREAMBLE_LINES = 200  # of notes above the headings
+SLIP_LIKENESS = 0.8  # a heading this like a known one is a misspelling, not another column
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Row:
             raise DataError(f"d_star is in {self.units['d_star']!r}; give it in chords")
         free = height.lower() in ("inf", "+inf", "infinity", "∞")
         d_star = float("inf") if free else self.number("d_star")
-        if abs(alpha) > 90 or d_star <= 0:
+        if abs(alpha) > MAX_ALPHA or d_star <= 0:
             raise DataError("alpha must lie from -90 to 90, and d_star must be above zero")
         return alpha, d_star
 
@@ -71,7 +74,7 @@ def read_sheet(path: Path, required: Sequence[str], optional: Sequence[str]) -> 
             lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
         except csv.Error:
             continue
-        for at, (_, cells) in enumerate(lines[:200]):
+        for at, (_, cells) in enumerate(lines[:MAX_PREAMBLE_LINES]):
             labels = [parse_label(re.sub(r"^d\s*(\*|/c)", "d_star", c.lower())) for c in cells]
             columns = [known.get(label.name, "") for label in labels]
             if set(required) <= set(columns) and sum(map(bool, columns)) > 1:
@@ -90,7 +93,7 @@ def _check_headings(cells: list[str], columns: list[str], optional: Sequence[str
         if column and columns.count(column) > 1:
             raise DataError(f"the column {column} occurs twice; keep one")
         name = parse_label(cell).name
-        close = [absent[near] for near in difflib.get_close_matches(name, absent, 1, 0.8)]
+        close = [absent[near] for near in difflib.get_close_matches(name, absent, 1, SLIP_LIKENESS)]
         if name in ("d", "h", "hc", "height", "distance", "clearance") and "dstar" in absent:
             close = ["d_star"]
         if close and not column:

@@ -1,13 +1,23 @@
 """From the units that a file and the user state to factors that give m and m/s."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.units import Unit, find_unit
 
 from .options import ReadOptions
 
-Scale = tuple[float, str]  # a factor, and the unit of the product
+# Two statements of one pulse separation may differ by this fraction, as headers round it.
+PULSE_ROUNDING = 1e-3
+
+
+class Scale(NamedTuple):
+    factor: float
+    unit: str  # of the product
+
+
+_UNKNOWN = Scale(1.0, "unknown")
 
 
 def calibrate(
@@ -16,7 +26,7 @@ def calibrate(
     """Return a scale for each of x, y, u and v, and any warnings."""
     notes: list[str] = []
     pixel, seconds = options.pixel_size(), options.seconds()
-    if seconds and pulse_separation and abs(seconds / pulse_separation - 1) > 1e-3:
+    if seconds and pulse_separation and abs(seconds / pulse_separation - 1) > PULSE_ROUNDING:
         raise DataError(
             f"the file states a pulse separation of {pulse_separation * 1e6:g} us but "
             f"pulse_separation is {options.pulse_separation!r}; remove it or correct it"
@@ -28,7 +38,7 @@ def calibrate(
         if unit is None and pixel and (name in "xy" or seconds):
             unit = Unit("pixel", 1.0)  # to give a calibration is to say that these are pixels
         if unit is None:
-            scales[name] = 1.0, "unknown"
+            scales[name] = _UNKNOWN
         elif name in "xy":
             scales[name] = _position(unit, pixel)
         else:
@@ -43,8 +53,8 @@ def calibrate(
 
 def _position(unit: Unit, pixel: float | None) -> Scale:
     if unit.kind == "pixel":
-        return (pixel, "m") if pixel else (1.0, "pixel")
-    return (unit.factor, "m") if unit.kind == "length" else (1.0, "unknown")
+        return Scale(pixel, "m") if pixel else Scale(1.0, "pixel")
+    return Scale(unit.factor, "m") if unit.kind == "length" else _UNKNOWN
 
 
 def _velocity(unit: Unit, pixel: float | None, seconds: float | None) -> Scale:
@@ -52,10 +62,10 @@ def _velocity(unit: Unit, pixel: float | None, seconds: float | None) -> Scale:
     metres = pixel if unit.kind.startswith("pixel") else 1.0
     time = 1.0 if unit.kind in ("speed", "pixel/s") else seconds
     if unit.kind == "time":
-        return 1.0, "unknown"
+        return _UNKNOWN
     if metres and time:
-        return unit.factor * metres / time, "m/s"
-    return unit.factor, {"pixel": "pixel", "pixel/s": "pixel/s", "length": "m/frame"}[unit.kind]
+        return Scale(unit.factor * metres / time, "m/s")
+    return Scale(unit.factor, "m/frame" if unit.kind == "length" else unit.kind)
 
 
 def _agreed(stated: str | None, given: str | None, key: str, notes: list[str]) -> Unit | None:

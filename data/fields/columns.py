@@ -18,6 +18,7 @@ from .schema import RawField
 from .validity_marks import flag_meaning, usable
 
 Mask = NDArray[np.bool_]
+HEADING_LINES = 3  # at the header's end; other lines, such as units, may follow the headings
 
 
 @dataclass
@@ -101,7 +102,7 @@ def split_headings(line: str, delimiter: str) -> list[list[str]]:
 def find_headings(table: Table) -> list[Label] | None:
     """The labels in the last lines of the header, with the units from any row under them."""
     width, units = table.values.shape[1], None
-    for line in table.header[:-4:-1]:
+    for line in reversed(table.header[-HEADING_LINES:]):
         cells = next((c for c in split_headings(line, table.delimiter) if len(c) == width), None)
         if cells and all(find_unit(cell) or cell.strip("[]() ") in ("", "-") for cell in cells[:4]):
             units = [cell.strip("[]() ") for cell in cells]

@@ -3,7 +3,12 @@
 import numpy as np
 import xarray as xr
 
-LIMIT = 0.3
+LIMIT = 0.3  # noise alone correlates near 0, so a correlation above this points to a reversed v
+REACHES_ACROSS = 20  # each difference reaches a twentieth of the field to either side
+ENOUGH_POINTS = 4000  # more would only take longer
+MIN_POINTS = 100  # with fewer, chance alone could pass the limit
+CLIP_PERCENTILE = 95  # spurious vectors are seldom more than the other 5%
+NEGLIGIBLE = 1e-9  # one gradient this much smaller than the other is only rounding
 
 
 def continuity_correlation(field: xr.Dataset) -> float:
@@ -13,17 +18,17 @@ def continuity_correlation(field: xr.Dataset) -> float:
     vectors cannot decide. NaN where there is too little to go on.
     """
     x, y, u, v = (field.variables[name].values for name in "xyuv")
-    k = max(1, min(x.size, y.size) // 20)
-    skip = max(1, int(np.sqrt(u.size / 4000)))  # a few thousand points are enough
+    k = max(1, min(x.size, y.size) // REACHES_ACROSS)
+    skip = max(1, int(np.sqrt(u.size / ENOUGH_POINTS)))
     mid, low, high = slice(k, -k, skip), slice(0, -2 * k, skip), slice(2 * k, None, skip)
     du = (u[mid, high] - u[mid, low]) / (x[high] - x[low])
     dv = (v[high, mid] - v[low, mid]) / (y[high] - y[low])[:, None]
     known = np.isfinite(du + dv)
     pairs = np.stack([du[known], dv[known]])
-    if pairs.shape[1] < 100:
+    if pairs.shape[1] < MIN_POINTS:
         return np.nan
-    limits = np.percentile(np.abs(pairs), 95, axis=1, keepdims=True)
-    if limits.min() <= 1e-9 * limits.max():
+    limits = np.percentile(np.abs(pairs), CLIP_PERCENTILE, axis=1, keepdims=True)
+    if limits.min() <= NEGLIGIBLE * limits.max():
         return np.nan
     a, b = np.clip(pairs / limits, -1, 1)
     return float(a @ b / np.sqrt((a @ a) * (b @ b)))

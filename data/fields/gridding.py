@@ -14,6 +14,21 @@ NOT_A_GRID = (
     "its points do not lie on lines of constant x and y (a scattered, rotated or curvilinear "
     "mesh, or damaged coordinates); interpolate the field onto a rectangular grid"
 )
+# Masks may leave most of a grid empty, but scattered points leave nearly all of it so.
+MAX_NODES_PER_VECTOR = 8
+# Gaps from rounded coordinates are told from true steps by being this many times smaller,
+ROUNDING_JUMP = 4
+# and by spreading one grid line over no more than this share of a step.
+MAX_LINE_WIDTH = 0.3
+# A gap of this many steps is nearer two steps than one.
+WIDE_GAP = 1.5
+# An even grid with lost lines, unlike a stretched one, has gaps that are whole steps to within
+# this share; few of them are wide; and putting the lines back does not multiply its size.
+WHOLE_STEP_TOLERANCE = 0.1
+MAX_WIDE_SHARE = 0.25
+MAX_GROWTH = 3
+MAX_STEPS_IN_GAP = 1e4  # beyond this, a coordinate is damaged
+MIN_GAPS = 4  # fewer do not show what the usual step is
 
 
 class Gridded(NamedTuple):
@@ -71,7 +86,7 @@ def _in_any_order(x: Floats, y: Floats, u: Floats, v: Floats) -> Gridded:
     (xs, column), (ys, row) = np.unique(x, return_inverse=True), np.unique(y, return_inverse=True)
     if xs.size * ys.size > x.size:
         (xs, column), (ys, row) = _merge_rounded(xs, column), _merge_rounded(ys, row)
-    if xs.size * ys.size > 8 * x.size:
+    if xs.size * ys.size > MAX_NODES_PER_VECTOR * x.size:
         raise DataError(NOT_A_GRID)
     if np.bincount(row * xs.size + column).max() > 1:
         raise DataError(
@@ -80,22 +95,22 @@ def _in_any_order(x: Floats, y: Floats, u: Floats, v: Floats) -> Gridded:
         )
     (xs, column), (ys, row) = _restore_lines(xs, column), _restore_lines(ys, row)
     check_size(xs.size, ys.size)
-    fields = np.full((2, ys.size, xs.size), np.nan)
-    fields[:, row, column] = u, v
-    return Gridded(xs, ys, fields[0], fields[1])
+    grid_u, grid_v = np.full((2, ys.size, xs.size), np.nan)
+    grid_u[row, column], grid_v[row, column] = u, v
+    return Gridded(xs, ys, grid_u, grid_v)
 
 
 def _merge_rounded(values: Floats, index: Indices) -> tuple[Floats, Indices]:
     """Merge values that differ only by rounding: gaps far smaller than all the others."""
     gaps = np.diff(values)
     ordered = np.sort(gaps)
-    for jump in np.flatnonzero(ordered[1:] > 4 * ordered[:-1]):
+    for jump in np.flatnonzero(ordered[1:] > ROUNDING_JUMP * ordered[:-1]):
         line = np.concatenate([[0], np.cumsum(gaps > ordered[jump])])
         widths = np.bincount(line[1:], np.where(gaps > ordered[jump], 0, gaps))
         steps = ordered[jump + 1 :]
         # A stretched grid also has small gaps, but its other gaps are not one even step.
-        even = np.median(steps) < 1.5 * steps[0] and steps.size > 1
-        if even and widths.max() < 0.3 * steps[0]:
+        even = np.median(steps) < WIDE_GAP * steps[0] and steps.size > 1
+        if even and widths.max() < MAX_LINE_WIDTH * steps[0]:
             merged = line[index]
             return np.bincount(merged, values[index]) / np.bincount(merged), merged
     return values, index
@@ -104,12 +119,13 @@ def _merge_rounded(values: Floats, index: Indices) -> tuple[Floats, Indices]:
 def _lost_lines(axis: Floats) -> Indices:
     """How many lines of an even grid are missing from each interval."""
     gaps = np.diff(axis)
-    if gaps.size < 4 or gaps.max() < 1.5 * gaps.min():
+    if gaps.size < MIN_GAPS or gaps.max() < WIDE_GAP * gaps.min():
         return np.zeros(gaps.size, dtype=np.intp)
     steps = gaps / np.median(gaps)
     whole = np.rint(steps)
-    even = (np.abs(steps - whole) <= 0.1 * whole).all() and 1 <= whole.min() <= whole.max() < 1e4
-    if even and (whole > 1).mean() <= 0.25 and whole.sum() < 3 * gaps.size:
+    whole_steps = (np.abs(steps - whole) <= WHOLE_STEP_TOLERANCE * whole).all()
+    even = whole_steps and 1 <= whole.min() <= whole.max() < MAX_STEPS_IN_GAP
+    if even and (whole > 1).mean() <= MAX_WIDE_SHARE and whole.sum() < MAX_GROWTH * gaps.size:
         return whole.astype(np.intp) - 1
     return np.zeros(gaps.size, dtype=np.intp)
 

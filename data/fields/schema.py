@@ -22,6 +22,7 @@ from .options import ReadOptions
 
 FILL_ABOVE = 1e9  # TSI writes 9.99e9, and NetCDF's default fill is 9.97e36
 FILL_VALUES = (999, 9999, 99999, 999999)  # when both components hold one, of either sign
+SAME_POSITION = 1e-15  # grid lines closer than this differ only by rounding, in any unit
 _LONG_NAMES = {
     "x": "position along the file's x axis",
     "y": "position along the file's y axis",
@@ -57,7 +58,7 @@ class Field:
     raw: RawField
 
     def to_dataset(self) -> xr.Dataset:
-        plane = ("frame", "y", "x")[-self.arrays["u"].ndim :]
+        plane = ("y", "x") if self.arrays["u"].ndim == 2 else ("frame", "y", "x")
         variables = {
             name: (name if name in "xy" else plane, values, {"units": self.units[name]})
             for name, values in self.arrays.items()
@@ -85,12 +86,12 @@ def build_field(raw: RawField, options: ReadOptions) -> Field:
     if not (options.keep_replaced or raw.marks_replaced):
         notes.append(f"this {raw.format} file does not mark replaced vectors, so they are kept")
     arrays = {
-        "u": np.where(valid, u, np.nan) * scales["u"][0],
-        "v": np.where(valid, v, np.nan) * (scales["v"][0] * (-1 if options.flip_v else 1)),
-        "x": raw.x[columns] * scales["x"][0],
-        "y": raw.y[rows] * scales["y"][0],
+        "u": np.where(valid, u, np.nan) * scales["u"].factor,
+        "v": np.where(valid, v, np.nan) * (scales["v"].factor * (-1 if options.flip_v else 1)),
+        "x": raw.x[columns] * scales["x"].factor,
+        "y": raw.y[rows] * scales["y"].factor,
     }
-    return Field(arrays, {name: scales[name][1] for name in arrays}, raw.notes + notes, raw)
+    return Field(arrays, {name: scales[name].unit for name in arrays}, raw.notes + notes, raw)
 
 
 def _not_zero_marks(u: Any, v: Any, raw: RawField, options: ReadOptions, notes: list[str]) -> Any:
@@ -101,8 +102,9 @@ def _not_zero_marks(u: Any, v: Any, raw: RawField, options: ReadOptions, notes: 
         drop = raw.zeros_invalid
     else:
         drop = options.cautious
-        first = (0,) * (u.ndim - 2)
-        if drop or not first:
+        stacked = u.ndim > 2
+        first = 0 if stacked else ...  # of a stack, only the first frame is looked at
+        if drop or not stacked:
             with NETCDF_LOCK:
                 (found,) = dask.compute(
                     ((u[first] == 0) & (v[first] == 0)).any(), scheduler="synchronous"
@@ -118,7 +120,7 @@ def _not_zero_marks(u: Any, v: Any, raw: RawField, options: ReadOptions, notes: 
 
 def _ascending(axis: NDArray[np.float64], name: str) -> Any:
     """An index that sorts the axis: a slice where one will do."""
-    if not (np.abs(axis) < FILL_ABOVE).all() or np.diff(np.sort(axis)).min() < 1e-15:
+    if not (np.abs(axis) < FILL_ABOVE).all() or np.diff(np.sort(axis)).min() < SAME_POSITION:
         raise DataError(f"its {name} values are missing or repeat; export it with its coordinates")
     steps = axis[1:] - axis[:-1]
     if (steps > 0).all() or (steps < 0).all():

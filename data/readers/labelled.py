@@ -19,6 +19,8 @@ from groundeffect.data.units import find_unit
 _VORTEX_FITTING = {"grid_n": "x", "grid_z": "y", "velocity_n": "u", "velocity_s": "v"}
 _NOT_FRAMES = re.compile(r"[zdh]|depth|height|plane|case|alpha|aoa|angle|d_?star", re.IGNORECASE)
 CHUNK_VECTORS = 2**19  # a stack is read about this many vectors at a time
+MAX_CHUNKS = 10**6  # a header that claims more would exhaust memory with the task graph alone
+MAX_LINE_DRIFT = 0.1  # of a step: how far rounding may move a coordinate along one grid line
 
 
 def read(dataset: xr.Dataset, format_name: str, options: ReadOptions) -> RawField:
@@ -93,7 +95,8 @@ def _axis(variable: xr.Variable) -> tuple[Hashable, NDArray[np.float64]]:
     spread = np.array([np.ptp(values, axis=axis).max() for axis in range(values.ndim)])
     along = int(spread.argmax())
     lines = np.moveaxis(values, along, 0).reshape(values.shape[along], -1)
-    if not np.ptp(lines, axis=1).max() <= 0.1 * np.abs(np.diff(lines[:, 0])).min(initial=np.inf):
+    step = np.abs(np.diff(lines[:, 0])).min(initial=np.inf)
+    if not np.ptp(lines, axis=1).max() <= MAX_LINE_DRIFT * step:
         raise DataError(NOT_A_GRID)
     return variable.dims[along], lines[:, 0]
 
@@ -113,7 +116,7 @@ def _planes(variable: xr.Variable, y_dim: Hashable, x_dim: Hashable) -> xr.Varia
     if variable.size == 0:
         raise DataError("it holds no frames; save it again")
     frames = max(1, CHUNK_VECTORS // (variable.sizes[y_dim] * variable.sizes[x_dim]))
-    if variable.sizes[others[0]] > 10**6 * frames:
+    if variable.sizes[others[0]] > MAX_CHUNKS * frames:
         raise DataError(f"it claims {variable.sizes[others[0]]:,} frames; split it into files")
     chunked = variable.chunk({others[0]: frames, y_dim: -1, x_dim: -1})
     return chunked.transpose(others[0], y_dim, x_dim)

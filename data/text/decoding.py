@@ -13,11 +13,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+MAX_TYPED_BYTES = 2**26  # far above any campaign file or table that a person writes
 
 
 def decode(data: bytes) -> str:
     """Decode by byte-order mark, else as UTF-8, else as Windows-1252. Lines end in LF."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    # UTF-16 without a mark shows itself at once: in Latin text, about every other byte is zero.
     start = data[:200]
     if encoding is None and start.count(0) > len(start) / 3:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
@@ -41,9 +43,9 @@ def plain(text: str) -> str:
 def read_text(path: Path) -> str:
     """Read a small text file that a person wrote."""
     with path.open("rb") as file:
-        data = file.read(2**26 + 1)
+        data = file.read(MAX_TYPED_BYTES + 1)
     text = decode(data)
-    if len(data) > 2**26 or "\0" in text:
+    if len(data) > MAX_TYPED_BYTES or "\0" in text:
         raise DataError("this is not a plain text file; save it as text or CSV")
     return text
 

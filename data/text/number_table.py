@@ -15,8 +15,11 @@ _VALUE = r"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)
 _MISSING = ["NaN", "nan", "NAN", "Nan", "-nan", "-NaN", "NA", "N/A", "n/a", "#N/A", "#NV", "null"]
 _MISSING += ["NULL", "None", "--", "-", "1.#QNAN", "-1.#IND", "1.#IND", "-nan(ind)", ""]
 MAX_HEADER_LINES = 2000
-COMPILED_FROM = 200_000  # bytes
+COMPILED_FROM = 200_000  # bytes; smaller files do not repay loading the compiled reader
 MAX_COLUMNS = 1000
+MAX_LINE_BYTES = 2**16  # of a line, no more is looked at to tell what it is
+VECTOR_COLUMNS = 4  # x, y, u and v
+MAX_NARROW_LINES = 4  # more lines of too few numbers are the table itself, not counts above it
 
 
 class Table(NamedTuple):
@@ -25,23 +28,31 @@ class Table(NamedTuple):
     values: NDArray[np.float64]
 
 
+class _Split(NamedTuple):
+    header: list[str]
+    start: int  # the offset of the first row
+
+
 def split_header(text: bytes) -> tuple[list[str], int]:
     """Return the lines above the first row of numbers, and the offset of that row."""
     header: list[str] = []
     start, narrow = 0, None
     for _ in range(MAX_HEADER_LINES):
         end = text.find(b"\n", start) + 1 or len(text)
-        line = text[start : min(end, start + 2**16)].decode(errors="replace").rstrip("\r\n")
+        line = (
+            text[start : min(end, start + MAX_LINE_BYTES)].decode(errors="replace").rstrip("\r\n")
+        )
         words = [word for word in re.split(r"[\s,;|\"']+", line) if word]
         numbers = [bool(re.fullmatch(_VALUE, word, re.IGNORECASE)) for word in words]
         rest = [word for word, number in zip(words, numbers, strict=True) if not number]
         only_numbers = sum(numbers) >= 2 and set(rest) <= set(_MISSING)
-        with_text = sum(numbers) >= max(4, len(rest)) and len(re.findall("[,;\t]", line)) >= 4
+        delimiters = len(re.findall("[,;\t]", line))
+        with_text = sum(numbers) >= max(VECTOR_COLUMNS, len(rest)) and delimiters >= VECTOR_COLUMNS
         if (only_numbers or with_text) and not re.match(r"\W*#(?![A-Z/0]+[!?]|N/A)", line):
-            if len(words) >= 4 or len(re.findall("[,;\t]", line)) >= 3:
+            if max(len(words), delimiters + 1) >= VECTOR_COLUMNS:
                 return header, start
-            narrow = narrow or (list(header), start)  # a line of counts, or a scalar field
-        if narrow and len(header) > len(narrow[0]) + 4:
+            narrow = narrow or _Split(list(header), start)  # a line of counts, or a scalar field
+        if narrow and len(header) > len(narrow.header) + MAX_NARROW_LINES:
             break
         if words:
             header.append(line)
@@ -61,7 +72,12 @@ def read_table(text: bytes) -> Table:
 
 def read_rows(text: bytes, start: int) -> tuple[str, NDArray[np.float64]]:
     """Return the delimiter, and the rows of numbers from offset `start` on."""
-    first = text[start : start + 2**16].partition(b"\n")[0].decode(errors="replace").strip("\r")
+    first = (
+        text[start : start + MAX_LINE_BYTES]
+        .partition(b"\n")[0]
+        .decode(errors="replace")
+        .strip("\r")
+    )
     delimiter = find_delimiter(first)
     width = len(split_line(first, delimiter))
     if width > MAX_COLUMNS:
@@ -134,7 +150,7 @@ def find_delimiter(line: str) -> str:
         if mark in line:
             return mark
     words = line.replace('"', "").split()
-    if len(words) > 1 and (all(map(_is_value, words)) or line.count("\t") >= 4):
+    if len(words) > 1 and (all(map(_is_value, words)) or line.count("\t") >= VECTOR_COLUMNS):
         cells = line.split("\t")
         tabbed = len(cells) > 1 and cells[0].strip() and all(len(c.split()) < 2 for c in cells)
         return "\t" if tabbed else " "

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 Bytes = NDArray[np.uint8]
 # The kernels allocate nothing, so they go without reference counting.
 _LEAN: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-_POWERS = np.array([float(10**n) for n in range(301)])  # exact up to 10²², as most files need
+MAX_EXPONENT = 300  # safely inside the range of a float
+_POWERS = np.array([float(10**n) for n in range(MAX_EXPONENT + 1)])  # exact up to 10²²
 ONE, TEN, ZERO, FULL = (np.uint64(n) for n in (1, 10, ord("0"), 10**17))
 TAB, LINE_FEED, RETURN, SPACE, PLUS, COMMA, MINUS, POINT, A, E, N = b"\t\n\r +,-.aen"
 LOWER_CASE = 32  # the bit that makes a letter so
@@ -54,8 +55,8 @@ def _number(text: Bytes, i: np.uint64, mark: int) -> tuple[float, np.uint64]:
         sign = -1 if text[i + ONE] == MINUS else 1
         i += ONE + np.uint64(sign < 0 or text[i + ONE] == PLUS)
         power, i, used = _digits(text, i, np.uint64(0))
-        exponent = exponent + sign * int(np.int64(power)) if used else 999
-    if abs(exponent) > 300:
+        exponent = exponent + sign * int(np.int64(power)) if used else MAX_EXPONENT + 1
+    if abs(exponent) > MAX_EXPONENT:
         return np.inf, i
     size = float(np.int64(digits))
     size = size / _POWERS[-exponent] if exponent <= 0 else size * _POWERS[exponent]

@@ -28,6 +28,8 @@ from groundeffect.workflows.jobs.starter import write_starter
 from groundeffect.workflows.jobs.table_against_model import compare_table
 from groundeffect.workflows.report.messages import all_warnings, problems, terminal_summary
 
+from . import status
+
 
 def warn(message: str) -> None:
     print(f"warning: {message}", file=sys.stderr)
@@ -39,7 +41,7 @@ def execute(arguments: Namespace) -> int:
         return _COMMANDS[arguments.command](arguments)
     except (DataError, ModelError, CaseError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2
+        return status.NOTHING_RAN
 
 
 def _conclude(results: xr.Dataset, arguments: Namespace) -> int:
@@ -52,7 +54,7 @@ def _conclude(results: xr.Dataset, arguments: Namespace) -> int:
     failed = problems(results)
     for line in failed:
         print(line, file=sys.stderr)
-    return 1 if failed else 0
+    return status.SOME_FAILED if failed else status.SUCCESS
 
 
 def _job(arguments: Namespace) -> dict[str, Any]:
@@ -94,7 +96,7 @@ def _compare_results(arguments: Namespace) -> int:
         print(f"{describe_differences(compared)}\n\nSee {Path(arguments.output, 'comparison.csv')}")
     for line in compared.attrs["warnings"].splitlines():
         warn(line)
-    return 0
+    return status.SUCCESS
 
 
 def _values(words: list[str], flag: str) -> NDArray[np.float64]:
@@ -104,7 +106,8 @@ def _values(words: list[str], flag: str) -> NDArray[np.float64]:
     for word in filter(None, chain.from_iterable(lists)):
         try:
             if span := re.fullmatch(r"([^:]+):([^:]+):([1-9]\d{0,7})", plain(word)):
-                parts.append(np.linspace(float(span[1]), float(span[2]), int(span[3])).round(12))
+                start, stop, count = span.groups()
+                parts.append(np.linspace(float(start), float(stop), int(count)).round(12))
             else:
                 parts.append(np.array([float(plain(word))]))
         except ValueError:
@@ -130,17 +133,17 @@ def _model(arguments: Namespace) -> int:
         write_grid(grid, Path(arguments.output), engine)
     if not arguments.quiet:
         print(f"Wrote {alpha.size} angles × {d_star.size} heights to {arguments.output}")
-    return 0
+    return status.SUCCESS
 
 
 def _inspect(arguments: Namespace) -> int:
     pairs = (word.partition("=") for word in arguments.columns)
     options = ReadOptions(
-        arguments.length_unit,
-        arguments.velocity_unit,
-        arguments.scale,
-        arguments.pulse_separation,
-        arguments.flip_v,
+        length_unit=arguments.length_unit,
+        velocity_unit=arguments.velocity_unit,
+        scale=arguments.scale,
+        pulse_separation=arguments.pulse_separation,
+        flip_v=arguments.flip_v,
         columns={role: int(name) if name.isdecimal() else name for role, _, name in pairs},
     )
     file = Path(arguments.file)
@@ -155,13 +158,14 @@ def _inspect(arguments: Namespace) -> int:
         with naming(image):
             draw_raw(field, image)
         print(f"Wrote {image}")
-    return 0
+    return status.SUCCESS
 
 
 def _init(arguments: Namespace) -> int:
-    path = write_starter(Path(arguments.folder), arguments.output and Path(arguments.output))
+    output = Path(arguments.output) if arguments.output else None
+    path = write_starter(Path(arguments.folder), output)
     print(f'Wrote {path}. Replace each "{PLACEHOLDER}" in it, then use: groundeffect run')
-    return 0
+    return status.SUCCESS
 
 
 def _gallery(arguments: Namespace) -> int:
@@ -169,7 +173,7 @@ def _gallery(arguments: Namespace) -> int:
 
     with naming(arguments.output):
         print(f"Wrote {len(write_gallery(Path(arguments.output)))} pictures to {arguments.output}")
-    return 0
+    return status.SUCCESS
 
 
 _COMMANDS = {

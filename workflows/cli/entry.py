@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from . import status
 from .arguments import build_parser
 
 
@@ -18,10 +19,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         from importlib.metadata import version
 
         print("groundeffect", version("groundeffect"))
-        return 0
+        return status.SUCCESS
     if arguments.command is None:
         parser.print_help()
-        return 2
+        return status.NOTHING_RAN
     try:
         from . import commands
 
@@ -30,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return commands.execute(arguments)
     except KeyboardInterrupt:
         print("\ninterrupted; any earlier results are as they were", file=sys.stderr)
-        return 130
+        return status.INTERRUPTED
     except BrokenPipeError:  # the reader, such as head, has seen enough
         sys.stdout = io.StringIO()
-        return 141
+        return status.PIPE_CLOSED

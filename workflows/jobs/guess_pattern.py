@@ -14,6 +14,8 @@ from groundeffect.data.file_patterns import (
 )
 
 _SUFFIXES = {".vc7", ".dat", ".txt", ".csv", ".vec", ".v3d", ".nc", ".mat", ".zarr", ".plt", ".tec"}
+MAX_PATTERNS = 20  # each costs the reading of a file
+MAX_LIKELY_HEIGHT = 8  # chords; a larger number in a name is more likely in mm
 _START = r"(?<![a-z])"
 _LETTER = r"(?<![a-z0-9])"  # a lone letter, but not the D of 2D2C
 _COUNTER = r"(?!0\d\d)"  # A0001 and D000 count frames
@@ -68,7 +70,9 @@ def guess_patterns(files: list[Path], root: Path) -> list[tuple[str, list[Path]]
     shapes = {file: template(Path(os.path.relpath(file, root)).as_posix()) for file in files}
     counts = Counter(shapes.values())
     order = sorted(counts, key=lambda shape: ("{alpha}" not in shape, -counts[shape]))
-    return [(shape, [file for file in files if shapes[file] == shape]) for shape in order[:20]]
+    return [
+        (shape, [file for file in files if shapes[file] == shape]) for shape in order[:MAX_PATTERNS]
+    ]
 
 
 def doubt(pattern: str, cases: list[Case], folder: Path) -> str | None:
@@ -82,7 +86,8 @@ def doubt(pattern: str, cases: list[Case], folder: Path) -> str | None:
         "an underscore may be a decimal point": "}_*" in pattern and short_tail,
         "the hyphen may not be a minus sign": any(re.fullmatch("-0+", t["alpha"]) for t in texts),
         "the heights may not be in chords": any(
-            re.match(r"0\d", t["d_star"]) or not 0 < number_from_name(t["d_star"]) < 8
+            re.match(r"0\d", t["d_star"])
+            or not 0 < number_from_name(t["d_star"]) < MAX_LIKELY_HEIGHT
             for t in texts
             if t.get("d_star", "inf").lower() != "inf"
         ),

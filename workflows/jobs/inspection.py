@@ -11,6 +11,10 @@ from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.opening import read_field, reading
 from groundeffect.data.source import Source
 
+# A stream is clear if its mean along one axis is this share of the mean speed: within about 37°.
+CLEAR_STREAM = 0.8
+EVEN_STEPS = 0.02  # steps that differ by less than this share differ only by rounding
+
 
 def first_frame(path: Path, options: ReadOptions) -> xr.Dataset:
     """Load a file's first frame, with the number of frames as an attribute."""
@@ -28,7 +32,7 @@ def mean_flow(field: xr.Dataset) -> tuple[complex, str | None]:
         return complex(np.nan, np.nan), None
     mean = complex(vectors.mean())
     along, axis = (mean.real, "x") if abs(mean.real) >= abs(mean.imag) else (mean.imag, "y")
-    clear = abs(along) > 0.8 * np.abs(vectors).mean()
+    clear = abs(along) > CLEAR_STREAM * np.abs(vectors).mean()
     return mean, f"{'+' if along > 0 else '-'}{axis}" if clear else None
 
 
@@ -58,6 +62,6 @@ def describe(field: xr.Dataset) -> str:
 
 def _axis(axis: xr.DataArray) -> str:
     steps = np.diff(axis.values)
-    even = np.ptp(steps) < 0.02 * steps.mean()
+    even = np.ptp(steps) < EVEN_STEPS * steps.mean()
     step = f"{steps.mean():.4g}" if even else f"{steps.min():.4g} to {steps.max():.4g}"
     return f"{axis.values[0]:.6g} to {axis.values[-1]:.6g} ({axis.attrs['units']}), step {step}"
