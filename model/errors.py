@@ -2,7 +2,17 @@
 
 
 class ModelError(ValueError):
-    """An impossible geometry or flow, or a solver that did not converge."""
+    """An impossible geometry or flow, or a solver that did not converge.
+
+    Examples
+    --------
+    >>> from groundeffect.model import FlatPlate, ModelError
+    >>> try:
+    ...     FlatPlate(alpha=120, d_star=3)
+    ... except ModelError as error:
+    ...     print(error)
+    alpha must be a number of degrees from -90 to 90
+    """
 
 
 class ContactError(ModelError):

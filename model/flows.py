@@ -14,6 +14,14 @@ class Flow:
 
     @property
     def terms(self) -> tuple["Flow", ...]:
+        """The elementary flows that this one is the sum of.
+
+        Examples
+        --------
+        >>> from groundeffect.model import Circulation, Uniform
+        >>> (Uniform() + Circulation(0.5)).terms
+        (Uniform(speed=1.0), Circulation(gamma=0.5))
+        """
         return (self,)
 
     def __add__(self, other: "Flow") -> "Flow":
@@ -44,23 +52,73 @@ class Sum(Flow):
 
 @dataclass(frozen=True)
 class Uniform(Flow):
-    """A stream along the wall."""
+    """A stream along the wall, whose complex potential tends to `speed` z far from the wing.
+
+    Over a wall W = `speed` a∞ (K(ζ) − ½), where a∞ is the wing's `residue` and K is
+    `prime_log_derivative`.
+
+    Parameters
+    ----------
+    speed : float
+        In units of U, positive towards +x.
+
+    Examples
+    --------
+    >>> from groundeffect.model import FlatPlate, Uniform
+    >>> round(FlatPlate(3, 0.3).solve(Uniform(speed=2)).gamma, 5)
+    0.46141
+    """
 
     speed: float = 1.0
 
 
 @dataclass(frozen=True)
 class Circulation(Flow):
-    """A given circulation round the wing, clockwise-positive."""
+    """A given circulation round the wing: W = (iΓ/2π) log ζ.
+
+    It takes the place of the Kutta condition, unless `solve` is given `kutta=True`.
+
+    Parameters
+    ----------
+    gamma : float
+        Γ over cU, clockwise-positive.
+
+    Examples
+    --------
+    A circle in free air has the Kutta–Joukowski lift, C_L = 2Γ:
+
+    >>> from groundeffect.model import Circle, Circulation, Uniform
+    >>> flow = Circle(float("inf")).solve(Uniform() + Circulation(0.5))
+    >>> round(flow.loads().lift_coefficient.item(), 6)
+    1.0
+    """
 
     gamma: float
 
 
 @dataclass(frozen=True)
 class Vortex(Flow):
-    """A point vortex of circulation `gamma`, clockwise-positive.
+    """A point vortex, with its images in the wing and the wall.
 
-    A free vortex moves, which makes the flow unsteady. One that is `fixed` is held in place.
+    Over a wall W = (iΓ/2π) log(|β| P(ζ/β) / P(ζβ̄)), where β is its place in the annulus and P is
+    `prime`. This has no circulation round the wing.
+
+    Parameters
+    ----------
+    x, y : float
+        Its place in the fluid, in chords.
+    gamma : float
+        Its circulation Γ over cU, clockwise-positive.
+    fixed : bool
+        Whether it is held in place. A free vortex moves, so the flow is unsteady and has no
+        pressure or loads.
+
+    Examples
+    --------
+    >>> from groundeffect.model import FlatPlate, Uniform, Vortex
+    >>> flow = FlatPlate(5, 0.4).solve(Uniform() + Vortex(x=1.5, y=0.5, gamma=0.2))
+    >>> round(flow.gamma, 5), flow.steady
+    (0.42341, False)
     """
 
     x: float
@@ -72,7 +130,23 @@ class Vortex(Flow):
 
 @dataclass(frozen=True)
 class Strain(Flow):
-    """Stagnation-point flow, with the complex potential `strength` (z − `x`)² far from the wing."""
+    """Stagnation-point flow, with the complex potential `strength` (z − `x`)² far from the wing.
+
+    There u = 2 `strength` (x − `x`) and v = −2 `strength` y.
+
+    Parameters
+    ----------
+    strength : float
+        In units of U/c. A positive strength flows down on to the wall.
+    x : float
+        Where the undisturbed flow stagnates on the wall, in chords behind the leading edge.
+
+    Examples
+    --------
+    >>> from groundeffect.model import FlatPlate, Strain
+    >>> round(FlatPlate(3, 0.3).solve(Strain(strength=0.5, x=-1)).gamma, 5)
+    -0.75963
+    """
 
     strength: float = 1.0
     x: float = 0.0
@@ -80,10 +154,27 @@ class Strain(Flow):
 
 @dataclass(frozen=True)
 class Motion(Flow):
-    """The wing's velocity at this instant.
+    """The wing's velocity at this instant. It sheds no wake.
 
-    `heave_rate` is the pivot's upward speed. `pitch_rate` is dα/dt in degrees per c/U, nose-up.
-    `pivot` is a fraction of the chord behind the leading edge, or any point (x, y).
+    On the wing the stream function is ψ = −ḣx + ½α̇|z − pivot|², plus a constant.
+
+    Parameters
+    ----------
+    heave_rate : float
+        ḣ, the pivot's upward speed over U.
+    pitch_rate : float
+        α̇ in degrees per c/U, nose-up.
+    pivot : float or (float, float)
+        A fraction of the chord behind the leading edge, or any point (x, y) in chords.
+
+    Examples
+    --------
+    A level plate that sinks at 0.1 U in free air has Γ* = 0.1π:
+
+    >>> from groundeffect.model import FlatPlate, Motion, Uniform
+    >>> flow = FlatPlate(0, float("inf")).solve(Uniform() + Motion(heave_rate=-0.1))
+    >>> round(flow.gamma, 6)
+    0.314159
     """
 
     heave_rate: float = 0.0

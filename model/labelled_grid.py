@@ -22,7 +22,8 @@ from .solution import LONG_NAMES
 
 Chunks = int | str | tuple[int, ...] | Mapping[str, int] | None
 
-CHUNK_POINTS = 2**18
+CHUNK_POINTS = 2**18  # plates in a chunk: enough work to outweigh dask's cost for a task
+PANEL_CHUNK = 32  # the same for other sections, where each point costs 10⁴ times the plate's
 LOADS = ("lift_coefficient", "moment_coefficient")
 QUANTITIES = {name: LONG_NAMES[name] for name in ("gamma", *LOADS)}
 QUANTITIES["gamma_error"] = "estimate of the numerical error in gamma; zero where it is exact"
@@ -41,22 +42,50 @@ def evaluate_grid(
 ) -> xr.Dataset:
     """Evaluate the potential flow with the Kutta condition at every angle and height.
 
-    `alpha` is in degrees, nose-up. `d_star` is the height of the `reference` point in chords, and
-    `inf` is free air. No baseline is subtracted. With `chunks` the result is lazy. A wing that
-    touches the ground gives NaN and a warning.
+    The stream is uniform, and no baseline is subtracted. Γ* = Γ/cU is clockwise-positive; for a
+    flat plate it tends to π sin α far from the ground. A wing that touches a wall gives NaN and a
+    warning.
 
-    `section` and `channel_width` are as for `Aerofoil`. The `quantities` are `gamma`,
-    `gamma_error`, `lift_coefficient`, `moment_coefficient` and, for an exact wing, `q`.
+    Parameters
+    ----------
+    alpha : array_like
+        Angles of attack in degrees, nose-up, from −90 to 90.
+    d_star : array_like
+        Heights of the `reference` point over the wall, in chords. `inf` is free air.
+    reference : str
+        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+    section : str, path or array
+        "flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file, any of them after
+        "inverted"; or rows of x and y at any scale.
+    quantities : sequence of str
+        Any of "gamma", "gamma_error", "lift_coefficient", "moment_coefficient" (nose-up, about the
+        quarter-chord) and, for a plate or an arc over one wall, "q".
+    chunks : int, tuple, mapping or "auto", optional
+        Dask's chunks along `alpha` and `d_star`. With them the result is lazy.
+    channel_width : float, optional
+        The height of a second wall, in chords. `None` or `inf` leaves one wall.
 
-    >>> round(evaluate_grid(3, 0.3).gamma.item(), 6)
-    0.230705
+    Returns
+    -------
+    xarray.Dataset
+        Each quantity on (alpha, d_star). All are dimensionless.
+
+    Examples
+    --------
+    >>> from groundeffect.model import evaluate_grid
+    >>> grid = evaluate_grid(alpha=[0, 3], d_star=[0.3, 1, float("inf")])
+    >>> grid.gamma.sel(alpha=3).round(6).values.tolist()
+    [0.230705, 0.17206, 0.164418]
+    >>> round(evaluate_grid(0, 0.3, section="NACA 0012").gamma.item(), 3)
+    -0.07
     """
     names = (quantities,) if isinstance(quantities, str) else tuple(dict.fromkeys(quantities))
     if not names or set(names) - set(QUANTITIES):
         raise ModelError(f"quantities must be among {', '.join(QUANTITIES)}; got {list(names)}")
     shape = parse_section(section)
-    for note in shape.notes if shape is not section else ():
-        warnings.warn(note, stacklevel=2)
+    if shape is not section:  # whoever parsed it has already seen its notes
+        for note in shape.notes:
+            warnings.warn(note, stacklevel=2)
     angles, heights = _axis(alpha, "alpha"), _axis(d_star, "d_star")
     check_angles(angles)
     channel_width = checked_width(channel_width, heights)
@@ -67,7 +96,8 @@ def evaluate_grid(
     if channel_width or not is_flat_plate(shape):
         wing = partial(Aerofoil, shape, reference=reference, channel_width=channel_width)
         block = partial(_wing_block, wing=wing, names=names)
-        chunks = 32 if chunks == "auto" else chunks  # each point costs 10⁴ times the plate's
+        if chunks == "auto":
+            chunks = PANEL_CHUNK
 
     axes = xr.Dataset({"angle": ("alpha", angles), "height": ("d_star", heights)})
     if chunks is not None:
@@ -81,14 +111,16 @@ def evaluate_grid(
         output_dtypes=[float],
         dask_gufunc_kwargs={"output_sizes": {"quantity": len(names)}},
     )
+    attrs: dict[str, Any] = {"section": shape.name, "reference": reference}
+    if channel_width:
+        attrs["channel_width"] = channel_width
     return xr.Dataset(
         {
             name: values.isel(quantity=i).assign_attrs(units="1", long_name=QUANTITIES[name])
             for i, name in enumerate(names)
         },
         coords=grid_coordinates(angles, heights, reference),
-        attrs={"section": shape.name, "reference": reference}
-        | ({"channel_width": channel_width} if channel_width else {}),
+        attrs=attrs,
     )
 
 
@@ -163,9 +195,9 @@ def _wing_block(
 
 def _plate_block(alpha: Floats, d_star: Floats, fraction: float, names: tuple[str, ...]) -> Floats:
     solved = solve_plate(alpha, d_star, fraction)
-    values = {"q": solved[0], "gamma": solved[3]}
+    values = {"q": solved.q, "gamma": solved.gamma}
     if "gamma_error" in names:
-        values["gamma_error"] = 0 * np.abs(solved[3])
+        values["gamma_error"] = np.where(np.isnan(solved.gamma), np.nan, 0.0)
     if set(names) & set(LOADS):
         leading = d_star + fraction * np.sin(np.radians(alpha))
         values |= zip(LOADS, plate_loads(alpha, leading, solved), strict=True)

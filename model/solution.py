@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from .arrays import Complexes, Floats
 from .errors import ModelError
 from .flows import Flow, Motion, Uniform, Vortex
+from .geometry.body import LOWER, UPPER, Body
+from .streamlines import draw_streamlines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from .wing import Wing
 
 LONG_NAMES = {
     "x": "distance downstream of the leading edge, over the chord",
@@ -30,6 +30,7 @@ LONG_NAMES = {
     "chord_fraction": "distance along the chord from the leading edge, over the chord",
     "side": "face of the wing",
 }
+STATIONS = 100  # along the chord by default: enough to draw the suction peak
 
 
 def labelled(dataset: xr.Dataset) -> xr.Dataset:
@@ -39,9 +40,20 @@ def labelled(dataset: xr.Dataset) -> xr.Dataset:
 
 
 class Solution(ABC):
-    """Made by `wing.solve(flow)`. `gamma` is the circulation round the wing, clockwise-positive."""
+    """A wing in a flow, as made by `wing.solve(flow)`.
 
-    wing: "Wing"
+    `gamma` is the circulation round the wing over cU, clockwise-positive, and `error` estimates its
+    numerical error.
+
+    Examples
+    --------
+    >>> from groundeffect.model import FlatPlate
+    >>> flow = FlatPlate(alpha=3, d_star=0.3).solve()
+    >>> round(flow.gamma, 6), flow.error
+    (0.230705, 0.0)
+    """
+
+    wing: Body
     flow: Flow
     gamma: float
     error: float = 0.0  # an estimate of that in `gamma`; zero for an exact solution
@@ -60,7 +72,14 @@ class Solution(ABC):
 
     @property
     def steady(self) -> bool:
-        """False if the wing moves or a vortex is free, so that the pressure depends on history."""
+        """False if the wing moves or a vortex is free, so that the pressure depends on history.
+
+        Examples
+        --------
+        >>> from groundeffect.model import FlatPlate
+        >>> FlatPlate(3, 0.3).solve().steady
+        True
+        """
         return not any(
             (isinstance(term, Vortex) and not term.fixed)
             or (isinstance(term, Motion) and (term.heave_rate or term.pitch_rate))
@@ -73,9 +92,31 @@ class Solution(ABC):
         return sum(term.speed for term in self.flow.terms if isinstance(term, Uniform)) or 1.0
 
     def field(self, x: ArrayLike, y: ArrayLike, *, chunks: Any = None) -> xr.Dataset:
-        """`u`, `v`, `stream_function` and, if steady, `pressure_coefficient` on the grid (y, x).
+        """The flow on a grid: u − iv = dW/dz, ψ = Im W and C_p = 1 − (u² + v²)/speed².
 
-        Points in the wing or beyond a wall are NaN. With `chunks` the result is lazy.
+        The speed is the stream's, or 1 if there is none. Points in the wing or beyond a wall are
+        NaN.
+
+        Parameters
+        ----------
+        x, y : array_like
+            The grid's two axes in chords, from the wall below the leading edge. In free air they
+            are from the leading edge itself.
+        chunks : int, mapping or "auto", optional
+            Dask's chunks along `x` and `y`. With them the result is lazy.
+
+        Returns
+        -------
+        xarray.Dataset
+            `u` and `v` over U, `stream_function` over cU and, if the flow is steady,
+            `pressure_coefficient`, on (y, x).
+
+        Examples
+        --------
+        >>> from groundeffect.model import FlatPlate
+        >>> flow = FlatPlate(alpha=3, d_star=0.3).solve()
+        >>> flow.field(x=[-1, 0.5, 2], y=[0.1, 0.6]).u.round(3).values.tolist()
+        [[0.987, 0.861, 0.993], [0.993, 1.028, 0.995]]
         """
         axes = {name: np.atleast_1d(np.asarray(a, float)) for name, a in (("y", y), ("x", x))}
         if any(axis.ndim != 1 for axis in axes.values()):
@@ -85,7 +126,25 @@ class Solution(ABC):
         return labelled(self._dataset(grid.x_, grid.y_).assign_coords(axes))
 
     def at(self, x: ArrayLike, y: ArrayLike) -> xr.Dataset:
-        """As `field`, at points whose x and y broadcast together. Lazy for chunked DataArrays."""
+        """The flow at any points.
+
+        Parameters
+        ----------
+        x, y : array_like or xarray.DataArray
+            Places in chords, which broadcast together. Chunked DataArrays give a lazy result.
+
+        Returns
+        -------
+        xarray.Dataset
+            The variables of `field`, in the shape of the points.
+
+        Examples
+        --------
+        >>> from groundeffect.model import FlatPlate
+        >>> flow = FlatPlate(alpha=3, d_star=0.3).solve()
+        >>> flow.at(x=[0.5, 0.5], y=[0.1, -0.1]).u.round(3).values.tolist()
+        [0.861, nan]
+        """
         if not (isinstance(x, xr.DataArray) or isinstance(y, xr.DataArray)):
             x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
             dims = ["point"] if x.ndim == 1 else None
@@ -117,14 +176,34 @@ class Solution(ABC):
         return velocity.real, -velocity.imag, psi
 
     def surface_pressure(self, chord_fraction: ArrayLike | None = None) -> xr.Dataset:
-        """The steady `pressure_coefficient` on the upper and lower `side`, along the chord."""
+        """The steady pressure on each face: C_p = 1 − (u² + v²)/speed², with the stream's speed.
+
+        Parameters
+        ----------
+        chord_fraction : array_like, optional
+            Distances behind the leading edge, from 0 to 1 chords. By default there are 100, closest
+            at the edges.
+
+        Returns
+        -------
+        xarray.Dataset
+            `pressure_coefficient` on (side, chord_fraction), with each point's `x` and `y`.
+
+        Examples
+        --------
+        >>> from groundeffect.model import FlatPlate
+        >>> flow = FlatPlate(alpha=3, d_star=0.3).solve()
+        >>> pressure = flow.surface_pressure([0.25, 0.75]).pressure_coefficient
+        >>> pressure.sel(side="lower").round(3).values.tolist()
+        [0.34, 0.184]
+        """
         self._require_steady()
         if chord_fraction is None:
-            chord_fraction = (1 - np.cos(np.pi * np.arange(1, 101) / 100)) / 2
+            chord_fraction = (1 - np.cos(np.pi * np.arange(1, STATIONS + 1) / STATIONS)) / 2
         stations = np.atleast_1d(np.asarray(chord_fraction, float))
         if stations.ndim != 1 or not np.all((stations >= 0) & (stations <= 1)):
             raise ModelError("chord_fraction must be a list of numbers from 0 to 1")
-        faces = [self._on_surface(stations, side) for side in (1, -1)]
+        faces = [self._on_surface(stations, side) for side in (UPPER, LOWER)]
         z, speed = (np.stack(part) for part in zip(*faces, strict=True))
         dims = ("side", "chord_fraction")
         coords = {"side": ["upper", "lower"], "chord_fraction": stations}
@@ -133,7 +212,23 @@ class Solution(ABC):
         return labelled(xr.Dataset(pressure, coords | places, self._attrs()))
 
     def loads(self) -> xr.Dataset:
-        """The steady lift, drag and quarter-chord moment coefficients, with `gamma`."""
+        """The steady force and moment, by Blasius's theorem: D − iL = (iρ/2) ∮ (dW/dz)² dz.
+
+        Returns
+        -------
+        xarray.Dataset
+            `lift_coefficient`, `drag_coefficient` and the nose-up, quarter-chord
+            `moment_coefficient`, on the chord and the stream's speed; and `gamma`.
+
+        Examples
+        --------
+        Near the ground the lift is not 2Γ*:
+
+        >>> from groundeffect.model import FlatPlate
+        >>> flow = FlatPlate(alpha=3, d_star=0.3).solve()
+        >>> round(flow.loads().lift_coefficient.item(), 4), round(2 * flow.gamma, 4)
+        (0.4383, 0.4614)
+        """
         self._require_steady()
         names = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
         values = dict(zip(names, np.array(self._loads()) / self._speed**2, strict=True))
@@ -146,9 +241,28 @@ class Solution(ABC):
         xlim: tuple[float, float] | None = None,
         ylim: tuple[float, float] | None = None,
     ) -> "Axes":
-        """Draw the streamlines, on new axes unless some are given."""
-        from .streamlines import draw_streamlines
+        """Draw the streamlines, at equal steps of the stream function.
 
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default a new figure is made.
+        xlim, ylim : (float, float), optional
+            The view, in chords. By default it holds the wing and any vortices.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> from matplotlib.figure import Figure
+        >>> from groundeffect.model import FlatPlate
+        >>> flow = FlatPlate(alpha=3, d_star=0.3).solve()
+        >>> flow.plot(Figure().subplots(), xlim=(-1, 2)).get_xlabel()
+        '$x/c$'
+        """
         return draw_streamlines(self, ax, xlim, ylim)
 
     def _require_steady(self) -> None:

@@ -1,19 +1,42 @@
 """A picture of any solution."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
-from matplotlib.axes import Axes
+import xarray as xr
+from numpy.typing import ArrayLike
 
-from .flows import Vortex
+from .flows import Flow, Vortex
+from .geometry.body import Body
 
-if TYPE_CHECKING:
-    from .solution import Solution
+if TYPE_CHECKING:  # Matplotlib is slow to load, and most solutions are never drawn
+    from matplotlib.axes import Axes
 
 Limits = tuple[float, float] | None
 
+MARGIN_X, MARGIN_Y = 0.7, 0.6  # chords round the wing and vortices, where streamlines still bend
+GROUND_SHOWN = 0.08  # chords: enough to read as a wall
+COLUMNS, ROWS = 301, 181  # enough for lines to look smooth
+PERCENTILES = (0.2, 99.8)  # of the stream function, which is unbounded at a vortex
+LINES = 25  # as many as stay distinct on a small figure
+ARROW_POINTS = 40  # a line of no more points than this has no room for an arrow
 
-def draw_streamlines(solution: "Solution", ax: Axes | None, xlim: Limits, ylim: Limits) -> Axes:
+
+class Drawable(Protocol):
+    """What the picture needs of a solution."""
+
+    @property
+    def wing(self) -> Body: ...
+
+    @property
+    def flow(self) -> Flow: ...
+
+    def field(self, x: ArrayLike, y: ArrayLike) -> xr.Dataset: ...
+
+    def at(self, x: ArrayLike, y: ArrayLike) -> xr.Dataset: ...
+
+
+def draw_streamlines(solution: Drawable, ax: "Axes | None", xlim: Limits, ylim: Limits) -> "Axes":
     """Streamlines at equal steps of the stream function, with arrows for their direction."""
     if ax is None:
         import matplotlib.pyplot as plt
@@ -22,20 +45,24 @@ def draw_streamlines(solution: "Solution", ax: Axes | None, xlim: Limits, ylim: 
     wing, outline = solution.wing, solution.wing.outline()
     vortices = [term for term in solution.flow.terms if isinstance(term, Vortex)]
     things = np.append(outline, [complex(vortex.x, vortex.y) for vortex in vortices])
-    bottom = things.imag.min() - 0.6
-    xlim = xlim or (things.real.min() - 0.7, things.real.max() + 0.7)
-    ylim = ylim or (bottom if wing.in_free_air or bottom > 0.6 else -0.08, things.imag.max() + 0.6)
-    floor = ylim[0] if wing.in_free_air else max(ylim[0], 0)
-    ceiling = min(ylim[1], wing.channel_width or np.inf)
-    field = solution.field(np.linspace(xlim[0], xlim[1], 301), np.linspace(floor, ceiling, 181))
+    lowest = things.imag.min() - MARGIN_Y
+    if not wing.in_free_air and lowest <= MARGIN_Y:  # the ground is near enough to show
+        lowest = -GROUND_SHOWN
+    left, right = xlim or (things.real.min() - MARGIN_X, things.real.max() + MARGIN_X)
+    bottom, top = ylim or (lowest, things.imag.max() + MARGIN_Y)
+    floor = bottom if wing.in_free_air else max(bottom, 0)
+    ceiling = min(top, wing.channel_width or np.inf)
+    field = solution.field(np.linspace(left, right, COLUMNS), np.linspace(floor, ceiling, ROWS))
 
     psi = field.stream_function.values
-    low, high = np.nanpercentile(psi, [0.2, 99.8])
+    low, high = np.nanpercentile(psi, PERCENTILES)
     if high > low:
-        levels = np.linspace(low, high, 27)[1:-1]
+        levels = np.linspace(low, high, LINES + 2)[1:-1]
         look: Any = {"colors": "#0072B2", "linewidths": 0.7, "linestyles": "solid"}
         lines = ax.contour(field.x, field.y, psi, levels, **look)
-        pieces = [piece for level in lines.allsegs[::2] for piece in level if len(piece) > 40]
+        pieces = [
+            piece for level in lines.allsegs[::2] for piece in level if len(piece) > ARROW_POINTS
+        ]
         marks = np.array([piece[len(piece) // 3] for piece in pieces]).reshape(-1, 2)
         there = solution.at(*marks.T)
         heading = np.exp(1j * np.arctan2(there.v.values, there.u.values))
@@ -49,11 +76,11 @@ def draw_streamlines(solution: "Solution", ax: Axes | None, xlim: Limits, ylim: 
         ax.quiver(*marks.T, heading.real, heading.imag, color="#0072B2", pivot="mid", **arrow)
 
     ax.fill(outline.real, outline.imag, facecolor="0.8", edgecolor="black", linewidth=1.8, zorder=3)
-    if floor > ylim[0]:
-        ax.axhspan(ylim[0], 0, color="0.35", linewidth=0)
-    if ceiling < ylim[1]:
-        ax.axhspan(ceiling, ylim[1], color="0.35", linewidth=0)
+    if floor > bottom:
+        ax.axhspan(bottom, 0, color="0.35", linewidth=0)
+    if ceiling < top:
+        ax.axhspan(ceiling, top, color="0.35", linewidth=0)
     for vortex in vortices:
         ax.plot(vortex.x, vortex.y, "o", color="#D55E00", markersize=4)
-    ax.set(xlim=xlim, ylim=ylim, aspect="equal", xlabel="$x/c$", ylabel="$y/c$")
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel="$x/c$", ylabel="$y/c$")
     return ax

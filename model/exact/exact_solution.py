@@ -1,6 +1,6 @@
 """The exact flow round a wing that has a conformal map."""
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,17 +9,27 @@ from groundeffect.model.errors import ModelError
 from groundeffect.model.flows import Circulation, Flow, Vortex
 from groundeffect.model.solution import Solution
 
-from .blasius import blasius, contour_points
+from .blasius import MAX_DISTANCE, MIN_DISTANCE, blasius, contour_points
+from .mapped_body import MappedBody
 from .potentials import potential, vortex_preimage
 
-if TYPE_CHECKING:
-    from .paper_wings import ExactWing
+AT_EDGE = 1e-13  # a smaller dz/ds is only rounding: the point is a sharp edge
+EDGE_STEP = 1e-5  # in s: balances rounding in 0/0 against the error of interpolation
+
+
+class MappedFlow(NamedTuple):
+    """The map and the flow at points s = log ζ."""
+
+    z: Complexes  # from the leading edge
+    dz: Complexes  # dz/ds
+    psi: Floats  # the stream function
+    rate: Complexes  # dW/ds
 
 
 class ExactSolution(Solution):
-    wing: "ExactWing"
+    wing: MappedBody
 
-    def __init__(self, wing: "ExactWing", flow: Flow, kutta: bool) -> None:
+    def __init__(self, wing: MappedBody, flow: Flow, kutta: bool) -> None:
         self.wing, self.flow, self.kutta = wing, flow, kutta
         self._potentials = [
             potential(term, wing) for term in flow.terms if not isinstance(term, Circulation)
@@ -27,29 +37,31 @@ class ExactSolution(Solution):
         self.gamma = float(sum(t.gamma for t in flow.terms if isinstance(t, Circulation)))
         if kutta:  # dW/ds must vanish where dz/ds does
             self.gamma = 0.0
-            self.gamma = float(-2 * np.pi * self._sum(np.array([wing.chart.trailing]))[3][0].imag)
+            at_edge = self._sum(np.array([wing.chart.trailing]))
+            self.gamma = float(-2 * np.pi * at_edge.rate.item().imag)
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.wing, self.flow, self.kutta)
 
-    def _sum(self, s: Complexes) -> tuple[Complexes, Complexes, Floats, Complexes]:
-        """z from the leading edge, dz/ds, the stream function and dW/ds."""
+    def _sum(self, s: Complexes) -> MappedFlow:
+        """All the elementary flows together."""
         z, dz = self.wing.chart(s)
         psi, rate = potential(Circulation(self.gamma), self.wing)(s, z, dz)
         for term in self._potentials:
             more_psi, more_rate = term(s, z, dz)
             psi, rate = psi + more_psi, rate + more_rate
-        return z, dz, psi, rate
+        return MappedFlow(z, dz, psi, rate)
 
     def _at_preimage(self, s: Complexes) -> tuple[Complexes, Floats]:
         chart = self.wing.chart
+        scale = 1 if self.wing.in_free_air else min(chart.t, 1)  # of the flow's features, in s
         with np.errstate(divide="ignore", invalid="ignore"):
             _, dz, psi, rate = self._sum(s)
             velocity = rate / dz
-        velocity[~(np.abs(dz) > 1e-13 * min(chart.t or 1, 1)) | ~np.isfinite(psi)] = np.nan * 1j
+        velocity[~(np.abs(dz) > AT_EDGE * scale) | ~np.isfinite(psi)] = np.nan * 1j
         if self.kutta and chart.trailing is not None:
             # At the trailing edge this is 0/0, so interpolate from either side of it.
-            step = 1e-5 * min(chart.t or 1, 1)
+            step = EDGE_STEP * scale
             offset = np.log(np.exp(s - chart.trailing))
             if (near := np.abs(offset) < step / 2).any():
                 _, dz, _, rate = self._sum(chart.trailing + 1j * step * np.array([-1, 1]))
@@ -71,13 +83,17 @@ class ExactSolution(Solution):
 
     def _on_surface(self, fraction: Floats, side: int) -> tuple[Complexes, Floats]:
         z = self.wing.surface(fraction, side)
-        return z, np.abs(self._at_preimage(self.wing.locate(z, side))[0])
+        velocity, _ = self._at_preimage(self.wing.locate(z, side))
+        return z, np.abs(velocity)
 
     def _loads(self) -> tuple[float, float, float]:
         wing, chart = self.wing, self.wing.chart
         vortices = [vortex_preimage(wing, t) for t in self.flow.terms if isinstance(t, Vortex)]
-        distance = min(chart.t or 1.4, 1.4, *(at.real + chart.t for at in vortices)) / 2
-        if distance < 2e-5:
+        singularities = [at.real + chart.t for at in vortices]  # by their distance from the wing
+        if not wing.in_free_air:
+            singularities.append(chart.t)
+        distance = min(MAX_DISTANCE, min(singularities, default=np.inf) / 2)
+        if distance < MIN_DISTANCE:
             raise ModelError("a vortex or the wall is too near the wing to integrate the loads")
         z, dz, _, rate = self._sum(chart.circle(int(contour_points(distance)), distance))
         lift, drag, moment = blasius(z - np.exp(-1j * np.radians(wing.alpha)) / 4, dz, rate)

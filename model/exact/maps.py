@@ -15,6 +15,14 @@ from groundeffect.model.arrays import Complexes
 from .slit import Slit
 from .slit_inverse import SlitInverse, opened
 
+NEAR_ONE = 0.5  # within this of 1, the difference 1 − p starts to lose digits
+# The Laurent series about s = 0 is fitted on a ring a third of the way to the nearest singularity.
+MAX_REACH = 2.0  # in s: however high the wing, the pole repeats at 2πi
+RING_POINTS, SERIES_TERMS = 48, 24  # aliasing is then 3⁻⁴⁸, which is below rounding
+SERIES_WITHIN = 1 / 4  # of the ring's radius, where those terms reach rounding
+REMOTE = 100  # within the radius over this, the first term is a good enough start for the inverse
+POLISH_STEPS = 4  # Newton's steps, which take an error of 1% to rounding
+
 
 class ConformalMap(ABC):
     t: float = 0.0  # zero in free air
@@ -80,7 +88,7 @@ class FreeArc(ConformalMap):
         p = opened(place, self.offset, side) * np.exp(-0.5j * self.bend)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             far = (1 + p) ** 2 * (place + 1) / 2  # the same, without the cancellation in 1 − p
-            chi = np.where(np.abs(1 - p) < 0.5, far, (1 + p) / (1 - p))
+            chi = np.where(np.abs(1 - p) < NEAR_ONE, far, (1 + p) / (1 - p))
         return np.log((chi - self.offset) / self.radius)
 
 
@@ -90,9 +98,10 @@ class ArcOverWall(ConformalMap):
     def __init__(self, alpha: float, slit: Slit) -> None:
         self.half, self.slit, self.t = np.exp(-1j * alpha) / 2, slit, float(slit.t)
         self.trailing = complex(-self.t, slit.trailing - slit.shift)
-        self.radius = min(self.t, 2.0) / 3
-        ring = self.radius * np.exp(2j * np.pi * np.arange(48) / 48)
-        self.series = np.fft.fft(ring * self.half * (1 + slit.position(ring)[0]))[:24] / 48
+        self.radius = min(self.t, MAX_REACH) / 3
+        ring = self.radius * np.exp(2j * np.pi * np.arange(RING_POINTS) / RING_POINTS)
+        place, _ = slit.position(ring)
+        self.series = np.fft.fft(ring * self.half * (1 + place))[:SERIES_TERMS] / RING_POINTS
         self.series[0] = self.residue = 1j * self.series[0].imag
         self.centre = self.series[1].real / self.radius
 
@@ -100,7 +109,7 @@ class ArcOverWall(ConformalMap):
         with np.errstate(divide="ignore", invalid="ignore"):
             place, slope = self.slit.position(s)
             z, dz = np.asarray(self.half * (1 + place)), np.asarray(self.half * slope)
-            far = np.abs(s) < self.radius / 4
+            far = np.abs(s) < self.radius * SERIES_WITHIN
             if far.any():
                 value, rate = self._times_s(s[far])
                 z[far], dz[far] = value / s[far], (rate - value / s[far]) / s[far]
@@ -116,12 +125,13 @@ class ArcOverWall(ConformalMap):
         return SlitInverse(self.slit)
 
     def inverse(self, z: Complexes, side: int = 0) -> Complexes:
-        # Beyond this the first term of the series is a good enough start.
-        remote = np.abs(z) > abs(self.residue) * 100 / self.radius
+        remote = np.abs(z) > abs(self.residue) * REMOTE / self.radius
         s = self.residue / np.where(remote, z, 1)
         s[~remote] = self._inverse(z[~remote] / self.half - 1, side)
-        far = np.flatnonzero(np.abs(s) < self.radius / 4)
-        for _ in range(4 if far.size else 0):
+        far = np.flatnonzero(np.abs(s) < self.radius * SERIES_WITHIN)
+        if not far.size:
+            return s
+        for _ in range(POLISH_STEPS):
             value, rate = self._times_s(s[far])
             s[far] = (value - s[far] * rate) / (z[far] - rate)
         return s

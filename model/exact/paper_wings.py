@@ -1,13 +1,11 @@
 """The paper's four wings, each with its conformal map."""
 
 import math
-from abc import abstractmethod
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.errors import ModelError
@@ -16,72 +14,16 @@ from groundeffect.model.geometry.placement import arc_extremes, arc_points, chec
 from groundeffect.model.wing import Wing
 
 from .exact_solution import ExactSolution
+from .mapped_body import MappedBody
 from .maps import ArcOverWall, CircleOverWall, ConformalMap, FreeArc, FreeCircle
 from .prime_function import width
 from .slit import arc_from_annulus, arc_slit
 
-SIDES = {"upper": 1, "lower": -1}
+SEMICIRCLE = 0.5  # the camber beyond which an arc overhangs its own edges
 
 
-class ExactWing(Wing):
-    """A wing that is the image of the circle |ζ| = q, with the wall that of |ζ| = 1.
-
-    Infinity is at ζ = 1. In free air the fluid is instead the image of |ζ| > 1, and q is 0.
-    """
-
-    @property
-    @abstractmethod
-    def chart(self) -> ConformalMap: ...
-
-    @abstractmethod
-    def surface(self, fraction: Floats, side: int) -> Complexes:
-        """Points of the upper (+1) or lower (−1) face, by their distance along the chord."""
-
-    @abstractmethod
-    def _depth(self, z: Complexes) -> Floats:
-        """Distance from the wing, negative inside it, for z from the leading edge."""
-
-    @property
-    def q(self) -> float:
-        return 0.0 if self.in_free_air else math.exp(-self.chart.t)
-
-    @property
-    def residue(self) -> complex:
-        """a∞ in f(ζ) ≈ a∞/(ζ − 1)."""
-        if self.in_free_air:
-            raise ModelError("in free air the map has no pole at ζ = 1, and so no residue")
-        return complex(self.chart.residue)
-
-    def map(self, zeta: ArrayLike) -> Complexes:
-        """z = f(ζ)."""
-        return self.leading_edge + self.chart(np.asarray(np.log(np.asarray(zeta, complex))))[0]
-
-    def derivative(self, zeta: ArrayLike) -> Complexes:
-        """f′(ζ)."""
-        points = np.asarray(zeta, complex)
-        return self.chart(np.asarray(np.log(points)))[1] / points
-
-    def inverse_map(self, z: ArrayLike, side: str = "upper") -> Complexes:
-        """ζ at any points, NaN outside the fluid. `side` chooses the face of a thin wing."""
-        if side not in SIDES:
-            raise ModelError('side must be "upper" or "lower"')
-        points = np.asarray(z, complex)
-        return np.exp(self.locate(points.ravel(), SIDES[side])).reshape(points.shape)[()]
-
-    def locate(self, z: Complexes, side: int = 0) -> Complexes:
-        """s = log ζ at a flat array of points. On a thin wing it is NaN without a `side`."""
-        slack = 2e-15 * (2 + abs(self.leading_edge))
-        finite = np.isfinite(z)
-        near = np.where(finite, z, 0) - self.leading_edge
-        depth, s = self._depth(near), np.full(z.shape, np.nan * 1j)
-        fluid = finite & (depth >= -slack) & (self.in_free_air | (z.imag >= -slack * (1 + abs(z))))
-        touching = fluid & (depth <= slack) & (self.trailing_edge is not None)
-        s[fluid & ~touching] = self.chart.inverse(near[fluid & ~touching])
-        if side and touching.any():
-            s[touching] = self.chart.inverse(near[touching], side)
-        if self.trailing_edge is not None:
-            s[np.abs(z - self.trailing_edge) <= slack] = self.chart.trailing
-        return s
+class ExactWing(MappedBody, Wing):
+    """A wing whose map gives its flow exactly."""
 
     def _solve(self, flow: Flow, kutta: bool) -> ExactSolution:
         return ExactSolution(self, flow, kutta)
@@ -89,7 +31,24 @@ class ExactWing(Wing):
 
 @dataclass(frozen=True)
 class Circle(ExactWing):
-    """A circle of unit diameter, with its centre `d_star` above the wall."""
+    """A circle of unit diameter, with its centre `d_star` above the wall.
+
+    With H = `d_star`, its map is z = ½ + i√(H² − ¼) (1 + ζ)/(1 − ζ). It has no trailing edge, so
+    its circulation is zero unless the flow holds a `Circulation`.
+
+    Parameters
+    ----------
+    d_star : float
+        The height of the centre in diameters, above ½. `inf` is free air.
+
+    Examples
+    --------
+    The stream is twice as fast over the top of a circle in free air:
+
+    >>> from groundeffect.model import Circle
+    >>> round(Circle(float("inf")).solve().at(0.5, 0.5).u.item(), 6)
+    2.0
+    """
 
     d_star: float
     alpha: ClassVar[float] = 0.0  # type: ignore[misc]
@@ -101,6 +60,19 @@ class Circle(ExactWing):
 
     @classmethod
     def from_annulus(cls, q: float) -> Self:
+        """The circle of the paper's q, whose centre is at the height (q + 1/q)/4.
+
+        Parameters
+        ----------
+        q : float
+            The inner radius of the annulus, between 0 and 1. It tends to 1 at the wall.
+
+        Examples
+        --------
+        >>> from groundeffect.model import Circle
+        >>> round(Circle.from_annulus(0.5).d_star, 6)
+        0.625
+        """
         return cls(math.cosh(width(q)) / 2)
 
     @property
@@ -112,9 +84,38 @@ class Circle(ExactWing):
         return FreeCircle() if self.in_free_air else CircleOverWall(self.d_star)
 
     def outline(self, count: int = 201) -> Complexes:
+        """A closed curve round the wing, as x + iy in chords.
+
+        Parameters
+        ----------
+        count : int
+            The number of points. The last repeats the first.
+
+        Examples
+        --------
+        >>> from groundeffect.model import Circle
+        >>> Circle(1).outline(5).imag.round(6).tolist()
+        [1.0, 1.5, 1.0, 0.5, 1.0]
+        """
         return self.on_chord(0.5) + np.exp(1j * np.linspace(0, 2 * np.pi, count)) / 2
 
     def surface(self, fraction: Floats, side: int) -> Complexes:
+        """Points x + iy of one face, in chords.
+
+        Parameters
+        ----------
+        fraction : ndarray
+            Distances along the chord from the leading edge, from 0 to 1.
+        side : int
+            The upper (+1) or lower (−1) face.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from groundeffect.model import Circle
+        >>> Circle(1).surface(np.array([0.5]), side=1).tolist()
+        [(0.5+1.5j)]
+        """
         return self.leading_edge + fraction + 1j * side * np.sqrt(fraction * (1 - fraction))
 
     def _depth(self, z: Complexes) -> Floats:
@@ -146,11 +147,42 @@ class _Arc(ExactWing):
         return ArcOverWall(alpha, arc_slit(alpha, self.leading_edge.imag, self._bend))
 
     def outline(self, count: int = 201) -> Complexes:
+        """A closed curve round the wing, as x + iy in chords.
+
+        Parameters
+        ----------
+        count : int
+            The number of points. The last repeats the first.
+
+        Examples
+        --------
+        It runs from the trailing edge to the leading edge, and back:
+
+        >>> from groundeffect.model import FlatPlate
+        >>> FlatPlate(0, 0.3).outline(5).real.round(6).tolist()
+        [1.0, 0.5, 0.0, 0.5, 1.0]
+        """
         along = (1 + np.cos(np.linspace(0, 2 * np.pi, count))) / 2
         return self.leading_edge + arc_points(self.alpha, self.camber, along)
 
     def surface(self, fraction: Floats, side: int) -> Complexes:
-        if abs(self.camber) > 0.5:
+        """Points x + iy of one face, in chords.
+
+        Parameters
+        ----------
+        fraction : ndarray
+            Distances along the chord from the leading edge, from 0 to 1.
+        side : int
+            The upper (+1) or lower (−1) face.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from groundeffect.model import CircularArc
+        >>> CircularArc(0, 1, 0.05).surface(np.array([0.5]), side=1).round(6).tolist()
+        [(0.5+1.05j)]
+        """
+        if abs(self.camber) > SEMICIRCLE:
             raise ModelError("an arc beyond a semicircle has no chordwise distribution")
         along = fraction
         if self.camber:
@@ -168,7 +200,25 @@ class _Arc(ExactWing):
 
 @dataclass(frozen=True)
 class FlatPlate(_Arc):
-    """A plate at `alpha` degrees nose-up, with its `reference` point `d_star` above the wall."""
+    """A plate of unit chord and no thickness, over a wall.
+
+    In a stream its circulation tends to Γ* = π sin α far from the wall.
+
+    Parameters
+    ----------
+    alpha : float
+        The angle of attack in degrees, nose-up, from −90 to 90.
+    d_star : float
+        The height of the `reference` point over the wall, in chords. `inf` is free air.
+    reference : str
+        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+
+    Examples
+    --------
+    >>> from groundeffect.model import FlatPlate
+    >>> [round(FlatPlate(3, d_star).solve().gamma, 6) for d_star in (0.3, float("inf"))]
+    [0.230705, 0.164418]
+    """
 
     alpha: float
     d_star: float
@@ -178,15 +228,49 @@ class FlatPlate(_Arc):
 
     @classmethod
     def from_annulus(cls, q: float, alpha: float) -> Self:
-        """From the paper's q, with `alpha` in degrees."""
+        """The plate of the paper's q.
+
+        Parameters
+        ----------
+        q : float
+            The inner radius of the annulus, between 0 and 1. It tends to 1 at the wall.
+        alpha : float
+            The angle of attack in degrees, nose-up, from −90 to 90.
+
+        Examples
+        --------
+        >>> from groundeffect.model import FlatPlate
+        >>> round(FlatPlate.from_annulus(0.3, alpha=5).d_star, 6)
+        0.397265
+        """
         check_angles(alpha)
         angle = math.radians(alpha)
-        return cls(alpha, arc_from_annulus(width(q), 1j * angle, angle)[1])
+        return cls(alpha, arc_from_annulus(width(q), 1j * angle, angle).leading_height)
 
 
 @dataclass(frozen=True)
 class CircularArc(_Arc):
-    """An arc of any `camber`, which is positive when it bulges away from the wall."""
+    """A circular arc of unit chord and no thickness, over a wall.
+
+    In a stream its circulation tends to Γ* = π (sin α + 2 `camber` cos α) far from the wall.
+
+    Parameters
+    ----------
+    alpha : float
+        The angle of attack in degrees, nose-up, from −90 to 90.
+    d_star : float
+        The height of the `reference` point over the wall, in chords. `inf` is free air.
+    camber : float
+        The arc's rise above its chord, in chords. It is positive away from the wall.
+    reference : str
+        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+
+    Examples
+    --------
+    >>> from groundeffect.model import CircularArc
+    >>> [round(CircularArc(0, h, camber=0.05).solve().gamma, 6) for h in (0.3, float("inf"))]
+    [0.354853, 0.314159]
+    """
 
     alpha: float
     d_star: float
@@ -196,7 +280,22 @@ class CircularArc(_Arc):
 
     @classmethod
     def from_annulus(cls, q: float, gamma: complex) -> Self:
-        """From the paper's q and its point γ of the annulus."""
+        """The arc of the paper's q and γ.
+
+        Parameters
+        ----------
+        q : float
+            The inner radius of the annulus, between 0 and 1. It tends to 1 at the wall.
+        gamma : complex
+            The paper's point γ of the annulus, q < |γ| < 1. It is not a circulation.
+
+        Examples
+        --------
+        >>> from groundeffect.model import CircularArc
+        >>> arc = CircularArc.from_annulus(0.3, gamma=0.5 + 0.2j)
+        >>> round(arc.alpha, 4), round(arc.d_star, 4), round(arc.camber, 4)
+        (-25.217, 0.2419, -0.1069)
+        """
         t = width(q)
         if not q < abs(gamma) < 1:
             raise ModelError("gamma must lie in the annulus, q < |gamma| < 1")
@@ -205,7 +304,26 @@ class CircularArc(_Arc):
 
 @dataclass(frozen=True)
 class CentredArc(_Arc):
-    """An arc whose centre is on the wall, so that its angle and height fix its camber."""
+    """An arc whose centre is on the wall, so that its angle and height fix its camber.
+
+    With h the height of the middle of the chord, camber = ½ tan(½ arctan(cos α / 2h)).
+
+    Parameters
+    ----------
+    alpha : float
+        The angle of attack in degrees, nose-up, from −90 to 90.
+    d_star : float
+        The height of the `reference` point over the wall, in chords. `inf` is free air.
+    reference : str
+        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+
+    Examples
+    --------
+    >>> from groundeffect.model import CentredArc
+    >>> arc = CentredArc(alpha=0, d_star=0.5)
+    >>> round(arc.camber, 6), round(arc.solve().gamma, 6)
+    (0.207107, 1.19814)
+    """
 
     alpha: float
     d_star: float
@@ -214,6 +332,14 @@ class CentredArc(_Arc):
 
     @property
     def camber(self) -> float:  # type: ignore[override]
+        """The arc's rise above its chord, in chords.
+
+        Examples
+        --------
+        >>> from groundeffect.model import CentredArc
+        >>> round(CentredArc(0, 0.5).camber, 6)
+        0.207107
+        """
         if self.in_free_air:
             return 0.0
         heights = 2 * self.on_chord(0.5).imag
@@ -221,7 +347,23 @@ class CentredArc(_Arc):
 
     @classmethod
     def from_annulus(cls, q: float, phi: float) -> Self:
-        """From the paper's q and φ, in radians. At π/2 the chord is level."""
+        """The centred arc of the paper's q and φ.
+
+        Parameters
+        ----------
+        q : float
+            The inner radius of the annulus, between 0 and 1. It tends to 1 at the wall.
+        phi : float
+            The paper's φ in radians, between 0 and π. At π/2 the chord is level.
+
+        Examples
+        --------
+        >>> from groundeffect.model import CentredArc
+        >>> arc = CentredArc.from_annulus(0.3, phi=1.2)
+        >>> round(arc.alpha, 4), round(arc.d_star, 4), round(arc.camber, 4)
+        (-14.7754, 0.1763, 0.2763)
+        """
         if not 0 < phi < math.pi:
             raise ModelError("phi must lie between 0 and π")
-        return cls(*arc_from_annulus(width(q), 0.5j * math.pi, phi - math.pi / 2)[:2])
+        arc = arc_from_annulus(width(q), 0.5j * math.pi, phi - math.pi / 2)
+        return cls(arc.alpha, arc.leading_height)

@@ -22,6 +22,7 @@ Gaussians (Jacobi's imaginary transformation). A point that does not converge gi
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,30 +31,47 @@ from groundeffect.model.compiled import compiled
 
 NEAR_WALL = 0.2  # log-mean height at which the two series change places; q is about 0.47 there
 STEP_TOLERANCE = 2e-8  # Newton's next step would be the square of this
+NEAR_TOLERANCE = 1e-11  # relative to t; one more pass follows, so the error is far smaller
+FAR_STEPS, NEAR_STEPS = 30, 60  # far more than a point that converges ever takes
+FOURIER_TERMS, THETA1_ORDERS = 12, 19  # bounds on n and k that reach rounding at `NEAR_WALL`
+NEGLIGIBLE = 1e-18  # a term this far below the first is lost in rounding
+NEGLIGIBLE_THETA1 = 1e-20  # the same, for terms that are then multiplied by k³
+SINHC_SERIES = 0.5  # below this x, sinh(x)/x − 1 cancels, and eight terms reach rounding
+FREE_AIR = 1e17  # a height at which the wall's effect, about 1/(4h), is below rounding
+# Starts for q and cos 2δ, fitted to the level plate. They save a step, and do not set the answer.
+START_Q, START_COS_ABOVE, START_COS_BELOW = 5.3, 2.5, 4.5
+
+
+class SolvedPlate(NamedTuple):
+    """Arrays with one value for each plate."""
+
+    q: NDArray[np.float64]
+    cosine: NDArray[np.float64]  # cos 2δ
+    sine: NDArray[np.float64]  # sin 2δ
+    gamma: NDArray[np.float64]
 
 
 @compiled
 def _far(sine: float, cosine: float, r: float, height: float) -> tuple[float, float, float, float]:
     """Return q, cos 2δ, sin 2δ and (B/A)″, by Newton's method in log q and 2δ."""
     q = 1 / (4 * height + math.sqrt(16 * height * height + 2))
-    # A start that is fitted to the level plate saves one step.
     q2 = q * q
-    q *= 1 + 4 * q2 * q2 / (1 + 5.3 * q2)
-    c = 2 * q * cosine * (1 + 2.5 * q * q) / (1 + 4.5 * q * q)
+    q *= 1 + 4 * q2 * q2 / (1 + START_Q * q2)
+    c = 2 * q * cosine * (1 + START_COS_ABOVE * q * q) / (1 + START_COS_BELOW * q * q)
     s = math.sqrt(1 - c * c)
-    for _ in range(30):
+    for _ in range(FAR_STEPS):
         a, a1, a2 = 1.0, 0.0, 0.0  # A and its derivatives in 2δ
         f, f1, f2, f3, f4 = -r, 0.0, 0.0, 0.0, 0.0  # B − rA and its own
         weight, ratio = -2 * q, -(q**3)
         cn, sn, can, un = c, s, cosine, 1.0  # cos 2nδ, sin 2nδ, cos nα, sin nα / sin α
-        for n in range(1, 12):
+        for n in range(1, FOURIER_TERMS):
             level, tilt, square = weight * cn * can, n * weight * sn * can, n * n
             even, odd = weight * sn * un + r * level, r * tilt - n * weight * cn * un
             a, a1, a2 = a + level, a1 - tilt, a2 - square * level
             f, f1, f2 = f - even, f1 + odd, f2 + square * even
             f3, f4 = f3 - square * odd, f4 - square * square * even
             weight, ratio = weight * ratio, ratio * q * q
-            if abs(weight) < 1e-18 * q:
+            if abs(weight) < NEGLIGIBLE * q:
                 break
             cn, sn = cn * c - sn * s, sn * c + cn * s
             can, un = can * cosine - un * sine * sine, un * cosine + can
@@ -75,12 +93,12 @@ def _far_theta1(sine: float, q: float) -> tuple[float, float]:
     k1, k3, e0, e2 = 1.0, 1.0, 0.0, 0.0
     weight, ratio = 1.0, -q * q
     before, excess = 0.0, 0.0  # sin kα / sin α − k, for k − 2 and k
-    for k in range(3, 19, 2):
+    for k in range(3, THETA1_ORDERS, 2):
         weight, ratio = weight * ratio, ratio * q * q
         before, excess = excess, 2 * excess - before - 4 * sine * sine * (k - 2 + excess)
         k1, k3 = k1 + weight * k, k3 + weight * k**3
         e0, e2 = e0 + weight * excess, e2 + weight * k * k * excess
-        if abs(weight * ratio) < 1e-20 * q:
+        if abs(weight * ratio) < NEGLIGIBLE_THETA1 * q:
             break
     return 1 + e0 / k1, (e2 * k1 - k3 * e0) / (k1 * (k1 + e0))
 
@@ -88,7 +106,7 @@ def _far_theta1(sine: float, q: float) -> tuple[float, float]:
 @compiled
 def _sinhc_excess(x: float) -> float:
     """sinh(x)/x − 1, to full relative precision."""
-    if abs(x) > 0.5:
+    if abs(x) > SINHC_SERIES:
         return math.sinh(x) / x - 1
     total = 0.0
     for n in range(16, 0, -2):
@@ -108,14 +126,14 @@ def _near(alpha: float, height: float) -> tuple[float, float, float]:
     arc = alpha / sine if sine != 0 else 1.0
     t = 2 * math.pi * height * arc / (1 + 3 * height)
     correction, last = 0.0, False
-    for _ in range(60):
+    for _ in range(NEAR_STEPS):
         rate = alpha / t
         # The two nearest Gaussians fix δ in closed form; `correction` is due to the others.
         b = math.pi * rate
         delta = t / (2 * math.pi) * math.acosh(math.pi**2 / t * _sinhc(b) - math.cosh(b))
         delta += correction
         a0 = a1 = a2 = b0 = b1 = b2 = 0.0
-        for m in range(-3, 3):
+        for m in range(-3, 3):  # the six nearest Gaussians; the rest are below rounding
             d = delta - (m + 0.5) * math.pi
             size = math.exp(m * math.pi * (d + delta - 0.5 * math.pi) / t)
             if size == 0:
@@ -136,7 +154,7 @@ def _near(alpha: float, height: float) -> tuple[float, float, float]:
         reached = (sine / math.atanh(x) if x != 0 else 1 / ratio) / 4
         step = (height - reached) * (1 - x * x) / (-reached * reached * bend)
         t, correction = t + max(step, -t / 2), correction + shift
-        last = abs(step) + abs(shift) < 1e-11 * t
+        last = abs(step) + abs(shift) < NEAR_TOLERANCE * t
     return math.nan, math.nan, math.nan
 
 
@@ -164,7 +182,7 @@ def _solve(
     low = min(leading, trailing)
     if not low > 0:
         return math.nan, math.nan, math.nan, math.nan
-    if low > 1e17:  # the wall's effect, about 1/(4h), is below rounding
+    if low > FREE_AIR:
         return 0.125 / low, 0.0, 1.0, math.pi * sine
     root = math.sqrt(leading * trailing)
     r = 1 / (leading + trailing + 2 * root)
@@ -200,12 +218,12 @@ def _solve_many(
 
 def solve_plate(
     alpha: NDArray[np.float64] | float, d_star: NDArray[np.float64] | float, fraction: float = 0.0
-) -> NDArray[np.float64]:
-    """Stack q, cos 2δ, sin 2δ and Γ* for angles in degrees and heights that broadcast together.
+) -> SolvedPlate:
+    """q, cos 2δ, sin 2δ and Γ* for angles in degrees and heights that broadcast together.
 
     `d_star` is the height of the point `fraction` of a chord behind the leading edge.
     """
     angles, heights = np.broadcast_arrays(np.asarray(alpha, float), np.asarray(d_star, float))
     solved = np.empty((4, angles.size))
     _solve_many(angles.flatten(), heights.flatten(), float(fraction), solved)
-    return solved.reshape(4, *angles.shape)
+    return SolvedPlate(*solved.reshape(4, *angles.shape))

@@ -5,7 +5,6 @@ circulation round the wing except `Circulation` itself, and over a wall Im W is 
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -14,16 +13,16 @@ from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.errors import ModelError
 from groundeffect.model.flows import Circulation, Flow, Motion, Strain, Uniform, Vortex
 
+from .mapped_body import MappedBody
 from .prime_function import log_prime
 
-if TYPE_CHECKING:
-    from .paper_wings import ExactWing
-
 Potential = Callable[[Complexes, Complexes, Complexes], tuple[Floats, Complexes]]
-MAX_MODES = 2**17
+MIN_MODES, MAX_MODES = 64, 2**17  # enough in free air; and a bound on time and memory
+ON_WING = 1e-9  # in s: any nearer, and a vortex is not told apart from its own image
+SPECTRUM_ROUNDING = 5e-15  # relative: the floor that rounding leaves in an FFT
 
 
-def potential(term: Flow, wing: "ExactWing") -> Potential:
+def potential(term: Flow, wing: MappedBody) -> Potential:
     match term:
         case Circulation(gamma):
             return lambda s, z, dz: (gamma / (2 * np.pi) * s.real, 0.5j * gamma / np.pi + 0 * s)
@@ -38,7 +37,7 @@ def potential(term: Flow, wing: "ExactWing") -> Potential:
     raise ModelError(f"{term!r} is not a flow")
 
 
-def _background(wing: "ExactWing", linear: float, square: float) -> Potential:
+def _background(wing: MappedBody, linear: float, square: float) -> Potential:
     """The flow that tends to `linear` z + `square` z²."""
     chart = wing.chart
     if wing.in_free_air:
@@ -56,24 +55,27 @@ def _background(wing: "ExactWing", linear: float, square: float) -> Potential:
     first, second = (linear + 2 * square * chart.centre) * chart.residue, -square * chart.residue**2
 
     def bounded(s: Complexes, z: Complexes, dz: Complexes) -> tuple[Floats, Complexes]:
-        k, dk, *ddk = log_prime(s, chart.t, (1, 2, 3) if square else (1, 2))
-        return (first * (k - 0.5) + second * dk).imag, first * dk + second * sum(ddk)
+        if not square:
+            k, dk = log_prime(s, chart.t, (1, 2))
+            return (first * (k - 0.5)).imag, first * dk
+        k, dk, ddk = log_prime(s, chart.t, (1, 2, 3))
+        return (first * (k - 0.5) + second * dk).imag, first * dk + second * ddk
 
     return bounded
 
 
-def vortex_preimage(wing: "ExactWing", vortex: Vortex) -> complex:
+def vortex_preimage(wing: MappedBody, vortex: Vortex) -> complex:
     z = np.array([complex(vortex.x, vortex.y)])
     where = f"the vortex at ({vortex.x:g}, {vortex.y:g})"
     if not wing.in_free_air and vortex.y <= 0:
         raise ModelError(f"{where} is on or under the wall, which is at y = 0")
     s = complex(wing.locate(z)[0])
-    if not s.real + wing.chart.t > 1e-9:
+    if not s.real + wing.chart.t > ON_WING:
         raise ModelError(f"{where} is on or inside the wing; move it into the fluid")
     return s
 
 
-def _vortex(wing: "ExactWing", vortex: Vortex) -> Potential:
+def _vortex(wing: MappedBody, vortex: Vortex) -> Potential:
     at, t, size = vortex_preimage(wing, vortex), wing.chart.t, vortex.gamma / (2 * np.pi)
 
     def free(s: Complexes, z: Complexes, dz: Complexes) -> tuple[Floats, Complexes]:
@@ -81,13 +83,14 @@ def _vortex(wing: "ExactWing", vortex: Vortex) -> Potential:
         return size * (np.log(np.abs(own / image)) + s.real), 1j * size * (1 - 1 / own + 1 / image)
 
     def bounded(s: Complexes, z: Complexes, dz: Complexes) -> tuple[Floats, Complexes]:
-        own, image = log_prime(s - at, t, (0, 1)), log_prime(s + at.conjugate(), t, (0, 1))
-        return size * ((own[0] - image[0]).real + at.real), 1j * size * (own[1] - image[1])
+        own, own_rate = log_prime(s - at, t, (0, 1))
+        image, image_rate = log_prime(s + at.conjugate(), t, (0, 1))
+        return size * ((own - image).real + at.real), 1j * size * (own_rate - image_rate)
 
     return free if wing.in_free_air else bounded
 
 
-def _motion(wing: "ExactWing", motion: Motion) -> Potential:
+def _motion(wing: MappedBody, motion: Motion) -> Potential:
     pivot = complex(*motion.pivot) if np.ndim(motion.pivot) else wing.on_chord(motion.pivot)  # type: ignore[arg-type, misc]
     spin, arm = np.radians(motion.pitch_rate), wing.leading_edge - pivot
     heave = motion.heave_rate
@@ -95,23 +98,25 @@ def _motion(wing: "ExactWing", motion: Motion) -> Potential:
     return _schwarz(wing, lambda z: spin * (z * (z / 2 + arm).conj()).real - heave * z.real, size)
 
 
-def _schwarz(wing: "ExactWing", on_wing: Callable[[Complexes], Floats], size: float) -> Potential:
+def _schwarz(wing: MappedBody, on_wing: Callable[[Complexes], Floats], size: float) -> Potential:
     """The flow whose stream function on the wing is a given function of z from the leading edge.
 
     A Fourier series stays accurate on the wing itself, where Villat's integral is singular.
     `size` is that of the function's terms, which may cancel and leave only rounding.
     """
-    chart, count = wing.chart, 64
+    chart, count = wing.chart, MIN_MODES
     while True:
-        spectrum = np.fft.rfft(on_wing(chart(chart.circle(count))[0])) / count
+        surface, _ = chart(chart.circle(count))
+        spectrum = np.fft.rfft(on_wing(surface)) / count
         sizes = np.abs(spectrum)
-        if sizes[count // 4 :].max() <= 5e-15 * max(size, 4 * sizes.max()):
+        if sizes[count // 4 :].max() <= SPECTRUM_ROUNDING * max(size, 4 * sizes.max()):
             break
         count *= 2
         if count > MAX_MODES:
             raise ModelError("the flow's Fourier series did not converge; raise the wing")
-    n = np.arange(count * 3 // 8)
-    terms = 2j * spectrum[n].conj() * (n > 0)
+    n = np.arange(count * 3 // 8)  # the modes beyond these are only rounding
+    terms = 2j * spectrum[n].conj()
+    terms[0] = 0  # a constant moves no fluid
     if not wing.in_free_air:
         terms[1:] /= -np.expm1(-2 * chart.t * n[1:])
 

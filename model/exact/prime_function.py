@@ -19,16 +19,62 @@ from numpy.typing import ArrayLike
 from groundeffect.model.arrays import Complexes
 from groundeffect.model.errors import ModelError
 
+E_FOLDINGS = 40  # the product stops at q²ᵏ = exp(−40), which is below rounding
+
 
 def prime(zeta: ArrayLike, q: float) -> Complexes:
-    """P(ζ), for any ζ ≠ 0 and 0 < q < 1."""
+    """The prime function of the annulus q < |ζ| < 1.
+
+        P(ζ) = (1 − ζ) ∏ₖ (1 − q²ᵏζ)(1 − q²ᵏ/ζ),    k = 1, 2, …
+
+    Parameters
+    ----------
+    zeta : array_like of complex
+        Any points ζ but 0. They have no unit.
+    q : float
+        The inner radius of the annulus, between 0 and 1. It tends to 1 at the wall.
+
+    Returns
+    -------
+    complex or ndarray
+        P(ζ), in the shape of `zeta`.
+
+    Examples
+    --------
+    >>> from groundeffect.model import prime
+    >>> print(f"{prime(0.5j, q=0.3):.6f}")
+    1.080583-0.354708j
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         points = np.asarray(zeta, dtype=complex)
         return np.where(points == 1, 0, np.exp(log_prime(np.log(points), width(q), (0,))[0]))[()]
 
 
 def prime_log_derivative(zeta: ArrayLike, q: float, order: int = 1) -> Complexes:
-    """(ζ d/dζ)ⁿ log P(ζ) for n = 1, 2 or 3: that is, K, ζK′ and ζ(ζK′)′."""
+    """(ζ d/dζ)ⁿ log P(ζ), where P is `prime`.
+
+    Parameters
+    ----------
+    zeta : array_like of complex
+        Any points ζ but 0 and the zeros of P, which are the even powers of q.
+    q : float
+        The inner radius of the annulus, between 0 and 1. It tends to 1 at the wall.
+    order : int
+        n: 1 gives K = ζP′/P, 2 gives ζK′, and 3 gives ζ(ζK′)′.
+
+    Returns
+    -------
+    complex or ndarray
+        The derivative, in the shape of `zeta`.
+
+    Examples
+    --------
+    On the unit circle the real part of K is ½:
+
+    >>> from groundeffect.model import prime_log_derivative
+    >>> print(f"{prime_log_derivative(1j, q=0.3):.6f}")
+    0.500000-0.696355j
+    """
     if order not in (1, 2, 3):
         raise ModelError("order must be 1, 2 or 3")
     return log_prime(np.log(np.asarray(zeta, dtype=complex)), width(q), (order,))[0]
@@ -68,11 +114,13 @@ def _product(s: Complexes, t: float, orders: tuple[int, ...]) -> list[Complexes]
     reflected = np.exp(-inner - 2 * t)  # q²/ζ
 
     factors = [(zeta, first, 1)]
-    for k in range(int(np.ceil(20 / t))):  # until q²ᵏ is below rounding
+    for k in range(int(np.ceil(E_FOLDINGS / (2 * t)))):
         for x, direction in ((zeta * np.exp(-2 * t), 1), (reflected, -1)):
             small = x * np.exp(-2 * t * k)
             factors.append((small, 1 - small, direction))
-    sums = {n: np.zeros_like(zeta) + (n == 0) for n in orders}
+    sums = {n: np.zeros_like(zeta) for n in orders}  # by the order of the derivative
+    if 0 in sums:  # P itself is a product, whose logarithm is taken at the end
+        sums[0] = np.ones_like(zeta)
     for x, factor, direction in factors:
         ratio = x / factor if orders != (0,) else x
         if 0 in sums:
@@ -86,7 +134,7 @@ def _product(s: Complexes, t: float, orders: tuple[int, ...]) -> list[Complexes]
 
     flipped = sign < 0
     if 0 in sums:
-        sums[0] = np.log(sums[0]) + flipped * (1j * np.pi + near)
+        sums[0] = np.log(sums[0]) + np.where(flipped, 1j * np.pi + near, 0)
         sums[0] = sums[0] + turns * (1j * np.pi - near + t * (turns - 1))
     if 1 in sums:
         sums[1] = sign * sums[1] + (flipped - turns)

@@ -18,10 +18,21 @@ from numpy.typing import ArrayLike
 from groundeffect.model.arrays import Complexes
 from groundeffect.model.errors import ModelError
 
-from .plate_kernel import solve_plate
+from .plate_kernel import SolvedPlate, solve_plate
 from .theta_kernel import halves
 
 UNCONVERGED = "the conformal map did not converge; move the wing from the wall or reduce its camber"
+ROOT_TOLERANCE, ROOT_STEPS = 1e-16, 200  # to rounding, with room for plain bisection
+BRACKET_STEPS = 25  # factors of e either way from the guess, which spans every usable height
+POLE_SAMPLES = 60  # round the wall's circle, over t: they start Newton's method within t/10
+POLE_STEPS = 12  # twice what Newton's method needs from there
+POLE_TOLERANCE = 1e-8  # relative to t: a pole further off the wall's circle is not rounding
+
+
+class ArcGeometry(NamedTuple):
+    alpha: float  # degrees
+    leading_height: float
+    camber: float
 
 
 class Slit(NamedTuple):
@@ -56,7 +67,7 @@ def _slit(t: Any, mu: Any, trailing: Any, c: Any, shift: Any = 0.0) -> Slit:
     return Slit(t, mu, trailing, a / b, c, shift)
 
 
-def plate_slit(alpha: Any, leading_height: Any, solved: Any) -> Slit:
+def plate_slit(alpha: Any, leading_height: Any, solved: SolvedPlate) -> Slit:
     """The map of a plate at `alpha` radians, from what `solve_plate` returned. Vectorised."""
     q, cosine, sine, _ = solved
     heights = np.sqrt(leading_height) + np.sqrt(leading_height - np.sin(alpha))
@@ -93,7 +104,7 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     from scipy.optimize import brentq
 
     try:
-        return float(brentq(function, low, high, xtol=1e-16, maxiter=200))
+        return float(brentq(function, low, high, xtol=ROOT_TOLERANCE, maxiter=ROOT_STEPS))
     except (ValueError, RuntimeError):
         raise ModelError(UNCONVERGED) from None
 
@@ -118,7 +129,7 @@ def _width(m: float, size: float) -> float:
 
     guess = float(np.log(min(size, 1.0)))
     direction = 1 if excess(guess) > 0 else -1
-    for _ in range(25):
+    for _ in range(BRACKET_STEPS):
         if excess(guess + direction) * direction <= 0:
             return m + float(np.exp(_root(excess, guess, guess + direction)))
         guess += direction
@@ -127,18 +138,18 @@ def _width(m: float, size: float) -> float:
 
 def _pole(slit: Slit) -> float:
     """Where 1 + cξ vanishes. That it falls on the wall's circle checks all the other constants."""
-    w = slit.t + 1j * np.linspace(-np.pi, np.pi, int(60 / min(slit.t, 1.0)))
+    w = slit.t + 1j * np.linspace(-np.pi, np.pi, int(POLE_SAMPLES / min(slit.t, 1.0)))
     top, bottom, _ = slit.xi(w)
     at = w[np.argmin(np.abs(bottom + slit.c * top) / np.hypot(abs(top), abs(bottom)))]
-    for _ in range(12):
+    for _ in range(POLE_STEPS):
         top, bottom, cross = slit.xi(at)
         at += (bottom + slit.c * top) * (top + slit.c * bottom) / ((1 - slit.c**2) * cross)
-    if not abs(at.real - slit.t) < 1e-8 * min(slit.t, 1.0):
+    if not abs(at.real - slit.t) < POLE_TOLERANCE * min(slit.t, 1.0):
         raise ModelError(UNCONVERGED)
     return float(at.imag)
 
 
-def arc_from_annulus(t: float, mu: complex, shift: float) -> tuple[float, float, float]:
+def arc_from_annulus(t: float, mu: complex, shift: float) -> ArcGeometry:
     """The angle in degrees, leading edge's height and camber that these constants give."""
     edge = turning_point(mu, t)
     a, b, da, db = halves(t + 1j * shift, mu, t)
@@ -147,8 +158,10 @@ def arc_from_annulus(t: float, mu: complex, shift: float) -> tuple[float, float,
     # This Möbius function of B/A has residue −i at s = 0, so its wall is level, under the wing.
     z = -1j * (db * a - b * da) * (bottom * a.conj() + top * b.conj()) / (top * a - bottom * b)
     z = z / (abs(a) ** 2 + abs(b) ** 2)
-    leading, trailing = sorted(z[:2], key=lambda point: point.real)
+    *edges, on_arc, on_wall = z
+    leading, trailing = sorted(edges, key=lambda point: point.real)
     chord = trailing - leading
-    bend = np.angle((z[2] - leading) / (trailing - z[2]))
-    height = (leading - z[3]).imag / abs(chord)
-    return float(-np.degrees(np.angle(chord))), float(height), float(np.tan(bend / 2) / 2)
+    bend = np.angle((on_arc - leading) / (trailing - on_arc))
+    height = (leading - on_wall).imag / abs(chord)
+    alpha, camber = -np.degrees(np.angle(chord)), np.tan(bend / 2) / 2
+    return ArcGeometry(float(alpha), float(height), float(camber))

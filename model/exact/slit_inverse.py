@@ -11,12 +11,22 @@ from groundeffect.model.errors import ModelError
 
 from .slit import Slit
 
+HUGE = 1e150  # stands for p = ∞ at the leading edge, and can still be squared
+# Lengths in w are in units of `scale`, which is the size of the map's features.
+TABLE_SPACING = 1 / 8  # close enough for Newton's method to converge from the nearest entry
+TABLE_STANDOFF = 100  # the first row is a spacing over this from the wing, so its face is known
+EDGE_STEP = 1e-5  # this near an edge its local form is better than Newton's method could be
+NEWTON_STEPS = 25  # far more than a point that converges ever takes
+LAST_STEP = 1e-8  # the next step would be the square of this
+STEP_ROUNDING = 1e-10  # absolute: the noise in a step beside an edge
+SLACK = 1e-7  # how far rounding may put a point of the boundary outside the annulus
+
 
 def opened(z: Complexes, c: complex, side: int) -> Complexes:
     """p = √((ξ − 1)/(ξ + 1)) at Z. A `side` of ±1 puts the points on the upper or lower face."""
     with np.errstate(divide="ignore", invalid="ignore"):
         p = np.sqrt((z - 1) / (z + 1) * (1 + c) / (1 - c))
-    p = np.where(z == -1, 1e150, p)
+    p = np.where(z == -1, HUGE, p)
     return side * 1j * np.abs(p) if side else p
 
 
@@ -25,8 +35,8 @@ class SlitInverse:
         from scipy.spatial import KDTree
 
         self.slit, self.scale = slit, min(float(slit.t), 1.0)
-        self.spacing = self.scale / 8
-        across = np.linspace(self.spacing / 100, slit.t, int(slit.t / self.spacing) + 2)
+        self.spacing = self.scale * TABLE_SPACING
+        across = np.linspace(self.spacing / TABLE_STANDOFF, slit.t, int(slit.t / self.spacing) + 2)
         along = np.linspace(-np.pi, np.pi, int(2 * np.pi / self.spacing), endpoint=False)
         self.nodes = (across[:, None] + 1j * along).ravel()
         top, bottom, cross = slit.xi(self.nodes)
@@ -35,7 +45,7 @@ class SlitInverse:
         self.slopes = -p * ((1 + p) * (top + bottom)) ** 2 / (2 * cross)  # dw / d(disc)
         self.tree = KDTree(np.c_[self.discs.real, self.discs.imag])
         # Beside the trailing edge w − w₀ ≈ rate p, and beside the leading edge rate / p.
-        step = 1e-5 * self.scale
+        step = EDGE_STEP * self.scale
         _, bottom, cross = slit.xi(1j * slit.trailing + np.array([step, -step]))
         self.rate = 2 / np.sqrt(abs(np.diff(cross / bottom**2)[0]) / (2 * step))
 
@@ -43,17 +53,16 @@ class SlitInverse:
         """s at points Z of the fluid, given as a flat array."""
         slit, p = self.slit, opened(z, self.slit.c, side)
         disc = (1 - p) / (1 + p)
-        nearest = self.tree.query(np.c_[disc.real, disc.imag])[1]
+        _, nearest = self.tree.query(np.c_[disc.real, disc.imag])
         w = self.nodes[nearest] + self.slopes[nearest] * (disc - self.discs[nearest])
         behind = np.abs(p) < 1
         offset = self.rate * p ** np.where(behind, 1, -1)
         beside = np.abs(offset) < self.spacing / 4
         w = np.where(beside, offset + 1j * slit.trailing * np.where(behind, 1, -1), w)
 
-        # Very near an edge the local form is already better than Newton's method could be.
-        active = np.flatnonzero(np.abs(offset) > 1e-5 * self.scale)
+        active = np.flatnonzero(np.abs(offset) > EDGE_STEP * self.scale)
         goal_top, goal_bottom = z - slit.c, 1 - slit.c * z
-        for _ in range(25):
+        for _ in range(NEWTON_STEPS):
             if not active.size:
                 break
             top, bottom, cross = slit.xi(w[active])
@@ -62,9 +71,9 @@ class SlitInverse:
             step = (top * b - bottom * a) * (top * a.conj() + bottom * b.conj())
             step /= cross * (np.abs(a) ** 2 + np.abs(b) ** 2)
             w[active] -= step
-            enough = 1e-8 * np.minimum(self.scale, np.abs(offset[active])) + 1e-10
+            enough = LAST_STEP * np.minimum(self.scale, np.abs(offset[active])) + STEP_ROUNDING
             active = active[~(np.abs(step) < enough)]
-        slack = 1e-7 * self.scale
+        slack = SLACK * self.scale
         if active.size or not np.all((w.real > -slack) & (w.real < slit.t + slack)):
             raise ModelError("the inverse map did not converge; move the wing from the wall")
         s = w - slit.t - 1j * slit.shift

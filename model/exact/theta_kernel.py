@@ -18,6 +18,10 @@ from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.compiled import compiled
 
 Halves = tuple[complex, complex, complex, complex]
+FOURIER_ABOVE = 1.0  # the t above which the Fourier series is the shorter of the two
+E_FOLDINGS = 42  # a term smaller by exp(−42) is lost in rounding
+GAUSSIAN_REACH = 170  # about four times that, since a Gaussian falls as exp(−d²/4t)
+ZERO_MU = 1e-100  # below this, sinh(μx)/μ is x, and the division could underflow
 
 
 @compiled
@@ -29,7 +33,7 @@ def _fourier(w: complex, mu: complex, t: float) -> Halves:
     weight, ratio = -2 * q, -(q**3)
     cn, sn, cmn, smn = c, s, cm, sm  # cosh nw, sinh nw, cosh nμ, sinh nμ / μ
     a, b, da, db = 1 + 0j, 0j, 0j, 0j
-    for n in range(1, 2 + int(math.sqrt(1 + 42 / t))):  # |w| and μ may each reach t
+    for n in range(1, 2 + int(math.sqrt(1 + E_FOLDINGS / t))):  # |w| and μ may each reach t
         a, da = a + weight * cmn * cn, da + n * weight * cmn * sn
         b, db = b + weight * smn * sn, db + n * weight * smn * cn
         weight, ratio = weight * ratio, ratio * q * q
@@ -42,7 +46,7 @@ def _fourier(w: complex, mu: complex, t: float) -> Halves:
 def _gaussians(w: complex, mu: complex, t: float) -> Halves:
     w -= 2j * math.pi * math.floor(w.imag / (2 * math.pi) + 0.5)
     nearest = w - 1j * math.copysign(math.pi, w.imag)
-    reach = (abs(nearest.imag) + abs(mu.imag)) ** 2 + 170 * t
+    reach = (abs(nearest.imag) + abs(mu.imag)) ** 2 + GAUSSIAN_REACH * t
     a = b = da = db = 0j
     for k in range(-5, 7, 2):
         d = w - 1j * math.pi * k
@@ -57,14 +61,16 @@ def _gaussians(w: complex, mu: complex, t: float) -> Halves:
 
 @compiled
 def _sinh_over(x: complex, mu: complex) -> complex:
-    return cmath.sinh(mu * x) / mu if abs(mu) > 1e-100 else x + 0j
+    return cmath.sinh(mu * x) / mu if abs(mu) > ZERO_MU else x + 0j
 
 
 @compiled
 def _many(w: Complexes, mu: Complexes, t: Floats) -> Complexes:
     out = np.empty((4, w.size), np.complex128)
     for i in range(w.size):
-        parts = _fourier(w[i], mu[i], t[i]) if t[i] > 1 else _gaussians(w[i], mu[i], t[i])
+        parts = (
+            _fourier(w[i], mu[i], t[i]) if t[i] > FOURIER_ABOVE else _gaussians(w[i], mu[i], t[i])
+        )
         out[0, i], out[1, i], out[2, i], out[3, i] = parts
     return out
 

@@ -17,14 +17,30 @@ MIN_POINTS, MAX_POINTS = 10, 20_000
 MAX_TILT = 3.0  # degrees; a chord that is further from the x axis is taken to have been turned
 SHARP = 1e-4  # chords; a narrower trailing edge is closed
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
+MAX_BYTES = 2**22  # ample for `MAX_POINTS` lines
+SWAPPED_TILT = 30.0  # degrees; no section is tabulated so steeply, so x and y have changed places
+NOTED_TILT = 0.25  # degrees; a smaller tilt comes from the spacing of the points at the nose
+MAX_BASE = 0.25  # chords; ends that are further apart are not a blunt trailing edge
+MAX_STAGGER = 5e-4  # chords along x between the two ends, which a table's rounding can explain
+MIN_AREA = 1e-7  # chords squared; any less is the rounding of a line
+SAME_END = 0.02  # of the length: a point this near an end of the section is at that end
+END_REGION = 0.15  # of the length: over this, a nose is thicker than a tail
+SAME_X = 1e-9  # of the length: rounding
+BASE_SLOPE = 0.2  # Δx over Δy, below which a step runs across the trailing edge
+NOSE_BULGE = 0.25  # how far a cambered nose may lead its leading edge, over its height above it
+CORNER_TURN = 3.0  # degrees; a smaller turn is lost among a table's rounding
+CORNER_RATIO = 8  # times the turn at its neighbours, which a smooth curve does not reach
+MAX_CORNERS = 8  # any more are noise in the points, and not a shape
 
 
 def read_coordinates(path: Path) -> Floats:
     """Read x and y in Selig or Lednicer order, and return them in Selig's."""
     with path.open("rb") as file:
-        data = file.read(2**22)
+        data = file.read(MAX_BYTES)
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or 0 in data[:4]
-    encoding = "utf-16-be" if data[:1] == b"\0" else "utf-16" if wide else "utf-8-sig"
+    encoding = "utf-16" if wide else "utf-8-sig"
+    if data.startswith(b"\0"):
+        encoding = "utf-16-be"
     rows: list[list[float]] = []
     stray = ""
     for number, line in enumerate(data.decode(encoding, "replace").splitlines(), 1):
@@ -70,7 +86,7 @@ def spline_section(name: str, coordinates: ArrayLike) -> Spline:
     points = _without_base(_from_trailing_edge(points))
     points, notes = _on_unit_chord(points)
     gap = points[0] - points[-1]
-    if abs(gap) > 0.25 or abs(gap.real) > max(5e-4, abs(gap.imag) / 2):
+    if abs(gap) > MAX_BASE or abs(gap.real) > max(MAX_STAGGER, abs(gap.imag) / 2):
         raise ModelError(
             "its two ends are not both at the trailing edge, so it is cut short or has lost a row; "
             "end both faces at the same x"
@@ -93,7 +109,7 @@ def _require_simple(points: Complexes) -> None:
             f"its outline crosses itself near x/c = {place.real:.3f}; list the points in order "
             "round the section, with enough digits to keep the two faces apart"
         )
-    if abs(signed_area(points)) < 1e-7:
+    if abs(signed_area(points)) < MIN_AREA:
         raise ModelError('its outline has no thickness; use "flat plate" or "arc 5%" for that')
 
 
@@ -101,26 +117,29 @@ def _from_trailing_edge(points: Complexes) -> Complexes:
     """Order the points from the trailing edge and back, with the nose towards smaller x."""
     x, size = points.real, np.ptp(points.real)
     jump = int(np.argmax(np.abs(np.diff(points)))) + 1
-    if abs(x[jump] - x[0]) < 0.02 * size and abs(x[jump - 1] - x[0]) > 0.98 * size:
-        second = points[jump + (points[jump] == points[0]) :]  # two faces, each from one end
+    if abs(x[jump] - x[0]) < SAME_END * size and abs(x[jump - 1] - x[0]) > (1 - SAME_END) * size:
+        second = points[jump:]  # two faces, each from one end
+        if second[0] == points[0]:
+            second = second[1:]
         points = np.append(points[:jump][::-1], second)
         x = points.real
     if x[0] > x.min() + size / 2:
         return points
-    front, back = (np.ptp(points.imag[np.abs(x - end) < 0.15 * size]) for end in (x.min(), x.max()))
+    front, back = (
+        np.ptp(points.imag[np.abs(x - end) < END_REGION * size]) for end in (x.min(), x.max())
+    )
     if front <= back:  # it starts at its thin end, so it faces the other way
         return -points.conj()
-    last = np.flatnonzero(x > x.max() - 1e-9 * size)  # it starts at its nose
-    return np.append(
-        points[last[-1] : points.size - (points[0] == points[-1])], points[: last[0] + 1]
-    )
+    last = np.flatnonzero(x > x.max() - SAME_X * size)  # it starts at its nose
+    stop = -1 if points[0] == points[-1] else None  # a closed outline lists its nose twice
+    return np.append(points[last[-1] : stop], points[: last[0] + 1])
 
 
 def _without_base(points: Complexes) -> Complexes:
     """Drop points that run across a blunt trailing edge."""
     for _ in range(2):
         steps = np.diff(points)
-        across = int(np.argmax(np.abs(steps.real) > 0.2 * np.abs(steps.imag)))
+        across = int(np.argmax(np.abs(steps.real) > BASE_SLOPE * np.abs(steps.imag)))
         if across and abs(np.angle(steps[across] / steps[across - 1])) > np.pi / 4:
             points = points[across:]
         points = points[::-1]
@@ -135,7 +154,7 @@ def _on_unit_chord(points: Complexes) -> tuple[Complexes, tuple[str, ...]]:
     points = points - (points[0] + points[-1]) / 2
     farthest = points[np.argmax(np.abs(points))]
     tilt = abs(np.degrees(np.angle(-farthest)))
-    if tilt > 30:
+    if tilt > SWAPPED_TILT:
         raise ModelError(f"its chord is {tilt:.0f}° from its x axis; give x first, then y")
     if tilt > MAX_TILT:
         note = f"its chord is {tilt:.1f}° from its x axis; angles are taken from the chord"
@@ -144,20 +163,24 @@ def _on_unit_chord(points: Complexes) -> tuple[Complexes, tuple[str, ...]]:
     nose, a, b = points[points.real.argmin()], points[:-1], points[1:]
     level = (a.imag * b.imag <= 0) & (a.imag != b.imag)
     crossings = (a.real * b.imag - b.real * a.imag)[level] / (b.imag - a.imag)[level]
-    if crossings.min(initial=0) - nose.real <= 0.25 * abs(nose.imag):
+    if crossings.min(initial=0) - nose.real <= NOSE_BULGE * abs(nose.imag):
         nose = complex(crossings.min(initial=0))
     tilt = abs(np.degrees(np.angle(-nose)))
     note = (
         f"its chord is {tilt:.1f}° from its x axis; angles are taken from that axis, and the "
         "reference point lies on the line through the nose that is parallel to it"
     )
-    return (points - nose) / -nose.real, (note,) if tilt > 0.25 else ()
+    return (points - nose) / -nose.real, (note,) if tilt > NOTED_TILT else ()
 
 
 def _corners(points: Complexes) -> tuple[int, ...]:
     """Points at which the outline turns far more sharply than beside them."""
     steps = np.diff(points)
     turn = np.pad(np.abs(np.angle(steps[1:] / steps[:-1])), 2)
-    sharp = (turn[1:-1] > np.radians(3)) & (turn[1:-1] > 8 * np.maximum(turn[:-2], turn[2:]))
+    sharp = (turn[1:-1] > np.radians(CORNER_TURN)) & (
+        turn[1:-1] > CORNER_RATIO * np.maximum(turn[:-2], turn[2:])
+    )
     inner = np.flatnonzero(sharp)
-    return (0, *map(int, inner if inner.size <= 8 else []), points.size - 1)
+    if inner.size > MAX_CORNERS:
+        return (0, points.size - 1)
+    return (0, *map(int, inner), points.size - 1)

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from groundeffect.model.errors import ModelError
 
 REFERENCES = {"leading_edge": 0.0, "quarter_chord": 0.25, "mid_chord": 0.5, "trailing_edge": 1.0}
+STRAIGHT = 1e-99  # radians: an arc that bends less is a line, and dividing could overflow
 
 
 def chord_fraction(reference: str) -> float:
@@ -37,9 +38,7 @@ def arc_points(alpha: float, camber: float, along: ArrayLike) -> NDArray[np.comp
 def arc_extremes(alpha: float, camber: float) -> NDArray[np.complex128]:
     """The edges of an arc, and any points at which it is level."""
     bend = 2 * np.arctan(2 * camber)
-    level = (
-        (bend - np.radians(alpha) - np.pi * np.arange(-1, 2)) / (2 * bend)
-        if abs(bend) > 1e-99
-        else []
-    )
+    level: list[float] = []
+    if abs(bend) > STRAIGHT:
+        level.extend((bend - np.radians(alpha) - np.pi * np.arange(-1, 2)) / (2 * bend))
     return arc_points(alpha, camber, np.clip([0, 1, *level], 0, 1))

@@ -27,7 +27,8 @@ def first_crossing(points: Complexes) -> complex | None:
     start = points[:-1] if points[0] == points[-1] else points
     stop = np.roll(start, -1)
     for i in range(start.size - 2):
-        others = slice(i + 2, start.size - (i == 0))  # neighbours share an end
+        # Neighbours share an end, and the last side is a neighbour of the first.
+        others = slice(i + 2, -1 if i == 0 else None)
         a, b = ((ends[others] - start[i]) / (stop[i] - start[i]) for ends in (start, stop))
         across = (a.imag * b.imag <= 0) & (a.imag != b.imag)
         along = (a.real * b.imag - b.real * a.imag)[across] / (b.imag - a.imag)[across]

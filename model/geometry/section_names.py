@@ -13,6 +13,7 @@ from .shapes import Arc, Naca, Section, ThickPlate
 
 FLAT_PLATE = Arc("flat plate", 0.0)
 _FORMS = '"flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file'
+MAX_SIZE = 0.5  # chords, of thickness or camber: an arc is then a semicircle
 
 
 def parse_section(spec: Any, folder: Path = Path()) -> Section:
@@ -60,15 +61,14 @@ def _named(text: str) -> Section | None:
             f"NACA {''.join(digits.groups())}", camber / 100, position / 10, thickness / 100
         )
     percent = re.search(r"([-+]?(?:\d+[.,]?\d*|\.\d+)(?:e-?\d+)?) ?%", words)
-    kind = (
-        re.sub(r"flat|circular|thick(ness)?|camber|[ ,-]", "", words.replace(percent[0], ""))
-        if percent
-        else ""
-    )
-    if not percent or kind not in ("plate", "arc"):
+    if not percent:
+        return None
+    kind = re.sub(r"flat|circular|thick(ness)?|camber|[ ,-]", "", words.replace(percent[0], ""))
+    if kind not in ("plate", "arc"):
         return None
     size = float(percent[1].replace(",", ".")) / 100
-    if not (size >= 0 if kind == "plate" else size >= -0.5) or size > 0.5:
+    smallest = 0 if kind == "plate" else -MAX_SIZE
+    if not smallest <= size <= MAX_SIZE:
         raise ModelError(f"{text!r} is out of range: a thickness or a camber is at most 50%")
     name = f"{kind} {100 * size:g}%"
     return ThickPlate(name, size) if kind == "plate" and size else Arc(name, size)

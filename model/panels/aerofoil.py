@@ -10,6 +10,7 @@ from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.errors import ContactError, ModelError
 from groundeffect.model.exact.paper_wings import CircularArc, FlatPlate
 from groundeffect.model.flows import Flow, Uniform
+from groundeffect.model.geometry.body import MAX_HEIGHT
 from groundeffect.model.geometry.polygons import contains
 from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.model.geometry.shapes import Arc
@@ -20,16 +21,46 @@ from .vortex_sheet import Panels
 
 TOLERANCE = 1e-5  # on Γ*, relative where it is above 1
 ACCEPTABLE = 5e-4  # the same, at the finest level
-MAX_PANELS = 2600
-FIELD_PANELS = 300
+MAX_PANELS = 2600  # a bound on the dense solve, whose time grows as the cube of this
+FIELD_PANELS = 300  # local values need this many, even where Γ* converges with fewer
+CHANCE = 30  # an extrapolation is trusted to no better than its own correction over this
+SHEET_MULTIPLE = 16  # panels this fine stand for the true curve of a thin wing
+ON_SHEET = 1e-14  # chords: rounding, for a point on a flat sheet
+SHEET_STANDOFF = 1e-4  # of the camber: how far the panels lie from a curved sheet
+SMOOTH = 0.02  # of U: levels differ by more only within a panel of the wing, and do not extrapolate
+BESIDE_SHEET = 1e-5  # of a panel's length: off the sheet, so that the face is known
+SUBDIVISIONS = 32  # of each panel, so that linear interpolation along the chord adds no error
+UNRESOLVED_NOSE = 0.005  # chords: the first panels miss the rise to infinity at a sheet's edge
 
 
 @dataclass(frozen=True)
 class Aerofoil(Wing):
-    """A `section` at `alpha` degrees nose-up, with its `reference` point `d_star` above the wall.
+    """Any section of unit chord, over a wall or in a channel.
 
-    `section` is "flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file, any of
-    them after "inverted", or else rows of x and y. `channel_width`, in chords, adds a second wall.
+    A plate or an arc over one wall is solved exactly. Anything else is solved by panels, and only
+    in a uniform stream with the Kutta condition.
+
+    Parameters
+    ----------
+    section : str, path or array
+        "flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file, any of them after
+        "inverted"; or rows of x and y at any scale.
+    alpha : float
+        The angle of attack in degrees, nose-up, from −90 to 90.
+    d_star : float
+        The height of the `reference` point over the wall, in chords. `inf` is free air.
+    reference : str
+        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+    channel_width : float, optional
+        The height of a second wall, in chords. `None` or `inf` leaves one wall.
+
+    Examples
+    --------
+    Thickness alone gives a circulation near the ground:
+
+    >>> from groundeffect.model import Aerofoil
+    >>> round(Aerofoil("NACA 0012", alpha=0, d_star=0.3).solve().gamma, 3)
+    -0.07
     """
 
     section: Any
@@ -42,8 +73,9 @@ class Aerofoil(Wing):
     def __post_init__(self) -> None:
         given = self.section
         object.__setattr__(self, "section", parse_section(given))
-        for note in self.section.notes if self.section is not given else ():
-            warnings.warn(note, stacklevel=3)
+        if self.section is not given:  # whoever parsed it has already seen its notes
+            for note in self.section.notes:
+                warnings.warn(note, stacklevel=3)
         self._check_place()
         object.__setattr__(self, "channel_width", checked_width(self.channel_width, self.d_star))
         heights = self._placed(self.section.outline).imag
@@ -61,11 +93,43 @@ class Aerofoil(Wing):
             self._placed(nodes[-1] if isinstance(self.section, Arc) else nodes[[0, -1]].mean())
         )
 
-    def outline(self, count: int = 201) -> Complexes:
-        """A closed curve round the section. It has as many points as its shape needs."""
-        return self._placed(self.section.outline)
+    def outline(self, count: int | None = None) -> Complexes:
+        """A closed curve round the section, as x + iy in chords.
+
+        Its points lie on the section and crowd towards the edges. Both edges are among them, and so
+        is every corner if there are points enough.
+
+        Parameters
+        ----------
+        count : int, optional
+            The number of points, 3 or more. The last repeats the first. By default there are as
+            many as the shape needs.
+
+        Examples
+        --------
+        >>> from groundeffect.model import Aerofoil
+        >>> wing = Aerofoil("plate 4%", alpha=0, d_star=0.3)
+        >>> wing.outline(50).size
+        50
+        >>> wing.outline(4).round(6).tolist()
+        [(1+0.32j), 0.3j, (1+0.28j), (1+0.32j)]
+        """
+        return self._placed(self.section.outline if count is None else self.section.sampled(count))
 
     def panels(self, multiple: int) -> Panels:
+        """The section as one set of panels, solved in a unit stream.
+
+        Parameters
+        ----------
+        multiple : int
+            How many parts each of the coarsest panels is cut into.
+
+        Examples
+        --------
+        >>> from groundeffect.model import Aerofoil
+        >>> Aerofoil("NACA 0012", 3, 0.3).panels(2).nodes.size
+        81
+        """
         return Panels(
             self._placed(self.section.nodes(multiple)),
             thin=isinstance(self.section, Arc),
@@ -76,8 +140,11 @@ class Aerofoil(Wing):
     def _solve(self, flow: Flow, kutta: bool) -> Solution:
         if isinstance(self.section, Arc) and not self.channel_width:
             place, camber = (self.alpha, self.d_star), self.section.rise
-            exact = CircularArc(*place, camber, reference=self.reference) if camber else None
-            return (exact or FlatPlate(*place, reference=self.reference)).solve(flow, kutta=kutta)
+            if camber:
+                return CircularArc(*place, camber, reference=self.reference).solve(
+                    flow, kutta=kutta
+                )
+            return FlatPlate(*place, reference=self.reference).solve(flow, kutta=kutta)
         if not (kutta and all(isinstance(term, Uniform) for term in flow.terms)):
             raise ModelError(
                 "a thick section or a channel is solved only in a uniform stream with the Kutta "
@@ -90,7 +157,7 @@ def checked_width(width: float | None, d_star: Any) -> float | None:
     """The channel's width, or None for one wall."""
     if width is None or width == np.inf:
         return None
-    if not 0 < width <= 1e6:
+    if not 0 < width <= MAX_HEIGHT:
         raise ModelError("channel_width must be above 0 and at most 1e6 chords, or None")
     if np.isinf(d_star).any():
         raise ModelError("in a channel the wing needs a finite d_star, such as half its width")
@@ -116,7 +183,7 @@ class PanelSolution(Solution):
             coarse, middle, fine = (level.gamma for level in self._levels[-3:])
             gamma = _extrapolate(middle, fine)
             # The second term guards against two extrapolations that agree by chance.
-            error = max(abs(gamma - _extrapolate(coarse, middle)), abs(gamma - fine) / 30)
+            error = max(abs(gamma - _extrapolate(coarse, middle)), abs(gamma - fine) / CHANCE)
             size = max(1.0, abs(gamma))
             if error <= TOLERANCE * size or 2 * self._levels[-1].nodes.size > MAX_PANELS:
                 break
@@ -145,13 +212,17 @@ class PanelSolution(Solution):
             fluid &= ~contains(panels.nodes, z)
         else:  # the panels stand a little off a curved sheet, and between the two the side is wrong
             along = (z - wing.leading_edge) * np.exp(1j * np.radians(wing.alpha))
-            shape = wing.section.nodes(16)
+            shape = wing.section.nodes(SHEET_MULTIPLE)
             off = np.abs(along.imag - np.interp(along.real, shape.real, shape.imag))
-            fluid &= (off > 1e-14 + 1e-4 * abs(wing.section.camber)) | (abs(along.real - 0.5) > 0.5)
+            beyond_edges = abs(along.real - 0.5) > 0.5
+            fluid &= beyond_edges | (off > ON_SHEET + SHEET_STANDOFF * abs(wing.section.camber))
         velocity, psi = np.full(z.shape, np.nan * 1j), np.full(z.shape, np.nan)
-        pairs = list(zip(coarse.flow(z[fluid]), panels.flow(z[fluid]), strict=True))
-        smooth = np.abs(np.subtract(*pairs[0])) < 0.02  # not so within a panel's length of the wing
-        velocity[fluid], psi[fluid] = (np.where(smooth, _extrapolate(a, b), b) for a, b in pairs)
+        rough, fine = coarse.flow(z[fluid]), panels.flow(z[fluid])
+        smooth = np.abs(rough.velocity - fine.velocity) < SMOOTH
+        velocity[fluid] = np.where(
+            smooth, _extrapolate(rough.velocity, fine.velocity), fine.velocity
+        )
+        psi[fluid] = np.where(smooth, _extrapolate(rough.psi, fine.psi), fine.psi)
         return self._stream * velocity, self._stream * psi
 
     def _on_surface(self, fraction: Floats, side: int) -> tuple[Complexes, Floats]:
@@ -161,19 +232,19 @@ class PanelSolution(Solution):
         thin = isinstance(self.wing.section, Arc)
         if thin:
             z, steps = (fine.nodes[1:] + fine.nodes[:-1]) / 2, np.diff(fine.nodes)
-            z = z + side * 1e-5j * steps
-            speed = (fine.flow(z)[0] * np.sign(steps)).real
+            z = z + side * 1j * BESIDE_SHEET * steps
+            speed = (fine.flow(z).velocity * np.sign(steps)).real
         else:
             z, speed = coarse.nodes, _extrapolate(coarse.strengths, fine.strengths[::2])
         # Both are smooth in the nodes' index, though not along the chord.
         index = np.arange(z.size)
-        dense = np.linspace(0, index[-1], 32 * index[-1] + 1)
+        dense = np.linspace(0, index[-1], SUBDIVISIONS * index[-1] + 1)
         z, speed = CubicSpline(index, z)(dense), CubicSpline(index, speed)(dense)
         along = ((z - self.wing.leading_edge) * np.exp(1j * np.radians(self.wing.alpha))).real
         face = slice(None) if thin else slice(along.argmin(), None, -side)
         found = np.interp(fraction, along[face], speed[face])
-        if thin:  # the first panels do not resolve the rise to infinity at a sheet's edge
-            found[fraction < 0.005] = np.nan
+        if thin:
+            found[fraction < UNRESOLVED_NOSE] = np.nan
         return np.interp(fraction, along[face], z[face]), np.abs(self._stream * found)
 
     def _loads(self) -> tuple[float, float, float]:

@@ -8,15 +8,21 @@ with minus for a vortex and plus for a source. The point itself and its two near
 integrated exactly over the panels, so they are taken out here. What remains is smooth.
 """
 
+import math
+
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.compiled import compiled
+
+SERIES = 0.1  # below this |x|, 1 − exp(−2x) cancels, and five terms of the series reach rounding
+SMALL = 1e-4  # below this |x|, one term of the series of log(sinh x / x) is enough
 
 
 def _sinhc(x: Complexes) -> tuple[Complexes, Complexes]:
     """log(sinh x / x) and its derivative, for |Im x| ≤ π/2, on one continuous branch."""
     sign = np.where(x.real < 0, -1, 1)
-    small, y = np.abs(x) < 1e-4, sign * x
+    small, y = np.abs(x) < SMALL, sign * x
     y = np.where(small, 1, y)
     rest = -np.expm1(-2 * y)
     log, slope = y + np.log(rest / (2 * y)), sign * (2 / rest - 1 - 1 / y)
@@ -30,7 +36,7 @@ def _remainders(z: Complexes, at: Complexes, width: float) -> tuple[Complexes, .
     # The mirror row has zeros at x = 0 and iπ. Divide by the nearer through sinhc.
     x = k * (z - at.conj())
     upper = x.imag > np.pi / 2
-    near, far = x - 1j * np.pi * upper, x - 1j * np.pi * ~upper
+    near, far = np.where(upper, x - 1j * np.pi, x), np.where(upper, x, x - 1j * np.pi)
     mirror, mirror_slope = _sinhc(near)
     mirror = mirror - np.log(np.where(upper, -1j, 1j) * far)
     return own, mirror, k * own_slope, k * (mirror_slope - 1 / far)
@@ -48,3 +54,47 @@ def source_images(z: Complexes, at: Complexes, width: float) -> tuple[Complexes,
     own, mirror, own_slope, mirror_slope = _remainders(z, at, width)
     velocity = (own_slope + mirror_slope) / (2 * np.pi) + 0.5 / width
     return velocity, ((own + mirror).imag - np.pi / 2) / (2 * np.pi) + z.imag / (2 * width)
+
+
+@compiled
+def _real_sinhc(x: complex, decay: float, turn: complex) -> tuple[float, complex]:
+    """log|sinh x / x| and coth x − 1/x, with `decay` = exp(−2|Re x|) and `turn` = exp(−2i Im x)."""
+    square = x.real**2 + x.imag**2
+    if square < SERIES**2:
+        w = x * x
+        log = w * (1 / 6 - w * (1 / 180 - w * (1 / 2835 - w * (1 / 37800 - w * (1 / 467775)))))
+        slope = x * (1 / 3 - w * (1 / 45 - w * (2 / 945 - w * (1 / 4725 - w * (2 / 93555)))))
+        return log.real, slope
+    sign = -1.0 if x.real < 0 else 1.0
+    rest = 1 - decay * complex(turn.real, sign * turn.imag)
+    rest_square = rest.real**2 + rest.imag**2
+    coth = sign * (rest.conjugate() * (2 / rest_square) - 1)
+    size = abs(x.real) + math.log(rest_square / (4 * square)) / 2
+    return size, coth - x.conjugate() * (1 / square)
+
+
+@compiled
+def summed_vortex_images(
+    z: Complexes, at: Complexes, circulations: Floats, width: float
+) -> tuple[Complexes, Floats]:
+    """`vortex_images` summed over vortices of these circulations, at each point on its own."""
+    k = math.pi / (2 * width)
+    level, turns = math.log(k), np.exp(-2j * k * at.imag)
+    velocity, psi = np.zeros(z.size, np.complex128), np.zeros(z.size)
+    for i in range(z.size):
+        turn = np.exp(-2j * k * z[i].imag)
+        for j in range(at.size):
+            x = k * (z[i] - at[j])
+            decay = math.exp(-2 * abs(x.real))
+            own, own_slope = _real_sinhc(x, decay, turn * turns[j].conjugate())
+            near = k * (z[i] - at[j].conjugate())
+            far = near - 1j * math.pi
+            if near.imag > math.pi / 2:
+                near, far = far, near
+            mirror, mirror_slope = _real_sinhc(near, decay, turn * turns[j])
+            far_square = far.real**2 + far.imag**2
+            mirror -= math.log(far_square) / 2
+            mirror_slope -= far.conjugate() * (1 / far_square)
+            velocity[i] += circulations[j] * (own_slope - mirror_slope)
+            psi[i] += circulations[j] * (own - mirror - level)
+    return 0.5j * k / math.pi * velocity, psi / (2 * math.pi)

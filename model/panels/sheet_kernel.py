@@ -9,6 +9,7 @@ from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.compiled import compiled
 
 FAR = 6.0  # panel lengths beyond which a series replaces the closed form, which would cancel
+AT_NODE = 1e-9  # panel lengths: any nearer, and a point is the node itself but for rounding
 
 
 @compiled
@@ -23,7 +24,7 @@ def _moments(m: complex) -> tuple[float, float, complex, complex]:
         excess = r2 * (1 / 12 + r2 * (1 / 80 + r2 / 448))
         return level, tilted, r * (1 + excess), excess
     a, b = m + 0.5, m - 0.5
-    if min(abs(a), abs(b)) < 1e-9:  # at a node, where only the stream function is finite
+    if min(abs(a), abs(b)) < AT_NODE:  # at a node, where only the stream function is finite
         return -1.0, -0.5 * m.real, complex(math.nan), complex(math.nan)
     ratio = cmath.log(a / b)
     level = (m * ratio).real + 0.5 * math.log(abs(a * b)) - 1

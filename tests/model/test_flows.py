@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 from helpers import plate_sheet, reference, vortex_sheet
 from matplotlib.figure import Figure
-from test_wings import FREE, WINGS
+from wing_samples import FREE, WINGS
 
 from groundeffect.model import (
     Circle,

@@ -3,6 +3,7 @@ import pytest
 from helpers import reference
 from hypothesis import given
 from hypothesis import strategies as st
+from wing_samples import FILES, LOWER, SELIG, UPPER, naca, text
 
 from groundeffect.model import (
     Aerofoil,
@@ -25,24 +26,6 @@ def gamma(section, alpha=4, d_star=0.3, **options):
 
 def xy(z):
     return np.c_[z.real, z.imag]
-
-
-def naca(count=40, last=-0.1036):
-    """The faces of a NACA 4412, from the leading edge."""
-    x = (1 - np.cos(np.linspace(0, np.pi, count + 1))) / 2
-    half = 0.6 * (0.2969 * x**0.5 - 0.126 * x - 0.3516 * x**2 + 0.2843 * x**3 + last * x**4)
-    scale = np.where(x < 0.4, 0.04 / 0.16, 0.04 / 0.36)
-    line = x + 1j * scale * (np.where(x < 0.4, 0, 0.2) + 0.8 * x - x * x)
-    normal = 1j * np.exp(1j * np.arctan(scale * (0.8 - 2 * x)))
-    return line + half * normal, line - half * normal
-
-
-UPPER, LOWER = naca()
-SELIG = np.append(UPPER[::-1], LOWER[1:])
-
-
-def text(z, style="{:.7f} {:.7f}"):
-    return "".join(style.format(p.real, p.imag) + "\n" for p in z)
 
 
 def test_reference_table():
@@ -164,18 +147,6 @@ def test_thin_wings_over_one_wall_stay_exact():
     np.testing.assert_allclose(*(p.pressure_coefficient for p in pressures), atol=0.01)
 
 
-FILES = {
-    "selig": "NACA 4412\n" + text(SELIG) + "\nDrawn in 1933\n",
-    "lednicer": f"NACA 4412\n41. 41.\n\n{text(UPPER)}\n{text(LOWER)}",
-    "two_faces": text(UPPER) + text(LOWER),
-    "clockwise_mm": text(95 * SELIG[::-1] + 20 - 7j, "{:.5f},{:.5f}"),
-    "facing_right": text(-SELIG.conj()),
-    "from_the_nose": text(np.append(UPPER, LOWER[-2::-1])),
-    "spreadsheet": "x;y\n;\n" + text(SELIG, "{:.7f};{:.7f}").replace(".", ",").replace("-", "−"),
-    "with_z": text(SELIG, "{:.6e}\t{:.6e}\t0"),
-}
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", FILES)
 def test_coordinate_files(tmp_path, name):
@@ -262,3 +233,56 @@ def test_panels_that_do_not_converge_give_no_number(monkeypatch):
         Aerofoil("NACA 0012", 0, 0.0601).solve()
     with pytest.warns(UserWarning, match="did not converge"):
         assert np.isnan(gamma("NACA 0012", 0, 0.0601))
+
+
+@pytest.mark.parametrize("section", ["flat plate", "NACA 4412", "plate 4%"])
+def test_a_channels_flow_at_a_point_does_not_depend_on_the_other_points(section):
+    solution = Aerofoil(section, 5, 0.4, channel_width=1).solve()
+    x, y = np.linspace(-1, 2, 60), np.linspace(0, 1, 25)
+    whole = solution.field(x, y)
+    for part in (
+        solution.field(x[7], y[3]),
+        solution.field(x[::-7], y[::5]),
+        solution.field(x, y, chunks={"x": 37, "y": 9}).compute(),
+    ):
+        expected = whole.sel(x=part.x, y=part.y)
+        np.testing.assert_allclose(part.to_dataarray(), expected.to_dataarray(), rtol=0, atol=1e-14)
+    assert abs(whole.v.sel(y=[0, 1])).max() < 1e-5  # and the walls hold, however many points
+
+
+HEXAGON = np.array([1, 0.7 + 0.05j, 0.2 + 0.08j, 0, 0.4 - 0.04j, 0.8 - 0.03j, 1])
+FACETED = xy(np.interp(np.arange(61) / 10, np.arange(7), HEXAGON))
+
+
+@given(
+    st.sampled_from(["flat plate", "inverted arc 5%", "NACA 0012", "plate 4%"]), st.integers(3, 900)
+)
+def test_an_outline_has_its_count_and_both_edges(section, count):
+    wing = Aerofoil(section, 4, 0.5)
+    outline = wing.outline(count)
+    assert outline.shape == (count,) and outline[0] == outline[-1] and np.diff(outline).all()
+    assert abs(outline - wing.leading_edge).min() < 1e-12
+    half_base = 0.02 if section == "plate 4%" else 0
+    assert abs(outline - wing.trailing_edge).min() == pytest.approx(half_base, abs=1e-12)
+
+
+@pytest.mark.parametrize("count", [7, 12, 50, 1001])
+def test_an_outline_keeps_corners(count):
+    blunt = Aerofoil("inverted plate 4%", 0, np.inf).outline(count)
+    assert abs(blunt[:, None] - [1 + 0.02j, 1 - 0.02j, 0]).min(axis=0).max() < 1e-12
+    faceted = Aerofoil(FACETED, 0, np.inf).outline(count)
+    assert faceted.size == count and abs(faceted[:, None] - HEXAGON).min(axis=0).max() < 1e-12
+
+
+@pytest.mark.parametrize("count", [None, 40, 3000])
+def test_an_outline_lies_on_the_section(count):
+    x, y = xy(Aerofoil("NACA 0012", 0, np.inf).outline(count)).T
+    half = 0.6 * (0.2969 * x**0.5 - 0.126 * x - 0.3516 * x**2 + 0.2843 * x**3 - 0.1036 * x**4)
+    np.testing.assert_allclose(abs(y), half, atol=1e-12)
+    assert np.ptp(y) == pytest.approx(0.12, abs=5e-4)
+
+
+@pytest.mark.parametrize("count", [2, -5, 20.5])
+def test_an_outline_refuses_an_impossible_count(count):
+    with pytest.raises(ModelError, match="whole number"):
+        Aerofoil("NACA 0012", 0, 1).outline(count)

@@ -2,26 +2,9 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from wing_samples import FREE, WINGS
 
 from groundeffect.model import CentredArc, Circle, CircularArc, FlatPlate, ModelError, prime
-
-WINGS = [
-    Circle(0.52),
-    Circle(3),
-    FlatPlate(0, 0.4),
-    FlatPlate(1e-7, 0.02),
-    FlatPlate(10, 0.19),
-    FlatPlate(-70, 0.3),
-    FlatPlate(90, 1.2),
-    FlatPlate(3, 300),
-    CircularArc(4, 0.3, 0.05),
-    CircularArc(0, 0.5, 0.45),
-    CircularArc(-8, 0.25, -0.2),
-    CircularArc(5, 40, 0.1),
-    CircularArc(2, 0.5, 1e-9),
-    CentredArc(15, 0.4),
-]
-FREE = [Circle(np.inf), FlatPlate(7, np.inf), CircularArc(-5, np.inf, 0.2), FlatPlate(0, np.inf)]
 
 
 def assert_round_trips(wing, rng):

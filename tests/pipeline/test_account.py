@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from campaigns import PLAIN
 from helpers import SPEED, dataset, write_campaign, write_settings
-from test_sections import FILES
+from wing_samples import FILES
 
 from groundeffect.data import DataError
 from groundeffect.model import Aerofoil, evaluate_grid
