@@ -88,8 +88,8 @@ def arc_slit(alpha: float, leading_height: float, bend: float) -> Slit:
     span = total * np.cos(bend) + np.cos(alpha) * np.sin(bend)
     mu = np.arccosh(complex(abs(curvature)))
     if abs(curvature) <= 1:  # a Möbius map of the half-plane makes it a plate
-        q, cosine, sine, _ = solve_plate(np.degrees(mu.imag), span / 2, 0.5)
-        t, edge = -np.log(q), np.arctan2(sine, cosine)
+        plate = solve_plate(np.degrees(mu.imag), span / 2, 0.5)
+        t, edge = float(-np.log(plate.q)), float(np.arctan2(plate.sine, plate.cosine))
     else:
         t = _width(mu.real, 2 * mean + span)
         edge = turning_point(mu, t)
