@@ -12,6 +12,8 @@ from groundeffect.pipeline.comparison.baseline import at_zero
 from groundeffect.pipeline.comparison.budget import TERMS
 from groundeffect.pipeline.comparison.summary import EXTREME
 
+CASES_NAMED = 3  # a sentence that names more is hard to read
+
 
 def findings(results: xr.Dataset) -> list[str]:
     cases = case_table(results)
@@ -36,7 +38,7 @@ def _listed(words: Iterable[str]) -> str:
 
 
 def _count(n: int, noun: str) -> str:
-    return f"{n} {noun}" + "s" * (n != 1)
+    return f"1 {noun}" if n == 1 else f"{n} {noun}s"
 
 
 def _coverage(cases: pd.DataFrame, done: pd.DataFrame) -> str:
@@ -44,8 +46,10 @@ def _coverage(cases: pd.DataFrame, done: pd.DataFrame) -> str:
     flagged = done[done["flags"] != ""]
     if len(flagged):
         named = [f"{case_label(r.alpha, r.d_star)} ({r.flags})" for r in flagged.itertuples()]
-        more = f"; and {len(named) - 3} more" if len(named) > 3 else ""
-        text += f" Flagged, and left out of these findings: {'; '.join(named[:3])}{more}."
+        listed = "; ".join(named[:CASES_NAMED])
+        if len(named) > CASES_NAMED:
+            listed += f"; and {len(named) - CASES_NAMED} more"
+        text += f" Flagged, and left out of these findings: {listed}."
     return text
 
 
@@ -88,7 +92,7 @@ def _agreement(sound: pd.DataFrame, section: str) -> Iterator[str]:
 
 def _significance(sound: pd.DataFrame) -> Iterator[str]:
     judged = sound.dropna(subset="gamma_interval")
-    if not len(judged):
+    if judged.empty:
         yield "No uncertainty is known, so the deviations cannot be told from error."
         return
     beyond = int((judged.deviation.abs() > judged.gamma_interval).sum())
@@ -111,17 +115,17 @@ def _significance(sound: pd.DataFrame) -> Iterator[str]:
 
 def _slopes(results: xr.Dataset) -> Iterator[str]:
     fitted = results[["slope", "slope_model", "zero_lift_angle"]].to_dataframe().dropna()
-    if not len(fitted):
+    if fitted.empty:
         return
-    ends = fitted.iloc[sorted({0, len(fitted) - 1})]
+    lowest_and_highest = fitted.iloc[[0, -1]] if len(fitted) > 1 else fitted
     parts = [
         f"{row.slope / row.slope_model:.0%} of the model's ({height_label(d)})"
-        for d, row in ends.iterrows()
+        for d, row in lowest_and_highest.iterrows()
     ]
-    angles = dict.fromkeys(f"{a:z.2f}°" for a in fitted.zero_lift_angle.agg(["min", "max"]))
+    least, most = (f"{angle:z.2f}°" for angle in fitted.zero_lift_angle.agg(["min", "max"]))
+    angles = least if least == most else f"{least} to {most}"
     yield (
-        f"The slope dΓ*/dα is {_listed(parts)}. "
-        f"The raw values imply a zero-lift angle of {' to '.join(angles)}."
+        f"The slope dΓ*/dα is {_listed(parts)}. The raw values imply a zero-lift angle of {angles}."
     )
 
 
@@ -143,7 +147,9 @@ def _zero_incidence(results: xr.Dataset) -> Iterator[str]:
     level = results[["gamma_zero", "gamma_zero_model"]].where(sound).to_dataframe().dropna()
     if len(level):
         d_star = (level.gamma_zero - level.gamma_zero_model).abs().idxmax()
-        where = height_label(d_star) + (", where they differ most" if len(level) > 1 else "")
+        where = height_label(d_star)
+        if len(level) > 1:
+            where += ", where they differ most"
         yield (
             f"At α = 0 the raw Γ* is {level.gamma_zero[d_star]:z.4f} and the model's is "
             f"{level.gamma_zero_model[d_star]:z.4f} ({where})."

@@ -1,6 +1,5 @@
 """What a result tells its reader in words, in the terminal and in the report."""
 
-import re
 import textwrap
 from collections.abc import Iterable
 
@@ -12,7 +11,9 @@ from groundeffect.data.cases.finding import case_label
 from groundeffect.data.stored_results import case_table
 from groundeffect.pipeline.comparison.summary import summarise
 
-from .findings import findings
+from .findings import CASES_NAMED, findings
+
+TERMINAL_WIDTH = 100
 
 
 def _grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
@@ -22,8 +23,10 @@ def _grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
         cases.setdefault(message, []).append(label)
     lines = []
     for message, labels in cases.items():
-        more = f" and {len(labels) - 3} more" if len(labels) > 3 else ""
-        lines.append(f"{'; '.join(labels[:3])}{more}: {message}")
+        named = "; ".join(labels[:CASES_NAMED])
+        if len(labels) > CASES_NAMED:
+            named += f" and {len(labels) - CASES_NAMED} more"
+        lines.append(f"{named}: {message}")
     return lines
 
 
@@ -55,7 +58,10 @@ def campaign_warnings(results: xr.Dataset) -> list[str]:
 
 def number(value: float, style: str) -> str:
     """Format a value, or a dash where there is none."""
-    return "–" if np.isnan(value) else format(value, re.sub(r"^\+?", r"\g<0>z", style))
+    if np.isnan(value):
+        return "–"
+    sign = "+" if style.startswith("+") else ""
+    return format(value, f"{sign}z{style.removeprefix('+')}")  # z: never a negative zero
 
 
 def _span(low: float, high: float, style: str) -> str:
@@ -86,12 +92,17 @@ def terminal_summary(results: xr.Dataset) -> str:
     lines = [results.attrs["title"]]
     lines += [
         "",
-        *(textwrap.fill(f"- {s}", 100, subsequent_indent="  ") for s in findings(results)),
+        *(
+            textwrap.fill(f"- {s}", TERMINAL_WIDTH, subsequent_indent="  ")
+            for s in findings(results)
+        ),
     ]
     table = summary_table(results)
     if len(table):
         heading, *rows = table.drop(columns="grouping").to_string(index=False).splitlines()
         lines += ["", "Deviation of Γ* from the model", heading]
         for i, row in enumerate(rows):
-            lines += [""] * bool(i and table.grouping[i] != table.grouping[i - 1]) + [row]
+            if i > 0 and table.grouping[i] != table.grouping[i - 1]:
+                lines.append("")
+            lines.append(row)
     return "\n".join(lines)

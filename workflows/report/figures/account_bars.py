@@ -2,64 +2,86 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
 
 from groundeffect.data.cases.finding import height_label
 from groundeffect.pipeline.prediction import Model
 
 from . import style
+from .places import Place
+
+ROW_HEIGHT, MARGINS_HEIGHT = 2.0, 1.7  # in inches
+BAR_WIDTH = 0.65
+LABELS_ACROSS = 28  # with this many angles in a row of panels, their labels would touch
 
 _TERMS = {
-    "section_effect": ("section shape", style.OKABE_ITO[0]),
-    "far_wall_effect": ("far wall", style.OKABE_ITO[2]),
-    "unexplained": ("unexplained", style.OKABE_ITO[4]),
+    "section_effect": ("section shape", style.BLUE),
+    "far_wall_effect": ("far wall", style.GREEN),
+    "unexplained": ("unexplained", style.ORANGE),
 }
 
 
-def account(figure: Figure, results: xr.Dataset, model: Model) -> str:
-    shown = results.unexplained.notnull() & ((results.alpha != 0) | (not model.subtract_baseline))
+def account(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    shown = results.unexplained.notnull() & ~style.is_baseline(results)
     results = results.isel(alpha=shown.any("d_star").values, d_star=shown.any("alpha").values)
     count = results.sizes["d_star"]
-    columns = min(count, 2 if count == 4 else 3 if count < 7 else 4)
-    rows = -(-count // columns)
-    figure.set_size_inches(5.6 if columns < 3 else 7.2, 1.7 + 2 * rows)
-    panels = figure.subplots(rows, columns, sharey=True, squeeze=False)
-    at = np.arange(results.sizes["alpha"])
-    labels = [style.signed(alpha) for alpha in results.alpha.values]
-    for i, axes in enumerate(panels.ravel()):
-        if i >= count:
-            axes.set_axis_off()
-            continue
-        row = results.isel(d_star=i)
-        ends = np.zeros((2, at.size))  # of the stacks below and above zero
-        for name, (label, colour) in _TERMS.items():
-            values = row[name].where(row.unexplained.notnull()).fillna(0).values
-            side = (values > 0).astype(int)
-            axes.bar(at, values, 0.65, ends[side, at], color=colour, label=label)
-            ends[side, at] += values
-        total, bars = row.gamma - row.gamma_ideal, row.gamma_uncertainty.values
-        axes.errorbar(at, total, bars, fmt="o", color="black", markersize=3, label="sum")
-        axes.plot(at, total.where(row["flags"] != ""), "o", color="black", mfc="white", zorder=4)
-        axes.axhline(0, color="black", linewidth=0.5)
-        axes.use_sticky_edges = False
-        step = 1 + at.size * columns // 28
-        axes.set_xticks(at[::step], labels[::step])
-        axes.set(title=height_label(row.d_star.item()), xlabel=style.ALPHA)
-    for axes in panels[:, 0]:
+    columns = _columns(count)
+    width = style.WIDTH if columns < 3 else style.FULL_WIDTH
+    place.prefer_size(width, MARGINS_HEIGHT + ROW_HEIGHT * np.ceil(count / columns))
+    panels = place.panels(count, columns, sharey=True)
+    label_step = 1 + results.sizes["alpha"] * columns // LABELS_ACROSS
+    for i, axes in enumerate(panels.all):
+        _stacked_bars(axes, results.isel(d_star=i), label_step)
+    for axes in panels.left:
         axes.set_ylabel(r"$\Gamma^* - \Gamma^*_\mathrm{ideal\ plate}$")
-    figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    place.row_legend(panels.all[0])
     return (
         "The departure of the data from the ideal plate over one wall (dots, hollow if flagged), "
         "split into the effects of the section and of the far wall, and what is left."
     )
 
 
-def zero_incidence(figure: Figure, results: xr.Dataset, model: Model) -> str:
-    axes = figure.subplots()
+def _columns(panels: int) -> int:
+    """How many panels go in a row, so that the grid is nearly full."""
+    if panels <= 3:
+        return panels
+    if panels == 4:
+        return 2
+    return 3 if panels <= 6 else 4
+
+
+def _stacked_bars(axes: Axes, row: xr.Dataset, label_step: int) -> None:
+    """One height's terms at each angle, with gains stacked upward and losses downward."""
+    at = np.arange(row.sizes["alpha"])
+    top, bottom = np.zeros(at.size), np.zeros(at.size)
+    for name, (label, colour) in _TERMS.items():
+        values = row[name].where(row.unexplained.notnull()).fillna(0).values
+        start = np.where(values > 0, top, bottom)
+        axes.bar(at, values, BAR_WIDTH, start, color=colour, label=label)
+        top, bottom = top + np.maximum(values, 0), bottom + np.minimum(values, 0)
+    total, bars = row.gamma - row.gamma_ideal, style.error_bars(row, "gamma")
+    axes.errorbar(at, total, bars, fmt="o", color="black", markersize=3, label="sum")
+    axes.plot(at, total.where(style.flagged(row)), "o", color="black", mfc="white", zorder=4)
+    axes.axhline(0, color="black", linewidth=0.5)
+    axes.use_sticky_edges = False
+    labels = [style.signed(alpha) for alpha in row.alpha.values]
+    axes.set_xticks(at[::label_step], labels[::label_step])
+    axes.set(title=height_label(row.d_star.item()), xlabel=style.ALPHA)
+
+
+def zero_incidence(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    axes = place.axes()
     at = style.height_axis(axes, results.d_star.values)
-    bars = results.gamma_zero_uncertainty.values
-    axes.errorbar(at, results.gamma_zero, bars, fmt="o", color=style.OKABE_ITO[1], label="data")
-    axes.plot(at, results.gamma_zero_model, "_-", color="0.3", markersize=12, label="model")
+    bars = style.error_bars(results, "gamma_zero")
+    axes.errorbar(at, results.gamma_zero, bars, fmt="o", color=style.VERMILION, label="data")
+    axes.plot(
+        at,
+        results.gamma_zero_model,
+        "_-",
+        color=style.MODEL_GREY,
+        markersize=style.DASH_SIZE,
+        label="model",
+    )
     axes.set_ylabel(r"raw $\Gamma^*$ at $\alpha = 0$")
     axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
     axes.legend()

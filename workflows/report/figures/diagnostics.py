@@ -5,12 +5,16 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from matplotlib.figure import Figure
 
 from groundeffect.pipeline.comparison.budget import budget
 from groundeffect.pipeline.prediction import Model
 
 from . import style
+from .places import Place
+
+# The least and the most change in Γ* that an edge's panel shows, either side of zero: noise
+# should look flat, and a plunge into the wake should not flatten the rest.
+LEAST_CHANGE, MOST_CHANGE = 0.01, 0.05
 
 
 def _cases(results: xr.Dataset, *names: str) -> Iterator[tuple[dict[str, Any], list[np.ndarray]]]:
@@ -18,17 +22,19 @@ def _cases(results: xr.Dataset, *names: str) -> Iterator[tuple[dict[str, Any], l
     arrays = [results[name].values for name in names]
     for i, alpha in enumerate(results.alpha.values):
         look = style.angle_style(alpha, results.alpha) | {"marker": "", "linewidth": 0.7}
-        for n, j in enumerate(np.flatnonzero(np.isfinite(results.gamma_raw.values[i]))):
-            yield look | ({"label": None} if n else {}), [array[i, j] for array in arrays]
+        for j in np.flatnonzero(np.isfinite(results.gamma_raw.values[i])):
+            yield look, [array[i, j] for array in arrays]
+            look = look | {"label": None}  # one entry in the legend for each angle
 
 
-def slopes(figure: Figure, results: xr.Dataset, model: Model) -> str:
-    upper, lower = figure.subplots(2, sharex=True)
-    at = style.height_axis(lower, results.d_star.values)
-    data, predicted = style.OKABE_ITO[1], "0.3"
-    upper.errorbar(
-        at, results.slope, results.slope_uncertainty.values, fmt="o", color=data, label="data"
-    )
+def slopes(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    panels = place.panels(2, sharex=True)
+    upper, lower = panels.all
+    for axes in panels.bottom:
+        at = style.height_axis(axes, results.d_star.values)
+    data, predicted = style.VERMILION, style.MODEL_GREY
+    bars = style.error_bars(results, "slope")
+    upper.errorbar(at, results.slope, bars, fmt="o", color=data, label="data")
     upper.plot(at, results.slope_model, "_-", color=predicted, label="model")
     lower.plot(at, results.zero_lift_angle, "o", color=data)
     lower.plot(at, results.zero_lift_angle_model, "_-", color=predicted)
@@ -41,17 +47,17 @@ def slopes(figure: Figure, results: xr.Dataset, model: Model) -> str:
     )
 
 
-def uncertainty_budget(figure: Figure, results: xr.Dataset, model: Model) -> str:
-    axes = figure.subplots()
-    compared = (results.alpha != 0) | (not model.subtract_baseline)
+def uncertainty_budget(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    axes = place.axes()
+    compared = ~style.is_baseline(results)
     terms = budget(results).where(compared)
     rows = {str(term): terms.sel(term=term) for term in terms.term.values}
     rows["combined"] = results.gamma_uncertainty.where(compared)
-    for i, values in enumerate(part.values[np.isfinite(part.values)] for part in rows.values()):
+    for i, (name, term) in enumerate(rows.items()):
+        values = term.values[np.isfinite(term.values)]
         if values.size:
-            axes.barh(
-                i, np.median(values), 0.6, color=style.OKABE_ITO[5 if i < len(rows) - 1 else 4]
-            )
+            colour = style.ORANGE if name == "combined" else style.SKY_BLUE
+            axes.barh(i, np.median(values), height=0.6, color=colour)
             axes.plot(values, np.full(values.size, i), "|", color="black", markeredgewidth=0.6)
         else:
             axes.text(
@@ -64,34 +70,34 @@ def uncertainty_budget(figure: Figure, results: xr.Dataset, model: Model) -> str
     return "The uncertainty budget. Bars are medians, and each tick is a case."
 
 
-def edge_sensitivity(figure: Figure, results: xr.Dataset, model: Model) -> str:
-    panels = figure.subplots(2, 2, sharex=True).ravel()
+def edge_sensitivity(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    panels = place.panels(results.sizes["edge"], columns=2, sharex=True)
     for look, (curves, gamma) in _cases(results, "gamma_by_edge", "gamma_raw"):
-        for axes, curve in zip(panels, curves, strict=True):
+        for axes, curve in zip(panels.all, curves, strict=True):
             axes.plot(results.edge_shift.values, curve - gamma, **look)
-    for axes, edge in zip(panels, results.edge.values, strict=True):
+    for axes, edge in zip(panels.all, results.edge.values, strict=True):
         axes.set_title(f"{edge} edge")
         axes.axvline(0, color="0.7", linewidth=0.6, zorder=0)
-        low, high = np.clip(axes.get_ylim(), -0.05, 0.05)
-        axes.set_ylim(min(low, -0.01), max(high, 0.01))
-    for axes in panels[2:]:
+        low, high = np.clip(axes.get_ylim(), -MOST_CHANGE, MOST_CHANGE)
+        axes.set_ylim(min(low, -LEAST_CHANGE), max(high, LEAST_CHANGE))
+    for axes in panels.bottom:
         axes.set_xlabel("outward shift / $c$")
-    for axes in panels[::2]:
+    for axes in panels.left:
         axes.set_ylabel(r"change in $\Gamma^*$")
-    style.side_legend(panels[0], r"$\alpha$")
+    place.series_legend(panels.all[0], r"$\alpha$")
     return (
         "The raw circulation as each edge of the box moves alone, one line a case. A line is flat "
         "where the flow is irrotational, and turns where the edge enters a shear layer."
     )
 
 
-def convergence(figure: Figure, results: xr.Dataset, model: Model) -> str:
-    axes = figure.subplots()
+def convergence(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    axes = place.axes()
     for look, (frames, running, gamma) in _cases(
         results, "running_frames", "running_gamma", "gamma_raw"
     ):
         axes.plot(frames, running - gamma, **look)
     axes.set(xlabel="frames averaged", ylabel=r"$\Gamma^*$ less its final value")
     axes.locator_params("x", integer=True)
-    style.side_legend(axes, r"$\alpha$")
+    place.series_legend(axes, r"$\alpha$")
     return "The raw circulation as frames are added, one line a case."

@@ -22,14 +22,17 @@ from groundeffect.model.exact.paper_wings import ExactWing
 
 from . import style
 
-WALL, WING = style.OKABE_ITO[:2]
+WALL, WING = style.BLUE, style.VERMILION
+RINGS, RAYS = 9, 36  # of the mesh in the annulus
+SHORT_OF_POLE = 1e-3  # in radians: the maps send ζ = 1 to infinity
 
 
 def _mesh(axes: Axes, wing: ExactWing, *, physical: bool) -> None:
     place: Any = wing.map if physical else np.asarray
-    angles, radii = np.linspace(1e-3, 2 * np.pi - 1e-3, 900), wing.q ** np.linspace(0, 1, 120)
-    rings = [wing.q**share * np.exp(1j * angles) for share in np.linspace(0, 1, 9)]
-    rays = [radii * np.exp(1j * angle) for angle in 2 * np.pi * (np.arange(36) + 0.5) / 36]
+    angles = np.linspace(SHORT_OF_POLE, 2 * np.pi - SHORT_OF_POLE, 900)
+    radii = wing.q ** np.linspace(0, 1, 120)
+    rings = [wing.q**share * np.exp(1j * angles) for share in np.linspace(0, 1, RINGS)]
+    rays = [radii * np.exp(1j * angle) for angle in 2 * np.pi * (np.arange(RAYS) + 0.5) / RAYS]
     for curve in map(place, rings[1:-1] + rays):
         axes.plot(curve.real, curve.imag, color="0.65", linewidth=0.5)
     for curve, colour in ((place(rings[0]), WALL), (place(rings[-1]), WING)):
@@ -45,13 +48,14 @@ def _maps() -> Figure:
         "Centred arc": CentredArc(10, 0.5),
     }
     figure = Figure(figsize=(9, 3.9), layout="constrained")
-    for (name, wing), (above, below) in zip(wings.items(), figure.subplots(2, 4).T, strict=True):
+    annuli, planes = figure.subplots(2, len(wings))
+    for (name, wing), above, below in zip(wings.items(), annuli, planes, strict=True):
         _mesh(above, wing, physical=False)
         above.set_title(f"{name}, $q$ = {wing.q:.3f}")
         above.set_axis_off()
         _mesh(below, wing, physical=True)
         below.set(xlim=(-0.6, 1.6), ylim=(-0.08, 1.5), xlabel="$x/c$")
-    figure.axes[4].set_ylabel("$y/c$")
+    planes[0].set_ylabel("$y/c$")
     return figure
 
 

@@ -8,7 +8,11 @@ import xarray as xr
 from groundeffect.data.errors import DataError
 
 from . import style
-from .field_pictures import arrows, cell_edges
+from .field_axes import arrows, cell_edges
+
+SCALE_PERCENTILE = 99.5  # raw frames hold wild vectors, which must not set the colours
+FLATTEST, TALLEST = 0.3, 1.3  # the figure's panel, as height over width
+WIDTH, PANEL_WIDTH, MARGINS_HEIGHT = 8, 6.4, 0.9  # in inches
 
 
 def draw_raw(field: xr.Dataset, path: Path) -> None:
@@ -16,11 +20,11 @@ def draw_raw(field: xr.Dataset, path: Path) -> None:
     if length == "m":
         field, length = field.assign_coords(x=field.x * 1e3, y=field.y * 1e3), "mm"
     magnitude = np.hypot(field.u.values, field.v.values)
-    top = float(np.percentile(np.nan_to_num(magnitude), 99.5)) or 1.0
-    shape = float(np.clip(np.ptp(field.y.values) / np.ptp(field.x.values), 0.3, 1.3))
+    top = float(np.percentile(np.nan_to_num(magnitude), SCALE_PERCENTILE)) or 1.0
+    shape = float(np.clip(np.ptp(field.y.values) / np.ptp(field.x.values), FLATTEST, TALLEST))
     with style.drawing():
         title = f"{field.attrs['source']} ({field.attrs['format']}); grey has no valid vector"
-        figure = style.new_figure(title, (8, 0.9 + 6.4 * shape))
+        figure = style.new_figure(title, (WIDTH, MARGINS_HEIGHT + PANEL_WIDTH * shape))
         if path.suffix.lower()[1:] not in ("png", "pdf", "svg", "jpg", "jpeg"):
             raise DataError("the plot's name must end in .png, .pdf, .svg or .jpg")
         axes = figure.subplots()

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import matplotlib as mpl
 import matplotlib.style
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -21,14 +22,27 @@ from matplotlib.transforms import Bbox, TransformedBbox
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
+from groundeffect.data.cases.finding import case_label
+
 ALPHA = r"$\alpha$ (deg)"
 D_STAR = r"$D^* = D/c$"
 GAMMA = r"$\Gamma^* = \Gamma/(cU)$"
 DIVERGING = "RdBu_r"
 MASK = "#cfcfcf"
 OKABE_ITO = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+BLUE, VERMILION, GREEN, PINK, ORANGE, SKY_BLUE, BLACK = OKABE_ITO
+MODEL_GREY = "0.3"
+DASH_SIZE = 12  # of the mark for the model's value at one case, in points
+ROUND_STEPS = [1, 2, 5, 10]
+WIDTH, FULL_WIDTH = 5.6, 7.2  # in inches: most figures, and those that span a page
+DPI = 200
+TITLE_LETTERS_PER_INCH = 15
+PALEST_SHADE, SHADE_RANGE = 0.35, 0.6  # the part of a colour map that shows well on white
+PALEST_VIRIDIS = 0.85  # beyond it the yellow is lost on white
+HEIGHT_TICKS = 14  # labels closer than the axis over this number would touch
 MARKERS = "osD^v<>PXph"
 PREVIEW_BYTES = 100_000  # keeps a report of 49 cases, with two pictures each, under 15 MB
+_PREVIEW_TRIES = ((70, 1), (45, 1), (60, 2), (40, 3))  # WebP quality, and how many times smaller
 _RC: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -65,27 +79,32 @@ def drawing(*, truetype: bool = True) -> Iterator[None]:
 
 def new_figure(title: str, size: tuple[float, float], layout: Any = "constrained") -> Figure:
     """A figure that carries the campaign's title, which says what kind of data it shows."""
-    figure = Figure(figsize=size, dpi=200, layout=layout)
+    figure = Figure(figsize=size, dpi=DPI, layout=layout)
     FigureCanvasAgg(figure)
-    short = textwrap.shorten(title, int(size[0] * 15), placeholder=" …")
-    figure.suptitle(short, x=0.01, y=0.99 if layout is None else None, ha="left", fontsize=7.5)
-    figure.texts[0].set(parse_math=False, color="0.35")
+    add_title(figure, title)
     return figure
+
+
+def add_title(figure: Figure, title: str) -> None:
+    letters = int(figure.get_figwidth() * TITLE_LETTERS_PER_INCH)
+    short = textwrap.shorten(title, letters, placeholder=" …")
+    top = 0.99 if figure.get_layout_engine() is None else None
+    figure.suptitle(short, x=0.01, y=top, ha="left", fontsize=7.5, parse_math=False, color="0.35")
 
 
 def save(figure: Figure, folder: Path, name: str, caption: str) -> Picture:
     """Write figures/NAME.png and figures/NAME.pdf."""
     figure.canvas.draw()
     image = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")  # type: ignore[attr-defined]
-    image.save(folder / "figures" / f"{name}.png", dpi=(200, 200), compress_level=2)
+    image.save(folder / "figures" / f"{name}.png", dpi=(DPI, DPI), compress_level=2)
     figure.set_layout_engine("none")
-    figure.savefig(folder / "figures" / f"{name}.pdf", dpi=200, metadata={"CreationDate": None})
+    figure.savefig(folder / "figures" / f"{name}.pdf", dpi=DPI, metadata={"CreationDate": None})
     return Picture(name, caption, _preview(image), image.size)
 
 
 def _preview(image: Image.Image) -> bytes:
     """Noisy fields compress badly, so quality and then size give way until the copy is small."""
-    for quality, shrink in ((70, 1), (45, 1), (60, 2), (40, 3)):
+    for quality, shrink in _PREVIEW_TRIES:
         preview = io.BytesIO()
         image.reduce(shrink).save(preview, "webp", quality=quality, method=0)
         if preview.tell() <= PREVIEW_BYTES:
@@ -98,11 +117,34 @@ def signed(value: float) -> str:
     return f"{value:g}".replace("-", "−")
 
 
+def case_title(alpha: float, d_star: float) -> str:
+    return case_label(alpha, d_star).replace("-", "−")
+
+
+def flagged(results: xr.Dataset) -> xr.DataArray:
+    """Which cases are drawn hollow. Results that have no flags have none."""
+    if "flags" in results:
+        return results["flags"].fillna("") != ""
+    cases, _ = xr.broadcast(results.alpha, results.d_star)
+    return xr.zeros_like(cases, dtype=bool)
+
+
+def is_baseline(results: xr.Dataset) -> xr.DataArray:
+    """The angle whose cases are zero by construction, and so not worth drawing."""
+    return (results.alpha == 0) & bool(results.attrs.get("subtract_baseline", False))
+
+
+def error_bars(results: xr.Dataset, name: str) -> np.ndarray | None:
+    """A variable's standard uncertainty, if the results have it."""
+    uncertainty = results.get(f"{name}_uncertainty")
+    return None if uncertainty is None else uncertainty.values
+
+
 def angle_style(alpha: float, angles: ArrayLike) -> dict[str, Any]:
     """Oranges above zero and blues below, darker as the angle grows; a marker for each size."""
     sizes = list(np.unique(np.abs(angles)))
     rank = sizes.index(abs(alpha))
-    shade = 0.35 + 0.6 * (rank + 0.5) / len(sizes)
+    shade = PALEST_SHADE + SHADE_RANGE * (rank + 0.5) / len(sizes)
     colour = "0.4" if alpha == 0 else mpl.colormaps["Oranges" if alpha > 0 else "Blues"](shade)
     return {"color": colour, "marker": MARKERS[rank % len(MARKERS)], "label": f"{signed(alpha)}°"}
 
@@ -111,7 +153,7 @@ def height_style(d_star: float, heights: ArrayLike) -> dict[str, Any]:
     """Darkest nearest the wall."""
     ordered = list(np.unique(heights))
     rank = ordered.index(d_star)
-    colour = mpl.colormaps["viridis"](0.85 * rank / max(1, len(ordered) - 1))
+    colour = mpl.colormaps["viridis"](PALEST_VIRIDIS * rank / max(1, len(ordered) - 1))
     label = "free air" if np.isinf(d_star) else f"{d_star:g}"
     return {"color": colour, "marker": MARKERS[rank % len(MARKERS)], "label": label}
 
@@ -119,28 +161,17 @@ def height_style(d_star: float, heights: ArrayLike) -> dict[str, Any]:
 def height_axis(axes: Axes, heights: NDArray[np.float64]) -> NDArray[np.float64]:
     """Make x a logarithmic axis of height, and return where each goes. Free air is at the end."""
     finite = heights[np.isfinite(heights)]
-    at = np.where(np.isfinite(heights), heights, 2 * finite.max(initial=0) or 1)
+    free_air = 2 * finite.max() if finite.size else 1.0
+    at = np.where(np.isfinite(heights), heights, free_air)
     ticks: dict[float, str] = {}
     for height, place in zip(heights[::-1], at[::-1], strict=True):
-        if not ticks or np.log(min(ticks) / place) > np.log(at[-1] / at[0]) / 14:
+        if not ticks or np.log(min(ticks) / place) > np.log(at[-1] / at[0]) / HEIGHT_TICKS:
             ticks[place] = "∞" if np.isinf(height) else f"{height:.3g}"
     axes.set_xscale("log")
     axes.set_xticks(list(ticks), list(ticks.values()))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel(D_STAR)
     return at
-
-
-def side_legend(axes: Axes, title: str) -> None:
-    """A legend to the right of the figure, with the last series on top."""
-    handles, labels = axes.get_legend_handles_labels()
-    axes.figure.legend(
-        handles[::-1],
-        labels[::-1],
-        title=title,
-        loc="outside right center",
-        ncols=1 + len(labels) // 17,
-    )
 
 
 def light_colour_bar(

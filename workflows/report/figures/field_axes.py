@@ -1,0 +1,184 @@
+"""One quantity of a field on one axes, with whatever is known of the wing and the walls."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon, Rectangle
+
+from groundeffect.model.arrays import Complexes
+from groundeffect.pipeline.contours.survey import vorticity
+
+from . import style
+
+WALL_SHOWN = 0.05  # the depth of wall that is drawn, as a share of the field's height
+EVEN_GRID = 0.05  # cells that differ by less than this share are drawn as an image, which is quick
+ARROWS_ACROSS = 22
+ARROW_SPACING = 1.8  # in lengths of an arrow of the typical speed
+SCALE_PERCENTILE = 99.8  # a few wild vectors must not set the colours
+LEAST_TOP_SPEED = 1.3  # over U, so that most cases share one scale
+
+
+class Box(NamedTuple):
+    """A rectangle, in the field's coordinates."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What is drawn over a field. By default nothing is known."""
+
+    wing: Complexes | None = None
+    ground: float = -np.inf
+    far_wall: float = np.inf
+    contour: Box | None = None
+
+
+class Scale(NamedTuple):
+    label: str
+    colours: str
+    low: float
+    high: float
+
+
+FIXED_SCALES = {  # in the flow frame, the same for every case so that they can be compared
+    "u_difference": Scale("(u − model)/U", style.DIVERGING, -0.3, 0.3),
+    "v_difference": Scale("(v − model)/U", style.DIVERGING, -0.1, 0.1),
+    "vorticity": Scale("ωc/U", "PuOr_r", -5, 5),
+}
+
+
+def in_chords(field: xr.Dataset) -> bool:
+    return all(field[axis].attrs.get("units") == "1" for axis in "xy")
+
+
+def cell_edges(centres: np.ndarray) -> np.ndarray:
+    middle = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middle[0]], middle, [2 * centres[-1] - middle[-1]]])
+
+
+def view(field: xr.Dataset, scene: Scene) -> Box:
+    """The part of the plane to show: the field, and a little of any wall that is near it."""
+    x, y = cell_edges(field.x.values), cell_edges(field.y.values)
+    bottom, top = y[0], y[-1]
+    depth = WALL_SHOWN * (top - bottom)
+    near = 2 * depth
+    if bottom - near < scene.ground < top:
+        bottom = scene.ground - depth
+    if max(y[0], bottom) < scene.far_wall < top + near:
+        top = scene.far_wall + depth
+    return Box(x[0], x[-1], bottom, top)
+
+
+def show(axes: Axes, field: xr.Dataset, quantity: str, scene: Scene) -> tuple[Any, Scale]:
+    """Draw a quantity of a field on (y, x). Return the image and its scale, for a colour bar."""
+    values = _values(field, quantity)
+    scale = _scale(values, quantity, in_chords(field))
+    image = _paint(axes, field, values.values, scale)
+    shown = view(field, scene)
+    _draw_scene(axes, scene, shown)
+    axes.locator_params(nbins=5, steps=style.ROUND_STEPS)
+    axes.set(xlim=(shown.left, shown.right), ylim=(shown.bottom, shown.top))
+    axes.set(aspect="equal", facecolor=style.MASK)
+    for name, set_label in (("x", axes.set_xlabel), ("y", axes.set_ylabel)):
+        if in_chords(field):
+            # Italic text stands in for mathematics, which would be parsed anew for every figure.
+            set_label(f"{name}/c", style="italic")
+        else:
+            set_label(_with_units(name, field[name]), parse_math=False)
+    if quantity == "speed" and "u" in field and "v" in field:
+        arrows(axes, field, 1.0 if field.u.attrs.get("units") == "1" else scale.high)
+    return image, scale
+
+
+def arrows(axes: Axes, field: xr.Dataset, speed: float) -> None:
+    """Some twenty arrows across the field, scaled for a typical speed."""
+    x, y = field.x.values, field.y.values
+    step = max(np.ptp(x), np.ptp(y)) / ARROWS_ACROSS
+    few = field[["u", "v"]].isel(
+        x=np.unique(np.searchsorted(x, np.arange(x[0] + step / 2, x[-1], step))),
+        y=np.unique(np.searchsorted(y, np.arange(y[0] + step / 2, y[-1], step))),
+    )
+    look: Any = {"color": "white", "width": 0.002, "scale_units": "x"}
+    axes.quiver(*(few[name].values for name in "xyuv"), scale=ARROW_SPACING * speed / step, **look)
+
+
+def _values(field: xr.Dataset, quantity: str) -> xr.DataArray:
+    """A variable of the field, or else its speed or vorticity, with its units."""
+    if quantity in field:
+        return field[quantity].astype(float)
+    length, speed = field.x.attrs.get("units"), field.u.attrs.get("units")
+    if quantity == "speed":
+        values, units = field.u.copy(data=np.hypot(field.u.values, field.v.values)), speed
+    else:
+        values, units = vorticity(field), None
+        if length and speed:
+            usual = {("m", "m/s"): "1/s", ("1", "1"): "1"}
+            units = usual.get((length, speed), f"({speed})/({length})")
+    values.attrs = {"units": units}
+    return values
+
+
+def _scale(values: xr.DataArray, quantity: str, in_chords: bool) -> Scale:
+    in_flow_frame = in_chords and values.attrs.get("units") == "1"
+    if in_flow_frame and quantity in FIXED_SCALES:
+        return FIXED_SCALES[quantity]
+    label, valid = _with_units(quantity, values), np.isfinite(values.values)
+    if in_flow_frame and quantity == "speed":
+        top = float(np.percentile(np.where(valid, values.values, 0), SCALE_PERCENTILE))
+        return Scale("|u|/U", "viridis", 0, max(LEAST_TOP_SPEED, top))
+    if not valid.any():
+        return Scale(label, "viridis", 0, 1)
+    low, high = np.percentile(values.values[valid], [100 - SCALE_PERCENTILE, SCALE_PERCENTILE])
+    limit = max(-low, high) or 1.0
+    if quantity == "vorticity":
+        return Scale(label, FIXED_SCALES[quantity].colours, -limit, limit)
+    if low < 0 < high:
+        return Scale(label, style.DIVERGING, -limit, limit)
+    if quantity == "speed":
+        return Scale(label, "viridis", 0, limit)
+    return Scale(label, "viridis", low, high)
+
+
+def _with_units(name: str, values: xr.DataArray) -> str:
+    units = values.attrs.get("units")
+    return name if units in (None, "", "1") else f"{name} ({units})"
+
+
+def _paint(axes: Axes, field: xr.Dataset, values: np.ndarray, scale: Scale) -> Any:
+    x, y = cell_edges(field.x.values), cell_edges(field.y.values)
+    colours: Any = {"cmap": scale.colours, "vmin": scale.low, "vmax": scale.high}
+    if all(np.ptp(np.diff(edges)) < EVEN_GRID * np.diff(edges).mean() for edges in (x, y)):
+        extent = x[0], x[-1], y[0], y[-1]
+        return axes.imshow(values, origin="lower", extent=extent, interpolation="none", **colours)
+    return axes.pcolormesh(x, y, values, rasterized=True, **colours)
+
+
+def _draw_scene(axes: Axes, scene: Scene, shown: Box) -> None:
+    if scene.wing is not None:
+        corners = np.column_stack([scene.wing.real, scene.wing.imag])
+        axes.add_artist(Polygon(corners, color="black", linewidth=1))
+    for wall in (shown._replace(top=scene.ground), shown._replace(bottom=scene.far_wall)):
+        if wall.height > 0:
+            _rectangle(axes, wall, facecolor="0.25")
+    if scene.contour is not None:  # black dashes on white show on any colour
+        _rectangle(axes, scene.contour, fill=False, edgecolor="white")
+        _rectangle(axes, scene.contour, fill=False, edgecolor="black", linestyle="--")
+
+
+def _rectangle(axes: Axes, box: Box, **look: Any) -> None:
+    axes.add_artist(Rectangle((box.left, box.bottom), box.width, box.height, **look))

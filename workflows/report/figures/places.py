@@ -1,0 +1,155 @@
+"""Where a plot goes: a whole figure of ours, or axes in a figure that is the user's."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+LEGEND_ROWS = 16  # as many as fit beside a figure
+INNER_LEGEND_ROWS = 4  # a longer column would hide much of a subplot
+PANEL_GAP = 0.45  # of a panel's size: room for its labels where no layout engine makes any
+
+
+class Panels(NamedTuple):
+    """Axes in reading order, and those of them that should label their y and their x."""
+
+    all: list[Axes]
+    left: list[Axes]
+    bottom: list[Axes]
+
+
+class Place(ABC):
+    """What a plot may ask of its surroundings. `used` holds the axes that it was given."""
+
+    used: list[Axes]
+
+    def axes(self) -> Axes:
+        return self.panels(1).all[0]
+
+    def panels(
+        self, count: int, columns: int = 1, *, sharex: bool = False, sharey: bool = False
+    ) -> Panels:
+        panels = self._panels(count, min(columns, count), sharex, sharey)
+        self.used = panels.all
+        return panels
+
+    @abstractmethod
+    def _panels(self, count: int, columns: int, sharex: bool, sharey: bool) -> Panels: ...
+
+    @abstractmethod
+    def prefer_size(self, width: float, height: float) -> None:
+        """Ask for this many inches."""
+
+    @abstractmethod
+    def series_legend(self, axes: Axes, title: str) -> None:
+        """A key to the angles or the heights, with the last series first."""
+
+    @abstractmethod
+    def row_legend(self, axes: Axes) -> None:
+        """A key of a few entries that serves all the panels."""
+
+
+class WholeFigure(Place):
+    """A figure that holds nothing else, so it may be resized and have legends in its margins."""
+
+    def __init__(self, figure: Figure) -> None:
+        self.figure = figure
+
+    def _panels(self, count: int, columns: int, sharex: bool, sharey: bool) -> Panels:
+        rows = _rows(count, columns)
+        grid = self.figure.subplots(rows, columns, sharex=sharex, sharey=sharey, squeeze=False)
+        for spare in grid.flat[count:]:
+            spare.set_axis_off()
+        return _in_grid(list(grid.flat[:count]), columns)
+
+    def prefer_size(self, width: float, height: float) -> None:
+        self.figure.set_size_inches(width, height)
+
+    def series_legend(self, axes: Axes, title: str) -> None:
+        handles, labels = axes.get_legend_handles_labels()
+        columns = 1 + len(labels) // (LEGEND_ROWS + 1)
+        self.figure.legend(
+            handles[::-1], labels[::-1], title=title, loc="outside right center", ncols=columns
+        )
+
+    def row_legend(self, axes: Axes) -> None:
+        handles, labels = axes.get_legend_handles_labels()
+        self.figure.legend(handles, labels, loc="outside lower center", ncols=len(labels))
+
+
+class UsersAxes(Place):
+    """One axes, or one for each panel. The rest of their figure is left alone."""
+
+    def __init__(self, ax: Any) -> None:
+        self.given = list(np.ravel(np.array(ax, dtype=object)))
+        if not self.given or not all(isinstance(axes, Axes) for axes in self.given):
+            raise TypeError("ax must be a Matplotlib Axes, or a sequence of them")
+
+    def _panels(self, count: int, columns: int, sharex: bool, sharey: bool) -> Panels:
+        if len(self.given) == count:
+            return Panels(self.given, left=self.given, bottom=self.given)
+        if len(self.given) > 1:
+            wanted = "one axes" if count == 1 else f"{count} axes, or one to subdivide"
+            raise ValueError(f"this plot takes {wanted}, but ax holds {len(self.given)}")
+        panels = _in_grid(_subdivide(self.given[0], count, columns), columns)
+        for axes in panels.all:
+            if sharex and axes is not panels.all[0]:
+                axes.sharex(panels.all[0])
+            if sharey and axes is not panels.all[0]:
+                axes.sharey(panels.all[0])
+            if sharex and axes not in panels.bottom:
+                axes.tick_params(labelbottom=False)
+            if sharey and axes not in panels.left:
+                axes.tick_params(labelleft=False)
+        return panels
+
+    def prefer_size(self, width: float, height: float) -> None:
+        """The size is the user's choice."""
+
+    def series_legend(self, axes: Axes, title: str) -> None:
+        handles, labels = axes.get_legend_handles_labels()
+        if labels:
+            columns = _rows(len(labels), INNER_LEGEND_ROWS)
+            _small_legend(axes, handles[::-1], labels[::-1], title=title, ncols=columns)
+
+    def row_legend(self, axes: Axes) -> None:
+        _small_legend(axes, *axes.get_legend_handles_labels())
+
+
+def _small_legend(axes: Axes, handles: list[Any], labels: list[str], **options: Any) -> None:
+    compact: Any = {"fontsize": "x-small", "title_fontsize": "x-small", "columnspacing": 0.8}
+    legend = axes.legend(handles, labels, handletextpad=0.3, **compact, **options)
+    legend.set_in_layout(False)  # one that is wider than its panel must not squeeze the others
+
+
+def _rows(count: int, columns: int) -> int:
+    return int(np.ceil(count / columns))
+
+
+def _in_grid(panels: list[Axes], columns: int) -> Panels:
+    return Panels(panels, left=panels[::columns], bottom=panels[-columns:])
+
+
+def _subdivide(axes: Axes, count: int, columns: int) -> list[Axes]:
+    """Put a grid of panels where these axes are."""
+    rows, cell = _rows(count, columns), axes.get_subplotspec()
+    if cell is None:  # placed by hand, so they stay as an unseen frame for the panels
+        axes.set_axis_off()
+        width, height = (1 / (n + (n - 1) * PANEL_GAP) for n in (columns, rows))
+        panels = []
+        for row, column in list(np.ndindex(rows, columns))[:count]:
+            left, top = column * width * (1 + PANEL_GAP), 1 - row * height * (1 + PANEL_GAP)
+            panels.append(axes.inset_axes((left, top - height, width, height)))
+        return panels
+    figure: Any = axes.figure
+    whole = figure.figure  # the same, unless the axes are in a subfigure
+    gap = None if whole.get_constrained_layout() else PANEL_GAP
+    grid = cell.subgridspec(rows, columns, wspace=gap, hspace=gap)
+    current = whole.gca()
+    panels = [figure.add_subplot(grid[i]) for i in range(count)]
+    axes.remove()
+    if current is not axes:
+        whole.sca(current)
+    return panels

@@ -1,0 +1,160 @@
+"""A run's figures, drawn from a Dataset onto the user's own axes."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from groundeffect.pipeline.contours.circulation import as_box
+
+# Matplotlib is slow to import, so all that needs it is imported on first use.
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FIELD_SIZE = (6.4, 4.4)
+
+
+def plot_results(
+    results: xr.Dataset,
+    kind: str = "gamma_vs_height",
+    *,
+    ax: "Axes | Sequence[Axes] | np.ndarray | None" = None,
+) -> Any:
+    """Draw one of a run's overview figures.
+
+    Symbols are the data, hollow if flagged, with bars of one standard uncertainty where it is
+    known. Lines are the model that the attributes describe. Where they do not describe it, a dash
+    marks `gamma_model` at each case.
+
+    Parameters
+    ----------
+    results : xarray.Dataset
+        From `run_campaign`, `open_results` or `compare`, or any selection from one.
+    kind : str
+        The figure's file name in a run: "gamma_vs_height", "ratio_vs_height", "gamma_vs_alpha",
+        "deviation_map", "account" (a panel a height), "zero_incidence", "slope" (two panels),
+        "uncertainty_budget", "edge_sensitivity" (four panels) or "convergence".
+    ax : matplotlib.axes.Axes or a sequence of them, optional
+        Where to draw; the rest of the figure is left alone. A kind with several panels takes as
+        many axes, or one whose place it subdivides. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes, or a flat array of them if there are several panels
+
+    Raises
+    ------
+    ValueError
+        If the results lack what this kind shows. The message names the kinds that they can fill.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import xarray as xr
+    >>> from groundeffect.workflows import plot_results
+    >>> synthetic = xr.Dataset(
+    ...     {"gamma": (("alpha", "d_star"), [[0.14, 0.12, 0.11], [0.27, 0.23, 0.22]])},
+    ...     coords={"alpha": [2, 4], "d_star": [0.3, 0.6, 1.2]},
+    ... )
+    >>> figure, (left, right) = plt.subplots(1, 2, layout="constrained")
+    >>> plot_results(synthetic, ax=left) is left
+    True
+    >>> plot_results(synthetic.sel(d_star=0.3), "gamma_vs_alpha", ax=right) is right
+    True
+    >>> figure.savefig("circulation.png")
+    >>> plt.close(figure)
+    """
+    from .overview import KINDS, fillable
+    from .places import Place, UsersAxes, WholeFigure
+    from .users_datasets import model_of, on_case_grid
+
+    if kind not in KINDS:
+        raise ValueError(f"unknown kind {kind!r}; use one of {', '.join(KINDS)}")
+    results = on_case_grid(results)
+    if lacking := KINDS[kind].lacks(results):
+        raise ValueError(
+            f"{kind!r} needs {', '.join(lacking)}, which these results lack; "
+            f"they can fill {', '.join(fillable(results)) or 'no kind'}"
+        )
+    model = model_of(results)
+    if ax is None:
+        place: Place = WholeFigure(_pyplot_figure(results, KINDS[kind].size, "constrained"))
+    else:
+        place = UsersAxes(ax)
+    KINDS[kind].plot(place, results, model)
+    return place.used[0] if len(place.used) == 1 else np.array(place.used)
+
+
+def plot_field(
+    field: xr.Dataset,
+    quantity: str = "speed",
+    *,
+    ax: "Axes | None" = None,
+    box: Sequence[float] | None = None,
+) -> "Axes":
+    """Draw one quantity of a field, with a colour bar. Light grey has no valid value.
+
+    The wing (black) and the walls (dark) are drawn where the field's attributes place them.
+
+    Parameters
+    ----------
+    field : xarray.Dataset
+        One field on (y, x): a case of `open_campaign`, a file from a run's `fields` folder, or
+        the output of `open_field`, `orient` or a model solution's `field`.
+    quantity : str
+        "speed", which has arrows for the direction; "vorticity", ∂v/∂x − ∂u/∂y, so
+        anticlockwise-positive; or the name of any variable on (y, x).
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The colour bar takes its room from these axes, and the rest of the figure is
+        left alone. By default a new pyplot figure is made.
+    box : (x0, x1, y0, y1), optional
+        A contour to draw dashed, in the field's own coordinates, as `circulation` takes it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import numpy as np
+    >>> from groundeffect.model import FlatPlate
+    >>> from groundeffect.workflows import plot_field
+    >>> flow = FlatPlate(8, 0.4).solve().field(np.linspace(-0.5, 1.5, 40), np.linspace(0, 1, 20))
+    >>> axes = plot_field(flow, "pressure_coefficient", box=(-0.2, 1.2, 0.1, 0.7))
+    >>> axes.get_xlabel()
+    'x/c'
+    >>> plt.close(axes.figure)
+    """
+    from . import style
+    from .field_axes import Box, in_chords, show
+    from .places import UsersAxes
+    from .users_datasets import case_of, on_plane, scene_of
+
+    contour = None if box is None else Box(*as_box(box))
+    field = on_plane(field, quantity)
+    if ax is None:
+        axes = _pyplot_figure(field, FIELD_SIZE, "compressed").subplots()
+    else:
+        axes = UsersAxes(ax).axes()
+    image, scale = show(axes, field, quantity, scene_of(field, contour))
+    bar = axes.figure.colorbar(image, ax=axes, panchor=False)
+    slant = "italic" if in_chords(field) else "normal"
+    bar.set_label(scale.label, style=slant, parse_math=False)
+    case = case_of(field)
+    if not np.isnan(case).any():
+        axes.set_title(style.case_title(*case))
+    return axes
+
+
+def _pyplot_figure(data: xr.Dataset, size: tuple[float, float], layout: str) -> "Figure":
+    import matplotlib.pyplot as plt
+
+    from . import style
+
+    figure = plt.figure(figsize=size, layout=layout)
+    if "title" in data.attrs:
+        style.add_title(figure, str(data.attrs["title"]))
+    return figure

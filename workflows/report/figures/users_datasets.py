@@ -1,0 +1,136 @@
+"""From a Dataset as a user holds it, perhaps lazy, cut or turned, to one that can be drawn."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from groundeffect.model import ModelError
+from groundeffect.pipeline.prediction import Model
+
+from .field_axes import Box, Scene, in_chords
+
+CASE = ("alpha", "d_star")
+_WITHIN_A_CASE = {
+    "gamma_by_edge": ("edge", "edge_shift"),
+    "running_frames": ("block",),
+    "running_gamma": ("block",),
+}
+_ONE_A_HEIGHT = ("gamma_zero", "slope", "zero_lift_angle")  # how those variables' names begin
+SAME_MODEL = 1e-6  # in Γ*: above the rounding of single precision, and far below what a plot shows
+
+
+def on_case_grid(results: xr.Dataset) -> xr.Dataset:
+    """The results in memory, on rising (alpha, d_star), as a run has them."""
+    _require_dataset(results, "results")
+    results = results.drop_dims("input_file", errors="ignore")
+    for name in CASE:
+        if name not in results.coords or results[name].dims not in ((), (name,)):
+            raise ValueError(
+                f"results need {name} as a dimension or a scalar coordinate; "
+                "select from them without drop=True, and not point by point"
+            )
+        if results[name].size == 0:
+            raise ValueError(f"these results hold no case, as the selection left no {name}")
+    results = _one_of_each(results, keep=(*CASE, "edge", "edge_shift", "block"), what="results")
+    results = results.compute()
+    results = results.expand_dims([name for name in CASE if name not in results.dims])
+    for name in map(str, list(results)):
+        if name.startswith(_ONE_A_HEIGHT) and "alpha" in results[name].dims:
+            results[name] = results[name].max("alpha")  # copies of one value, or NaN
+    for name, dims in _WITHIN_A_CASE.items():
+        if name in results:
+            results = _with_dims(results, name, dims)
+    return results.sortby(list(CASE)).drop_duplicates(CASE).transpose(*CASE, *_others(results))
+
+
+def _with_dims(results: xr.Dataset, name: str, dims: tuple[str, ...]) -> xr.Dataset:
+    """Give a variable back the dimensions from which one value was selected."""
+    values = results[name].expand_dims([dim for dim in dims if dim not in results[name].dims])
+    return results.drop_vars([name, *dims], errors="ignore").assign({name: values})
+
+
+def _others(results: xr.Dataset) -> list[str]:
+    return [dim for dim in ("edge", "edge_shift", "block") if dim in results.dims]
+
+
+def model_of(results: xr.Dataset) -> Model | None:
+    """The model that gave `gamma_model`, or None if the attributes do not tell which it was."""
+    try:
+        model = Model.from_attrs(results.attrs)
+    except ModelError:
+        return None
+    if "gamma_model" in results:  # attributes outlive a merge or a sum, so try one case
+        stored = results.gamma_model
+        case = stored.isel(abs(stored).fillna(-1).argmax(...))  # type: ignore[arg-type]
+        rebuilt = model.gamma(case.alpha.item(), case.d_star.item())
+        if abs(rebuilt.item() - case.item()) > SAME_MODEL:
+            return None
+    return model
+
+
+def on_plane(field: xr.Dataset, quantity: str) -> xr.Dataset:
+    """The variables that a picture of this quantity needs, in memory, on rising (y, x)."""
+    _require_dataset(field, "field")
+    if not all(axis in field.indexes and field[axis].size > 1 for axis in "xy"):
+        raise ValueError("a field needs the dimensions x and y, with two or more points along each")
+    drawable = [
+        str(name)
+        for name, values in field.data_vars.items()
+        if {"x", "y"} <= set(values.dims) and values.dtype.kind in "fiub"
+    ]
+    derived = ["speed", "vorticity"] if {"u", "v"} <= set(drawable) else []
+    if quantity in drawable:
+        needed = [quantity]
+    elif quantity in derived:
+        needed = ["u", "v"]
+    else:
+        choices = ", ".join(dict.fromkeys(derived + drawable)) or "nothing on (y, x)"
+        raise ValueError(f"cannot draw {quantity!r}; this field has {choices}")
+    field = _one_of_each(field[needed], keep=("x", "y"), what="a field").compute()
+    if not any(np.isfinite(field[name]).any() for name in needed):
+        raise ValueError(f"this field has no valid {quantity}; was its case measured?")
+    return field.sortby(["x", "y"]).transpose("y", "x")
+
+
+def case_of(field: xr.Dataset) -> tuple[float, float]:
+    """A field's alpha and d_star, from its coordinates or its attributes. NaN is unknown."""
+    alpha, d_star = (field[n] if n in field.coords else field.attrs.get(n) for n in CASE)
+    return _number(alpha), _number(d_star)
+
+
+def scene_of(field: xr.Dataset, contour: Box | None) -> Scene:
+    """As much of the wing and the walls as the field tells of."""
+    alpha, d_star = case_of(field)
+    if not in_chords(field) or np.isnan(d_star) or "section" not in field.attrs:
+        return Scene(contour=contour)
+    try:
+        model = Model.from_attrs(field.attrs)
+    except ModelError:  # y is measured from the reference point, wherever on the wing that is
+        return Scene(ground=-d_star, contour=contour)
+    wing = None if np.isnan(alpha) else model.outline(alpha)
+    return Scene(wing, *model.walls(d_star), contour)
+
+
+def _number(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return np.nan
+
+
+def _require_dataset(value: object, name: str) -> None:
+    if not isinstance(value, xr.Dataset):
+        raise TypeError(f"{name} must be an xarray Dataset, not {type(value).__name__}")
+
+
+def _one_of_each(data: xr.Dataset, keep: tuple[str, ...], what: str) -> xr.Dataset:
+    """Drop other dimensions of length one, and ask the user to choose along longer ones."""
+    extra = [str(dim) for dim in data.dims if dim not in keep]
+    if several := [dim for dim in extra if data.sizes[dim] != 1]:
+        example = ", ".join(f"{dim}=0" for dim in several)
+        raise ValueError(
+            f"to draw {what}, first select one {' and one '.join(several)}, "
+            f"with .sel or as in .isel({example})"
+        )
+    return data.squeeze(extra)
