@@ -13,6 +13,7 @@ from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows.report.figures.overview import KINDS
 from groundeffect.workflows.report.figures.public import plot_field, plot_results
+from groundeffect.workflows.report.figures.users_datasets import model_of, on_case_grid
 
 plt.switch_backend("agg")
 
@@ -64,8 +65,14 @@ def close_figures():
 
 
 @pytest.fixture(scope="module")
-def results():
+def stored():
     return open_results(ROOT / "tests" / "stored" / "v1" / "results.nc")
+
+
+@pytest.fixture(scope="module")
+def results(stored):
+    """As if from a coordinate file, which spares the slow curves of a section in a channel."""
+    return stored.assign_attrs(section="wing.dat")
 
 
 @pytest.fixture(scope="module")
@@ -143,6 +150,10 @@ def test_an_unknown_model_is_shown_at_the_cases_alone(results, section):
     axes = plot_results(results.sel(alpha=2).assign_attrs(section=section))
     assert not curves(axes)
     np.testing.assert_equal(axes.lines[0].get_ydata(), results.gamma_model.sel(alpha=2).values)
+
+
+def test_a_stored_result_rebuilds_its_model(stored):
+    assert model_of(on_case_grid(stored)) == Model(parse_section("NACA 0012"), channel_width=5)
 
 
 def test_several_panels(results):

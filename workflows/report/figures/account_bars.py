@@ -29,12 +29,15 @@ def account(place: Place, results: xr.Dataset, model: Model | None) -> str:
     width = style.WIDTH if columns < 3 else style.FULL_WIDTH
     place.prefer_size(width, MARGINS_HEIGHT + ROW_HEIGHT * np.ceil(count / columns))
     panels = place.panels(count, columns, sharey=True)
-    label_step = 1 + results.sizes["alpha"] * columns // LABELS_ACROSS
+    labels_across = LABELS_ACROSS // 2 if place.cramped else LABELS_ACROSS
+    label_step = 1 + results.sizes["alpha"] * columns // labels_across
     for i, axes in enumerate(panels.all):
         _stacked_bars(axes, results.isel(d_star=i), label_step)
+        if place.cramped and axes not in panels.bottom:
+            axes.set_xlabel("")
     for axes in panels.left:
         axes.set_ylabel(r"$\Gamma^* - \Gamma^*_\mathrm{ideal\ plate}$")
-    place.row_legend(panels.all[0])
+    place.row_legend(panels.all[-1])  # farthest from the wall, where the bars are shortest
     return (
         "The departure of the data from the ideal plate over one wall (dots, hollow if flagged), "
         "split into the effects of the section and of the far wall, and what is left."

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
 
 LEGEND_ROWS = 16  # as many as fit beside a figure
-INNER_LEGEND_ROWS = 4  # a longer column would hide much of a subplot
+INNER_LEGEND_COLUMNS = 4  # as many as fit across a subplot
+MOST_HEADROOM = 0.3  # the share of a subplot that the data may give up to a legend
 PANEL_GAP = 0.45  # of a panel's size: room for its labels where no layout engine makes any
 
 
@@ -24,6 +26,7 @@ class Place(ABC):
     """What a plot may ask of its surroundings. `used` holds the axes that it was given."""
 
     used: list[Axes]
+    cramped = False  # whether the panels share the room of one subplot
 
     def axes(self) -> Axes:
         return self.panels(1).all[0]
@@ -93,6 +96,7 @@ class UsersAxes(Place):
         if len(self.given) > 1:
             wanted = "one axes" if count == 1 else f"{count} axes, or one to subdivide"
             raise ValueError(f"this plot takes {wanted}, but ax holds {len(self.given)}")
+        self.cramped = True
         panels = _in_grid(_subdivide(self.given[0], count, columns), columns)
         for axes in panels.all:
             if sharex and axes is not panels.all[0]:
@@ -110,18 +114,26 @@ class UsersAxes(Place):
 
     def series_legend(self, axes: Axes, title: str) -> None:
         handles, labels = axes.get_legend_handles_labels()
-        if labels:
-            columns = _rows(len(labels), INNER_LEGEND_ROWS)
-            _small_legend(axes, handles[::-1], labels[::-1], title=title, ncols=columns)
+        if not labels:
+            return
+        columns = INNER_LEGEND_COLUMNS // 2 if self.cramped else INNER_LEGEND_COLUMNS
+        legend = _small_legend(axes, handles[::-1], labels[::-1], title=title, ncols=columns)
+        # The series often fill the axes, so leave a band above them for the legend to find.
+        share = legend.get_window_extent().height / axes.get_window_extent().height
+        low, high = axes.dataLim.intervaly
+        if share < MOST_HEADROOM and low < high:
+            axes.update_datalim([(0, low + (high - low) / (1 - share))], updatex=False)
+            axes.autoscale_view(scalex=False)
 
     def row_legend(self, axes: Axes) -> None:
         _small_legend(axes, *axes.get_legend_handles_labels())
 
 
-def _small_legend(axes: Axes, handles: list[Any], labels: list[str], **options: Any) -> None:
+def _small_legend(axes: Axes, handles: list[Any], labels: list[str], **options: Any) -> Legend:
     compact: Any = {"fontsize": "x-small", "title_fontsize": "x-small", "columnspacing": 0.8}
-    legend = axes.legend(handles, labels, handletextpad=0.3, **compact, **options)
+    legend = axes.legend(handles, labels, handletextpad=0.3, handlelength=1.2, **compact, **options)
     legend.set_in_layout(False)  # one that is wider than its panel must not squeeze the others
+    return legend
 
 
 def _rows(count: int, columns: int) -> int:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIELD_SIZE = (6.4, 4.4)
+SHORTEST_BAR = 0.4  # of the height of its axes, so that its label fits
 
 
 def plot_results(
@@ -140,13 +141,20 @@ def plot_field(
     else:
         axes = UsersAxes(ax).axes()
     image, scale = show(axes, field, quantity, scene_of(field, contour))
-    bar = axes.figure.colorbar(image, ax=axes, panchor=False)
+    shrink = 1.0 if ax is None else _filled_height(axes)
+    bar = axes.figure.colorbar(image, ax=axes, panchor=False, shrink=shrink)
     slant = "italic" if in_chords(field) else "normal"
     bar.set_label(scale.label, style=slant, parse_math=False)
     case = case_of(field)
     if not np.isnan(case).any():
         axes.set_title(style.case_title(*case))
     return axes
+
+
+def _filled_height(axes: "Axes") -> float:
+    """The share of its room's height that a picture of equal scales fills, for its colour bar."""
+    filled = axes.get_position().height / axes.get_position(original=True).height
+    return max(filled, SHORTEST_BAR)
 
 
 def _pyplot_figure(data: xr.Dataset, size: tuple[float, float], layout: str) -> "Figure":
