@@ -8,7 +8,8 @@ from groundeffect.pipeline import Rig
 from groundeffect.pipeline.analysis import analyse
 from groundeffect.pipeline.comparison.budget import Tolerances
 from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_frames
-from groundeffect.pipeline.measure import Contour, measure_height
+from groundeffect.pipeline.fields.flow_frame import Setup
+from groundeffect.pipeline.measure import Contour, MeanCase, measure_height
 from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows.demo.synthetic import CHORD, SPEED, synthetic_case
 
@@ -33,8 +34,9 @@ def trial(seed):
         frames, truth[angle] = synthetic_case(angle, d_star, rng, **flow)
         blocks = read_blocks([Piece("synthetic", frames)], MAX_BLOCKS, ReadOptions())
         rig = Rig(chord=CHORD, speed=SPEED, origin_on="ground")
-        means[angle] = mean_field([sum_frames(block) for block in blocks]), rig
-    records = measure_height(means, d_star, Contour(box), Model())
+        setup = Setup(rig, d_star, Model().solids(angle, d_star))
+        means[angle] = MeanCase(mean_field([sum_frames(block) for block in blocks]), setup)
+    records = measure_height(means, Contour(box), subtract_baseline=True)
     results = analyse({(a, d_star): r for a, r in records.items()}, Model(), Tolerances())
     case = results.sel(alpha=alpha, d_star=d_star)
     error = abs(case.gamma.item() - (truth[alpha] - truth[0.0]))

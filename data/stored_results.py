@@ -12,6 +12,7 @@ from .opening import reading
 
 FORMAT_VERSION = 1
 NOT_MEASURED = "not measured"
+SUBTRACTED = "subtract_baseline"  # the attribute by which `compare` knows how Γ* was treated
 
 
 def results_file(path: str | os.PathLike[str]) -> Path:
@@ -56,6 +57,14 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
             raise DataError("this is not a groundeffect result; give a run's results.nc")
         if version > FORMAT_VERSION:
             raise DataError(f"its format version, {version}, is newer; upgrade groundeffect")
+    return mark_treatment(results)
+
+
+def mark_treatment(results: xr.Dataset) -> xr.Dataset:
+    """Let each circulation say whether its baseline is gone, for when it is taken out alone."""
+    subtracted = {"gamma": int(results.attrs.get(SUBTRACTED, 0)), "gamma_raw": 0}
+    for name in subtracted.keys() & results.keys():
+        results[name].attrs[SUBTRACTED] = subtracted[name]
     return results
 
 

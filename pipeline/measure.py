@@ -1,28 +1,33 @@
-"""From the mean fields at one height to the numbers of each case."""
+"""From the mean fields at one height to the numbers of each case.
 
+Nothing here knows the model's flow: a case brings only its wing's outline and its walls.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.fields.continuity import continuity_warnings
-from groundeffect.pipeline.contours.box_checks import check_box, check_stream
-from groundeffect.pipeline.contours.choice import Choice, choose_contours, neighbours, permitted
-from groundeffect.pipeline.contours.circulation import MAX_BRIDGED
-from groundeffect.pipeline.contours.line_integrals import CLOCKWISE, OUTWARD, Floats, along_edges
-from groundeffect.pipeline.contours.loops import Loops, bridging_size, contour_error
-from groundeffect.pipeline.contours.quality import FLAGS, quality_flags
-from groundeffect.pipeline.contours.survey import Survey
-from groundeffect.pipeline.fields.average import MAX_BLOCKS, drop_sparse
-from groundeffect.pipeline.fields.orientation import Rig, orient
-from groundeffect.pipeline.fields.solids import blank_solids, check_clearance
+from groundeffect.model.arrays import Floats
 
+from .contours.box_checks import MAX_BRIDGED, check_box
+from .contours.choice import Choice, choose_contours, neighbours
+from .contours.loops import Loops, bridging_term, contour_term, integrate_loops
+from .contours.quality import quality_flags
+from .contours.sensitivity import gamma_by_edge
+from .contours.survey import Survey, survey_field
 from .errors import CaseError
-from .prediction import Model
-from .variables import SHIFTS
+from .fields.average import MAX_BLOCKS
+from .fields.blocks import convergence
+from .fields.flow_frame import Setup, checked_flow_field
+from .flags import FLAGS, Flag
+from .geometry import Box
+from .records import Failure, Measurement
 
-Record = dict[str, Any]  # one case's values, by the names in `variables`
+BASELINE = 0.0  # its angle
+TIE_DECIMALS = 10  # boxes that differ by rounding alone tie, and the first is taken
 
 
 @dataclass(frozen=True)
@@ -34,155 +39,147 @@ class Contour:
     min_frames: int = 1
 
 
-def failure(reason: object) -> Record:
-    """The record of a case that gave no number."""
-    return {"status": f"failed: {reason}"}
+class MeanCase(NamedTuple):
+    mean: xr.Dataset  # in the files' axes
+    setup: Setup
 
 
-def flow_field(
-    mean: xr.Dataset, rig: Rig, alpha: float, d_star: float, model: Model, min_frames: int
-) -> xr.Dataset:
-    """A mean field as it is both measured and drawn: oriented, without sparse or solid parts."""
-    field = orient(drop_sparse(mean, min_frames), rig, d_star)
-    return blank_solids(field, model.outline(alpha), model.walls(d_star))
+class _Surveyed(NamedTuple):
+    survey: Survey
+    alone: Choice | None  # the rectangles that it would have by itself, if there are any
+    notes: list[str]
+
+
+class _Integrated(NamedTuple):
+    loops: Loops
+    flags: list[Flag]
 
 
 def measure_height(
-    means: dict[float, tuple[xr.Dataset, Rig]], d_star: float, contour: Contour, model: Model
-) -> dict[float, Record]:
-    """Measure each angle. `means` holds its mean field, in the file's axes, and its rig.
-
-    Of the model, only the wing's outline, the walls and the baseline rule are used.
-    """
-    records: dict[float, Record] = {}
-    surveys: dict[float, Survey] = {}
-    own: dict[float, Choice | None] = {}
-    for alpha, (mean, rig) in means.items():
+    cases: Mapping[float, MeanCase], contour: Contour, *, subtract_baseline: bool
+) -> dict[float, Measurement | Failure]:
+    """Measure each angle at one height. A case is always on the same rectangles as its baseline."""
+    outcomes: dict[float, Measurement | Failure] = {}
+    surveyed: dict[float, _Surveyed] = {}
+    for alpha, case in cases.items():
         try:
-            outline, walls = model.outline(alpha), model.walls(d_star)
-            check_clearance(outline, walls)
-            field = flow_field(mean, rig, alpha, d_star, model, contour.min_frames)
-            notes = mean.attrs["notes"] + check_stream(field, rig) + continuity_warnings(field)
-            survey = Survey(field, outline, walls)
-            own[alpha] = _own_choice(survey, contour)
+            surveyed[alpha] = _survey(case, contour)
         except CaseError as error:
-            records[alpha] = failure(error)
-        else:
-            surveys[alpha], records[alpha] = survey, {"status": "ok", "warnings": notes}
+            outcomes[alpha] = Failure(str(error))
 
-    baseline = [0.0] if model.subtract_baseline and 0.0 in surveys else []
-    for angles in _groups(surveys, own, contour):
-        group = {alpha: surveys[alpha] for alpha in sorted({*angles, *baseline})}
+    with_baseline = subtract_baseline and BASELINE in surveyed
+    for angles in _groups(surveyed, contour):
         try:
-            boxes = _boxes(list(group.values()), contour)
+            outcomes |= _measure_group(angles, surveyed, contour, with_baseline)
         except CaseError as error:
-            records |= dict.fromkeys(angles, failure(f"together with its baseline, {error}"))
-            continue
-        for alpha, record in _measure(group, boxes, own, contour, bool(baseline)).items():
-            if alpha in angles:
-                notes = records[alpha]["warnings"] + [FLAGS[name] for name in record["flags"]]
-                texts = {"warnings": "\n".join(notes), "flags": ", ".join(record["flags"])}
-                records[alpha] |= record | texts
-    return records
+            outcomes |= dict.fromkeys(angles, Failure(f"together with its baseline, {error}"))
+    return outcomes
 
 
-def _own_choice(survey: Survey, contour: Contour) -> Choice | None:
-    """The rectangles that this field would have alone. A user's box can do without them."""
+def _survey(case: MeanCase, contour: Contour) -> _Surveyed:
+    field, notes = checked_flow_field(case.mean, case.setup)
+    survey = survey_field(field, case.setup.solids)
     if contour.box is None:
-        return choose_contours([survey], contour.max_bridged)
-    check_box(survey.field, np.array(contour.box), survey.wing, survey.walls, contour.max_bridged)
-    try:
-        return choose_contours([survey], 1.0)
+        return _Surveyed(survey, choose_contours([survey], contour.max_bridged), notes)
+    check_box(survey, Box(*contour.box), contour.max_bridged)
+    try:  # only to learn whether any clean line exists
+        return _Surveyed(survey, choose_contours([survey], max_bridged=1.0), notes)
     except CaseError:
-        return None
+        return _Surveyed(survey, None, notes)
 
 
-def _groups(
-    surveys: dict[float, Survey], own: dict[float, Choice | None], contour: Contour
-) -> list[list[float]]:
+def _groups(cases: dict[float, _Surveyed], contour: Contour) -> list[list[float]]:
     """The angles that share rectangles: all that can do so cleanly, then the rest one by one."""
+    if not cases:
+        return []
     if contour.box is not None:
-        return [list(surveys)] if surveys else []
-    sound = [
-        alpha
-        for alpha, choice in own.items()
-        if choice and not quality_flags(surveys[alpha], choice.boxes, 0.0, choice.unclean)
-    ]
+        return [list(cases)]
+    sound = [alpha for alpha, case in cases.items() if _sound_alone(case)]
+    if sound and _share_clean_lines([cases[alpha].survey for alpha in sound], contour):
+        return [sound, *([alpha] for alpha in cases if alpha not in sound)]
+    return [[alpha] for alpha in cases]
+
+
+def _sound_alone(case: _Surveyed) -> bool:
+    if case.alone is None:
+        return False
+    # Other rectangles would not mend a net flux, so it is no reason to leave the group.
+    return not quality_flags(case.survey, case.alone.boxes, net_flux=0, unclean=case.alone.unclean)
+
+
+def _share_clean_lines(surveys: list[Survey], contour: Contour) -> bool:
     try:
-        if not sound or choose_contours([surveys[a] for a in sound], contour.max_bridged).unclean:
-            sound = []
+        return not choose_contours(surveys, contour.max_bridged).unclean
     except CaseError:
-        sound = []
-    return [sound] * bool(sound) + [[alpha] for alpha in surveys if alpha not in sound]
+        return False
 
 
-def _boxes(surveys: list[Survey], contour: Contour) -> Floats:
+def _measure_group(
+    angles: list[float], cases: dict[float, _Surveyed], contour: Contour, with_baseline: bool
+) -> dict[float, Measurement]:
+    members = sorted({*angles, BASELINE} if with_baseline else angles)
+    surveys = [cases[alpha].survey for alpha in members]
     if contour.box is None:
-        return choose_contours(surveys, contour.max_bridged).boxes
-    return neighbours(surveys, np.array(contour.box), contour.max_bridged)
+        boxes = choose_contours(surveys, contour.max_bridged).boxes
+    else:
+        boxes = neighbours(surveys, Box(*contour.box), contour.max_bridged)
+    integrated = {alpha: _integrate(cases[alpha], boxes, contour) for alpha in members}
+    box = Box(*contour.box) if contour.box else _typical_box(list(integrated.values()))
+
+    measurements = {}
+    for alpha in angles:
+        baseline = integrated[BASELINE] if with_baseline and alpha != BASELINE else None
+        measurements[alpha] = _measurement(cases[alpha], integrated[alpha], baseline, box, contour)
+    return measurements
 
 
-def _measure(
-    group: dict[float, Survey],
-    boxes: Floats,
-    own: dict[float, Choice | None],
-    contour: Contour,
-    subtract: bool,
-) -> dict[float, Record]:
-    fixed = contour.box is not None
-    loops = {alpha: Loops(survey, boxes, fixed=fixed) for alpha, survey in group.items()}
-    # The box that comes nearest to the reported values stands for the set.
-    misses = sum(np.abs(loop.values - loop.gamma) for loop in loops.values())
-    box = boxes[0 if fixed else np.argmin(np.round(misses, 10))]
-    flags = {}
-    for alpha, survey in group.items():
-        choice = own[alpha]
-        unclean = choice.unclean if choice else []
-        found = quality_flags(survey, boxes[loops[alpha].core], loops[alpha].flux, unclean)
-        flags[alpha] = [name for name in found if not (fixed and name == "no_clean_contour")]
-
-    records = {}
-    for alpha, survey in group.items():
-        loop, base = loops[alpha], loops[0.0] if subtract and alpha != 0 else None
-        records[alpha] = {
-            "gamma_raw": loop.gamma,
-            "flags": flags[alpha] + ["baseline"] * bool(base and flags[0.0]),
-            "contours": 1 if fixed else len(boxes),
-            "contour_spread": loop.values.std(),
-            "bridged_fraction": loop.bridged,
-            "net_flux": loop.flux,
-            "uncertainty_sampling": loop.sampling,
-            "sampling_freedom": loop.freedom,
-            "uncertainty_contour": contour_error(loop, base),
-            "uncertainty_bridging": bridging_size(loop, base),
-            **dict(zip(("box_x0", "box_x1", "box_y0", "box_y1"), box, strict=True)),
-            **{k: survey.field.attrs[k] for k in ("frames", "outlier_fraction", "sparse_fraction")},
-            **_convergence(loop, survey.field.attrs["block_frames"]),
-            "gamma_by_edge": _by_edge(survey, box, contour.max_bridged),
-        }
-        if base:
-            records[alpha] |= {
-                "gamma_baseline": base.gamma,
-                "uncertainty_baseline": base.sampling,
-                "baseline_freedom": base.freedom,
-            }
-    return records
+def _integrate(case: _Surveyed, boxes: Floats, contour: Contour) -> _Integrated:
+    users_box = contour.box is not None
+    loops = integrate_loops(case.survey, boxes, users_box=users_box)
+    unclean = case.alone.unclean if case.alone else []
+    flags = quality_flags(case.survey, boxes[loops.core], net_flux=loops.net_flux, unclean=unclean)
+    if users_box and Flag.NO_CLEAN_CONTOUR in flags:  # it speaks of rectangles that are not used
+        flags.remove(Flag.NO_CLEAN_CONTOUR)
+    return _Integrated(loops, flags)
 
 
-def _convergence(loop: Loops, block_frames: list[int]) -> Record:
-    """Γ* from the first so many frames, block by block."""
-    frames = np.cumsum(block_frames, dtype=float)
-    running = loop.gamma + np.cumsum(loop.series) * frames[-1] / frames
-    room = (0, MAX_BLOCKS - frames.size)
-    return {
-        "running_frames": np.pad(frames, room, constant_values=np.nan),
-        "running_gamma": np.pad(running, room, constant_values=np.nan),
-    }
+def _typical_box(group: list[_Integrated]) -> Box:
+    """The box that comes nearest to the reported values, which stands for the set."""
+    misses = sum(np.abs(case.loops.values - case.loops.gamma) for case in group)
+    return Box(*group[0].loops.boxes[np.argmin(np.round(misses, TIE_DECIMALS))])
 
 
-def _by_edge(survey: Survey, box: Floats, max_bridged: float) -> Floats:
-    """Γ* as each edge in turn moves outward by each of `SHIFTS`."""
-    boxes = (box + np.diag(OUTWARD)[:, None] * SHIFTS[:, None]).reshape(-1, 4)
-    values = along_edges(survey.u, survey.v, survey.x, survey.y, boxes) @ CLOCKWISE
-    with np.errstate(divide="ignore", invalid="ignore"):  # a box may shrink to nothing
-        return np.where(permitted(survey, boxes, max_bridged), values, np.nan).reshape(4, -1)
+def _measurement(
+    case: _Surveyed, own: _Integrated, baseline: _Integrated | None, box: Box, contour: Contour
+) -> Measurement:
+    loops, base, facts = own.loops, baseline.loops if baseline else None, case.survey.field.attrs
+    flags = list(own.flags)
+    if baseline and baseline.flags:
+        flags.append(Flag.BASELINE)
+    running = convergence(loops.gamma, loops.gamma_shares, facts["block_frames"], MAX_BLOCKS)
+    return Measurement(
+        gamma_raw=loops.gamma,
+        flags=flags,
+        warnings=case.notes + [FLAGS[flag] for flag in flags],
+        uncertainty_sampling=loops.sampling.standard_error,
+        sampling_freedom=loops.sampling.freedom,
+        uncertainty_contour=contour_term(loops, base),
+        uncertainty_bridging=bridging_term(loops, base),
+        gamma_baseline=base.gamma if base else None,
+        uncertainty_baseline=base.sampling.standard_error if base else None,
+        baseline_freedom=base.sampling.freedom if base else None,
+        contours=1 if contour.box else len(loops.boxes),
+        contour_spread=float(loops.values.std()),
+        bridged_fraction=loops.bridged_fraction,
+        net_flux=loops.net_flux,
+        box_x0=box.upstream,
+        box_x1=box.downstream,
+        box_y0=box.bottom,
+        box_y1=box.top,
+        gamma_by_edge=gamma_by_edge(case.survey, box, contour.max_bridged),
+        frames=facts["frames"],
+        outlier_fraction=facts["outlier_fraction"],
+        sparse_fraction=facts["sparse_fraction"],
+        running_frames=running.frames,
+        running_gamma=running.values,
+    )

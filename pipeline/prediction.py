@@ -18,6 +18,8 @@ from groundeffect.model.geometry.section_names import FLAT_PLATE, parse_section,
 from groundeffect.model.geometry.shapes import Arc, Section, Spline, ThickPlate
 from groundeffect.model.panels.aerofoil import checked_width
 
+from .geometry import Solids, Walls
+
 _ATTRIBUTES = ("section", "channel_width", "reference", "subtract_baseline")
 
 
@@ -79,9 +81,14 @@ class Model:
         """The wing as x + iy, in chords from the reference point."""
         return about_reference(self.section.outline, alpha, self.reference)
 
-    def walls(self, d_star: float) -> tuple[float, float]:
+    def walls(self, d_star: float) -> Walls:
         """The y of the ground and of the far wall, from the reference point. Either may be ±inf."""
-        return -d_star, self.channel_width - d_star if self.channel_width else np.inf
+        far = self.channel_width - d_star if self.channel_width else np.inf
+        return Walls(ground=-d_star, far=far)
+
+    def solids(self, alpha: float, d_star: float) -> Solids:
+        """All that a measurement may know of the model."""
+        return Solids(self.outline(alpha), self.walls(d_star))
 
     def velocity(
         self, alpha: float, d_star: float, x: ArrayLike, y: ArrayLike

@@ -6,11 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.stored_results import NOT_MEASURED
+from groundeffect.data.stored_results import NOT_MEASURED, mark_treatment
 from groundeffect.model.labelled_grid import grid_coordinates
-from groundeffect.pipeline.contours.line_integrals import EDGES
+
+from .geometry import Edge
+from .records import CaseKey, Failure, Measurement, Outcome
 
 CASE = ("alpha", "d_star")
+# The attributes by which a campaign's fields and circulations say which model they go with.
+GEOMETRY_ATTRS = ("section", "reference", "channel_width")
 
 # In the order of results.csv.
 LONG_NAMES = {
@@ -71,44 +75,55 @@ LONG_NAMES = {
 UNITS = dict.fromkeys(("slope", "slope_uncertainty", "slope_model"), "1/degree")
 UNITS |= dict.fromkeys(("zero_lift_angle", "zero_lift_angle_model"), "degree")  # the rest are "1"
 TEXT = {"status": NOT_MEASURED, "flags": "", "warnings": ""}  # with the value of an absent case
-SHIFTS = np.arange(-10, 16) / 50
+EDGE_SHIFTS = np.arange(-10, 16) / 50  # chords
 _INNER_DIMS = {
     "running_frames": ("block",),
     "running_gamma": ("block",),
     "gamma_by_edge": ("edge", "edge_shift"),
 }
-_INNER_COORDS = {
-    "edge": (np.array(EDGES, object), "edge of the box"),
-    "edge_shift": (SHIFTS, "distance by which the edge is moved outward, over the chord"),
+_EDGE_COORDS = {
+    "edge": (np.array([edge.label for edge in Edge], object), "edge of the box"),
+    "edge_shift": (EDGE_SHIFTS, "distance by which the edge is moved outward, over the chord"),
 }
 
 
-def gather(records: Mapping[tuple[float, float], Mapping[str, Any]], reference: str) -> xr.Dataset:
+def gather(outcomes: Mapping[CaseKey, Outcome], reference: str) -> xr.Dataset:
     """Put each case's values on the (alpha, d_star) grid."""
-    angles, heights = (sorted({key[axis] for key in records}) for axis in (0, 1))
+    angles = sorted({alpha for alpha, _ in outcomes})
+    heights = sorted({d_star for _, d_star in outcomes})
     shape = len(angles), len(heights)
     arrays = {name: np.full(shape, blank, dtype=object) for name, blank in TEXT.items()}
     arrays["gamma_raw"] = np.full(shape, np.nan)
-    for (alpha, d_star), record in records.items():
+    for (alpha, d_star), outcome in outcomes.items():
         at = angles.index(alpha), heights.index(d_star)
-        for name, value in record.items():
+        for name, value in _values(outcome).items():
             if name not in arrays:
                 arrays[name] = np.full(shape + np.shape(value), np.nan)
             arrays[name][at] = value
     variables = {name: (CASE + _INNER_DIMS.get(name, ()), array) for name, array in arrays.items()}
     coords = grid_coordinates(angles, heights, reference)
-    for name, (values, long_name) in _INNER_COORDS.items() if "gamma_by_edge" in arrays else ():
-        coords[name] = name, values, {"units": "1", "long_name": long_name}
+    if "gamma_by_edge" in arrays:
+        for name, (values, long_name) in _EDGE_COORDS.items():
+            coords[name] = name, values, {"units": "1", "long_name": long_name}
     return xr.Dataset(variables, coords)
+
+
+def _values(outcome: Outcome) -> dict[str, Any]:
+    """One case's values, by the variables' names."""
+    if isinstance(outcome, Failure):
+        return {"status": f"failed: {outcome.reason}"}
+    values = {name: value for name, value in vars(outcome).items() if value is not None}
+    if isinstance(outcome, Measurement):
+        values |= {"flags": ", ".join(outcome.flags), "warnings": "\n".join(outcome.warnings)}
+    return values | {"status": "ok"}
 
 
 def labelled(results: xr.Dataset) -> xr.Dataset:
     """Order the variables, and give each its units and long name."""
-    results = results[
-        sorted(results, key=lambda name: list(LONG_NAMES).index(str(name)))
-    ].transpose(*CASE, ...)
+    names = sorted(map(str, results), key=list(LONG_NAMES).index)
+    results = results[names].transpose(*CASE, ...)
     for name in map(str, results):
         results[name].attrs = {"units": UNITS.get(name, "1"), "long_name": LONG_NAMES[name]}
-    return results.assign_coords(
+    return mark_treatment(results).assign_coords(
         grid_coordinates(results.alpha.values, results.d_star.values, results.attrs["reference"])
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -43,6 +43,35 @@ class Frame(NamedTuple):
     checksum: str  # of the whole file
 
 
+class Opened(NamedTuple):
+    """A piece that has been read. A stack's frames are still lazy."""
+
+    name: str
+    field: Field
+    checksum: str
+
+
+class Peek(NamedTuple):
+    """A piece's axes, and what to read in its place so that no frame is parsed again."""
+
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    piece: Piece | Opened
+
+
+def peek(piece: Piece, options: ReadOptions) -> Peek:
+    opened = _open(piece, options)
+    field = opened.field
+    x, y = field.arrays["x"], field.arrays["y"]
+    if field.arrays["u"].ndim == 2:  # the reader's own copy of the vectors is no longer needed
+        light = replace(field, raw=replace(field.raw, u=None, v=None, close=None))
+        return Peek(x, y, opened._replace(field=light))
+    if field.raw.close:
+        with NETCDF_LOCK:
+            field.raw.close()
+    return Peek(x, y, piece)
+
+
 def split(items: Sequence[T], parts: int) -> list[Sequence[T]]:
     """At most `parts` consecutive runs of nearly equal length."""
     parts = max(1, min(parts, len(items)))
@@ -50,7 +79,7 @@ def split(items: Sequence[T], parts: int) -> list[Sequence[T]]:
 
 
 def read_blocks(
-    pieces: Sequence[Piece], blocks: int, options: ReadOptions
+    pieces: Sequence[Piece | Opened], blocks: int, options: ReadOptions
 ) -> Iterator[Iterator[Frame]]:
     """Deal the frames into at most `blocks` consecutive runs. Use each before taking the next."""
     if len(pieces) >= blocks:
@@ -64,13 +93,16 @@ def read_blocks(
         yield islice(frames, len(span))
 
 
-def _open(piece: Piece, options: ReadOptions) -> tuple[str, Field, str]:
+def _open(piece: Piece | Opened, options: ReadOptions) -> Opened:
+    if isinstance(piece, Opened):
+        return piece
     with reading(piece.name):
         content = piece.content
         source = content if isinstance(content, xr.Dataset) else Source(content)
         field = read_field(source, options)
         _require_si(field)
-        return piece.name, field, source.checksum() if isinstance(source, Source) else "not a file"
+        checksum = source.checksum() if isinstance(source, Source) else "not a file"
+        return Opened(piece.name, field, checksum)
 
 
 def _frames(name: str, field: Field, checksum: str) -> Iterator[Frame]:

@@ -3,10 +3,54 @@
 import numpy as np
 import xarray as xr
 
-NO_BASELINE = (
-    "no baseline: α = 0 at this height is missing or failed, so only gamma_raw is given; "
-    "add that case, or switch the subtraction off"
-)
+from groundeffect.data.stored_results import SUBTRACTED
+from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.variables import LONG_NAMES
+
+
+def subtract_baseline(gamma: xr.DataArray, *, baseline: xr.DataArray | None = None) -> xr.DataArray:
+    """Take away the value at zero incidence and the same height.
+
+        Γ*(α, D*) − Γ*(0, D*)
+
+    This removes what the rig, the wall layer and the wing's thickness add at every angle. A height
+    whose α = 0 value is NaN gives NaN: a baseline is never borrowed from another height.
+
+    Parameters
+    ----------
+    gamma : xarray.DataArray
+        Circulations on a dimension `alpha`, in degrees, and any others.
+    baseline : xarray.DataArray, optional
+        The α = 0 values, in the same units, where they were integrated separately. By default they
+        are `gamma`'s own.
+
+    Returns
+    -------
+    xarray.DataArray
+        The difference, lazy if `gamma` is. Its attribute `subtract_baseline` tells `compare` to
+        treat the model likewise.
+
+    Examples
+    --------
+    >>> import xarray as xr
+    >>> from groundeffect.pipeline import subtract_baseline
+    >>> raw = xr.DataArray([-0.125, 0.0625, 0.25], coords={"alpha": [-3, 0, 3]})
+    >>> subtract_baseline(raw).values
+    array([-0.1875,  0.    ,  0.1875])
+    """
+    if not isinstance(gamma, xr.DataArray):
+        raise CaseError("give the circulations as a DataArray, such as circulation(…).circulation")
+    if baseline is None:
+        if "alpha" not in gamma.indexes or 0 not in gamma.indexes["alpha"]:
+            raise CaseError(
+                "there is no baseline to subtract: the circulations need a dimension `alpha` that "
+                "includes 0; add that case, or compare the raw values"
+            )
+        baseline = at_zero(gamma)
+    with xr.set_options(arithmetic_join="left"):
+        difference = gamma - baseline
+    difference.attrs = gamma.attrs | {"long_name": LONG_NAMES["gamma"], SUBTRACTED: 1}
+    return difference.rename(gamma.name)
 
 
 def at_zero(values: xr.DataArray) -> xr.DataArray:
@@ -14,16 +58,12 @@ def at_zero(values: xr.DataArray) -> xr.DataArray:
     return values.reindex(alpha=[0.0]).isel(alpha=0, drop=True)
 
 
-def subtract_baseline(results: xr.Dataset, *, enabled: bool = True) -> xr.Dataset:
-    """Add `gamma`. A height without its own α = 0 case gets NaN, and its status says so."""
-    if not enabled:
-        return results.assign(gamma=results.gamma_raw)
-    baseline = xr.where(results.gamma_raw.notnull(), at_zero(results.gamma_raw), np.nan)
-    if "gamma_baseline" in results:  # a case on rectangles of its own brings the baseline on those
-        baseline = results.gamma_baseline.fillna(baseline)
-    orphaned = results.gamma_raw.notnull() & baseline.isnull()
-    return results.assign(
-        gamma=results.gamma_raw - baseline,
-        gamma_baseline=baseline,
-        status=results.status.where(~orphaned, NO_BASELINE),
-    )
+def looks_subtracted(gamma: xr.DataArray) -> bool | None:
+    """Whether the baseline is gone from these values, or None if they cannot show it."""
+    if SUBTRACTED in gamma.attrs:
+        return bool(gamma.attrs[SUBTRACTED])
+    level = at_zero(gamma).values
+    level = level[np.isfinite(level)]
+    if not level.size:
+        return None
+    return bool((level == 0).all())  # no measurement is zero exactly

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.variables import CASE
+from groundeffect.pipeline.variables import CASE, GEOMETRY_ATTRS
 
+MATCHING_DECIMALS = 6  # of angles and heights, which may have passed through text
 _KEPT = ["gamma", "gamma_uncertainty", "gamma_model", "deviation", "flags", "unknown_terms"]
 _LONG_NAMES = {
     "difference": "gamma less that of the first campaign",
@@ -20,12 +21,12 @@ _LONG_NAMES = {
 def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dataset:
     """Stack along `campaign`, and take each one's difference from the first.
 
-    The campaigns are taken to be independent. Angles and heights match to six decimals.
+    The campaigns are taken to be independent.
     """
     if len({int(result.attrs["subtract_baseline"]) for result in results}) > 1:
         raise CaseError("only some of these results subtract a baseline; run them alike")
     parts = [
-        result[_KEPT].assign_coords({axis: result[axis].round(6) for axis in CASE})
+        result[_KEPT].assign_coords({axis: result[axis].round(MATCHING_DECIMALS) for axis in CASE})
         for result in results
     ]
     stack = xr.concat(xr.align(*parts, join="inner"), "campaign", combine_attrs="override")
@@ -41,7 +42,8 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
     own, reference = stack.gamma_uncertainty, first.gamma_uncertainty
     spread = (own.fillna(0) ** 2 + reference.fillna(0) ** 2) ** 0.5
     spread = spread.where((own.notnull() | reference.notnull()) & difference.notnull())
-    spread = spread * xr.DataArray(np.arange(len(names)) > 0, dims="campaign")
+    is_first = xr.DataArray(np.arange(len(names)) == 0, dims="campaign")
+    spread = spread.where(~is_first | spread.isnull(), 0.0)  # it differs from itself by nothing
     stack = stack.assign(
         difference=difference,
         difference_uncertainty=spread,
@@ -51,7 +53,7 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
         stack[name].attrs = {"units": "1", "long_name": long_name}
     notes = [
         f"the results differ in `{key}`, so equal angles and heights may not be the same geometry"
-        for key in ("reference", "section", "channel_width")
+        for key in GEOMETRY_ATTRS
         if len({result.attrs.get(key) for result in results}) > 1
     ]
     stack.attrs = {"warnings": "\n".join(notes)}

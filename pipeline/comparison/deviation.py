@@ -1,43 +1,138 @@
 """The data beside the model."""
 
+import warnings
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
+from groundeffect.data.stored_results import SUBTRACTED
+from groundeffect.model.geometry.section_names import parse_section
+from groundeffect.pipeline.errors import CaseError
 from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.variables import CASE, GEOMETRY_ATTRS, labelled
 
-DOUBTFUL_RATIO = "the case that gives Γ₀ at this angle is flagged, so gamma_ratio is in doubt"
-
-
-def compare(results: xr.Dataset, model: Model) -> xr.Dataset:
-    """Add the model's Γ*, each Γ/Γ₀, and the deviations of both."""
-    gamma = results.gamma
-    predicted = model.gamma(results.alpha, results.d_star)
-    far = far_height(gamma)
-    ratio, ratio_model = (_over(g, g.sel(d_star=far, drop=True)) for g in (gamma, predicted))
-    touching = gamma.notnull() & predicted.isnull()
-    doubtful = ratio.notnull() & (results["flags"].sel(d_star=far, drop=True) != "")
-    doubtful &= results["flags"] == ""
-    joined = (results.warnings + "\n").where(results.warnings != "", "") + DOUBTFUL_RATIO
-    return results.assign(
-        warnings=results.warnings.where(~doubtful, joined),
-        gamma_model=predicted,
-        deviation=gamma - predicted,
-        relative_deviation=_over(gamma - predicted, predicted),
-        gamma_ratio=ratio,
-        gamma_ratio_model=ratio_model,
-        ratio_deviation=_over(ratio, ratio_model) - 1,
-        status=results.status.where(
-            ~touching,
-            "failed: the wing touches a wall, or all but does, so the model has no value",
-        ),
-    ).assign_attrs(gamma_0_d_star=far)
+from .account import account
+from .baseline import looks_subtracted
 
 
-def far_height(gamma: xr.DataArray) -> float:
+def compare(
+    gamma: xr.DataArray,
+    *,
+    section: Any = "flat plate",
+    reference: str = "leading_edge",
+    channel_width: float | None = None,
+) -> xr.Dataset:
+    """Set measured circulations beside potential flow at the same angles and heights.
+
+        deviation = Γ* − Γ*_model,   relative_deviation = deviation / Γ*_model,
+        gamma_ratio = Γ*/Γ*₀,        ratio_deviation = gamma_ratio / gamma_ratio_model − 1,
+
+    where Γ*₀ is at the same angle and the greatest height that has values.
+
+    The model is treated as `gamma` was. Its own α = 0 value is subtracted if `gamma` came through
+    `subtract_baseline`, or is exactly zero at α = 0. To say so yourself, set
+    `gamma.attrs["subtract_baseline"]` to 1 or 0.
+
+    Parameters
+    ----------
+    gamma : xarray.DataArray
+        Γ* = Γ/(cU), clockwise-positive, with coordinates `alpha` in degrees and `d_star` in chords
+        (`inf` for free air). Other dimensions are kept. A lazy array is computed, once.
+    section : str, path or array
+        The wing's shape, as for `groundeffect.model.Aerofoil`.
+    reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"}
+        The point whose height is `d_star`.
+    channel_width : float, optional
+        The distance from the ground to a second wall, in chords.
+
+    Returns
+    -------
+    xarray.Dataset
+        With a run's names: `gamma`, `gamma_model`, `deviation`, `relative_deviation`,
+        `gamma_ratio`, `gamma_ratio_model`, `ratio_deviation`, and the account (`gamma_ideal`,
+        `section_effect`, `far_wall_effect`, `unexplained`).
+
+    Examples
+    --------
+    >>> import xarray as xr
+    >>> from groundeffect.pipeline import compare, subtract_baseline
+    >>> raw = xr.DataArray([[0.02], [0.22]], coords={"alpha": [0, 3], "d_star": [0.3]})
+    >>> case = raw.pipe(subtract_baseline).pipe(compare).sel(alpha=3, d_star=0.3)
+    >>> round(case.gamma_model.item(), 4), round(case.deviation.item(), 4)
+    (0.2307, -0.0307)
+    """
+    gamma = _on_cases(gamma).compute()
+    subtracted = looks_subtracted(gamma)
+    model = Model(parse_section(section), reference, bool(subtracted), channel_width)
+    _warn_of_another_geometry(gamma, model)
+    if subtracted is None and (abs(model.raw(0, gamma.d_star)) > 0).any():
+        warnings.warn(
+            "nothing shows whether these circulations have had their baseline subtracted, so they "
+            f'are taken as raw; set gamma.attrs["{SUBTRACTED}"] to 0 or 1 to say which',
+            stacklevel=2,
+        )
+
+    predicted = model.gamma(gamma.alpha, gamma.d_star)
+    deviation = gamma - predicted
+    far = _far_height(gamma)
+    ratio = _over(gamma, gamma.sel(d_star=far, drop=True))
+    ratio_model = _over(predicted, predicted.sel(d_star=far, drop=True))
+    variables = {
+        "gamma": gamma,
+        "gamma_model": predicted,
+        "deviation": deviation,
+        "relative_deviation": _over(deviation, predicted),
+        "gamma_ratio": ratio,
+        "gamma_ratio_model": ratio_model,
+        "ratio_deviation": _over(ratio, ratio_model) - 1,
+        **account(predicted, deviation, model),
+    }
+    return labelled(xr.Dataset(variables, attrs={"gamma_0_d_star": far, **model.attrs()}))
+
+
+def _on_cases(gamma: xr.DataArray) -> xr.DataArray:
+    """Check that these are values of Γ*, and give them both of a case's dimensions."""
+    if not isinstance(gamma, xr.DataArray):
+        raise CaseError("give the circulations as a DataArray, such as circulation(…).circulation")
+    units = gamma.attrs.get("units", "1")
+    if units not in ("1", "", "(unknown)(unknown)"):
+        raise CaseError(
+            f"these circulations are in {units}, and the model gives Γ/(cU); orient the fields "
+            'first, or divide by cU and set their units to "1"'
+        )
+    for name in CASE:
+        if name in gamma.coords and gamma[name].ndim == 0:
+            gamma = gamma.expand_dims(name)
+        if name not in gamma.indexes or not gamma.indexes[name].is_unique:
+            raise CaseError(
+                f"the circulations need a coordinate `{name}` of its own dimension, without "
+                "repeats; add it with assign_coords, and give d_star = inf for free air"
+            )
+    return gamma.assign_coords({name: gamma[name].astype(float) for name in CASE})
+
+
+def _warn_of_another_geometry(gamma: xr.DataArray, model: Model) -> None:
+    """The defaults must not stand in silently for what the fields' campaign declares."""
+    used, default = model.attrs(), Model().attrs()
+    for name in GEOMETRY_ATTRS:
+        declared = gamma.attrs.get(name, used[name])
+        if used[name] == default[name] and declared != used[name]:
+            warnings.warn(
+                f"the campaign has {name} = {declared}, but the model here has {used[name]}; "
+                f"pass {name}= to compare, to match a run",
+                stacklevel=3,
+            )
+
+
+def _far_height(gamma: xr.DataArray) -> float:
     """The height at which Γ₀ is taken: the greatest that has a value at some incidence."""
-    measured = (gamma.notnull() & (gamma.alpha != 0)).any("alpha").values
-    return float(np.max(gamma.d_star.values[measured] if measured.any() else gamma.d_star.values))
+    others = [dim for dim in gamma.dims if dim != "d_star"]
+    measured = (gamma.notnull() & (gamma.alpha != 0)).any(others).values
+    heights = gamma.d_star.values
+    return float(np.max(heights[measured] if measured.any() else heights))
 
 
 def _over(top: xr.DataArray, bottom: xr.DataArray) -> xr.DataArray:
+    """A ratio, which means nothing at zero incidence."""
     return top / bottom.where((bottom != 0) & (bottom.alpha != 0))

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from groundeffect.pipeline.contours.survey import vorticity
+from groundeffect.pipeline.fields.vorticity import vorticity
 from groundeffect.pipeline.prediction import Model
 
 _LONG_NAMES = {
@@ -28,5 +28,5 @@ def compare_field(field: xr.Dataset, alpha: float, d_star: float, model: Model) 
     )
     for name, long_name in _LONG_NAMES.items():
         compared[name].attrs = {"units": "1", "long_name": long_name}
-    compared.attrs = {"alpha": alpha, "d_star": d_star, "section": model.section.name}
+    compared.attrs = {"alpha": alpha, "d_star": d_star, **model.attrs()}
     return compared.astype(np.float32)

@@ -1,29 +1,38 @@
 """The lift slope at each height, and the zero-lift angle that the raw values imply."""
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
+from groundeffect.pipeline.flags import Flag
 from groundeffect.pipeline.prediction import Model
+
+
+class _Line(NamedTuple):
+    slope: xr.DataArray
+    root: xr.DataArray
+    slope_error: xr.DataArray  # from the scatter about the line
 
 
 def add_slopes(results: xr.Dataset, model: Model) -> xr.Dataset:
     """Fit a line to the raw Γ* of the unflagged cases, and to the model at the same angles."""
-    sound = results["flags"].isin(["", "baseline"])  # a raw value owes nothing to the baseline
+    # A raw value owes nothing to the baseline.
+    sound = results["flags"].isin(["", Flag.BASELINE.value])
     predicted = model.raw(results.alpha, results.d_star)
     used = results.gamma_raw.notnull() & predicted.notnull() & sound
-    slope, zero, error = _line(results.gamma_raw.where(used))
-    slope_model, zero_model, _ = _line(predicted.where(used))
+    measured, modelled = _line(results.gamma_raw.where(used)), _line(predicted.where(used))
     return results.assign(
-        slope=slope,
-        slope_uncertainty=error,
-        slope_model=slope_model,
-        zero_lift_angle=zero,
-        zero_lift_angle_model=zero_model,
+        slope=measured.slope,
+        slope_uncertainty=measured.slope_error,
+        slope_model=modelled.slope,
+        zero_lift_angle=measured.root,
+        zero_lift_angle_model=modelled.root,
     )
 
 
-def _line(gamma: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray, xr.DataArray]:
-    """Least squares along alpha: the slope, the root, and the slope's error from the scatter."""
+def _line(gamma: xr.DataArray) -> _Line:
+    """Least squares along alpha."""
     count = gamma.count("alpha")
     angles = gamma.alpha.where(gamma.notnull())
     middle, level = (part.sum("alpha") / count.where(count > 1) for part in (angles, gamma))
@@ -31,4 +40,4 @@ def _line(gamma: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray, xr.DataArray
     slope = ((angles - middle) * gamma).sum("alpha", min_count=2) / lever
     scatter = ((gamma - level - slope * (angles - middle)) ** 2).sum("alpha", min_count=3)
     error = np.sqrt(scatter / (count - 2).where(count > 2) / lever)
-    return slope, middle - level / slope.where(slope != 0), xr.DataArray(error)
+    return _Line(slope, middle - level / slope.where(slope != 0), xr.DataArray(error))

@@ -1,75 +1,106 @@
-"""Checks that a field and a box are what the campaign says they are."""
+"""Which boxes may be integrated on: in the field, round the wing, off the walls, on enough data."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
-from numpy.typing import NDArray
 
+from groundeffect.model.arrays import Floats, Mask
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.fields.orientation import Rig
+from groundeffect.pipeline.geometry import LEVEL_EDGES, OUTWARD, Box, Edge, edge_lengths
 
-from .circulation import bridged_share, require_within_field, usable
-from .line_integrals import EDGES, OUTWARD, Floats
+from .bridging import missing
+from .line_integrals import along_edges, within_field
+from .survey import Survey
 
-SPEED_WARNING = 1.2  # factors between the median speed and the declared one
-SPEED_LIMIT = 1.5
-
-
-def check_stream(field: xr.Dataset, rig: Rig) -> list[str]:
-    """Refuse an oriented field whose stream is not the declared one. Return any warnings."""
-    valid = field.u.notnull().values
-    if not valid.any():
-        raise CaseError("no valid vector lies above the wall; check the origin and `up` in [rig]")
-    # The faster half is the outer stream, even where a stalled wake fills much of the frame.
-    u, v = field.u.values[valid], field.v.values[valid]
-    speeds = np.hypot(u, v)
-    ratio = float(np.median(speeds))
-    u, v = (float(np.median(part[speeds >= ratio])) for part in (u, v))
-    if u < abs(v):
-        toward, forward = (rig.flow, u > 0) if abs(u) > abs(v) else (rig.up, v > 0)
-        actual = ("+" if (toward[0] == "+") == forward else "-") + toward[1]
-        raise CaseError(
-            f"the mean flow runs along {actual} in the file, against the declared direction "
-            f'flow = "{rig.flow}"; correct `flow` and `up` in [rig]'
-        )
-    message = (
-        f"the median speed is {ratio * rig.speed:.3g} m/s, {ratio:.3g} times the declared "
-        f"{rig.speed:.3g} m/s; check `speed` and the velocity's unit"
-    )
-    if not 1 / SPEED_LIMIT <= ratio <= SPEED_LIMIT:
-        raise CaseError(message)
-    return [] if 1 / SPEED_WARNING <= ratio <= SPEED_WARNING else [message]
+MAX_BRIDGED = 0.15  # of a contour's length, unless the user says otherwise
+ROUNDING = 1e-9
+SHARE_ROUNDING = 1e-12
 
 
-def wing_extent(outline: NDArray[np.complex128]) -> Floats:
-    """The tightest box round the wing."""
-    x, y = outline.real, outline.imag
-    return np.array([x.min(), x.max(), y.min(), y.max()])
+class Gaps(NamedTuple):
+    """The bridged share of each contour, as (..., box), and of each edge, as (..., box, edge)."""
+
+    share: Floats
+    by_edge: Floats
+
+    def acceptable(self, max_bridged: float) -> Mask:
+        """Whether a contour is within the limit, and has data on every edge."""
+        every_edge_has_data = self.by_edge.max(axis=-1) < 1 - ROUNDING
+        return (self.share <= max_bridged + SHARE_ROUNDING) & every_edge_has_data
 
 
-def check_box(
-    field: xr.Dataset, box: Floats, wing: Floats, walls: tuple[float, float], max_bridged: float
-) -> None:
-    """Refuse a box that reaches the wall, cuts the wing, leaves the field or bridges too much."""
-    for edge, wall in zip((2, 3), walls, strict=True):
-        if (box[edge] - wall) * OUTWARD[edge] >= -1e-9:
+def find_gaps(u: Floats, x: Floats, y: Floats, boxes: Floats) -> Gaps:
+    gaps, lengths = along_edges(u, u, x, y, boxes, missing), edge_lengths(boxes)
+    return Gaps(gaps.sum(axis=-1) / lengths.sum(axis=-1), gaps / lengths)
+
+
+def permitted(survey: Survey, boxes: Floats, max_bridged: float) -> Mask:
+    """Which of many boxes would pass `check_box`."""
+    x, y, walls = survey.x, survey.y, survey.walls
+    in_field = within_field(x, y, boxes).all(axis=1)
+    round_wing = _clear_of_wing(boxes, survey.wing).all(axis=1)
+    off_walls = (boxes[:, Edge.BOTTOM] > walls.ground) & (boxes[:, Edge.TOP] < walls.far)
+    enough_data = find_gaps(survey.u, x, y, boxes).acceptable(max_bridged)
+    return in_field & round_wing & off_walls & enough_data
+
+
+def check_box(survey: Survey, box: Box, max_bridged: float) -> None:
+    """Refuse a box that reaches a wall, cuts the wing, leaves the field or bridges too much."""
+    for edge in LEVEL_EDGES:
+        wall = survey.walls.facing(edge)
+        if (box[edge] - wall) * edge.outward >= -ROUNDING:
             raise CaseError(
-                f"the box reaches the wall: its {EDGES[edge]} edge is at {box[edge]:g} and the "
+                f"the box reaches the wall: its {edge.label} edge is at {box[edge]:g} and the "
                 f"wall at {wall:g}; move the edge towards the wing"
             )
-    clear = (box - wing) * OUTWARD > 0
-    if not clear.all():
-        raise CaseError(
-            f"the box's {EDGES[clear.argmin()]} edge cuts the wing, which spans x = {wing[0]:.3g} "
-            f"to {wing[1]:.3g} and y = {wing[2]:.3g} to {wing[3]:.3g}; widen the box"
-        )
-    x, y = field.x.values, field.y.values
-    require_within_field(x, y, box)
-    share, by_edge = bridged_share(field.u.values, x, y, box[None])
-    if not usable(share, by_edge, max_bridged)[0]:
-        worst = f"{by_edge.max():.0%} of its {EDGES[by_edge.argmax()]} edge"
-        if share[0] <= max_bridged:
-            raise CaseError(f"the contour would be bridged over {worst}; move that edge")
-        raise CaseError(
-            f"{share[0]:.1%} of the contour ({worst}) would be bridged, above the limit of "
-            f"{100 * max_bridged:g}%; move the box, or raise max_bridged in [contour]"
-        )
+    wing = survey.wing
+    (clear,) = _clear_of_wing(box.as_boxes(), wing)
+    for edge in Edge:
+        if not clear[edge]:
+            raise CaseError(
+                f"the box's {edge.label} edge cuts the wing, which spans x = {wing.upstream:.3g} "
+                f"to {wing.downstream:.3g} and y = {wing.bottom:.3g} to {wing.top:.3g}; "
+                "widen the box"
+            )
+    require_within_field(survey.x, survey.y, box)
+
+    gaps = find_gaps(survey.u, survey.x, survey.y, box.as_boxes())
+    if gaps.acceptable(max_bridged).all():
+        return
+    share = gaps.share.item()
+    worst = f"{gaps.by_edge.max():.0%} of its {Edge(int(gaps.by_edge.argmax())).label} edge"
+    if share <= max_bridged:
+        raise CaseError(f"the contour would be bridged over {worst}; move that edge")
+    raise CaseError(
+        f"{share:.1%} of the contour ({worst}) would be bridged, above the limit of "
+        f"{100 * max_bridged:g}%; move the box, or raise max_bridged in [contour]"
+    )
+
+
+def require_within_field(x: Floats, y: Floats, box: Box) -> None:
+    """Refuse a box that leaves the grid."""
+    (inside,) = within_field(x, y, box.as_boxes())
+    for edge in Edge:
+        if not inside[edge]:
+            raise CaseError(
+                f"the box's {edge.label} edge leaves the field, which spans x = {x[0]:.4g} to "
+                f"{x[-1]:.4g} and y = {y[0]:.4g} to {y[-1]:.4g}; shrink the box or check the origin"
+            )
+
+
+def as_box(numbers: Sequence[float]) -> Box:
+    """Check the four numbers that a user gave."""
+    refusal = CaseError(f"a box is [x0, x1, y0, y1] with x0 < x1 and y0 < y1, not {numbers!r}")
+    try:
+        box = Box(*map(float, np.array(numbers, dtype=float)))
+    except (TypeError, ValueError):
+        raise refusal from None
+    if not (box.upstream < box.downstream and box.bottom < box.top):
+        raise refusal
+    return box
+
+
+def _clear_of_wing(boxes: Floats, wing: Box) -> Mask:
+    """Whether each edge lies outside the wing, as (box, edge)."""
+    return (boxes - np.array(wing)) * OUTWARD > 0

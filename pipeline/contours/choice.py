@@ -1,4 +1,4 @@
-"""Choose rectangles from the data alone. The model plays no part."""
+"""Choose rectangles from the data alone. docs/uncertainty.md gives the rules in this order."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -6,121 +6,209 @@ from typing import NamedTuple
 
 import numpy as np
 
+from groundeffect.model.arrays import Floats, Mask
 from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.fields.sampling import ON_LINE, sample_columns, sample_rows
+from groundeffect.pipeline.geometry import LEVEL_EDGES, UPRIGHT_EDGES, Box, Edge
 
-from .circulation import bridged_share, usable
-from .line_integrals import EDGES, OUTWARD, Floats, sample_rows, within_field
+from .box_checks import permitted
 from .survey import Survey
 
+# Candidate lines, in chords. An edge keeps farther from the wing's ends than from its faces,
+# because the flow turns sharply there.
+MARGIN = Box(upstream=0.04, downstream=0.05, bottom=0.02, top=0.02)
+REACH = 1.0  # beyond the margin
+FINEST_STEP = 0.01  # lines that are closer than this share their vectors' windows
+# Level lines are chosen first, and judged over the length that a box usually has.
+USUAL_LEAD, USUAL_TRAIL = 0.1, 0.15
+
+# A clean line.
+MAX_VORTICAL = 0.05  # of its length
+MAX_DOUBTFUL = 0.5  # of its length
+STAGNANT_SPEED = 0.1  # u/U in separated flow, which can be nearly irrotational
+MAX_STAGNANT = 0.1  # of its length
+# A point between two rows is in a layer if the nearer row is. Half way, either will do.
+NEARER_ROW = 0.49
+
+# How much worse than the best line another may be, and still be kept.
+UNCLEAN_VORTICITY_FACTOR = 1.25  # where no line is clean, only the very least vortical will do
+DOUBTFUL_SLACK = 0.03  # of its length
+DOUBTFUL_SLACK_CELLS = 2.5  # a slanting shadow's width varies by a cell at each side
+VORTICITY_FACTOR = 2.0
+NEGLIGIBLE_VORTICITY = 0.05  # in U/c; over the spread of the lines it adds 0.01 to Γ* at most
+
 LINES = 5  # for each edge, which gives up to 625 rectangles
-MARGINS = (0.04, 0.05, 0.02, 0.02)  # the least distance of each edge from the wing, in chords
-REACH = 1.0  # and the greatest
-SPANS = (0.2, 0.1, 0.2, 0.2)  # over which each edge's lines are spread
-GRAZING = 0.05  # the share of a clean line that may be vortical
+# The lines lie within this distance of the innermost. Γ* drifts along a wake, so less there.
+SPREAD = Box(upstream=0.2, downstream=0.1, bottom=0.2, top=0.2)
+
+NEIGHBOUR_STEPS = (0, -2, -1, 1, 2)  # by which each edge of a user's box is moved; none comes first
+ROUNDING = 1e-9
+STEP_ROUNDING = 1e-6  # of a step
 
 
 class Choice(NamedTuple):
-    boxes: Floats
-    unclean: list[str]  # the edges for which no clean line exists
+    boxes: Floats  # (box, edge)
+    unclean: list[Edge]  # the edges for which no clean line exists
+
+
+class Span(NamedTuple):
+    """The part of a line that is judged."""
+
+    start: float
+    stop: float
+
+
+class Scores(NamedTuple):
+    """One number for each candidate line. Less is better."""
+
+    doubtful: Floats  # the share of its length
+    vortical: Floats  # likewise
+    stagnant: Floats  # likewise
+    vorticity: Floats  # the mean of |ω| above the noise, in U/c
 
 
 def choose_contours(surveys: Sequence[Survey], max_bridged: float) -> Choice:
     """Rectangles that serve all these fields at once."""
-    wing = (np.array([survey.wing for survey in surveys]) * OUTWARD).max(axis=0) * OUTWARD
-    lines: dict[int, Floats] = {}
-    unclean, span = [], (wing[0] - 0.1, wing[1] + 0.15)
-    for edge in (2, 3, 0, 1):
-        if edge == 0:
-            span = float(np.median(lines[2])), float(np.median(lines[3]))
-        lines[edge], clean = _best_lines(surveys, edge, wing[edge], span)
-        unclean += [] if clean else [EDGES[edge]]
-    boxes = np.array(list(product(*(lines[edge] for edge in range(4)))))
-    for survey in surveys:
-        boxes = boxes[permitted(survey, boxes, max_bridged)] if len(boxes) else boxes
+    wing = _round_every_wing(surveys)
+    lines: dict[Edge, Floats] = {}
+    clean: dict[Edge, bool] = {}
+
+    length = Span(wing.upstream - USUAL_LEAD, wing.downstream + USUAL_TRAIL)
+    for edge in LEVEL_EDGES:
+        lines[edge], clean[edge] = _best_lines(surveys, edge, wing, length)
+    height = Span(float(np.median(lines[Edge.BOTTOM])), float(np.median(lines[Edge.TOP])))
+    for edge in UPRIGHT_EDGES:
+        lines[edge], clean[edge] = _best_lines(surveys, edge, wing, height)
+
+    boxes = np.array(list(product(*(lines[edge] for edge in Edge))))
+    boxes = boxes[_permitted_in_all(surveys, boxes, max_bridged)]
     if not len(boxes):
         raise CaseError(
             f"every rectangle round the wing would be bridged over more than {max_bridged:.0%} of "
             "its length, or over a whole edge; check the origin, or raise max_bridged in [contour]"
         )
-    return Choice(boxes, unclean)
+    return Choice(boxes, unclean=[edge for edge in Edge if not clean[edge]])
 
 
-def permitted(survey: Survey, boxes: Floats, max_bridged: float) -> Floats:
-    """Which boxes lie in the field, enclose the wing, clear the wall and have enough data."""
-    placed = within_field(survey.x, survey.y, boxes) & ((boxes - survey.wing) * OUTWARD > 0)
-    between = (boxes[:, 2] > survey.walls[0]) & (boxes[:, 3] < survey.walls[1])
-    enough = usable(*bridged_share(survey.u, survey.x, survey.y, boxes), max_bridged)
-    return placed.all(axis=1) & between & enough
-
-
-def neighbours(surveys: Sequence[Survey], box: Floats, max_bridged: float) -> Floats:
+def neighbours(surveys: Sequence[Survey], box: Box, max_bridged: float) -> Floats:
     """A user's box, and then those with each edge moved by up to two steps either way."""
-    cells = np.max([survey.cells for survey in surveys], axis=0).clip(min=0.01)
-    boxes = box + np.repeat(cells, 2) * np.array(list(product((0, -2, -1, 1, 2), repeat=4)))
-    boxes = boxes[(boxes[:, 0] < boxes[:, 1]) & (boxes[:, 2] < boxes[:, 3])]
-    keep = np.all([permitted(survey, boxes, max_bridged) for survey in surveys], axis=0)
-    return boxes[keep | (np.arange(len(boxes)) == 0)]
+    steps = np.array([max(_coarsest_cell(surveys, edge), FINEST_STEP) for edge in Edge])
+    moves = np.array(list(product(NEIGHBOUR_STEPS, repeat=len(Edge))))
+    nearby = np.array(box) + steps * moves[1:]
+    has_width = nearby[:, Edge.UPSTREAM] < nearby[:, Edge.DOWNSTREAM]
+    has_height = nearby[:, Edge.BOTTOM] < nearby[:, Edge.TOP]
+    nearby = nearby[has_width & has_height]
+    return np.vstack([box, nearby[_permitted_in_all(surveys, nearby, max_bridged)]])
+
+
+def _permitted_in_all(surveys: Sequence[Survey], boxes: Floats, max_bridged: float) -> Mask:
+    return np.logical_and.reduce([permitted(survey, boxes, max_bridged) for survey in surveys])
+
+
+def _round_every_wing(surveys: Sequence[Survey]) -> Box:
+    return Box(
+        upstream=min(survey.wing.upstream for survey in surveys),
+        downstream=max(survey.wing.downstream for survey in surveys),
+        bottom=min(survey.wing.bottom for survey in surveys),
+        top=max(survey.wing.top for survey in surveys),
+    )
+
+
+def _coarsest_cell(surveys: Sequence[Survey], edge: Edge) -> float:
+    return max(survey.cell.across(edge) for survey in surveys)
 
 
 def _best_lines(
-    surveys: Sequence[Survey], edge: int, wing: float, span: tuple[float, float]
+    surveys: Sequence[Survey], edge: Edge, wing: Box, span: Span
 ) -> tuple[Floats, bool]:
     """Up to `LINES` positions for one edge, and whether they are clean in every field."""
-    cell = max(survey.cells[edge // 2] for survey in surveys)
-    step, outward = max(float(f"{cell:.3g}"), 0.01), OUTWARD[edge]
+    cell = _coarsest_cell(surveys, edge)
+    step = max(float(f"{cell:.3g}"), FINEST_STEP)
+    lines = _candidates(surveys, edge, wing, step)
+    worst = Scores(*np.max([_score(survey, edge, lines, span) for survey in surveys], axis=0))
+    # The downstream edge must cross the wake, so vorticity says nothing of it.
+    crosses_wake = edge is Edge.DOWNSTREAM
+
+    # Each rule narrows the choice, and none can leave nothing.
+    keep = worst.doubtful <= max(MAX_DOUBTFUL, worst.doubtful.min())
+    if not crosses_wake:
+        keep = _outside_layers(keep, worst)
+    slack = DOUBTFUL_SLACK
+    if not edge.upright:
+        slack = max(slack, DOUBTFUL_SLACK_CELLS * cell / (span.stop - span.start))
+    keep &= worst.doubtful <= worst.doubtful[keep].min() + slack
+    if not crosses_wake:
+        least = worst.vorticity[keep].min()
+        keep &= worst.vorticity <= max(VORTICITY_FACTOR * least, NEGLIGIBLE_VORTICITY)
+    chosen = _nearest_the_wing(lines[keep], max(SPREAD[edge], 2 * step))
+    return chosen, crosses_wake or bool(_clean(worst).any())
+
+
+def _candidates(surveys: Sequence[Survey], edge: Edge, wing: Box, step: float) -> Floats:
+    """Positions from the wing outward, that lie inside every field."""
     # Multiples of the step, so that cases with the same grid spacing have the same candidates.
-    first = np.ceil((outward * wing + MARGINS[edge]) / step - 1e-6)
-    lines = outward * step * (first + np.arange(int(REACH / step) + 1))
+    first = np.ceil((edge.outward * wing[edge] + MARGIN[edge]) / step - STEP_ROUNDING)
+    lines = edge.outward * step * (first + np.arange(int(REACH / step) + 1))
     for survey in surveys:
-        low, high = survey.frame[2 * (edge // 2) :][:2]
-        lines = lines[(lines > low - 1e-9) & (lines < high + 1e-9)]
+        low, high = (survey.interior[e] for e in (UPRIGHT_EDGES if edge.upright else LEVEL_EDGES))
+        lines = lines[(lines > low - ROUNDING) & (lines < high + ROUNDING)]
     if not lines.size:
         raise CaseError(
-            f"the field leaves no room for a contour's {EDGES[edge]} edge between the wing and the "
+            f"the field leaves no room for a contour's {edge.label} edge between the wing and the "
             "frame's border or the wall; check the origin and the chord, or give a box in [contour]"
         )
-    gaps, grazing, spin, slow = np.max([_scores(s, edge, lines, span) for s in surveys], axis=0)
-
-    # Each rule narrows the choice, unless it would leave nothing.
-    keep = gaps <= max(0.5, gaps.min())
-    clean = keep & (gaps <= 0.5) & (grazing <= GRAZING) & (slow == 0)
-    if edge != 1:  # the downstream edge must cross the wake, so vorticity says nothing of it
-        keep = clean if clean.any() else keep & (spin <= 1.25 * spin[keep].min() + 1e-9)
-        # A layer fades out gradually, so stay a step from it where there is room.
-        clear = (
-            keep
-            & np.append(True, grazing[:-1] <= GRAZING)
-            & np.append(grazing[1:] <= GRAZING, True)
-        )
-        keep = clear if clear.any() else keep
-    tolerance = max(0.03, 2.5 * cell / (span[1] - span[0])) if edge > 1 else 0.03
-    keep &= gaps <= gaps[keep].min() + tolerance
-    if edge != 1:
-        keep &= spin <= max(2 * spin[keep].min(), 0.05)
-    chosen = lines[keep]
-    chosen = chosen[np.abs(chosen - chosen[0]) <= max(SPANS[edge], 2 * step) + 1e-9]
-    picks = np.unique(np.linspace(0, chosen.size - 1, LINES).round().astype(int))
-    return np.sort(chosen[picks]), bool(edge == 1 or clean.any())
+    return lines
 
 
-def _scores(survey: Survey, edge: int, lines: Floats, span: tuple[float, float]) -> Floats:
-    """For each line: its doubtful and vortical shares, |ω| above the noise, and dead water."""
-    upright = edge < 2
-    across, along = (survey.x, survey.y) if upright else (survey.y, survey.x)
-    inside = (along > span[0] - 1e-9) & (along < span[1] + 1e-9)
-    if not inside.any():
+def _score(survey: Survey, edge: Edge, lines: Floats, span: Span) -> Scores:
+    along = survey.y if edge.upright else survey.x
+    judged = (along > span.start - ROUNDING) & (along < span.stop + ROUNDING)
+    if not judged.any():
         raise CaseError("the wing is outside the field; check the origin and the chord")
 
     def on_lines(values: Floats) -> Floats:
-        return sample_rows(values.T if upright else values, across, lines)[:, inside]
+        if edge.upright:
+            return sample_columns(values, survey.x, lines)[:, judged]
+        return sample_rows(values, survey.y, lines)[:, judged]
 
-    spin = np.abs(on_lines(survey.spin[upright]))
-    known = np.maximum(np.isfinite(spin).sum(axis=1), 1)
-    return np.array(
-        [
-            (on_lines(survey.doubtful) > 0.01).mean(axis=1),
-            (np.abs(on_lines(survey.vortical[upright])) > 0.49).sum(axis=1) / known,
-            np.maximum(np.nansum(spin, axis=1) / known - survey.noise[upright], 0),
-            (on_lines(survey.u) < 0.1).mean(axis=1) > 0.1,
-        ]
+    layers = survey.layers_along(edge)
+    vorticity = np.abs(on_lines(layers.vorticity))
+    known = np.maximum(np.isfinite(vorticity).sum(axis=1), 1)
+    return Scores(
+        doubtful=(on_lines(survey.doubtful.astype(float)) > ON_LINE).mean(axis=1),
+        vortical=(np.abs(on_lines(layers.sense)) > NEARER_ROW).sum(axis=1) / known,
+        stagnant=(on_lines(survey.u) < STAGNANT_SPEED).mean(axis=1),
+        vorticity=np.maximum(np.nansum(vorticity, axis=1) / known - layers.noise, 0),
     )
+
+
+def _clean(scores: Scores) -> Mask:
+    return (
+        (scores.doubtful <= MAX_DOUBTFUL)
+        & (scores.vortical <= MAX_VORTICAL)
+        & (scores.stagnant <= MAX_STAGNANT)
+    )
+
+
+def _outside_layers(keep: Mask, scores: Scores) -> Mask:
+    """The clean lines or, failing any, the least vortical."""
+    clean = keep & _clean(scores)
+    if clean.any():
+        keep = clean
+    else:
+        least = scores.vorticity[keep].min()
+        keep = keep & (scores.vorticity <= UNCLEAN_VORTICITY_FACTOR * least + ROUNDING)
+
+    # A layer fades out gradually, so stay a step from it where there is room.
+    irrotational = scores.vortical <= MAX_VORTICAL
+    inner_is_too = np.append(True, irrotational[:-1])
+    outer_is_too = np.append(irrotational[1:], True)
+    clear = keep & inner_is_too & outer_is_too
+    return clear if clear.any() else keep
+
+
+def _nearest_the_wing(lines: Floats, spread: float) -> Floats:
+    """Up to `LINES` of these, evenly spaced, starting from the innermost."""
+    near = lines[np.abs(lines - lines[0]) <= spread + ROUNDING]
+    picks = np.unique(np.linspace(0, near.size - 1, LINES).round().astype(int))
+    return np.sort(near[picks])

@@ -1,83 +1,121 @@
-"""Flags that say why a case's number, though computed, should not be taken at face value."""
+"""Flags that say why a contour's number, though computed, should not be taken at face value.
+
+Each rule judges the typical box of a set: the median, edge by edge.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from .line_integrals import Floats, along_edges, edge_lengths
+from groundeffect.model.arrays import Floats, Mask
+from groundeffect.pipeline.flags import Flag
+from groundeffect.pipeline.geometry import LEVEL_EDGES, Box, Edge, edge_lengths
+
+from .layers import ANTICLOCKWISE_LAYER, CLOCKWISE_LAYER, Layers
+from .line_integrals import along_edges
 from .survey import Survey
 
-FLAGS = {
-    "stall": "the flow is separated, so the circulation depends on where the contour cuts the wake",
-    "wall_layer": "an edge of the contour lies in the wall layer, which falsifies the circulation",
-    "wing_layer": "the contour's top or bottom edge cuts the wing's boundary layer or wake",
-    "merged_layers": "no irrotational flow is left between the wing's layer and the wall layer",
-    "disturbed_inflow": "the contour's upstream edge lies in rotational flow or among bad vectors",
-    "no_clean_contour": "no rectangle stays in measured, irrotational flow; the least bad are used",
-    "dead_vectors": "the contour crosses nearly zero vectors, such as a shadow that is not masked",
-    "wing_not_seen": "no mask or shear layer lies where the wing should be; check the origin",
-    "net_flux": "the contour gains or loses fluid, so the flow is not planar or v is wrong",
-    "baseline": "the α = 0 case that is subtracted is itself flagged on this contour",
-}
-GRAZING = np.array([0.15, 1, 0.06, 0.06])  # the share of each edge that may be vortical
-WAKE_WIDTH = 0.15  # chords of the downstream edge at under half the stream's speed
-REVERSED_AREA = 0.005  # square chords
-FLUX = 0.05  # in cU
+# The share of an edge that may be vortical. A level edge runs along a layer, and so gathers much
+# of its circulation; the upstream edge is short, and may graze the wall layer with its end.
+LEVEL_VORTICAL = 0.06
+UPSTREAM_VORTICAL = 0.15
+LEVEL_IN_SHROUD = 0.12  # the share of a level edge that may run through the wing's own mask
+NEAR_WALL = 0.3  # chords; a field that stops farther from a wall cannot hold its layer
+# The ground's layer turns clockwise and that of the wing's lower face the other way. Above the
+# wing it is the reverse.
+WALL_LAYER_SENSE = {Edge.BOTTOM: CLOCKWISE_LAYER, Edge.TOP: ANTICLOCKWISE_LAYER}
+
+WAKE_SPEED = 0.5  # of U
+STALLED_WAKE_WIDTH = 0.15  # chords at under WAKE_SPEED, which is more than a section's thickness
+REVERSED_SPEED = -0.02  # of U; just beyond the noise
+STALLED_REVERSED_AREA = 0.005  # square chords; more than a bubble or a blunt base holds
+
+DEAD_LENGTH = 0.01  # chords; each such length of zeros shifts Γ* by as much
+MAX_NET_FLUX = 0.05  # in cU; noise and bridging give a fraction of this
+
+# The wing is seen if a mask or a layer lies near its outline over some of the chord.
+SEEN_WITHIN = 0.05  # chords above and below it, besides SEEN_WITHIN_CELLS
+SEEN_WITHIN_CELLS = 2
+SEEN_OVERHANG = 0.02  # chords beyond its ends
+SEEN_SHARE = 0.4
+WALL_LAYER_DEPTH = 0.15  # chords; a disturbance this near a wall says nothing of the wing
 
 
-def quality_flags(survey: Survey, boxes: Floats, flux: float, unclean: list[str]) -> list[str]:
-    """Judge the typical box of a set. `unclean` lists the edges for which no clean line exists."""
-
-    def lengths(level: Floats, upright: Floats) -> Floats:
-        return along_edges(1.0 * level, 1.0 * upright, survey.x, survey.y, boxes)
-
-    # A gap with a shear layer at its ends counts as part of it.
-    unknown = [np.where(np.isnan(part), np.nan, 0) for part in survey.spin]
-    level, upright = survey.vortical
-    clockwise, anticlockwise = (
-        np.median(
-            lengths((level == sign) + unknown[0], (upright == sign) + unknown[1])
-            / edge_lengths(boxes),
-            axis=0,
-        )
-        for sign in (-1, 1)
-    )
-    vortical = clockwise + anticlockwise > GRAZING
-    masked = np.median(lengths(survey.shroud, survey.shroud) / edge_lengths(boxes), axis=0)
-    cutting = vortical | (masked > 2 * GRAZING)
-    # Whether the field comes near the ground, and near the far wall.
-    near = np.abs(survey.y[:, None] - survey.walls).min(axis=0) < 0.3
-    # Under the wing the wall layer turns clockwise and the wing's own layer the other way, and
-    # above the wing the reverse.
-    in_wall_layer = near & vortical[2:] & ((clockwise - anticlockwise)[2:] * [1, -1] > 0)
-    wide_wake = np.median(lengths(survey.u < 0.5, survey.u < 0.5)[:, 1]) > WAKE_WIDTH
-    stalled = wide_wake or _reversed_area(survey, np.median(boxes, axis=0)) > REVERSED_AREA
-    dead = np.median(lengths(survey.dead, survey.dead), axis=0)
-    raised = {
-        "stall": stalled,
-        "wall_layer": in_wall_layer.any(),
-        "wing_layer": (cutting[2:] & ~in_wall_layer).any(),
-        "merged_layers": (near & np.isin(["bottom", "top"], unclean)).any(),
-        "disturbed_inflow": vortical[0],
-        "no_clean_contour": bool(unclean),
-        "dead_vectors": dead[[0, 2, 3]].max() > 0.01 and not stalled,
-        "wing_not_seen": not _wing_seen(survey),
-        "net_flux": abs(flux) > FLUX,
+def quality_flags(
+    survey: Survey, boxes: Floats, *, net_flux: float, unclean: Sequence[Edge]
+) -> list[Flag]:
+    """`unclean` lists the edges for which no clean line exists."""
+    in_layer = {
+        sense: _share_in_layer(survey, boxes, sense)
+        for sense in (CLOCKWISE_LAYER, ANTICLOCKWISE_LAYER)
     }
-    return [name for name in raised if raised[name]]
+    vortical = in_layer[CLOCKWISE_LAYER] + in_layer[ANTICLOCKWISE_LAYER]
+    in_shroud = np.median(_length_in(survey.shroud, survey, boxes) / edge_lengths(boxes), axis=0)
+
+    flags = set()
+    for edge in LEVEL_EDGES:
+        near_wall = np.abs(survey.y - survey.walls.facing(edge)).min() < NEAR_WALL
+        sense = WALL_LAYER_SENSE[edge]
+        turns_like_the_wall = in_layer[sense][edge] > in_layer[-sense][edge]
+        if vortical[edge] > LEVEL_VORTICAL and near_wall and turns_like_the_wall:
+            flags.add(Flag.WALL_LAYER)
+        elif vortical[edge] > LEVEL_VORTICAL or in_shroud[edge] > LEVEL_IN_SHROUD:
+            flags.add(Flag.WING_LAYER)
+        if near_wall and edge in unclean:
+            flags.add(Flag.MERGED_LAYERS)
+    if vortical[Edge.UPSTREAM] > UPSTREAM_VORTICAL:
+        flags.add(Flag.DISTURBED_INFLOW)
+    if unclean:
+        flags.add(Flag.NO_CLEAN_CONTOUR)
+    if _stalled(survey, boxes):
+        flags.add(Flag.STALL)
+    elif _crosses_dead_vectors(survey, boxes):
+        flags.add(Flag.DEAD_VECTORS)
+    if not _wing_seen(survey):
+        flags.add(Flag.WING_NOT_SEEN)
+    if abs(net_flux) > MAX_NET_FLUX:
+        flags.add(Flag.NET_FLUX)
+    return [flag for flag in Flag if flag in flags]
 
 
-def _reversed_area(survey: Survey, box: Floats) -> float:
-    x, y = survey.x, survey.y
-    widths = np.gradient(x) * ((x > box[0]) & (x < box[1]))
-    heights = np.gradient(y) * ((y > box[2]) & (y < box[3]))
-    return float(heights @ (survey.u < -0.02) @ widths)
+def _length_in(region: Mask, survey: Survey, boxes: Floats) -> Floats:
+    """How much of each edge lies in a region, as (box, edge)."""
+    inside = region.astype(float)
+    return along_edges(inside, inside, survey.x, survey.y, boxes)
+
+
+def _share_in_layer(survey: Survey, boxes: Floats, sense: float) -> Floats:
+    """For each edge. A gap is bridged, so one with a layer at its ends counts as part of it."""
+
+    def inside(layers: Layers) -> Floats:
+        return np.where(np.isnan(layers.vorticity), np.nan, layers.sense == sense)
+
+    lengths = along_edges(inside(survey.level), inside(survey.upright), survey.x, survey.y, boxes)
+    return np.median(lengths / edge_lengths(boxes), axis=0)
+
+
+def _stalled(survey: Survey, boxes: Floats) -> bool:
+    wake_width = np.median(_length_in(survey.u < WAKE_SPEED, survey, boxes)[:, Edge.DOWNSTREAM])
+    x, y, box = survey.x, survey.y, Box(*np.median(boxes, axis=0))
+    widths = np.where((x > box.upstream) & (x < box.downstream), np.gradient(x), 0)
+    heights = np.where((y > box.bottom) & (y < box.top), np.gradient(y), 0)
+    reversed_area = heights @ (survey.u < REVERSED_SPEED) @ widths
+    return bool(wake_width > STALLED_WAKE_WIDTH or reversed_area > STALLED_REVERSED_AREA)
+
+
+def _crosses_dead_vectors(survey: Survey, boxes: Floats) -> bool:
+    """The downstream edge is exempt, since a wake's core may be nearly still."""
+    dead = np.median(_length_in(survey.dead, survey, boxes), axis=0)
+    return any(dead[edge] > DEAD_LENGTH for edge in Edge if edge is not Edge.DOWNSTREAM)
 
 
 def _wing_seen(survey: Survey) -> bool:
-    """Whether something disturbs the field along most of the chord."""
-    (x0, x1, y0, y1), x, y = survey.wing, survey.x, survey.y
-    margin = 0.05 + 2 * max(survey.cells)
-    near = np.ix_((y > y0 - margin) & (y < y1 + margin), (x > x0 - 0.02) & (x < x1 + 0.02))
-    disturbed = (survey.doubtful > 0) | (survey.vortical[0] != 0)
-    # A level plate of no thickness in an inviscid simulation leaves no trace anywhere.
-    traceless = not disturbed[(y > survey.walls[0] + 0.15) & (y < survey.walls[1] - 0.15)].any()
-    return bool(traceless or disturbed[near].any(axis=0).mean() > 0.4)
+    wing, walls, x, y = survey.wing, survey.walls, survey.x, survey.y
+    disturbed = survey.doubtful | (survey.level.sense != 0)
+    off_the_walls = (y > walls.ground + WALL_LAYER_DEPTH) & (y < walls.far - WALL_LAYER_DEPTH)
+    if not disturbed[off_the_walls].any():
+        return True  # a level plate of no thickness in an inviscid simulation leaves no trace
+    margin = SEEN_WITHIN + SEEN_WITHIN_CELLS * max(survey.cell)
+    rows = (y > wing.bottom - margin) & (y < wing.top + margin)
+    columns = (x > wing.upstream - SEEN_OVERHANG) & (x < wing.downstream + SEEN_OVERHANG)
+    return bool(disturbed[np.ix_(rows, columns)].any(axis=0).mean() > SEEN_SHARE)

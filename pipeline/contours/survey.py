@@ -1,109 +1,108 @@
 """Where an oriented mean field is fit for a contour: irrotational, and well measured."""
 
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.arrays import Complexes, Floats, Mask
+from groundeffect.pipeline.fields.vorticity import vorticity
+from groundeffect.pipeline.geometry import Box, Edge, Solids, Walls
 
-from .box_checks import wing_extent
+from .layers import Layers, layers_along_level_lines, layers_along_upright_lines
 
-# Chords over which vorticity is averaged along an edge. Upright edges end near the wall layer.
-WINDOWS = (0.2, 0.06)
-VORTICAL = 0.3  # in U/c; a laminar layer 0.1 chords thick peaks at about 15
-BROAD = 0.2  # the same, for the mean along the whole wing
 DEAD = 0.15  # of U; no outer flow is this slow
-NOISE_MULTIPLE = 4.0
-SHROUD = 0.04  # chords from the outline
-BORDER = 2  # cells
+RARELY_VALID = 0.5  # of the frames in which a typical vector is valid
+SHROUD = 0.04  # chords from the outline, within which a missing vector is the wing's own mask
+SHROUD_POINTS = 60  # round the outline, which puts them closer together than SHROUD
+BORDER = 2  # cells at the rim of the measured field, where windows overhang the image
+NEAR_WING = 0.3  # chords; on an uneven grid, the cells this near the wing set the step
 
 
-def vorticity(field: xr.Dataset) -> xr.DataArray:
-    """∂v/∂x − ∂u/∂y by central differences, so anticlockwise-positive as usual."""
-    x, y, u, v = (field.variables[name].values for name in "xyuv")
-    return field.u.copy(data=np.gradient(v, x, axis=1) - np.gradient(u, y, axis=0) + 0 * u)
+class Cell(NamedTuple):
+    """The grid's typical spacing near the wing, in chords."""
+
+    width: float
+    height: float
+
+    def across(self, edge: Edge) -> float:
+        return self.width if edge.upright else self.height
 
 
+@dataclass(frozen=True)
 class Survey:
-    """One case's field, with what the choice and the checking of contours need to know of it.
+    """One case's field, with what the choice and the checking of contours need to know of it."""
 
-    Arrays come in pairs: the first serves level edges, and the second upright ones.
-    """
+    field: xr.Dataset
+    x: Floats
+    y: Floats
+    u: Floats
+    v: Floats
+    wing: Box
+    walls: Walls
+    cell: Cell
+    interior: Box  # the measured field, less its border
+    dead: Mask  # nearly zero vectors
+    doubtful: Mask  # those, the missing or rarely valid ones, and the rim of any hole
+    shroud: Mask  # the wing's own mask
+    level: Layers
+    upright: Layers
 
-    def __init__(self, field: xr.Dataset, outline: Complexes, walls: tuple[float, float]) -> None:
-        wing = wing_extent(outline)
-        self.field, self.wing, self.walls = field, wing, walls
-        self.x, self.y, self.u, self.v = (field[name].values for name in "xyuv")
-        self.cells = tuple(_cell(axis, *wing[i : i + 2]) for axis, i in ((self.x, 0), (self.y, 2)))
-
-        invalid = np.isnan(self.u)
-        count = field["count"].values
-        sparse = invalid | (count < 0.5 * np.median(count[~invalid]))
-        holes = ndimage.binary_dilation(ndimage.binary_opening(sparse, np.ones((2, 2))))
-        self.dead = np.hypot(self.u, self.v) < DEAD
-        self.doubtful = (sparse | holes | self.dead).astype(float)
-
-        self.shroud = invalid & _beside(outline, self.x, self.y)  # the wing's own mask
-
-        spin = vorticity(field).values
-        self.spin = tuple(_smoothed(spin, 1 - i, WINDOWS[i] / self.cells[i]) for i in (0, 1))
-        self.noise = tuple(_noise(self.spin[i], 1 - i, WINDOWS[i] / self.cells[i]) for i in (0, 1))
-        level, upright = (
-            _beyond(part, VORTICAL + NOISE_MULTIPLE * noise)
-            for part, noise in zip(self.spin, self.noise, strict=True)
-        )
-        # A thick, weak layer hides in the noise locally, but not over the whole length of a line.
-        over_wing = spin[:, (self.x > wing[0] - 0.1) & (self.x < wing[1] + 0.1)]
-        known = np.isfinite(over_wing).sum(axis=1)
-        mean = np.nansum(over_wing, axis=1) / np.where(
-            known > over_wing.shape[1] / 2, known, np.nan
-        )
-        broad = _beyond(mean, BROAD + 3 * self.noise[0] * np.sqrt(WINDOWS[0] / 1.2))
-        self.vortical = np.where(level == 0, broad[:, None], level), upright
-        self.frame = np.array([*_inner(self.x, ~invalid.all(0)), *_inner(self.y, ~invalid.all(1))])
+    def layers_along(self, edge: Edge) -> Layers:
+        return self.upright if edge.upright else self.level
 
 
-def _beside(outline: Complexes, x: Floats, y: Floats) -> Floats:
-    """Whether each point is near the outline."""
+def survey_field(field: xr.Dataset, solids: Solids) -> Survey:
+    x, y, u, v = (field[name].values for name in "xyuv")
+    wing = solids.wing
+    cell = Cell(_spacing(x, wing.upstream, wing.downstream), _spacing(y, wing.bottom, wing.top))
+    valid = ~np.isnan(u)
+    dead = np.hypot(u, v) < DEAD
+    curl = vorticity(field).values
+    upstream, downstream = _without_border(x[valid.any(axis=0)])
+    bottom, top = _without_border(y[valid.any(axis=1)])
+    return Survey(
+        field=field,
+        x=x,
+        y=y,
+        u=u,
+        v=v,
+        wing=wing,
+        walls=solids.walls,
+        cell=cell,
+        interior=Box(upstream, downstream, bottom, top),
+        dead=dead,
+        doubtful=dead | _poorly_measured(valid, field["count"].values),
+        shroud=~valid & _beside(solids.outline, x, y),
+        level=layers_along_level_lines(curl, x, cell.width, wing),
+        upright=layers_along_upright_lines(curl, cell.height),
+    )
+
+
+def _poorly_measured(valid: Mask, count: Floats) -> Mask:
+    """Missing and rarely valid vectors, and those beside a hole, whose windows overlap it."""
+    sparse = ~valid | (count < RARELY_VALID * np.median(count[valid]))
+    holes = ndimage.binary_opening(sparse, np.ones((2, 2)))  # a lone lost vector is no hole
+    return sparse | ndimage.binary_dilation(holes)
+
+
+def _beside(outline: Complexes, x: Floats, y: Floats) -> Mask:
+    """Whether each point of the grid is near the outline."""
     length = np.append(0, np.cumsum(np.abs(np.diff(outline))))
     near = np.zeros((y.size, x.size), bool)
-    for point in np.interp(np.linspace(0, length[-1], 60), length, outline):
+    for point in np.interp(np.linspace(0, length[-1], SHROUD_POINTS), length, outline):
         near[np.ix_(abs(y - point.imag) < SHROUD, abs(x - point.real) < SHROUD)] = True
     return near
 
 
-def _cell(axis: Floats, start: float, stop: float) -> float:
-    """The typical spacing near the wing."""
-    near = (axis[1:] > start - 0.3) & (axis[:-1] < stop + 0.3)
-    return float(np.median(np.diff(axis)[near if near.any() else slice(None)]))
+def _spacing(axis: Floats, start: float, stop: float) -> float:
+    steps = np.diff(axis)
+    near = (axis[1:] > start - NEAR_WING) & (axis[:-1] < stop + NEAR_WING)
+    return float(np.median(steps[near] if near.any() else steps))
 
 
-def _smoothed(values: Floats, axis: int, cells: float) -> Floats:
-    size, known = 2 * int(min(cells, 1e4) / 2 + 0.51) + 1, np.isfinite(values)
-    total, weight = (
-        ndimage.uniform_filter1d(part, size, axis, mode="constant")
-        for part in (np.where(known, values, 0.0), known.astype(float))
-    )
-    return total / np.where(weight > 0.4, weight, np.nan)
-
-
-def _noise(spin: Floats, axis: int, cells: float) -> float:
-    """From differences a window apart, which a layer along the edge does not enter.
-
-    The quietest third of the field is outer flow, even in a stall.
-    """
-    along, lag = np.moveaxis(spin, axis, 0), int(min(cells, spin.shape[axis] / 2)) + 1
-    sizes = np.abs(along[lag:] - along[:-lag])
-    sizes = sizes[np.isfinite(sizes)]
-    return float(np.percentile(sizes, 33) / (0.426 * np.sqrt(2))) if sizes.size else 0.0
-
-
-def _beyond(values: Floats, limit: float) -> Floats:
-    return np.where(np.abs(values) > limit, np.sign(values), 0.0)
-
-
-def _inner(axis: Floats, filled: Floats) -> tuple[float, float]:
-    """The ends of the measured range, less its border, where vectors are often poor."""
-    inside = axis[filled]
-    margin = min(BORDER, (inside.size - 1) // 2)
-    return inside[margin], inside[-1 - margin]
+def _without_border(measured: Floats) -> tuple[float, float]:
+    margin = min(BORDER, (measured.size - 1) // 2)
+    return measured[margin], measured[-1 - margin]

@@ -1,28 +1,70 @@
 """From a file's own axes and units to the flow frame."""
 
 from dataclasses import dataclass
+from typing import NamedTuple, Self
 
 import numpy as np
 import xarray as xr
 
+from groundeffect.model.arrays import Floats
 from groundeffect.pipeline.errors import CaseError
 
 DIRECTIONS = ("+x", "-x", "+y", "-y")
 ORIGINS = ("wing", "ground")
-_LABELS = {
+ON_WALL = 1e-9  # chords; a row that is this near the wall is on it, but for rounding
+LONG_NAMES = {
     "x": "distance downstream of the reference point, over the chord",
     "y": "distance above the reference point, over the chord",
     "u": "streamwise velocity over the free-stream speed",
     "v": "velocity away from the ground, over the free-stream speed",
 }
+_COMPONENT_ALONG = {"x": "u", "y": "v"}
+
+
+class Direction(NamedTuple):
+    """One of `DIRECTIONS`, in a file's axes."""
+
+    sign: float
+    axis: str
+
+    @classmethod
+    def of(cls, text: str) -> Self:
+        sign, axis = text[:1], text[1:]
+        return cls(1.0 if sign == "+" else -1.0, axis)
+
+    def reversed(self) -> Self:
+        return self._replace(sign=-self.sign)
+
+    def __str__(self) -> str:
+        return ("+" if self.sign > 0 else "-") + self.axis
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rig:
-    """How the experiment lies in the files' axes. Lengths are in m and the speed in m/s.
+    """How the experiment lies in the files' axes.
 
-    `up` points away from the ground. `origin` is the wing's reference point, or with
-    `origin_on="ground"` the point of the wall below it.
+    Parameters
+    ----------
+    chord : float
+        The wing's chord c, in m.
+    speed : float
+        The free stream's speed U, in m/s.
+    origin : (float, float)
+        The file's x and y, in m, of the wing's reference point or of the wall below it.
+    flow : {"+x", "-x", "+y", "-y"}
+        The direction of the stream.
+    up : {"+x", "-x", "+y", "-y"}
+        The direction away from the ground, in which the nose points at α > 0.
+    origin_on : {"wing", "ground"}
+        Whether `origin` is the reference point, or the point of the wall below it.
+
+    Examples
+    --------
+    A camera whose y points down, towards the floor:
+
+    >>> from groundeffect.pipeline import Rig
+    >>> Rig(chord=0.095, speed=0.11, origin=(0.02, 0.05), up="-y").flow
+    '+x'
     """
 
     chord: float
@@ -33,7 +75,8 @@ class Rig:
     origin_on: str = "wing"
 
     def __post_init__(self) -> None:
-        if {self.flow, self.up} - set(DIRECTIONS) or self.flow[1] == self.up[1]:
+        known = self.flow in DIRECTIONS and self.up in DIRECTIONS
+        if not known or Direction.of(self.flow).axis == Direction.of(self.up).axis:
             raise CaseError(
                 f"flow = {self.flow!r} and up = {self.up!r} must be at right angles, "
                 f"each one of {', '.join(DIRECTIONS)}"
@@ -45,42 +88,88 @@ class Rig:
 
 
 def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
-    """Put a field in chords and free-stream units, with x downstream and y away from the ground.
+    """Put a field in the flow frame: x downstream, y away from the ground, in chords and U.
 
-    The reference point is at (0, 0) and the wall at y = -d_star. Vectors at and beyond the wall,
-    which can only be reflections, become NaN. Variables named `*_u` and `*_v` turn with u and v.
+    With e₁ along `rig.flow` and e₂ along `rig.up`, a position r and a velocity w become
+
+        x = (r − r₀)·e₁ / c,   y = (r − r₀)·e₂ / c,   u = w·e₁ / U,   v = w·e₂ / U,
+
+    where r₀ is the reference point. The wall is then at y = −D*. Vectors at and beyond it, which
+    can only be reflections, become NaN.
+
+    Parameters
+    ----------
+    field : xarray.Dataset
+        `u` and `v` in m/s on `x` and `y` in m, as from `open_field`. Other dimensions are kept,
+        and variables named `*_u` and `*_v` turn with `u` and `v`.
+    rig : Rig
+        How the experiment lies in the field's axes.
+    d_star : float
+        The reference point's height over the chord; `inf` is free air.
+
+    Returns
+    -------
+    xarray.Dataset
+        The field on ascending `(y, x)`, without dimensions. It is lazy if the input is.
+
+    Examples
+    --------
+    >>> import numpy as np, xarray as xr
+    >>> from groundeffect.pipeline import Rig, orient
+    >>> speed, length = {"units": "m/s"}, {"units": "m"}
+    >>> field = xr.Dataset(
+    ...     {"u": (("y", "x"), np.full((2, 2), -2.0), speed),
+    ...      "v": (("y", "x"), np.full((2, 2), 0.5), speed)},
+    ...     {"x": ("x", [0.1, 0.3], length), "y": ("y", [0.0, 0.1], length)},
+    ... )
+    >>> turned = orient(field, Rig(chord=0.1, speed=2, origin=(0.2, 0), flow="-x"))
+    >>> turned.x.values.round(6), float(turned.u.mean()), float(turned.v.mean())
+    (array([-1.,  1.]), 1.0, 0.25)
     """
     for name, unit in (("x", "m"), ("y", "m"), ("u", "m/s"), ("v", "m/s")):
         if field[name].attrs.get("units") != unit:
             raise CaseError(f"the units of {name} must be {unit}; give them to open_field")
-    if rig.origin_on == "ground" and np.isinf(d_star):
-        raise CaseError('origin_on = "ground" needs a height, but this case is in free air')
+    axes = flow_axes(field.x.values, field.y.values, rig, d_star)
 
-    def source(direction: str) -> tuple[str, str, float]:
-        return direction[1], "uv"["xy".index(direction[1])], float(direction[0] + "1")
-
-    origin = dict(zip("xy", rig.origin, strict=True))
-    axes, names, factors = {}, {}, {}
-    for axis, component, direction in (("x", "u", rig.flow), ("y", "v", rig.up)):
-        old_axis, old_component, sign = source(direction)
-        axes[axis] = sign * (field[old_axis].values - origin[old_axis]) / rig.chord
-        names[old_axis] = axis
+    new_names, factors = {}, {}
+    for axis, direction in _directions(rig).items():
+        new_names[direction.axis] = axis
+        old_component, component = _COMPONENT_ALONG[direction.axis], _COMPONENT_ALONG[axis]
         for name in map(str, field):
             if name == old_component or name.endswith(f"_{old_component}"):
-                names[name], factors[name[:-1] + component] = (
-                    name[:-1] + component,
-                    sign / rig.speed,
-                )
-    if rig.origin_on == "ground":
-        axes["y"] = axes["y"] - d_star
-    turned = field.drop_vars(["x", "y"]).rename(names).transpose(..., "y", "x")
-    above_wall = xr.Variable("y", np.where(axes["y"] > -d_star + 1e-9, 1, np.nan))
-    scaled = {
-        name: turned.variables[name] * (factor * above_wall if name in "uv" else factor)
-        for name, factor in factors.items()
-    }
+                new_names[name] = name.removesuffix(old_component) + component
+                factors[new_names[name]] = direction.sign / rig.speed
+    turned = field.drop_vars(["x", "y"]).rename(new_names).transpose(..., "y", "x")
+
+    above_wall = xr.Variable("y", np.where(axes["y"] > -d_star + ON_WALL, 1, np.nan))
+    scaled = {}
+    for name, factor in factors.items():
+        is_velocity = name in ("u", "v")
+        scaled[name] = turned.variables[name] * (factor * above_wall if is_velocity else factor)
     turned = turned.assign(scaled).assign_coords(axes)
-    turned = turned.isel({a: slice(None, None, -1) for a in "xy" if axes[a][0] > axes[a][-1]})
-    for name, long_name in _LABELS.items():
+
+    descending = [axis for axis, values in axes.items() if values[0] > values[-1]]
+    turned = turned.isel(dict.fromkeys(descending, slice(None, None, -1)))
+    for name, long_name in LONG_NAMES.items():
         turned[name].attrs = {"units": "1", "long_name": long_name}
     return turned
+
+
+def flow_axes(x: Floats, y: Floats, rig: Rig, d_star: float) -> dict[str, Floats]:
+    """The flow frame's x and y of a file's grid, in the file's order."""
+    if rig.origin_on == "ground" and np.isinf(d_star):
+        raise CaseError('origin_on = "ground" needs a height, but this case is in free air')
+    origin_x, origin_y = rig.origin
+    from_origin = {"x": x - origin_x, "y": y - origin_y}
+    axes = {
+        axis: direction.sign * from_origin[direction.axis] / rig.chord
+        for axis, direction in _directions(rig).items()
+    }
+    if rig.origin_on == "ground":
+        axes["y"] = axes["y"] - d_star
+    return axes
+
+
+def _directions(rig: Rig) -> dict[str, Direction]:
+    """Where each axis of the flow frame points in the file."""
+    return {"x": Direction.of(rig.flow), "y": Direction.of(rig.up)}

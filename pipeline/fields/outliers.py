@@ -3,10 +3,10 @@
 import numpy as np
 
 from groundeffect.data.cases.frames import Frame
-from groundeffect.pipeline.contours.line_integrals import Floats
+from groundeffect.model.arrays import Floats
 
 NOISE = 0.02  # of the frame's median speed: it stands for their 0.1 pixel
-MIN_NEIGHBOURS = 3
+MIN_NEIGHBOURS = 3  # fewer have no median to speak of
 
 
 def reject_outliers(frame: Frame, threshold: float) -> Frame:

@@ -3,27 +3,31 @@
 import numpy as np
 import xarray as xr
 
-from groundeffect.model.arrays import Complexes
 from groundeffect.model.geometry.polygons import contains, signed_area
 from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.geometry import Solids
+
+ROUNDING = 1e-9  # in chords, or square chords
 
 
-def blank_solids(field: xr.Dataset, outline: Complexes, walls: tuple[float, float]) -> xr.Dataset:
+def blank_solids(field: xr.Dataset, solids: Solids) -> xr.Dataset:
     """Drop the vectors of an oriented field that lie inside the wing or beyond the far wall."""
     x, y = field.x.values, field.y.values[:, None]
-    solid = np.broadcast_to(y >= walls[1] - 1e-9, field.u.shape)
-    if abs(signed_area(outline)) > 1e-9:
-        solid = solid | contains(outline, x + 1j * y)
+    solid = np.broadcast_to(y >= solids.walls.far - ROUNDING, field.u.shape)
+    has_thickness = abs(signed_area(solids.outline)) > ROUNDING
+    if has_thickness:
+        solid = solid | contains(solids.outline, x + 1j * y)
     if not solid.any():
         return field
     return field.assign({name: field.variables[name].where(~solid) for name in "uv"})
 
 
-def check_clearance(outline: Complexes, walls: tuple[float, float]) -> None:
-    for wall, gap in (
-        ("the ground", outline.imag.min() - walls[0]),
-        ("the far wall", walls[1] - outline.imag.max()),
-    ):
+def check_clearance(solids: Solids) -> None:
+    gaps = {
+        "the ground": solids.wing.bottom - solids.walls.ground,
+        "the far wall": solids.walls.far - solids.wing.top,
+    }
+    for wall, gap in gaps.items():
         if gap <= 0:
             raise CaseError(
                 f"the wing touches {wall} at this angle and height; "

@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from groundeffect.data import DataError
 from groundeffect.model import FlatPlate
 from groundeffect.pipeline import circulation
-from groundeffect.pipeline.contours.loops import sampling_error
+from groundeffect.pipeline.fields.blocks import sampling_error
 from groundeffect.workflows import compare_results, compare_table, run_campaign
 from groundeffect.workflows.cli import main
 
@@ -22,7 +22,7 @@ def test_sampling_error_matches_the_scatter_of_many_means(correlation):
     noise = np.random.default_rng(0).standard_normal((3000, 120))
     series = lfilter([1], [1, -correlation], noise)[:, 100:]
     means = series.mean(axis=1, keepdims=True)
-    errors = [sampling_error(shares)[0] for shares in (series - means) / 20]
+    errors = [sampling_error(shares).standard_error for shares in (series - means) / 20]
     assert np.mean(errors) == pytest.approx(means.std(), rel=0.15)
 
 

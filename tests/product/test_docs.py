@@ -11,7 +11,7 @@ import pytest
 from helpers import ROOT
 
 from groundeffect.data.cases.finding import cases_from_table
-from groundeffect.pipeline.contours.quality import FLAGS
+from groundeffect.pipeline.flags import FLAGS
 from groundeffect.pipeline.variables import LONG_NAMES
 from groundeffect.workflows.campaign.checking import read_settings
 from groundeffect.workflows.campaign.writing import key_table

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from groundeffect.workflows import run_campaign, run_demo
+from groundeffect.pipeline import circulation, compare, subtract_baseline
+from groundeffect.workflows import open_campaign, run_campaign, run_demo
 
 
 def expected(path):
@@ -72,3 +73,11 @@ def test_demo_recovers_its_known_circulation(tmp_path):
     error = results.gamma_raw - truth
     assert abs(error).max() < 0.005 and abs(error.mean()) < 5e-4  # the noise is about 0.001
     assert (results.bridged_fraction > 0).all() and "Synthetic" in results.attrs["title"]
+
+
+def test_rans_in_xarray(shared, tmp_path):
+    campaign = shared / "rans/campaign.toml"
+    gamma = circulation(open_campaign(campaign), (-0.15, 1.1, -0.125, 0.2)).circulation
+    results = gamma.pipe(subtract_baseline).pipe(compare)
+    run = run_campaign(campaign, tmp_path, figures=False)
+    np.testing.assert_allclose(results.deviation, run.deviation, atol=0.001)

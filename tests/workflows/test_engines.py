@@ -14,11 +14,11 @@ import psutil
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
-from helpers import write_campaign
+from helpers import vortex_field, write_campaign
 
 from groundeffect.data import open_results
 from groundeffect.model import evaluate_grid
-from groundeffect.workflows import run_campaign
+from groundeffect.workflows import open_campaign, run_campaign
 from groundeffect.workflows.cli import main
 from groundeffect.workflows.execution.engine import CRASHED, Engine
 
@@ -146,3 +146,17 @@ def test_help_imports_nothing_heavy():
     )
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "argparse" in loaded.split() and "numpy" not in loaded.split()
+
+
+def test_an_opened_campaign_is_the_same_on_every_scheduler(cluster, tmp_path):
+    path = write_campaign(tmp_path, angles=(0, 2), heights=[1])
+    stack = xr.concat([vortex_field(0.1), vortex_field(0.2)], "frame")
+    stack.to_netcdf(tmp_path / "stack.nc")
+    cases = {(0, 1): sorted(tmp_path.glob("a0*/*")), (2, 1): tmp_path / "stack.nc", (4, 1): stack}
+    serial = open_campaign(path, cases=cases).compute(scheduler="synchronous")
+    assert serial["count"].max(["x", "y"]).values.ravel().tolist() == [2, 2, 2]
+    for scheduler in ("threads", "processes"):
+        fields = open_campaign(path, cases=cases).compute(scheduler=scheduler, num_workers=2)
+        xr.testing.assert_identical(fields, serial)
+    with Client(cluster):
+        xr.testing.assert_identical(open_campaign(path, cases=cases).compute(), serial)

@@ -86,7 +86,28 @@ def run_demo(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Write a synthetic campaign to `output`/campaign, and its results to `output`."""
+    """Write a synthetic campaign on the paper's grid of 7 angles and 7 heights, and analyse it.
+
+    Parameters
+    ----------
+    output : path
+        The folder for the results. The campaign, with its frames and its true circulations, goes
+        in `output`/campaign.
+    figures, workers, scheduler, progress
+        As for `run_campaign`.
+
+    Returns
+    -------
+    xarray.Dataset
+        What results.nc holds, on (alpha, d_star).
+
+    Examples
+    --------
+    >>> from groundeffect.workflows import run_demo
+    >>> results = run_demo("demo", figures=False)
+    >>> results.gamma.shape, results.attrs["title"]
+    ((7, 7), 'Synthetic plate above a wall (demo, not a measurement)')
+    """
     folder = Path(output).absolute()
     with Engine(workers, scheduler, progress) as engine:
         engine.warm(_prepare_worker if figures else prepare_worker)

@@ -18,7 +18,7 @@ from groundeffect.data.cases.finding import Case, case_stem
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.source import Source, member_files
-from groundeffect.pipeline.fields import average, outliers
+from groundeffect.pipeline.fields import average
 
 
 class Entry:
@@ -97,7 +97,7 @@ def _stamp(content: Path | xr.Dataset) -> str | None:
 def _code_fingerprint() -> str:
     """Any change to the code that reads or averages makes every entry stale."""
     files = sorted(Path(atomic.__file__).parent.rglob("*.py"))
-    files += [Path(average.__file__), Path(outliers.__file__), Path(__file__)]
+    files += [*sorted(Path(average.__file__).parent.glob("*.py")), Path(__file__)]
     digest = hashlib.sha256(version("groundeffect").encode())
     for file in files:
         digest.update(file.read_bytes())

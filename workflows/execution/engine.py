@@ -19,9 +19,15 @@ from dask.system import CPU_COUNT
 from tqdm import tqdm
 
 from groundeffect.data.errors import DataError
+from groundeffect.pipeline.records import Failure
 
 CONNECT_SECONDS = 5
-CRASHED = "each worker that took this work died, from a damaged file or a lack of memory"
+CRASHED = Failure("each worker that took this work died, from a damaged file or a lack of memory")
+LOCAL_TRIES = 2  # a worker may have been killed from outside, through no fault of its task
+IDLE_SECONDS = 60  # after which a local worker ends, so that jobs in one script can share them
+PARENT_POLL_SECONDS = 0.2
+TERMINAL_REFRESH_SECONDS = 0.2
+LOG_REFRESH_SECONDS = 5.0  # a log wants few lines
 # Each worker has one core, so its libraries should not start threads of their own.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LOST = object()
@@ -31,7 +37,7 @@ Finished = Callable[[int, Any], None]
 def _start_worker(parent: int) -> None:
     def follow_parent() -> None:
         while os.getppid() == parent:
-            time.sleep(0.2)
+            time.sleep(PARENT_POLL_SECONDS)
         os._exit(1)
 
     threading.Thread(target=follow_parent, daemon=True).start()
@@ -90,7 +96,7 @@ class Engine:
 
             def finished(index: int, value: Any) -> None:
                 if value is _LOST and not spare:
-                    raise DataError(f"{label.lower()} failed: {CRASHED}; try fewer workers")
+                    raise DataError(f"{label.lower()} failed: {CRASHED.reason}; try fewer workers")
                 results[index] = CRASHED if value is _LOST else value
                 bar.update()
 
@@ -98,7 +104,7 @@ class Engine:
                 for index, value in _on_cluster(self.client, tasks):
                     finished(index, value)
             else:
-                for _ in range(2):  # a worker may have been killed from outside
+                for _ in range(LOCAL_TRIES):
                     self._locally({i: t for i, t in enumerate(tasks) if i not in results}, finished)
                 for i in sorted(set(range(len(tasks))) - set(results)):  # now find the culprit
                     if not self._locally({i: tasks[i]}, finished):
@@ -138,14 +144,15 @@ class Engine:
     def _pool(self) -> Any:
         return loky.get_reusable_executor(
             self.workers,
-            timeout=60,
+            timeout=IDLE_SECONDS,
             initializer=_start_worker,
             initargs=(os.getpid(),),
             env=_ONE_THREAD,
         )
 
     def _bar(self, total: int | None, label: str) -> tqdm:
-        pause = 0.2 if sys.stderr and sys.stderr.isatty() else 5.0  # a log wants few lines
+        in_terminal = sys.stderr and sys.stderr.isatty()
+        pause = TERMINAL_REFRESH_SECONDS if in_terminal else LOG_REFRESH_SECONDS
         hidden = not self.progress or total == 0
         return tqdm(total=total, desc=label, disable=hidden, mininterval=pause)
 
@@ -191,3 +198,11 @@ def _on_cluster(client: Any, tasks: Sequence[Delayed]) -> Iterator[tuple[int, An
     finally:
         for future in futures:
             future.release()
+
+
+def warn_from_task(message: str) -> None:
+    """Warn, and on a cluster pass the warning on to the client, where the user can see it."""
+    if "distributed" in sys.modules:
+        sys.modules["distributed"].warn(message, stacklevel=2)
+    else:
+        warnings.warn(message, stacklevel=2)

@@ -24,7 +24,34 @@ def compare_results(
 ) -> xr.Dataset:
     """Align results on their shared cases, and take each one's difference from the first.
 
-    Writes comparison.nc, comparison.csv and figures/comparison.png and .pdf.
+        difference = Γ* − Γ*_first,   difference_uncertainty = √(u² + u²_first)
+
+    The campaigns are taken to be independent.
+
+    Parameters
+    ----------
+    results : sequence of paths
+        Two or more results.nc files, or the folders that hold them.
+    output : path
+        The folder for comparison.nc, comparison.csv and figures/comparison.png and .pdf.
+    figures : bool
+        Whether to draw the figure.
+
+    Returns
+    -------
+    xarray.Dataset
+        On (campaign, alpha, d_star), with circulations over cU.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from groundeffect.workflows import compare_results, compare_table
+    >>> for day, gamma in (("monday", 0.20), ("friday", 0.21)):
+    ...     _ = Path(f"{day}.csv").write_text(f"alpha,d_star,gamma\\n0,1,0\\n3,1,{gamma}\\n")
+    ...     _ = compare_table(f"{day}.csv", day, figures=False)
+    >>> compared = compare_results(["monday", "friday"], "both", figures=False)
+    >>> compared.difference.sel(alpha=3, d_star=1).values.round(3)
+    array([0.  , 0.01])
     """
     if isinstance(results, str) or len(results) < 2:
         raise DataError("give a list of two or more results to compare")
@@ -50,19 +77,23 @@ def compare_results(
 def describe_differences(compared: xr.Dataset) -> str:
     lines = [f"Differences in Γ* from: {compared.campaign.values[0]}"]
     for i, name in enumerate(compared.campaign.values[1:], 1):
-        one = compared.isel(campaign=i)
-        # A baseline is zero in every campaign, with no uncertainty, and so says nothing.
-        telling = one.difference.notnull() & ((one.alpha != 0) | (one.difference != 0))
-        values = one.difference.values[telling.values]
-        lines.append(f"  {name}: {values.size} shared cases")
-        if values.size:
-            lines[-1] += f", mean {values.mean():+.4f}, RMS {np.sqrt(np.mean(values**2)):.4f}"
-        if judged := int(one.significance.count()):
-            beyond = int((abs(one.significance) > 2).sum())
-            lines[-1] += f"; {beyond} of {judged} exceed twice their standard uncertainty"
+        lines.append(f"  {name}: {_describe_one(compared.isel(campaign=i))}")
     unknown = {t for text in compared.unknown_terms.values.ravel() for t in text.split(", ") if t}
     if unknown:
         lines.append(
             f"Unknown terms ({', '.join(sorted(unknown))}) make that significance too high."
         )
     return "\n".join(lines)
+
+
+def _describe_one(one: xr.Dataset) -> str:
+    # A baseline is zero in every campaign, with no uncertainty, and so says nothing.
+    telling = one.difference.notnull() & ((one.alpha != 0) | (one.difference != 0))
+    values = one.difference.values[telling.values]
+    text = f"{values.size} shared cases"
+    if values.size:
+        text += f", mean {values.mean():+.4f}, RMS {np.sqrt(np.mean(values**2)):.4f}"
+    if judged := int(one.significance.count()):
+        beyond = int((abs(one.significance) > 2).sum())
+        text += f"; {beyond} of {judged} exceed twice their standard uncertainty"
+    return text

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from groundeffect.data.cases.circulation_table import read_circulations
@@ -12,8 +13,8 @@ from groundeffect.data.source import Source
 from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.analysis import analyse
 from groundeffect.pipeline.comparison.budget import Tolerances
-from groundeffect.pipeline.measure import failure
 from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.records import CaseKey, Failure, Outcome, Tabulated
 from groundeffect.pipeline.variables import labelled
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.staging import staged
@@ -33,28 +34,48 @@ def compare_table(
     title: str | None = None,
     figures: bool = True,
 ) -> xr.Dataset:
-    """Set a table of `alpha`, `d_star` and `gamma` (Γ*) beside the model, as a run would.
+    """Set a table of circulations beside the model, and write what a run would.
 
-    `channel_width` is in chords.
+    Parameters
+    ----------
+    table : path
+        A table with the columns `alpha` (degrees), `d_star` (chords) and `gamma` (Γ* = Γ/(cU),
+        clockwise-positive), and perhaps its standard `uncertainty`.
+    output : path
+        The folder to write to.
+    reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"}
+        The point whose height is `d_star`.
+    section : str
+        The wing's shape: a name such as "NACA 0012", or a coordinate file.
+    channel_width : float, optional
+        The distance from the ground to a second wall, in chords. None or `inf` is one wall.
+    subtract_baseline : bool
+        Whether to subtract α = 0 at the same height, from the table and the model alike.
+    title : str, optional
+        For the figures and the report. By default it is the table's name.
+    figures : bool
+        Whether to write the figures and the report.
+
+    Returns
+    -------
+    xarray.Dataset
+        What results.nc holds, on (alpha, d_star).
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from groundeffect.workflows import compare_table
+    >>> _ = Path("mine.csv").write_text("alpha,d_star,gamma\\n0,0.3,0.02\\n3,0.3,0.22\\n")
+    >>> results = compare_table("mine.csv", "out", figures=False)
+    >>> round(results.deviation.sel(alpha=3, d_star=0.3).item(), 4)
+    -0.0307
     """
     path = Path(table)
     model = Model(parse_section(section), reference, subtract_baseline, channel_width)
     rows, notes = read_circulations(path)
     if rows.gamma_raw.isna().all():
         raise DataError(f"{path}: its gamma column is empty; fill it with Γ/(cU)")
-    level = rows.uncertainty[rows.index.get_level_values("alpha") == 0].droplevel("alpha")
-    records = {
-        key: failure("the table gives no circulation")
-        if np.isnan(row.gamma_raw)
-        else {
-            "status": "ok",
-            "gamma_raw": row.gamma_raw,
-            "uncertainty_stated": row.uncertainty,
-            "uncertainty_baseline": level.get(key[1], np.nan),
-        }
-        for key, row in rows.iterrows()
-    }
-    results = analyse(records, model, Tolerances())
+    results = analyse(_outcomes(rows), model, Tolerances())
     checksums = {path.name: Source(path).checksum()}
     results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
     results.attrs["warnings"] = "\n".join(
@@ -63,3 +84,18 @@ def compare_table(
     with staged(Path(output), [path]) as scratch:  # too few figures to be worth starting workers
         write_outputs(results, model, {}, scratch, Engine(1) if figures else None)
     return results
+
+
+def _outcomes(rows: pd.DataFrame) -> dict[CaseKey, Outcome]:
+    outcomes: dict[CaseKey, Outcome] = {}
+    for (alpha, d_star), row in rows.iterrows():
+        key = CaseKey(alpha, d_star)
+        if np.isnan(row.gamma_raw):
+            outcomes[key] = Failure("the table gives no circulation")
+        else:
+            outcomes[key] = Tabulated(
+                gamma_raw=row.gamma_raw,
+                uncertainty_stated=row.uncertainty,
+                uncertainty_baseline=rows.uncertainty.get((0.0, d_star), np.nan),
+            )
+    return outcomes

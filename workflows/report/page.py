@@ -13,7 +13,7 @@ import xarray as xr
 from groundeffect.data.cases.finding import case_label, case_stem, height_label
 from groundeffect.data.stored_results import case_table
 from groundeffect.pipeline.comparison.budget import budget
-from groundeffect.pipeline.contours.quality import FLAGS
+from groundeffect.pipeline.flags import FLAGS
 from groundeffect.workflows.report.figures.style import Picture
 
 from .findings import findings

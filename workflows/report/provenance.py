@@ -35,10 +35,7 @@ def with_provenance(
         .assign(input_sha256=("input_file", np.array(list(checksums.values()), object)))
         .assign_attrs(
             title=title,
-            section=model.section.name,
-            channel_width=model.channel_width or np.inf,
-            reference=model.reference,
-            subtract_baseline=int(model.subtract_baseline),
+            **model.attrs(),
             settings=json.dumps(settings, ensure_ascii=False),
             **stamp(),
         )

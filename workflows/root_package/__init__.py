@@ -1,1 +1,69 @@
-"""Circulation of a wing near a wall from PIV, beside the exact potential flow."""
+"""Circulation of a wing near a wall from PIV, beside the exact potential flow.
+
+    import groundeffect as ge
+
+    fields = ge.open_campaign("campaign.toml")
+    gamma = ge.circulation(fields, box=(-0.15, 1.1, -0.125, 0.2)).circulation
+    results = gamma.pipe(ge.subtract_baseline).pipe(ge.compare)
+    ge.plot_results(results, "gamma_vs_height")
+
+These everyday names come from `model`, `data`, `pipeline` and `workflows`, which hold a few more.
+Each loads on first use, so that the import itself is quick.
+"""
+
+# This folder installs as the package `groundeffect` itself, with the four others inside it.
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from groundeffect.data import DataError, open_field, open_results
+    from groundeffect.model import Aerofoil, FlatPlate, ModelError, evaluate_grid
+    from groundeffect.pipeline import (
+        CaseError,
+        Rig,
+        circulation,
+        compare,
+        orient,
+        subtract_baseline,
+    )
+    from groundeffect.workflows import open_campaign, plot_field, plot_results, run_campaign
+
+    __version__: str
+
+__all__ = [
+    "Aerofoil",
+    "CaseError",
+    "DataError",
+    "FlatPlate",
+    "ModelError",
+    "Rig",
+    "circulation",
+    "compare",
+    "evaluate_grid",
+    "open_campaign",
+    "open_field",
+    "open_results",
+    "orient",
+    "plot_field",
+    "plot_results",
+    "run_campaign",
+    "subtract_baseline",
+]
+_PACKAGES = ("model", "data", "pipeline", "workflows")  # from the ground up
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version(__name__)
+    if name in _PACKAGES:
+        return import_module(f"{__name__}.{name}")
+    if name in __all__:
+        for package in map(__getattr__, _PACKAGES):
+            if name in package.__all__:
+                return getattr(package, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_PACKAGES, "__version__"])

@@ -1,0 +1,44 @@
+"""One grid for fields that lie on several."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from groundeffect.model.arrays import Floats
+
+from .sampling import ON_LINE, covers, locate, sample_columns, sample_rows
+
+
+class CommonAxis(NamedTuple):
+    points: Floats
+    interpolated: bool  # False if each field's own points are all among them
+
+
+def common_axis(axes: Sequence[Floats]) -> CommonAxis:
+    """An axis that spans these ascending ones, and is everywhere as fine as the finest."""
+    finest = min(float(np.diff(axis).min()) for axis in axes)
+    every = np.unique(np.concatenate(axes))
+    distinct = every[np.append(True, np.diff(every) > ON_LINE * finest)]
+    # Grids that are parts of one lattice put no point between another's neighbours.
+    if all(covers(axis, distinct).sum() == axis.size for axis in axes):
+        return CommonAxis(distinct, interpolated=False)
+
+    points = [every[0]]
+    while points[-1] < every[-1] - ON_LINE * finest:
+        points.append(points[-1] + _finest_cell_at(axes, points[-1] + ON_LINE * finest))
+    return CommonAxis(np.array(points), interpolated=True)
+
+
+def _finest_cell_at(axes: Sequence[Floats], position: float) -> float:
+    """Between the fields, where no axis reaches, the nearest cells of all of them count."""
+    at = np.array([position])
+    here = [axis for axis in axes if covers(axis, at).all()] or axes
+    return min(np.diff(axis)[locate(axis, at)[0]].item() for axis in here)
+
+
+def resample(values: Floats, x: Floats, y: Floats, new_x: Floats, new_y: Floats) -> Floats:
+    """Interpolate (..., y, x) linearly. Nothing is made up in a gap or beyond the field."""
+    on_new_rows = sample_rows(values, y, new_y)
+    on_new_grid = sample_columns(on_new_rows, x, new_x).swapaxes(-1, -2)
+    return np.where(covers(y, new_y)[:, None] & covers(x, new_x), on_new_grid, np.nan)

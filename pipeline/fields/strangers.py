@@ -1,0 +1,59 @@
+"""Frames that do not belong with the rest of their case."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from groundeffect.data.cases.frames import Frame
+from groundeffect.model.arrays import Mask
+from groundeffect.pipeline.errors import CaseError
+
+STRANGE = 0.3  # of the typical mean flow; no unsteadiness moves a whole frame's mean so far
+MIN_FRAMES_FOR_MEDIAN = 5
+# For speed a large frame is judged by every third row and column, if that leaves enough vectors.
+STRIDE = 3
+ENOUGH_VECTORS = 1000
+
+
+class Signature(NamedTuple):
+    """Enough of a frame to tell whether it belongs with the others."""
+
+    name: str
+    stream: complex  # the mean of u + iv, or NaN if no vector is valid
+    one_sign: bool
+
+
+def signature(frame: Frame, valid: Mask) -> Signature:
+    step = STRIDE if valid[::STRIDE, ::STRIDE].sum() > ENOUGH_VECTORS else 1
+    u, v = (part[::step, ::step][valid[::step, ::step]] for part in (frame.u, frame.v))
+    if not u.size:
+        return Signature(frame.name, complex(np.nan), False)
+    one_sign = all(part.min() >= 0 or part.max() <= 0 for part in (u, v))
+    return Signature(frame.name, complex(u.mean(), v.mean()), one_sign)
+
+
+def check_one_flow(frames: Sequence[Signature]) -> list[str]:
+    """Refuse a standard deviation among the frames, and warn of any other stranger."""
+    frames = [frame for frame in frames if not np.isnan(frame.stream)]
+    if len(frames) < 2:
+        return []
+    streams = np.array([frame.stream for frame in frames])
+    if len(frames) >= MIN_FRAMES_FOR_MEDIAN:
+        typical = complex(np.median(streams.real), np.median(streams.imag))
+    else:  # the stream is faster than any statistic of it
+        typical = streams[np.abs(streams).argmax()]
+    strangers = [frame for frame in frames if abs(frame.stream - typical) > STRANGE * abs(typical)]
+    for frame in strangers:
+        if frame.one_sign and abs(frame.stream) < abs(typical):
+            raise CaseError(
+                f"{frame.name} looks like a standard deviation, not a frame: it never changes sign "
+                "and is unlike the rest. DaVis writes a mean as B00001 and its standard deviation "
+                "as B00002; narrow the pattern to the mean alone"
+            )
+    if not strangers:
+        return []
+    return [
+        f"the mean flow of {len(strangers)} of the frames, such as {strangers[0].name}, differs "
+        f"from the rest by over {STRANGE:.0%}; check that they belong to this case"
+    ]

@@ -1,0 +1,91 @@
+"""Names for the things in the flow frame: edges, boxes, walls and the wing between them.
+
+Lengths are in chords from the reference point. Many boxes at once are an array of (box, edge),
+whose second index is an `Edge`; so is any value that has one number for each edge of each box.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from groundeffect.model.arrays import Complexes, Floats
+
+
+class Edge(IntEnum):
+    UPSTREAM = 0
+    DOWNSTREAM = 1
+    BOTTOM = 2
+    TOP = 3
+
+    @property
+    def label(self) -> str:
+        return self.name.lower()
+
+    @property
+    def upright(self) -> bool:
+        return self in UPRIGHT_EDGES
+
+    @property
+    def outward(self) -> float:
+        """+1 if leaving the box through this edge raises x or y, and otherwise −1."""
+        return 1.0 if self in (Edge.DOWNSTREAM, Edge.TOP) else -1.0
+
+
+UPRIGHT_EDGES = [Edge.UPSTREAM, Edge.DOWNSTREAM]
+LEVEL_EDGES = [Edge.BOTTOM, Edge.TOP]
+OUTWARD = np.array([edge.outward for edge in Edge])
+# A clockwise circuit runs up the upstream edge and along the top, and back along the other two.
+CLOCKWISE = np.array([1.0 if edge in (Edge.UPSTREAM, Edge.TOP) else -1.0 for edge in Edge])
+
+
+class Box(NamedTuple):
+    """A rectangle, by the position of each edge. `box[Edge.TOP]` is `box.top`."""
+
+    upstream: float
+    downstream: float
+    bottom: float
+    top: float
+
+    @classmethod
+    def round(cls, points: Complexes) -> Self:
+        """The tightest box round some points x + iy."""
+        return cls(points.real.min(), points.real.max(), points.imag.min(), points.imag.max())
+
+    def as_boxes(self) -> Floats:
+        """This box alone, as (box, edge)."""
+        return np.array([self], dtype=float)
+
+
+def edge_lengths(boxes: Floats) -> Floats:
+    """The length of each edge, as (box, edge)."""
+    width = boxes[:, Edge.DOWNSTREAM] - boxes[:, Edge.UPSTREAM]
+    height = boxes[:, Edge.TOP] - boxes[:, Edge.BOTTOM]
+    return np.stack([height if edge.upright else width for edge in Edge], axis=-1)
+
+
+class Walls(NamedTuple):
+    """The y of each wall. One that is absent is at infinity."""
+
+    ground: float
+    far: float
+
+    def facing(self, edge: Edge) -> float:
+        """The wall beyond a level edge."""
+        return self.ground if edge is Edge.BOTTOM else self.far
+
+
+@dataclass(frozen=True)
+class Solids:
+    """Where the campaign says that the wing and the walls are in one case.
+
+    This is all that a measurement knows of the model. It holds no flow.
+    """
+
+    outline: Complexes
+    walls: Walls
+
+    @property
+    def wing(self) -> Box:
+        return Box.round(self.outline)

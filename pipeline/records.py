@@ -1,0 +1,71 @@
+"""What is known of one case before it is set beside the others.
+
+Each field is a variable of the result, and `variables.LONG_NAMES` gives its meaning. A field that
+is None has no value in this case.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from groundeffect.model.arrays import Floats
+
+from .flags import Flag
+
+
+class CaseKey(NamedTuple):
+    alpha: float
+    d_star: float
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A case that gives no number, with the cause and the remedy."""
+
+    reason: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tabulated:
+    """A circulation that was integrated elsewhere."""
+
+    gamma_raw: float
+    uncertainty_stated: float
+    uncertainty_baseline: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """A circulation from a mean field, with the errors that the field itself reveals."""
+
+    gamma_raw: float
+    flags: list[Flag]
+    warnings: list[str]
+
+    uncertainty_sampling: float
+    sampling_freedom: float
+    uncertainty_contour: float
+    uncertainty_bridging: float
+
+    # The baseline, integrated on this case's own rectangles.
+    gamma_baseline: float | None
+    uncertainty_baseline: float | None
+    baseline_freedom: float | None
+
+    contours: int
+    contour_spread: float
+    bridged_fraction: float
+    net_flux: float
+    box_x0: float
+    box_x1: float
+    box_y0: float
+    box_y1: float
+    gamma_by_edge: Floats  # (edge, edge_shift)
+
+    frames: int
+    outlier_fraction: float
+    sparse_fraction: float
+    running_frames: Floats  # (block)
+    running_gamma: Floats
+
+
+Outcome = Measurement | Tabulated | Failure
