@@ -53,6 +53,14 @@ class Box(NamedTuple):
         """The tightest box round some points x + iy."""
         return cls(points.real.min(), points.real.max(), points.imag.min(), points.imag.max())
 
+    @property
+    def width(self) -> float:
+        return self.downstream - self.upstream
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
     def as_boxes(self) -> Floats:
         """This box alone, as (box, edge)."""
         return np.array([self], dtype=float)

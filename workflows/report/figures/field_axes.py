@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon, Rectangle
 
 from groundeffect.model.arrays import Complexes
-from groundeffect.pipeline.contours.survey import vorticity
+from groundeffect.pipeline.fields.vorticity import vorticity
+from groundeffect.pipeline.geometry import Box
 
 from . import style
 
@@ -19,23 +20,6 @@ ARROWS_ACROSS = 22
 ARROW_SPACING = 1.8  # in lengths of an arrow of the typical speed
 SCALE_PERCENTILE = 99.8  # a few wild vectors must not set the colours
 LEAST_TOP_SPEED = 1.3  # over U, so that most cases share one scale
-
-
-class Box(NamedTuple):
-    """A rectangle, in the field's coordinates."""
-
-    left: float
-    right: float
-    bottom: float
-    top: float
-
-    @property
-    def width(self) -> float:
-        return self.right - self.left
-
-    @property
-    def height(self) -> float:
-        return self.top - self.bottom
 
 
 @dataclass(frozen=True)
@@ -92,7 +76,7 @@ def show(axes: Axes, field: xr.Dataset, quantity: str, scene: Scene) -> tuple[An
     shown = view(field, scene)
     _draw_scene(axes, scene, shown)
     axes.locator_params(nbins=5, steps=style.ROUND_STEPS)
-    axes.set(xlim=(shown.left, shown.right), ylim=(shown.bottom, shown.top))
+    axes.set(xlim=(shown.upstream, shown.downstream), ylim=(shown.bottom, shown.top))
     axes.set(aspect="equal", facecolor=style.MASK)
     for name, set_label in (("x", axes.set_xlabel), ("y", axes.set_ylabel)):
         if in_chords(field):
@@ -181,4 +165,4 @@ def _draw_scene(axes: Axes, scene: Scene, shown: Box) -> None:
 
 
 def _rectangle(axes: Axes, box: Box, **look: Any) -> None:
-    axes.add_artist(Rectangle((box.left, box.bottom), box.width, box.height, **look))
+    axes.add_artist(Rectangle((box.upstream, box.bottom), box.width, box.height, **look))

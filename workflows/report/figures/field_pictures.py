@@ -11,10 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from groundeffect.data.cases.finding import case_stem
+from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
 
 from . import style
-from .field_axes import FIXED_SCALES, Box, Scene, show, view
+from .field_axes import FIXED_SCALES, Scene, show, view
 from .style import Picture
 
 # The mean field: a panel within a square, and an upright colour bar to its right.

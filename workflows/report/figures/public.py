@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from groundeffect.pipeline.contours.circulation import as_box
+from groundeffect.pipeline.contours.box_checks import as_box
 
 # Matplotlib is slow to import, so all that needs it is imported on first use.
 if TYPE_CHECKING:
@@ -130,11 +130,11 @@ def plot_field(
     >>> plt.close(axes.figure)
     """
     from . import style
-    from .field_axes import Box, in_chords, show
+    from .field_axes import in_chords, show
     from .places import UsersAxes
     from .users_datasets import case_of, on_plane, scene_of
 
-    contour = None if box is None else Box(*as_box(box))
+    contour = None if box is None else as_box(box)
     field = on_plane(field, quantity)
     if ax is None:
         axes = _pyplot_figure(field, FIELD_SIZE, "compressed").subplots()

@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.model import ModelError
+from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
 
-from .field_axes import Box, Scene, in_chords
+from .field_axes import Scene, in_chords
 
 CASE = ("alpha", "d_star")
 _WITHIN_A_CASE = {
