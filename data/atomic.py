@@ -3,7 +3,7 @@
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,9 +14,35 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         yield scratch
-        os.replace(scratch, path)
+        if scratch.is_dir() and path.is_dir():
+            _replace_folder(scratch, path)
+        else:
+            os.replace(scratch, path)
     finally:
         if scratch.is_dir():
             shutil.rmtree(scratch, ignore_errors=True)
         elif scratch.exists():
             scratch.unlink()
+
+
+def _replace_folder(new: Path, path: Path) -> None:
+    """A folder cannot be renamed onto another, so the old one steps aside first."""
+    aside = new.with_suffix(".previous")
+    try:
+        os.replace(path, aside)
+        os.replace(new, path)
+    finally:
+        if not path.exists():
+            os.replace(aside, path)
+        shutil.rmtree(aside, ignore_errors=True)
+
+
+def identity(path: Path) -> Hashable | None:
+    """What is equal for two names of one file, or None if there is no such file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    if status.st_ino == 0:  # some network and cloud drives number no file, and most ignore case
+        return os.path.realpath(path).casefold()
+    return status.st_dev, status.st_ino

@@ -11,6 +11,7 @@ from .netcdf_lock import NETCDF_LOCK
 from .opening import reading
 
 FORMAT_VERSION = 1
+CONVENTIONS = "CF-1.11"
 NOT_MEASURED = "not measured"
 SUBTRACTED = "subtract_baseline"  # the attribute by which `compare` knows how Γ* was treated
 
@@ -71,7 +72,22 @@ def mark_treatment(results: xr.Dataset) -> xr.Dataset:
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     """Write a dataset that is in memory."""
     with NETCDF_LOCK:
-        dataset.to_netcdf(path, engine="netcdf4")
+        following_cf(dataset).to_netcdf(path, engine="netcdf4")
+
+
+def following_cf(dataset: xr.Dataset) -> xr.Dataset:
+    """A copy that names its conventions, with no fill value on coordinates and no units on text."""
+    dataset = dataset.copy().assign_attrs(Conventions=CONVENTIONS)
+    for name, variable in dataset.variables.items():
+        if is_text(variable):
+            variable.attrs.pop("units", None)
+        elif name in dataset.coords:
+            variable.encoding["_FillValue"] = None
+    return dataset
+
+
+def is_text(variable: xr.Variable) -> bool:
+    return variable.dtype.kind in "OSTU"
 
 
 def case_table(results: xr.Dataset) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.stored_results import NOT_MEASURED, mark_treatment
+from groundeffect.data.stored_results import NOT_MEASURED, is_text, mark_treatment
 from groundeffect.model.labelled_grid import grid_coordinates
 
 from .geometry import Edge
@@ -82,8 +82,11 @@ _INNER_DIMS = {
     "gamma_by_edge": ("edge", "edge_shift"),
 }
 _EDGE_COORDS = {
-    "edge": (np.array([edge.label for edge in Edge], object), "edge of the box"),
-    "edge_shift": (EDGE_SHIFTS, "distance by which the edge is moved outward, over the chord"),
+    "edge": (np.array([edge.label for edge in Edge], object), {"long_name": "edge of the box"}),
+    "edge_shift": (
+        EDGE_SHIFTS,
+        {"units": "1", "long_name": "distance by which the edge is moved outward, over the chord"},
+    ),
 }
 
 
@@ -103,8 +106,8 @@ def gather(outcomes: Mapping[CaseKey, Outcome], reference: str) -> xr.Dataset:
     variables = {name: (CASE + _INNER_DIMS.get(name, ()), array) for name, array in arrays.items()}
     coords = grid_coordinates(angles, heights, reference)
     if "gamma_by_edge" in arrays:
-        for name, (values, long_name) in _EDGE_COORDS.items():
-            coords[name] = name, values, {"units": "1", "long_name": long_name}
+        for name, (values, attrs) in _EDGE_COORDS.items():
+            coords[name] = name, values, attrs
     return xr.Dataset(variables, coords)
 
 
@@ -119,11 +122,12 @@ def _values(outcome: Outcome) -> dict[str, Any]:
 
 
 def labelled(results: xr.Dataset) -> xr.Dataset:
-    """Order the variables, and give each its units and long name."""
+    """Order the variables, and give each its long name and, unless it is text, its units."""
     names = sorted(map(str, results), key=list(LONG_NAMES).index)
     results = results[names].transpose(*CASE, ...)
     for name in map(str, results):
-        results[name].attrs = {"units": UNITS.get(name, "1"), "long_name": LONG_NAMES[name]}
+        units = {} if is_text(results.variables[name]) else {"units": UNITS.get(name, "1")}
+        results[name].attrs = {**units, "long_name": LONG_NAMES[name]}
     return mark_treatment(results).assign_coords(
         grid_coordinates(results.alpha.values, results.d_star.values, results.attrs["reference"])
     )

@@ -1,7 +1,9 @@
 """LaVision DaVis .vc7, through the vendor's lvpyio."""
 
+import importlib.metadata
 import importlib.util
 import os
+import re
 import struct
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -23,6 +25,7 @@ _HEADER = struct.Struct("<4h4i3h")
 _BLOCK = 256  # bytes in the header, and in the trailer
 _PLANES = {1: 9, 2: 2, 3: 10, 4: 3, 5: 14}  # 32-bit planes in each format of vector buffer
 _POST_PROCESSED = 4  # choices from this one on were filled in or smoothed
+_OLDEST_LVPYIO = (1, 3, 1)
 _NOT_VECTORS = "this is a DaVis image or scalar field; give the vector field (.vc7)"
 
 
@@ -60,7 +63,20 @@ def fetch(path: Path, index: int | None = None) -> dict[str, Any]:
             "DaVis binary files need LaVision's lvpyio, which may not be redistributed; "
             "install it with `pip install lvpyio` (Windows and Linux), or export as text"
         )
+    _require_sound_lvpyio()
     return call("davis_buffer", path, index)
+
+
+def _require_sound_lvpyio() -> None:
+    try:
+        version = importlib.metadata.version("lvpyio")
+    except importlib.metadata.PackageNotFoundError:
+        version = "of unknown version"
+    if tuple(map(int, re.findall(r"\d+", version)[:3])) < _OLDEST_LVPYIO:
+        raise DataError(
+            f"lvpyio {version} is installed, and before 1.3.1 it returns wrong values for filled "
+            'and smoothed vectors; upgrade it with `pip install --upgrade "lvpyio>=1.3.1"`'
+        )
 
 
 def _is_whole(file: BinaryIO, after_vectors: int | None, *, has_trailer: bool) -> bool:

@@ -1,4 +1,4 @@
-"""Call lvpyio and SciPy's MAT reader in another process, since a damaged file can crash them."""
+"""Call native readers in another process, where a damaged file or a thread cannot crash ours."""
 
 import atexit
 import contextlib
@@ -17,12 +17,14 @@ _LOCK = threading.Lock()
 _SERVERS: dict[int, "subprocess.Popen[bytes]"] = {}  # by process, so a fork starts its own
 
 
-def call(function: str, path: Path, *arguments: object) -> dict[str, Any]:
+def call(
+    function: str, path: Path, *arguments: object, seconds: float | None = None
+) -> dict[str, Any]:
     """What a function of `isolated_server` returns for a file."""
     with _LOCK:
         server = _server()
         assert server.stdin and server.stdout
-        alarm = threading.Timer(SECONDS, server.kill)
+        alarm = threading.Timer(seconds or SECONDS, server.kill)
         alarm.start()
         reply: Any = "its reader crashed or hung"
         try:

@@ -6,7 +6,10 @@ It imports nothing from the package, so that it starts quickly.
 import os
 import pickle
 import sys
+from itertools import combinations
 from typing import Any
+
+SMALL = 2**14  # axes of up to this many values come with the header, to save opening it again
 
 
 def davis_buffer(path: str, index: int | None) -> dict[str, Any]:
@@ -47,6 +50,71 @@ def mat_variables(path: str, names: list[str]) -> dict[str, Any]:
     return {name: stored[name] for name in names if name in stored}
 
 
+def netcdf_header(path: str) -> dict[str, Any]:
+    """The attributes of a NetCDF or HDF5 file, and a description of each numeric variable."""
+    import netCDF4
+
+    variables: dict[str, dict[str, Any]] = {}
+    with netCDF4.Dataset(path) as file:
+        file.set_auto_maskandscale(False)
+        for name, variable in file.variables.items():
+            numeric = getattr(variable.dtype, "kind", "") in ("i", "u", "f")
+            if not numeric or isinstance(variable.datatype, netCDF4.VLType):
+                continue
+            is_axis = variable.ndim == 1 and variable.size <= SMALL
+            variables[name] = {
+                "dims": variable.dimensions,
+                "shape": variable.shape,
+                "dtype": variable.dtype.newbyteorder("="),
+                "attrs": {key: variable.getncattr(key) for key in variable.ncattrs()},
+                "values": variable[:] if is_axis else None,
+            }
+        attrs = {key: file.getncattr(key) for key in file.ncattrs()}
+        is_hdf5 = file.disk_format == "HDF5"
+    planes = {about["dims"] for about in variables.values() if len(about["dims"]) > 1}
+    scales = {name for name, about in variables.items() if about["dims"] == (name,)}
+    if is_hdf5 and any(scales - set(dims) for dims in planes):
+        _join_scales(path, variables)
+    return {"attrs": attrs, "variables": variables}
+
+
+def _join_scales(path: str, variables: dict[str, dict[str, Any]]) -> None:
+    """Put all the scales of an HDF5 axis on one dimension. NetCDF sees only the last of them."""
+    import h5py
+
+    with h5py.File(path, "r") as file:
+        attached = {
+            name: [{scale.name.lstrip("/") for scale in axis.values()} for axis in file[name].dims]
+            for name in variables
+            if name in file and "DIMENSION_LIST" in file[name].attrs
+        }
+    # One index may serve both axes of a square grid, and must not join them.
+    shared = {s for axes in attached.values() for a, b in combinations(axes, 2) for s in a & b}
+    joined: dict[str, set[str]] = {}
+    for axes in attached.values():
+        for scales in axes:
+            group = set().union(*(joined.get(scale, {scale}) for scale in scales - shared))
+            joined.update(dict.fromkeys(group, group))
+    # The shortest name is the plainest, as z is beside iz.
+    plainest = {scale: min(sorted(group), key=len) for scale, group in joined.items()}
+    for name, about in variables.items():
+        axes = attached.get(name, [{dim} for dim in about["dims"]])
+        about["dims"] = tuple(
+            next((plainest[scale] for scale in scales if scale in plainest), dim)
+            for dim, scales in zip(about["dims"], axes, strict=True)
+        )
+
+
+def netcdf_values(path: str, name: str, key: tuple[int | slice, ...]) -> dict[str, Any]:
+    """Part of a variable, as it is stored."""
+    import netCDF4
+
+    with netCDF4.Dataset(path) as file:
+        variable = file.variables[name]
+        variable.set_auto_maskandscale(False)
+        return {"values": variable[key]}
+
+
 def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # the library prints
@@ -59,7 +127,7 @@ def serve() -> None:
             reply = globals()[function](*arguments)
         except Exception as error:
             reply = str(error).split("\n")[0][:120]
-        pickle.dump(reply, replies)
+        pickle.dump(reply, replies, pickle.HIGHEST_PROTOCOL)
         replies.flush()
 
 

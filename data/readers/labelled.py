@@ -16,6 +16,8 @@ from groundeffect.data.limits import MAX_VECTORS, check_size
 from groundeffect.data.names import FIELD_ROLES, find_marks, find_roles, parse_label
 from groundeffect.data.units import find_unit
 
+from .stored_values import decoded
+
 _VORTEX_FITTING = {"grid_n": "x", "grid_z": "y", "velocity_n": "u", "velocity_s": "v"}
 _NOT_FRAMES = re.compile(r"[zdh]|depth|height|plane|case|alpha|aoa|angle|d_?star", re.IGNORECASE)
 CHUNK_VECTORS = 2**19  # a stack is read about this many vectors at a time
@@ -37,7 +39,7 @@ def read(dataset: xr.Dataset, format_name: str, options: ReadOptions) -> RawFiel
     if x_dim == y_dim or any({x_dim, y_dim} - set(found[role].dims) for role in "uv"):
         raise DataError(NOT_A_GRID)
     check_size(x.size, y.size)
-    u, v = (_planes(found[role], y_dim, x_dim) for role in "uv")
+    u, v = (_planes(found[role], y_dim, x_dim, velocity=True) for role in "uv")
     if u.dims != v.dims:
         raise DataError("u and v have different dimensions; save them on one grid")
     units = {role: _unit(found[role]) or labels[roles[role]].unit or None for role in FIELD_ROLES}
@@ -71,7 +73,7 @@ def _from_vortex_fitting(dataset: xr.Dataset) -> xr.Dataset:
     """Its axes may have dimensions of their own, so they are matched to (t, x, y) by position."""
     parts = {role: dataset.variables[name] for name, role in _VORTEX_FITTING.items()}
     dims = {"x": ("x",), "y": ("y",), "u": ("t", "x", "y"), "v": ("t", "x", "y")}
-    return xr.Dataset({r: (dims[r], p.chunk().data, p.attrs) for r, p in parts.items()})
+    return xr.Dataset({r: (dims[r], p.chunk().data, p.attrs, p.encoding) for r, p in parts.items()})
 
 
 def _first_frame(variable: xr.Variable) -> NDArray[np.float64]:
@@ -89,7 +91,7 @@ def _axis(variable: xr.Variable) -> tuple[Hashable, NDArray[np.float64]]:
         raise DataError(
             f"it claims {variable.size:,} positions, above the limit of {MAX_VECTORS:,}"
         )
-    values = np.asarray(variable.values, dtype=float)
+    values = np.asarray(decoded(variable).values, dtype=float)
     if values.ndim == 1:
         return variable.dims[0], values
     spread = np.array([np.ptp(values, axis=axis).max() for axis in range(values.ndim)])
@@ -101,8 +103,10 @@ def _axis(variable: xr.Variable) -> tuple[Hashable, NDArray[np.float64]]:
     return variable.dims[along], lines[:, 0]
 
 
-def _planes(variable: xr.Variable, y_dim: Hashable, x_dim: Hashable) -> xr.Variable:
-    """Order a variable as (frame, y, x), without any dimensions of length one."""
+def _planes(
+    variable: xr.Variable, y_dim: Hashable, x_dim: Hashable, *, velocity: bool = False
+) -> xr.Variable:
+    """Decode a variable and order it as (frame, y, x), without any dimensions of length one."""
     others = [dim for dim in variable.dims if dim not in (y_dim, x_dim)]
     variable = variable.isel({dim: 0 for dim in others if variable.sizes[dim] == 1})
     others = [dim for dim in others if dim in variable.dims]
@@ -112,11 +116,12 @@ def _planes(variable: xr.Variable, y_dim: Hashable, x_dim: Hashable) -> xr.Varia
             "save one plane of one case, with at most a frame dimension"
         )
     if not others:
-        return variable.transpose(y_dim, x_dim).compute(scheduler="synchronous")
+        plane = variable.compute(scheduler="synchronous")
+        return decoded(plane, velocity=velocity).transpose(y_dim, x_dim)
     if variable.size == 0:
         raise DataError("it holds no frames; save it again")
     frames = max(1, CHUNK_VECTORS // (variable.sizes[y_dim] * variable.sizes[x_dim]))
     if variable.sizes[others[0]] > MAX_CHUNKS * frames:
         raise DataError(f"it claims {variable.sizes[others[0]]:,} frames; split it into files")
     chunked = variable.chunk({others[0]: frames, y_dim: -1, x_dim: -1})
-    return chunked.transpose(others[0], y_dim, x_dim)
+    return decoded(chunked, velocity=velocity).transpose(others[0], y_dim, x_dim)

@@ -7,10 +7,12 @@ import xarray as xr
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import RawField
-from groundeffect.data.netcdf_lock import NETCDF_LOCK
+from groundeffect.data.limits import check_size
 from groundeffect.data.source import Source
 
 from . import labelled, pivview
+from .netcdf_store import open_stored
+from .stored_values import decoded
 
 # SciPy says this when it discards a file that it has refused, which the user has been told of.
 warnings.filterwarnings("ignore", "Cannot close a netcdf_file opened with mmap=True")
@@ -22,32 +24,15 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, options: ReadOptions) -> RawField:
     # The C library reads the lost part of a truncated classic file as zeros; SciPy refuses it.
-    engine = "scipy" if source.head.startswith((b"CDF\x01", b"CDF\x02")) else "netcdf4"
-    with NETCDF_LOCK:
-        dataset = xr.open_dataset(
-            source.path,
-            engine=engine,
-            decode_times=False,
-            decode_timedelta=False,
-            create_default_indexes=False,  # they would be loaded before their size is checked
-        )
-        try:
-            stored = sum(
-                variable.size * variable.encoding["dtype"].itemsize
-                for variable in dataset.variables.values()
-                if source.head.startswith(b"CDF\x05")
-            )
-            if stored > source.path.stat().st_size:
-                raise DataError("it is shorter than its header says; copy it again")
-            raw = _read_layout(dataset, options)
-        except BaseException:
-            dataset.close()
-            raise
-        if raw.u.ndim == 2:
-            dataset.close()
-        else:
-            raw.close = dataset.close
-    return raw
+    if source.head.startswith((b"CDF\x01", b"CDF\x02")):
+        from scipy.io import netcdf_file
+
+        with source.path.open("rb") as file:
+            netcdf_file(file, mmap=True).close()
+    dataset = open_stored(source.path)
+    if source.head.startswith(b"CDF\x05") and dataset.nbytes > source.path.stat().st_size:
+        raise DataError("it is shorter than its header says; copy it again")
+    return _read_layout(dataset, options)
 
 
 def _read_layout(dataset: xr.Dataset, options: ReadOptions) -> RawField:
@@ -57,5 +42,10 @@ def _read_layout(dataset: xr.Dataset, options: ReadOptions) -> RawField:
             "labelled m/s; use the .vc7 file, or export as text or Tecplot"
         )
     if "pivview" in str(dataset.attrs.get("file_content", "")).lower():
+        name = "velocity" if "velocity" in dataset else "piv_data"
+        depth, ny, nx, _ = dataset[name].shape
+        check_size(nx, ny)
+        if depth == 1:  # any other is refused unread
+            dataset[name] = decoded(dataset.variables[name], velocity=True)
         return pivview.read_netcdf(dataset, options)
     return labelled.read(dataset, "NetCDF", options)

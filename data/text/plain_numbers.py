@@ -98,14 +98,16 @@ def _parse(text: Bytes, start: int, mark: int, out: NDArray[np.float64]) -> int:
     return row
 
 
-with contextlib.suppress(RuntimeError):  # no folder is writable
-    _parse.enable_caching()
+_COMPILED = hasattr(_parse, "enable_caching")  # NUMBA_DISABLE_JIT leaves a plain, slow function
+if _COMPILED:
+    with contextlib.suppress(RuntimeError):  # no folder is writable
+        _parse.enable_caching()
 
 
 def read_plain(text: bytes, start: int, delimiter: str, width: int) -> NDArray[np.float64] | None:
     """The rows from offset `start` on, or None if they are not all plain."""
     both_marks = delimiter != "," and text.find(b",", start) > 0 and text.find(b".", start) > 0
-    if both_marks or not text.endswith(b"\n"):
+    if not _COMPILED or both_marks or not text.endswith(b"\n"):
         return None
     characters = np.frombuffer(text, np.uint8)
     lines = int(np.count_nonzero(characters == LINE_FEED))

@@ -28,7 +28,9 @@ def test_an_offset_at_each_height_is_removed_and_a_loss_is_found():
     np.testing.assert_allclose(results.relative_deviation.sel(alpha=[3, -2]), -0.1, atol=1e-9)
     np.testing.assert_allclose(results.ratio_deviation.sel(alpha=[3, -2]), 0, atol=1e-9)
     assert results.attrs["gamma_0_d_star"] == 2 and results.gamma.dims == ("alpha", "d_star")
-    assert all({"units", "long_name"} <= set(v.attrs) for v in results.variables.values())
+    for variable in results.variables.values():
+        assert "long_name" in variable.attrs
+        assert ("units" in variable.attrs) == (variable.dtype.kind not in "OU")
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,9 @@ def test_known_circulations_and_every_derived_variable(tmp_path):
     assert case.relative_deviation == pytest.approx(0.12 / model[0] - 1, abs=0.005)
     assert case.ratio_deviation == pytest.approx(0.12 / 0.105 * model[1] / model[0] - 1, abs=0.005)
     assert results.relative_deviation.sel(alpha=0).isnull().all()
-    assert all({"units", "long_name"} <= set(v.attrs) for v in results.variables.values())
+    for variable in results.variables.values():
+        assert "long_name" in variable.attrs
+        assert ("units" in variable.attrs) == (variable.dtype.kind not in "OU")
 
     xr.testing.assert_equal(open_results(tmp_path / "out"), results)
     assert len(pd.read_csv(tmp_path / "out" / "results.csv")) == 6

@@ -12,6 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from groundeffect.data import DataError
+from groundeffect.data.atomic import identity
 from groundeffect.data.errors import naming
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.text.decoding import plain
@@ -153,7 +154,7 @@ def _inspect(arguments: Namespace) -> int:
         from groundeffect.workflows.report.figures.raw_field import draw_raw
 
         image = Path(arguments.plot)
-        if image.exists() and image.samefile(file):
+        if image.exists() and identity(image) == identity(file):
             raise DataError(f"{image} is the input; choose another name for the plot")
         with naming(image):
             draw_raw(field, image)

@@ -7,12 +7,11 @@ from collections.abc import Sequence
 
 from . import status
 from .arguments import build_parser
+from .spelling import spell_out_on_console
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a console without Greek must not stop a run
-            stream.reconfigure(errors="replace")
+    spell_out_on_console()
     parser = build_parser()
     arguments = parser.parse_args(argv)
     if arguments.version:

@@ -1,4 +1,7 @@
-"""The output folder. Everything is made in a scratch folder and moved into place at the end."""
+"""The output folder. Everything is made in a scratch folder and moved into place at the end.
+
+The earlier files step aside first, and come back unless every new one gets into place.
+"""
 
 import os
 import re
@@ -8,9 +11,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from groundeffect.data.atomic import identity
 from groundeffect.data.errors import DataError
 
 _SCRATCH = ".groundeffect-partial-"
+_PREVIOUS = ".groundeffect-previous"  # holds the earlier files during the exchange
+_ADDED = ".added"  # in that folder until the exchange is complete: files that replace nothing
+_OUTPUT_NAME = re.compile(r"(\w+/)?\w[\w.+-]*|\.groundeffect-\w+")
 
 
 @contextmanager
@@ -18,6 +25,7 @@ def staged(folder: Path, inputs: Iterable[Path] = (), job: str = "results") -> I
     """Yield a scratch folder, whose files replace the last such job's if the block succeeds."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        _settle(folder)  # the last job may have been killed
         for abandoned in folder.glob(f"{_SCRATCH}*"):
             shutil.rmtree(abandoned, ignore_errors=True)
         scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH, dir=folder))
@@ -37,32 +45,76 @@ def _unwritable(folder: Path, error: OSError) -> DataError:
     return DataError(f"cannot write to {folder} ({detail}); choose a writable output folder")
 
 
+@contextmanager
+def changing(path: Path, outcome: str = "The earlier results are as they were") -> Iterator[None]:
+    """Windows refuses to move or remove a file that another program, such as Excel, has open."""
+    try:
+        yield
+    except PermissionError as error:
+        raise DataError(
+            f"cannot replace {path} ({error.strerror or error}); close it in any program that has "
+            f"it open, or check its permissions, and run again. {outcome}"
+        ) from None
+
+
 def _publish(scratch: Path, manifest: Path, inputs: Iterable[Path]) -> None:
     """The manifest lists what the last job wrote, so that this one removes nothing else."""
     folder = manifest.parent
     files = (path for path in scratch.rglob("*") if path.is_file())
     new = sorted(path.relative_to(scratch).as_posix() for path in files)
-    listed = manifest.read_text(errors="replace").splitlines() if manifest.exists() else []
-    old = {name for name in listed if re.fullmatch(r"(\w+/)?\w[\w.+-]*", name)}
-    protected = {_identity(path) for path in inputs} - {None}
+    protected = {identity(path) for path in inputs} - {None}
+
+    def must_stay(name: str) -> bool:
+        return identity(folder / name) in protected or (folder / name).is_dir()
+
     for name in new:
-        if _identity(folder / name) in protected or (folder / name).is_dir():
+        if must_stay(name):
             raise DataError(
                 f"{folder / name} is an input or a folder; choose another output folder"
             )
-        (folder / name).parent.mkdir(exist_ok=True)
-    manifest.write_text("\n".join(sorted(old | set(new))))
-    for name in sorted(new, key=lambda name: name.endswith(".nc") and "/" not in name):
-        os.replace(scratch / name, folder / name)  # the main dataset goes last
-    for name in old - set(new):  # these would describe an earlier result
-        if _identity(folder / name) not in protected:
-            (folder / name).unlink(missing_ok=True)
-    manifest.write_text("\n".join(new))
-
-
-def _identity(path: Path) -> tuple[int, int] | None:
+    outdated = [name for name in sorted(_listed(manifest) - set(new)) if not must_stay(name)]
+    (scratch / manifest.name).write_text("\n".join(new), encoding="utf-8")
+    # The main dataset leaves first and arrives last, so that it never stands in a mixed set.
+    arriving = sorted([manifest.name, *new], key=lambda n: n.endswith(".nc") and "/" not in n)
     try:
-        status = path.stat()
-    except OSError:
-        return None
-    return status.st_dev, status.st_ino
+        _exchange(scratch, folder, arriving, outdated)
+    finally:
+        _settle(folder)
+
+
+def _exchange(scratch: Path, folder: Path, arriving: list[str], outdated: list[str]) -> None:
+    previous = folder / _PREVIOUS
+    leaving = [name for name in [*arriving[::-1], *outdated] if os.path.lexists(folder / name)]
+    previous.mkdir(exist_ok=True)
+    (previous / _ADDED).write_text("\n".join(set(arriving) - set(leaving)), encoding="utf-8")
+    for names, source, target in ((leaving, folder, previous), (arriving, scratch, folder)):
+        for name in names:
+            (target / name).parent.mkdir(exist_ok=True)
+            with changing(folder / name):
+                if os.path.lexists(source / name):  # two names may differ only in case
+                    os.replace(source / name, target / name)
+    (previous / _ADDED).unlink()
+
+
+def _settle(folder: Path) -> None:
+    """Undo an exchange that is not complete, and clear up after one that is. It can be repeated."""
+    previous = folder / _PREVIOUS
+    if (previous / _ADDED).exists():
+        outcome = f"That will put back the earlier files, which are in {previous}"
+        for name in _listed(previous / _ADDED):
+            if (folder / name).is_file():
+                with changing(folder / name, outcome):
+                    (folder / name).unlink()
+        for file in sorted(previous.rglob("*"), key=lambda file: file.suffix == ".nc"):
+            if file.name != _ADDED and not file.is_dir():
+                place = folder / file.relative_to(previous)
+                place.parent.mkdir(exist_ok=True)
+                with changing(place, outcome):
+                    os.replace(file, place)
+        (previous / _ADDED).unlink()
+    shutil.rmtree(previous, ignore_errors=True)
+
+
+def _listed(file: Path) -> set[str]:
+    lines = file.read_text("utf-8", errors="replace").splitlines() if file.exists() else []
+    return {name for name in lines if _OUTPUT_NAME.fullmatch(name)}

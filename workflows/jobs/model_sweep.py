@@ -1,7 +1,7 @@
 """Write the model on a grid, a chunk at a time."""
 
-import shutil
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,15 @@ import xarray as xr
 from groundeffect.data.atomic import replacing
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.readers.zarr_store import is_store
+from groundeffect.data.stored_results import following_cf
 from groundeffect.workflows.execution.engine import Engine
+from groundeffect.workflows.execution.staging import changing
 from groundeffect.workflows.report.provenance import stamp
 
 
 def write_grid(grid: xr.Dataset, path: Path, engine: Engine) -> None:
     """Stream a lazy grid to Zarr if the name ends in .zarr, and otherwise to NetCDF."""
-    grid, path = grid.assign_attrs(stamp()), path.absolute()
+    grid, path = following_cf(grid.assign_attrs(stamp())), path.absolute()
     zarr = path.suffix.lower() == ".zarr"
     store = is_store(path)
     if path.exists() and (path.is_dir() != zarr or (zarr and not store)):
@@ -24,8 +26,6 @@ def write_grid(grid: xr.Dataset, path: Path, engine: Engine) -> None:
     with naming(path), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Consolidated metadata")
         path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as scratch:
+        with changing(path) if path.exists() else nullcontext(), replacing(path) as scratch:
             write: Any = grid.to_zarr if zarr else grid.to_netcdf
             engine.stream(write(scratch, compute=False), "Evaluating")
-            if store:  # a folder cannot be renamed onto another
-                shutil.rmtree(path)

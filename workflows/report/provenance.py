@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.stored_results import FORMAT_VERSION
+from groundeffect.data.stored_results import CONVENTIONS, FORMAT_VERSION
 from groundeffect.pipeline.prediction import Model
 
 _PACKAGES = ("groundeffect", "numpy", "scipy", "pandas", "xarray", "dask", "numba")
@@ -16,9 +16,13 @@ _PACKAGES = ("groundeffect", "numpy", "scipy", "pandas", "xarray", "dask", "numb
 
 @cache
 def stamp() -> dict[str, Any]:
-    """The format's version and the packages'."""
+    """The conventions, the format's version and the packages'."""
     versions = {name: version(name) for name in _PACKAGES}
-    return {"format_version": FORMAT_VERSION, "package_versions": json.dumps(versions)}
+    return {
+        "Conventions": CONVENTIONS,
+        "format_version": FORMAT_VERSION,
+        "package_versions": json.dumps(versions),
+    }
 
 
 def with_provenance(
@@ -29,7 +33,7 @@ def with_provenance(
     checksums: dict[str, str],
 ) -> xr.Dataset:
     """Add the settings, the versions and the checksum of every input."""
-    names = {"units": "1", "long_name": "input file"}
+    names = {"long_name": "input file"}
     return (
         results.assign_coords(input_file=("input_file", np.array(list(checksums), object), names))
         .assign(input_sha256=("input_file", np.array(list(checksums.values()), object)))
