@@ -17,8 +17,14 @@ _ROLES = {
         for c, a in zip("uvw", "xyz", strict=True)
     },
 }
+# The stems of vectors whose components are told by a suffix: Points:0, U_1, UMean_x, dx.
+_VECTORS = {
+    "xyz": rf"points?|{_POSITION}s?|cellcent(?:er|re)s?|cc?",
+    "uvw": rf"{_MEAN}(?:[uv]|{_VELOCITY}(?:vectors?)?){_MEAN}|d",
+}
+_REPEAT = r"\s*\(([2-9]|[1-9]\d)\)"  # DaVis numbers a name that it has used: position(2)
 _MARKS = {
-    "valid": r"(?:is)?valid(?:vector|ity|flag)?|good|typevector|vectortype|iblank",
+    "valid": r"(?:is|vtk)?valid(?:vector|ity|flag|pointmask)?|good|typevector|vectortype|iblank",
     "invalid": r"(?:is)?(?:nan|invalid|masked|outlier|bad)",
     "flag": r".*(?:flags?|status|mask)|chc",  # of unknown sense
 }
@@ -36,6 +42,8 @@ class Label(NamedTuple):
 def parse_label(text: str) -> Label:
     """Split headings such as "x [mm]", "U (m/s)", "X mm", "x_mm" and "u/U_in"."""
     text = text.strip(" \t\"'")
+    if re.search(_REPEAT, text):
+        return parse_label(re.sub(_REPEAT, "", text))._replace(text=text)
     name, unit = text, None
     if brackets := re.findall(r"[\[(]([^\])]*)[\])]", text):
         name, unit = re.split(r"[\[(]", text)[0], brackets[-1].strip()
@@ -64,15 +72,23 @@ def find_roles(labels: Sequence[Label], chosen: Mapping[str, str | int]) -> dict
             found = _calibrated(labels, found, role)
         if found:
             roles[role] = found[0]
-    if missing := [role for role in FIELD_ROLES if role not in roles]:
-        scalar = " (a scalar field has no velocity)" if {"u", "v"} <= set(missing) else ""
-        raise DataError(
-            f"found no {' or '.join(missing)} among {_listing(labels)}{scalar}; export the vector "
-            'field, or name them, as in columns = {x = "X", y = "Y", u = "Ux", v = "Uy"}'
-        )
+    for axes in _VECTORS:
+        if not {*axes[:2]} <= roles.keys():
+            _add_components(labels, axes, roles)
+    if not {*FIELD_ROLES} <= roles.keys():
+        raise _unrecognised(labels, roles)
     if len({roles[role] for role in FIELD_ROLES}) < len(FIELD_ROLES):
         raise DataError("`columns` gives one column two roles; name four different ones")
     return roles
+
+
+def find_positions(labels: Sequence[Label]) -> tuple[int, int] | None:
+    """The indices of x and y, if the names alone tell them."""
+    try:
+        roles = find_roles(labels, {})
+    except DataError:
+        return None
+    return roles["x"], roles["y"]
 
 
 def find_marks(labels: Sequence[Label], roles: Mapping[str, int]) -> list[tuple[str, int]]:
@@ -85,6 +101,49 @@ def find_marks(labels: Sequence[Label], roles: Mapping[str, int]) -> list[tuple[
         if i not in roles.values()
     }
     return [(role, i) for role in _MARKS for i in senses if senses[i] == role]
+
+
+def _add_components(labels: Sequence[Label], axes: str, roles: dict[str, int]) -> None:
+    """Fill the roles that no plain name took, from the components of one vector."""
+    vectors: dict[str, dict[str, int]] = {}
+    for i, label in enumerate(labels):
+        if match := re.fullmatch(rf"({_VECTORS[axes]})([0-2xyz]?)", label.name):
+            repeat = re.search(_REPEAT, label.text)
+            suffix = match[2] or f"({repeat[1] if repeat else 1})"
+            vectors.setdefault(match[1], {})[suffix] = i
+    # Numbers must start at 0: u1 and u2 could as well be two estimates of one component.
+    found = [
+        [parts[suffix] for suffix in suffixes if suffix in parts]
+        for parts in vectors.values()
+        for suffixes in (("0", "1", "2"), ("x", "y", "z"), ("(1)", "(2)", "(3)"))
+        if {*suffixes[:2]} <= parts.keys()
+    ]
+    # Half a pair that is already settled must belong to the same vector.
+    found = [
+        indices
+        for indices in found
+        if all(roles.get(role, i) == i for role, i in zip(axes[:2], indices, strict=False))
+    ]
+    if len(found) > 1:
+        first, second = (labels[i].text for i in found[0][:2])
+        raise DataError(
+            f"{_listing([labels[indices[0]] for indices in found])} could each be {axes[0]}; "
+            f'choose one, as in columns = {{{axes[0]} = "{first}", {axes[1]} = "{second}"}}'
+        )
+    for indices in found:
+        for role, i in zip(axes, indices, strict=False):
+            if i not in roles.values():
+                roles.setdefault(role, i)
+
+
+def _unrecognised(labels: Sequence[Label], roles: Mapping[str, int]) -> DataError:
+    """List the names, and show a `columns` line. Which name is which is for the user to say."""
+    missing = [role for role in FIELD_ROLES if role not in roles]
+    line = ", ".join(f'{role} = "<name>"' for role in missing)
+    return DataError(
+        f"found no {' or '.join(missing)} among {_listing(labels)}; if they are there, name them "
+        f"under [data] with columns = {{{line}}}, or else export the vector field"
+    )
 
 
 def _calibrated(labels: Sequence[Label], found: list[int], role: str) -> list[int]:
@@ -120,4 +179,4 @@ def _find_chosen(labels: Sequence[Label], choice: str | int) -> int:
 
 
 def _listing(labels: Sequence[Label]) -> str:
-    return ", ".join(repr(label.text[:40]) for label in labels[:16]) or "its contents"
+    return ", ".join(repr(label.text[:40]) for label in labels[:40]) or "its contents"

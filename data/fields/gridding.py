@@ -62,6 +62,15 @@ def to_grid(x: Floats, y: Floats, u: Floats, v: Floats, shape: tuple[int, int] |
     return gridded
 
 
+def fills_grid(x: Floats, y: Floats) -> bool:
+    """Whether these are the positions of a grid, each once and with none left out."""
+    try:
+        present = np.isfinite(to_grid(x, y, x, y, None).u)
+    except DataError:
+        return False
+    return bool(present.any(axis=0).sum() * present.any(axis=1).sum() == x.size)
+
+
 def _in_raster_order(x: Floats, y: Floats, u: Floats, v: Floats) -> Gridded | None:
     """The usual file, which needs only a reshape."""
     x_fastest = y[0] == y[1]

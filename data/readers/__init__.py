@@ -12,6 +12,7 @@ from . import (
     davis_vc7,
     delimited,
     insight,
+    jpiv,
     netcdf,
     openpiv,
     pivlab,
@@ -24,7 +25,7 @@ from . import (
 # The first to recognise a file reads it, so the general ones come last.
 READERS = (
     *(zarr_store, netcdf, pivlab_mat, davis_vc7, davis_set),
-    *(davis_text, dantec, insight, pivview, pivlab, tecplot, openpiv, delimited),
+    *(davis_text, dantec, insight, pivview, pivlab, jpiv, tecplot, openpiv, delimited),
 )
 _IMAGE = "an image, not a vector field; process it with a PIV program first"
 _OTHERS = {

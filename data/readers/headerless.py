@@ -4,6 +4,7 @@ import numpy as np
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.columns import Columns, numbered_labels
+from groundeffect.data.fields.gridding import Floats
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import RawField
 from groundeffect.data.fields.validity_marks import flag_meaning, usable
@@ -11,17 +12,20 @@ from groundeffect.data.names import FIELD_ROLES
 from groundeffect.data.text.number_table import Table
 
 NAME = "table without headings"
+SPURIOUS = -1  # JPIV's mark, in place of a peak's height
+CODES = (-3, -2, -1, 0, 1, 2, 3)  # the types and flags of PIVlab, OpenPIV and Insight
 
 
 def read(table: Table, options: ReadOptions) -> RawField:
     values, width = table.values, table.values.shape[1]
     if width < 4:
-        raise DataError(
-            f"it has {width} columns, so it is a scalar field or a profile; export x, y, u and v"
-        )
+        raise DataError(f"it has only {width} columns and no headings; export x, y, u and v")
     columns = Columns(numbered_labels(width, *FIELD_ROLES), values)
     if not set(options.columns.values()) <= {1, 2, 3, 4}:
         return columns.to_field(NAME, options)
+    if width == 5 and _are_peak_heights(values[:, 4]):
+        columns.notes.append("column 5 is taken to mark bad vectors where it is -1, as in JPIV")
+        return columns.to_field(NAME, options, valid=values[:, 4] != SPURIOUS)
     if (
         not options.columns
         and width > 4
@@ -33,7 +37,7 @@ def read(table: Table, options: ReadOptions) -> RawField:
             "number its columns, as in columns = {x = 1, y = 2, u = 4, v = 5}"
         )
     u, v = values[:, 2], values[:, 3]
-    if width == 4 or not np.isin(values[:, 4], (-3, -2, -1, 0, 1, 2, 3)).all():
+    if width == 4 or not np.isin(values[:, 4], CODES).all():
         # Any fifth column is a measure, such as a signal-to-noise ratio, and a sixth may be a mark.
         marked = width == 6 and np.isin(values[:, 5], (0, 1)).all()
         at = 5 if marked else None
@@ -49,3 +53,10 @@ def read(table: Table, options: ReadOptions) -> RawField:
     if width == 6 and np.isin(values[:, 5], (0, 1)).all():
         valid &= values[:, 5] == 0
     return columns.to_field(NAME, options, valid=valid, replaced=flags == 2)
+
+
+def _are_peak_heights(column: Floats) -> bool:
+    """A measure that is never negative, but for exactly −1. A velocity or a vorticity is not so."""
+    negative = column[column < 0]
+    marked = negative.size > 0 and (negative == SPURIOUS).all()
+    return bool(marked and not np.isin(column, CODES).all())

@@ -1,5 +1,6 @@
-"""The syntax of Tecplot ASCII, which several PIV programs write."""
+"""The one ordered zone of a Tecplot ASCII file, which several PIV programs write, as columns."""
 
+import itertools
 import math
 import re
 
@@ -7,82 +8,124 @@ import numpy as np
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.columns import Columns
-from groundeffect.data.fields.gridding import Floats
+from groundeffect.data.fields.gridding import NOT_A_GRID, Floats, fills_grid
 from groundeffect.data.limits import MAX_VECTORS, check_size
-from groundeffect.data.names import parse_label
+from groundeffect.data.names import Label, find_positions, parse_label
 from groundeffect.data.source import Source
 from groundeffect.data.text.number_table import MAX_COLUMNS, decimal_points, read_rows
 
-_QUOTED = r'"[^"\n]*"'
-_KEYWORD = r"\b(?:zone|datasetauxdata|varauxdata|text|geometry|title|filetype)\b"
-_FIRST_NUMBER = re.compile(rb"^[ \t]*\"?(?:[-+]?[.,]?\d|nan)", re.MULTILINE | re.IGNORECASE)
-_ZONE = re.compile(rb"^[ \t]*zone\b", re.MULTILINE | re.IGNORECASE)
-MAX_HEADER_BYTES = 2**18
+from .tecplot_records import declares_variables, parse_records
+
+# Numbers in the wrong packing can fill a grid by chance only if there are very few of them.
+MAX_POINTS_BY_CHANCE = 100
+LEADING_COLUMNS = 6  # positions of unknown names are looked for among these
 
 
 def is_tecplot(source: Source) -> bool:
-    return bool(re.search(r"^[^#\n]*\bvariables\s*=", source.opening, re.MULTILINE))
+    last = source.opening.rfind("variables")
+    if last < 0:
+        return False
+    line_end = source.opening.find("\n", last) + 1 or None
+    return declares_variables((source.opening[:line_end]).encode())
 
 
 def read_zone(source: Source) -> tuple[str, Columns]:
     """Return the header's text and the columns of the file's one ordered zone."""
-    text = source.text
-    declared = re.search(rb"^[^#\n]*\bvariables\s*=", text[:MAX_HEADER_BYTES], re.M | re.I)
-    start = declared and _FIRST_NUMBER.search(text, declared.end(), MAX_HEADER_BYTES)
-    if not start:
+    zone = parse_records(source.text)
+    if not 0 < len(zone.variables) <= MAX_COLUMNS:
+        raise DataError("its Tecplot header has no usable VARIABLES; export it again")
+    if not zone.data:
         raise DataError("no numbers follow its Tecplot header; it is truncated, so export it again")
-    offset = start.start()
-    header = text[:offset].decode(errors="replace")
-    records = re.sub(r"(?m)^\s*#.*", "", header)
-    names = _variables(records)
-    keywords = re.sub(_QUOTED, '""', records).lower()
-    _refuse_other_zones(keywords, text, offset)
+    _refuse_other_zones(zone.parameters)
+    points, shape = _size(zone.parameters)
+    labels = [parse_label(name) for name in zone.variables]
+    passive = _passive(zone.parameters, len(labels))
+    active = [label for i, label in enumerate(labels) if i not in passive]
 
-    counts = [int(n[1]) for k in "ijk" if (n := re.search(rf"\b{k}\s*=\s*(\d{{1,18}})", keywords))]
-    extents = [count for count in counts if count != 1]
-    if len(extents) > 2:
-        raise DataError("its zone is a volume; export one plane")
-    shape = (extents[0], extents[1]) if len(extents) == 2 else None
-    check_size(*(shape or (2, max(2, math.prod(counts) // 2))))
-    points = math.prod(counts) if counts else None
-
-    if re.search(r"\b(f|datapacking)\s*=\s*block", keywords):
-        values = _stream(text[offset:], points, len(names)).reshape(len(names), -1).T
+    text, offset = source.text[: zone.data.stop], zone.data.start
+    packing = zone.parameters.get("datapacking") or zone.parameters.get("f")
+    if packing == "block":
+        values = _stream(text[offset:], points, len(active)).reshape(len(active), -1).T
+    elif packing == "point" or points is None:
+        values = _point_rows(text, offset, points, len(active))
     else:
-        values = _point_rows(text, offset, points, len(names))
+        values = _in_evident_packing(_point_rows(text, offset, points, len(active)), active, points)
     if shape is None and points and len(values) != points:
         raise DataError(
             f"it has {len(values)} rows where its header gives {points}; "
             "the file is truncated or damaged, so export it again"
         )
-    return header, Columns([parse_label(name) for name in names], values, shape)
+    for i in passive:  # it keeps its number, for `columns`, but can take no role by its name
+        labels[i] = Label(f"{labels[i].text} (passive)", "", None)
+        values = np.insert(values, i, np.nan, axis=1)
+    return text[:offset].decode(errors="replace"), Columns(labels, values, shape)
 
 
-def _variables(records: str) -> list[str]:
-    blanked = re.sub(_QUOTED, lambda match: "_" * len(match[0]), records)
-    found = re.search(rf"\bvariables\s*=(.*?)(?={_KEYWORD}|\Z)", blanked, re.I | re.S)
-    listing = records[found.start(1) : found.end(1)] if found else ""
-    words = re.findall(r"\"([^\"]*)\"|'([^']*)'|([^\s,;\[(]+(?:\s*[\[(][^\])]*[\])])*)", listing)
-    if not 0 < len(words) <= MAX_COLUMNS:
-        raise DataError("its Tecplot header has no usable VARIABLES; export it again")
-    return ["".join(word) for word in words]
-
-
-def _refuse_other_zones(keywords: str, text: bytes, offset: int) -> None:
-    if re.search(r"\b(zonetype|f)\s*=\s*fe|\b(n|nodes|e|elements|et)\s*=", keywords):
+def _refuse_other_zones(parameters: dict[str, str]) -> None:
+    finite_element = any(parameters.get(key, "").startswith("fe") for key in ("zonetype", "f"))
+    if finite_element or parameters.keys() & {"n", "nodes", "e", "elements", "et"}:
         raise DataError(
             "its Tecplot zone is unstructured (finite-element); interpolate it onto a "
             "rectangular grid and export an ordered zone"
         )
-    if "cellcentered" in keywords:
+    if "cellcentered" in parameters.get("varlocation", ""):
         raise DataError("its Tecplot variables are cell-centred; export them at the nodes")
-    later = max(text.find(z, offset) for z in (b"Z", b"z")) > 0 and _ZONE.search(text, offset)
-    if later or len(re.findall(r"\bzone\b", keywords)) > 1:
-        raise DataError("it holds several Tecplot zones; export one zone, of one frame, a file")
+
+
+def _size(parameters: dict[str, str]) -> tuple[int | None, tuple[int, int] | None]:
+    """The number of points, and the grid's two counts, as far as the zone gives them."""
+    stated = [parameters[key] for key in "ijk" if key in parameters]
+    if not all(re.fullmatch(r"\+?[0-9]{1,18}([.,]0*)?", count) for count in stated):
+        raise DataError("its zone has no usable I and J; export an ordered zone")
+    counts = [int(re.split("[.,]", count)[0]) for count in stated]
+    extents = [count for count in counts if count != 1]
+    if len(extents) > 2:
+        raise DataError("its zone is a volume; export one plane")
+    shape = (extents[0], extents[1]) if len(extents) == 2 else None
+    check_size(*(shape or (2, max(2, math.prod(counts) // 2))))
+    return math.prod(counts) if counts else None, shape
+
+
+def _passive(parameters: dict[str, str], width: int) -> list[int]:
+    """The indices of the variables that have no values, from a list such as [3,5-7]."""
+    listed = re.findall(r"(\d+)(?:\s*-\s*(\d+))?", parameters.get("passivevarlist", ""))
+    spans = [(int(first), int(last or first)) for first, last in listed]
+    passive = [i for i in range(width) if any(first <= i + 1 <= last for first, last in spans)]
+    if len(passive) == width:
+        raise DataError("all its Tecplot variables are passive; export it with its values")
+    return passive
+
+
+def _in_evident_packing(as_points: Floats, labels: list[Label], points: int) -> Floats:
+    """With no keyword Tecplot means BLOCK, but DaVis means POINT. The positions tell which."""
+    if len(as_points) != points:  # blocks cannot leave points out
+        return as_points
+    named = find_positions(labels)
+    leading = range(min(len(labels), LEADING_COLUMNS))
+    pairs = [named] if named else list(itertools.combinations(leading, 2))
+
+    def on_grid(values: Floats) -> bool:
+        return any(fills_grid(values[:, x], values[:, y]) for x, y in pairs)
+
+    points_fit = on_grid(as_points)
+    if points_fit and points > MAX_POINTS_BY_CHANCE:
+        return as_points
+    as_blocks = as_points.reshape(len(labels), points).T
+    blocks_fit = on_grid(as_blocks)
+    if points_fit != blocks_fit:
+        return as_points if points_fit else as_blocks
+    remedy = "add DATAPACKING=POINT or DATAPACKING=BLOCK to its ZONE line"
+    if points_fit:
+        raise DataError(f"its numbers form a grid both point by point and in blocks; {remedy}")
+    if points <= MAX_POINTS_BY_CHANCE:
+        raise DataError(f"{NOT_A_GRID}, or if it is one with points left out, {remedy}")
+    return as_points  # a grid with points left out, or else no grid, which is refused later
 
 
 def _point_rows(text: bytes, offset: int, points: int | None, width: int) -> Floats:
-    """Rows are usually one a line, but Tecplot lets them wrap."""
+    """Rows are usually one a line, but Tecplot lets them wrap, and repeat values."""
+    if points and text.find(b"*", offset) >= 0 and re.search(rb"\d\*[-+.\d]", text[offset:]):
+        return _stream(text[offset:], points, width).reshape(-1, width)
     try:
         values = read_rows(text, offset)[1]
         if values.shape[1] == width:
@@ -104,14 +147,12 @@ def _stream(body: bytes, points: int | None, width: int) -> Floats:
     if points is None or points * width > 16 * MAX_VECTORS:
         raise DataError("its zone has no usable I and J; export an ordered zone")
     if b"#" in body:
-        body = re.sub(rb"(?m)^[ \t]*#.*", b"", body)
+        body = re.sub(rb"(?<![^\s,])#.*", b"", body)
     body = body.replace(b";", b" ").replace(b"D", b"e").replace(b"d", b"e")
-    words = body.replace(b",", b" ").split()
-    if len(words) != points * width and b"." not in body and not re.search(rb",\s", body):
-        words = decimal_points(body).split()
     try:
-        repeats = [int(word.partition(b"*")[0]) if b"*" in word else 1 for word in words]
-        numbers = np.array([float(word.rpartition(b"*")[2]) for word in words])
+        repeats, numbers = _repeated(body.replace(b",", b" ").split())
+        if sum(repeats) != points * width and b"." not in body and not re.search(rb",\s", body):
+            repeats, numbers = _repeated(decimal_points(body).split())
     except ValueError:
         raise DataError("its zone holds text that is not a number; export it again") from None
     if sum(repeats) != points * width or min(repeats) < 1:
@@ -120,3 +161,8 @@ def _stream(body: bytes, points: int | None, width: int) -> Floats:
             "the file is truncated or damaged, so export it again"
         )
     return np.repeat(numbers, repeats)
+
+
+def _repeated(words: list[bytes]) -> tuple[list[int], Floats]:
+    repeats = [int(word.partition(b"*")[0]) if b"*" in word else 1 for word in words]
+    return repeats, np.array([float(word.rpartition(b"*")[2]) for word in words])

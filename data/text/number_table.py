@@ -150,6 +150,11 @@ def find_delimiter(line: str) -> str:
         if mark in line:
             return mark
     words = line.replace('"', "").split()
+    if len(words) > 1 and (
+        all(word.endswith(",") for word in words[:-1])
+        or all(word.startswith(",") for word in words[1:])
+    ):
+        return ","  # in "0, 1, 2" each word could also be a number with a decimal comma
     if len(words) > 1 and (all(map(_is_value, words)) or line.count("\t") >= VECTOR_COLUMNS):
         cells = line.split("\t")
         tabbed = len(cells) > 1 and cells[0].strip() and all(len(c.split()) < 2 for c in cells)

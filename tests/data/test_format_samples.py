@@ -71,3 +71,22 @@ def test_a_real_vc7_that_lost_its_mask_or_scales_is_refused(shared, tmp_path):
             (tmp_path / "B1.vc7").write_bytes(whole[:-lost])
             with pytest.raises(DataError, match="truncated"):
                 open_field(tmp_path / "B1.vc7")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_awkward_table(shared):
+    for row in pd.read_csv(shared / "awkward/expected.csv").itertuples():
+        path = shared / "awkward" / row.file
+        if row.outcome == "refused":
+            with pytest.raises(DataError):
+                open_field(path)
+        if row.outcome != "field":
+            continue
+        valid, means = row.valid, [row.mean_u, row.mean_v]
+        if path.suffix == ".vec":  # the table counts a vector whose CHC is -1
+            *_, u, v, chc = np.loadtxt(path, delimiter=",", skiprows=1).T
+            valid, means = (chc > 0).sum(), [u[chc > 0].mean(), v[chc > 0].mean()]
+        field = open_field(path)
+        assert (field.x.size, field.y.size, field.u.count()) == (row.nx, row.ny, valid), row.file
+        found = [field.u.mean(), field.v.mean()]
+        np.testing.assert_allclose(found, means, rtol=2e-5, err_msg=row.file)

@@ -197,7 +197,7 @@ def test_vortex_fitting_layout():
         ("\x89PNG", "an image"),
         ('#DaVis 8.1 2D-image 16 5 7 "" "mm"\n1 2 3\n', "scalar field"),
         (TEXT["davis7"].replace("velocity", "Stdev V"), "standard deviation"),
-        ("x y p\n" + rows(GX, GY, U), "scalar field"),
+        ("x y p\n" + rows(GX, GY, U), "found no u or v among 'x', 'y', 'p'"),
         (TEXT["insight"].replace("I=7, J=5, F=POINT", "N=35, E=9, F=FEPOINT"), "unstructured"),
         (TEXT["insight"].replace("I=7, J=5", "I=700000, J=500000"), "above the limit"),
         (TEXT["block"].replace("35*", "99999999999*"), "truncated or damaged"),

@@ -1,0 +1,158 @@
+"""The grammar of Tecplot ASCII: its tokens, and the records that they make."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from groundeffect.data.errors import DataError
+
+_ASSIGNED = ("title", "filetype", "variables")  # records that begin with `keyword =`
+_AUXILIARY = ("auxdata", "datasetauxdata", "varauxdata")  # each is one `name = value`
+_RECORDS = ("zone", "text", "geometry", "customlabels", *_AUXILIARY)
+_NUMBER = rb"(?:\d+\*)?[-+]?(?:(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:[ed][-+]?\d+)?|nan|inf)"
+_TOKEN = re.compile(
+    rb"""(?:[\s,;]+|\#[^\n]*)*+                   # separators and comments
+    (?: (?P<number> %b(?![^\s,;\#]) | "%b" )
+      | (?P<string> "(?:\\.|[^"\\\n])*+"(?![^\s,;\#])
+                  | "[^"\n]*"                     # a Windows path may end in a backslash
+                  | "[^"]*"(?=[ \t\r]*\n)         # text of several lines
+                  | '[^'\n]*' )
+      | (?P<equals> = )
+      | (?P<list>   \([^()]*\) | \[[^\[\]]*\] )
+      | (?P<word>   [^\s,;="\#\[(]+ (?:[ \t]*[\[(][^\])\n]*[\])])* | \S )
+    )"""
+    % (_NUMBER, _NUMBER),
+    re.VERBOSE | re.IGNORECASE,
+)
+_NEXT_RECORD = re.compile(
+    rb"^[^#\n]*?(?<![a-z])(%b)\b" % "|".join(_ASSIGNED + _RECORDS).encode(),
+    re.MULTILINE | re.IGNORECASE,
+)
+_KEYWORD_LETTERS = b"tzvTZV"  # every keyword has one of them, and no number does
+MAX_TOKENS = 200_000  # outside the data; far more than any real file has
+
+
+class Token(NamedTuple):
+    kind: str  # number, string, equals, list or word
+    text: str  # a string is without its quotes
+    start: int
+    end: int
+
+
+@dataclass
+class Zone:
+    """What a file of one zone declares, and where its numbers are."""
+
+    variables: list[str] = field(default_factory=list)
+    parameters: dict[str, str] = field(default_factory=dict)  # in lower case
+    data: slice | None = None
+
+
+class _Tokens:
+    """The tokens of a text, with a view of the next one."""
+
+    def __init__(self, text: bytes) -> None:
+        self.text = text
+        self.taken = 0
+        self.next = self._at(0)
+
+    def take(self) -> Token | None:
+        token = self.next
+        if token:
+            self.move_to(token.end)
+        return token
+
+    def take_value(self) -> str | None:
+        """The value, if `= value` comes next."""
+        if not self.equals_next():
+            return None
+        self.take()
+        token = self.take()
+        return token.text if token else ""
+
+    def equals_next(self) -> bool:
+        return self.next is not None and self.next.kind == "equals"
+
+    def move_to(self, offset: int) -> None:
+        self.taken += 1
+        if self.taken > MAX_TOKENS:
+            raise DataError("its Tecplot header does not end, so it is damaged; export it again")
+        self.next = self._at(offset)
+
+    def _at(self, offset: int) -> Token | None:
+        match = _TOKEN.match(self.text, offset)
+        if not match or not (kind := match.lastgroup):
+            return None
+        text = match[kind].decode(errors="replace")
+        if kind == "string":
+            text = text[1:-1].replace('\\"', '"')
+        return Token(kind, text, *match.span(kind))
+
+
+def declares_variables(text: bytes) -> bool:
+    """Whether `VARIABLES =` stands outside every comment and string."""
+    tokens = _Tokens(text)
+    while token := tokens.take():
+        if _record_begun(token, tokens) == "variables":
+            return True
+    return False
+
+
+def parse_records(text: bytes) -> Zone:
+    """Walk through the records. Those that only annotate a plot are passed over."""
+    tokens, zone, record, zones = _Tokens(text), Zone(), None, 0
+    while token := tokens.take():
+        begun = _record_begun(token, tokens)
+        if begun in _AUXILIARY:
+            _skip_auxiliary(tokens)
+            record = "zone" if record == "zone" else begun  # a zone's header goes on after one
+        elif begun:
+            record = begun
+            zones += begun == "zone"
+            if zones > 1 or (zone.data and begun in ("zone", "variables")):
+                raise DataError(
+                    "it holds several Tecplot zones; export one zone, of one frame, a file"
+                )
+            if begun == "variables":
+                zone.variables = []
+                tokens.take()
+            elif begun in _ASSIGNED:
+                tokens.take_value()
+        elif token.kind == "word" and (value := tokens.take_value()) is not None:
+            if record in ("zone", "variables"):  # some writers leave out the word ZONE
+                zone.parameters[token.text.lower()] = value.lower()
+        elif token.kind == "number" and record == "geometry":
+            tokens.move_to(_end_of_numbers(text, token.start))
+        elif token.kind == "number" and zone.variables and record != "customlabels":
+            if zone.data:
+                raise DataError(
+                    "a Tecplot record stands among its numbers, so it is damaged; export it again"
+                )
+            zone.data = slice(token.start, _end_of_numbers(text, token.start))
+            tokens.move_to(zone.data.stop)
+        elif record == "variables":
+            zone.variables.append(token.text)
+    return zone
+
+
+def _record_begun(token: Token, tokens: _Tokens) -> str | None:
+    word = token.text.lower()
+    keywords = _ASSIGNED if tokens.equals_next() else _RECORDS
+    return word if token.kind == "word" and word in keywords else None
+
+
+def _skip_auxiliary(tokens: _Tokens) -> None:
+    if tokens.next and tokens.next.kind == "number":  # VARAUXDATA first says which variable
+        tokens.take()
+    tokens.take()
+    tokens.take_value()
+
+
+def _end_of_numbers(text: bytes, start: int) -> int:
+    """Where the next record begins. A search for single letters spares scanning a large zone."""
+    letters = [at for letter in _KEYWORD_LETTERS if (at := text.find(letter, start)) >= 0]
+    if not letters:
+        return len(text)
+    line = max(start, text.rfind(b"\n", 0, min(letters)) + 1)
+    found = _NEXT_RECORD.search(memoryview(text)[line:])
+    return line + found.start(1) if found else len(text)
