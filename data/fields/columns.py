@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundeffect.data.errors import DataError
-from groundeffect.data.names import FIELD_ROLES, Label, find_marks, find_roles, parse_label
+from groundeffect.data.names import (
+    FIELD_ROLES,
+    Label,
+    find_marks,
+    find_positions,
+    find_roles,
+    parse_label,
+)
 from groundeffect.data.text.decoding import NUMBER
 from groundeffect.data.text.number_table import Table, split_line
 from groundeffect.data.units import find_unit
@@ -50,6 +57,8 @@ class Columns:
         roles = find_roles(self.labels, options.columns)
         x, y, u, v = (self.values[:, roles[role]] for role in FIELD_ROLES)
         if valid is None or {"valid", "invalid"} & set(options.columns):
+            if valid is None:
+                self._note_unused_marks(roles)
             valid = self._marked_valid(roles, u, v)
         if replaced is not None and not options.keep_replaced:
             u = np.where(replaced, np.nan, u)
@@ -64,7 +73,7 @@ class Columns:
         )
 
     def _marked_valid(self, roles: dict[str, int], u: Floats, v: Floats) -> Mask | None:
-        """Apply every mark, and warn of any other column that looks like one."""
+        """Apply every mark."""
         valid, marks = None, find_marks(self.labels, roles)
         for role, index in marks:
             flags = self.values[:, index]
@@ -72,6 +81,10 @@ class Columns:
                 known = u if valid is None else np.where(valid, u, np.nan)
                 role = flag_meaning(self.labels[index].text, flags, known, v, notes=self.notes)
             valid = usable(role, flags) & (True if valid is None else valid)
+        return valid
+
+    def _note_unused_marks(self, roles: dict[str, int]) -> None:
+        marks = find_marks(self.labels, roles)
         for index in set(range(len(self.labels))) - {*roles.values(), *(i for _, i in marks)}:
             column = self.values[:, index]
             if ((column == 0) | (column == 1)).all() and column.any() and not column.all():
@@ -79,7 +92,6 @@ class Columns:
                     f"{self.labels[index].text} holds only 0 and 1 but is not used; if it marks "
                     "bad vectors, name it under `columns` as valid or invalid"
                 )
-        return valid
 
 
 def numbered_labels(width: int, *first: str) -> list[Label]:
@@ -103,16 +115,23 @@ def find_headings(table: Table) -> list[Label] | None:
     """The labels in the last lines of the header, with the units from any row under them."""
     width, units = table.values.shape[1], None
     for line in reversed(table.header[-HEADING_LINES:]):
-        cells = next((c for c in split_headings(line, table.delimiter) if len(c) == width), None)
+        cuts = split_headings(line, table.delimiter)
+        cells = next((cut for cut in cuts if len(cut) == width), None)
         if cells and all(find_unit(cell) or cell.strip("[]() ") in ("", "-") for cell in cells[:4]):
             units = [cell.strip("[]() ") for cell in cells]
-        elif cells and (_names_axes(line) or (line is table.header[-1] and _all_words(cells))):
+        elif cells and (
+            _names_axes(line)
+            or _names_field(cells)
+            or (line is table.header[-1] and _all_words(cells))
+        ):
             labels = [parse_label(cell) for cell in cells]
             units = units or [""] * width
             return [
                 x._replace(unit=x.unit or u or None) for x, u in zip(labels, units, strict=True)
             ]
-        elif _names_axes(line) and re.search(r"\b(u|vx)\b", line, re.IGNORECASE):
+        elif any(map(_names_field, cuts)) or (
+            _names_axes(line) and re.search(r"\b(u|vx)\b", line, re.IGNORECASE)
+        ):
             raise DataError(
                 f"its headings {line[:80]!r} do not match its {width} columns; if it has decimal "
                 "commas, export it with semicolons or tabs between the values"
@@ -122,6 +141,10 @@ def find_headings(table: Table) -> list[Label] | None:
 
 def _names_axes(line: str) -> bool:
     return all(re.search(rf"\b{axis}(\b|_)", line, re.IGNORECASE) for axis in "xy")
+
+
+def _names_field(cells: list[str]) -> bool:
+    return find_positions([parse_label(cell) for cell in cells]) is not None
 
 
 def _all_words(cells: list[str]) -> bool:

@@ -170,3 +170,10 @@ def test_openpiv_outliers_that_were_not_replaced_are_dropped(tmp_path):
     assert np.argwhere(
         opened(tmp_path, openpiv_text(x, y, u, v, flags)).u.isnull().values
     ).tolist() == [[5, 5]]
+
+
+def test_numbered_headings_are_never_passed_over(tmp_path):
+    head, data = "Points:0,Points:1,V:1,V:0\n", rows(GX, GY, V, U, sep=",")
+    assert_is_the_field(opened(tmp_path, head + "# May\n" + data))
+    with pytest.raises(DataError, match="do not match"):
+        opened(tmp_path, "p," + head + data)

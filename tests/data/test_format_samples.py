@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from groundeffect.data import DataError, open_field
+from groundeffect.model import Aerofoil
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -80,6 +81,9 @@ def test_awkward_table(shared):
         if row.outcome == "refused":
             with pytest.raises(DataError):
                 open_field(path)
+        if row.outcome == "section":
+            gamma = Aerofoil(path, alpha=3, d_star=0.5).solve().gamma
+            assert gamma == pytest.approx(row.gamma, abs=5e-4), row.file
         if row.outcome != "field":
             continue
         valid, means = row.valid, [row.mean_u, row.mean_v]
