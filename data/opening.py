@@ -8,6 +8,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from groundeffect.data.fields.appended_statistics import MEAN
 from groundeffect.data.fields.continuity import continuity_warnings
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import Field, build_field
@@ -50,7 +51,8 @@ def open_field(
     keep_replaced : bool
         Keep the vectors that the PIV program replaced or interpolated.
     zeros : {"valid", "invalid"}, optional
-        What a vector of exactly zero is. By default the format decides.
+        What a vector of exactly zero is. By default it is invalid in formats that mark with
+        zeros, and otherwise kept, with a warning if the file is a single frame.
     columns : mapping, optional
         The columns that hold x, y, u, v and a `valid` or `invalid` mark, by name or by number
         from 1. By default they are found from their headings.
@@ -106,7 +108,13 @@ def read_field(source: Source | xr.Dataset, options: ReadOptions) -> Field:
     """Read with the first reader that recognises the file."""
     if isinstance(source, xr.Dataset):
         return build_field(labelled.read(source, "xarray", options), options)
-    return build_field(find_reader(source).read(source, options), options)
+    raw = find_reader(source).read(source, options)
+    if raw.statistic not in (None, MEAN) and not options.cautious:
+        raise DataError(
+            f"this is the {raw.statistic} that PIVlab appends to its frames, not a velocity field; "
+            "open one of the frames, or their MEAN"
+        )
+    return build_field(raw, options)
 
 
 @contextmanager

@@ -13,11 +13,13 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from groundeffect.data.errors import DataError
+from groundeffect.data.fields.appended_statistics import MEAN
 from groundeffect.data.fields.calibration import missing_settings
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import Field
 from groundeffect.data.netcdf_lock import NETCDF_LOCK
 from groundeffect.data.opening import read_field, reading
+from groundeffect.data.readers import headerless
 from groundeffect.data.source import Source
 
 T = TypeVar("T")
@@ -29,6 +31,7 @@ class Piece:
 
     name: str  # as shown to the user
     content: Path | xr.Dataset
+    span: tuple[int, int] | None = None  # the start and stop of a stack's chosen frames
 
 
 class Frame(NamedTuple):
@@ -41,6 +44,9 @@ class Frame(NamedTuple):
     v: NDArray[np.float64]
     notes: tuple[str, ...]
     checksum: str  # of the whole file
+    zeros: int = 0  # vectors that were dropped only for being exactly zero
+    statistic: str | None = None  # its name, if the header says that this is no measured frame
+    may_be_statistic: bool = False
 
 
 class Opened(NamedTuple):
@@ -66,10 +72,24 @@ def peek(piece: Piece, options: ReadOptions) -> Peek:
     if field.arrays["u"].ndim == 2:  # the reader's own copy of the vectors is no longer needed
         light = replace(field, raw=replace(field.raw, u=None, v=None, close=None))
         return Peek(x, y, opened._replace(field=light))
+    _close(field)
+    return Peek(x, y, piece)
+
+
+def count_frames(piece: Piece, options: ReadOptions) -> int:
+    field = _open(piece, options).field
+    _close(field)
+    return _length(field)
+
+
+def _length(field: Field) -> int:
+    return math.prod(field.arrays["u"].shape[:-2])
+
+
+def _close(field: Field) -> None:
     if field.raw.close:
         with NETCDF_LOCK:
             field.raw.close()
-    return Peek(x, y, piece)
 
 
 def split(items: Sequence[T], parts: int) -> list[Sequence[T]]:
@@ -88,7 +108,7 @@ def read_blocks(
         return
     opened = [_open(piece, options) for piece in pieces]
     frames = chain.from_iterable(_frames(*each) for each in opened)
-    total = sum(math.prod(field.arrays["u"].shape[:-2]) for _, field, _ in opened)
+    total = sum(_length(field) for _, field, _ in opened)
     for span in split(range(total), blocks):
         yield islice(frames, len(span))
 
@@ -100,17 +120,19 @@ def _open(piece: Piece | Opened, options: ReadOptions) -> Opened:
         content = piece.content
         source = content if isinstance(content, xr.Dataset) else Source(content)
         field = read_field(source, options)
-        _require_si(field)
+        if field.raw.statistic in (None, MEAN):  # the others are not used, and have other units
+            _require_si(field)
+        if piece.span and field.arrays["u"].ndim > 2:
+            field.arrays |= {name: field.arrays[name][slice(*piece.span)] for name in "uv"}
         checksum = source.checksum() if isinstance(source, Source) else "not a file"
         return Opened(piece.name, field, checksum)
 
 
 def _frames(name: str, field: Field, checksum: str) -> Iterator[Frame]:
     """Yield each frame, holding at most one chunk of a stack in memory."""
-    notes = tuple(field.notes)
-    x, y, u, v = (field.arrays[key] for key in "xyuv")
+    u, v = field.arrays["u"], field.arrays["v"]
     if u.ndim == 2:
-        yield Frame(name, x, y, u, v, notes, checksum)
+        yield _frame(name, field, checksum, u, v)
         return
     for chunk in range(u.numblocks[0]):
         with reading(name), NETCDF_LOCK:  # already inside a task, so it must not start others
@@ -118,7 +140,21 @@ def _frames(name: str, field: Field, checksum: str) -> Iterator[Frame]:
             if chunk == u.numblocks[0] - 1 and field.raw.close:
                 field.raw.close()
         for plane_u, plane_v in zip(*planes, strict=True):
-            yield Frame(name, x, y, plane_u, plane_v, notes, checksum)
+            yield _frame(name, field, checksum, plane_u, plane_v)
+
+
+def _frame(
+    name: str, field: Field, checksum: str, u: NDArray[np.float64], v: NDArray[np.float64]
+) -> Frame:
+    """In a stream no measured vector is exactly zero, so one that is marks a gap."""
+    zeros = 0
+    if field.zeros_in_doubt:
+        still = (u == 0) & (v == 0)
+        if zeros := int(np.count_nonzero(still)):
+            u, v = np.where(still, np.nan, u), np.where(still, np.nan, v)
+    x, y, raw = field.arrays["x"], field.arrays["y"], field.raw
+    unnamed = raw.may_be_statistic or raw.format == headerless.NAME
+    return Frame(name, x, y, u, v, tuple(field.notes), checksum, zeros, raw.statistic, unnamed)
 
 
 def _require_si(field: Field) -> None:

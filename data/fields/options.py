@@ -26,7 +26,8 @@ class ReadOptions:
     keep_replaced: bool = True
     zeros: str | None = None
     columns: dict[str, str | int] = field(default_factory=dict)
-    cautious: bool = False  # drop exact zeros where nothing says what they are
+    frames: tuple[int, int | None] | None = None  # of a case: the first and any last, from 1
+    cautious: bool = False  # for a run, which itself sets aside unmarked zeros and statistics
 
     def __post_init__(self) -> None:
         for key, (kinds, example) in _UNIT_KINDS.items():

@@ -8,14 +8,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-import dask
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.limits import check_size
-from groundeffect.data.netcdf_lock import NETCDF_LOCK
 
 from .calibration import calibrate
 from .options import ReadOptions
@@ -43,6 +41,8 @@ class RawField:
     units: dict[str, str | None]  # as stated, for any of x, y, u and v
     zeros_invalid: bool | None = None  # whether the format marks with exact zeros, if that is known
     marks_replaced: bool = False
+    statistic: str | None = None  # its name, if the header says that this is no measured frame
+    may_be_statistic: bool = False  # its writer appends statistics, and this file would not say so
     pulse_separation: float | None = None  # s
     notes: list[str] = field(default_factory=list)
     close: Callable[[], None] | None = None
@@ -56,6 +56,7 @@ class Field:
     units: dict[str, str]
     notes: list[str]
     raw: RawField
+    zeros_in_doubt: bool  # any exact zeros are kept, though nothing says that they are data
 
     def to_dataset(self) -> xr.Dataset:
         plane = ("y", "x") if self.arrays["u"].ndim == 2 else ("frame", "y", "x")
@@ -80,7 +81,11 @@ def build_field(raw: RawField, options: ReadOptions) -> Field:
     u, v = (part.astype(float, copy=False)[..., rows, :][..., columns] for part in (raw.u, raw.v))
     scales, notes = calibrate(raw.units, raw.pulse_separation, options)
     valid = (abs(u) < FILL_ABOVE) & (abs(v) < FILL_ABOVE)
-    valid &= _not_zero_marks(u, v, raw, options, notes)
+    zeros_in_doubt = not (options.zeros or raw.zeros_invalid)
+    if not zeros_in_doubt and options.zeros != "valid":
+        valid &= (u != 0) | (v != 0)
+    elif zeros_in_doubt and not options.cautious and u.ndim == 2:  # a stack stays unread
+        notes += _kept_zeros_notes(int(((u == 0) & (v == 0)).sum()))
     if not isinstance(u, np.ndarray) or (valid & (u == v)).any():
         valid &= (u != v) | ~np.isin(abs(u), FILL_VALUES)
     if not (options.keep_replaced or raw.marks_replaced):
@@ -91,31 +96,18 @@ def build_field(raw: RawField, options: ReadOptions) -> Field:
         "x": raw.x[columns] * scales["x"].factor,
         "y": raw.y[rows] * scales["y"].factor,
     }
-    return Field(arrays, {name: scales[name].unit for name in arrays}, raw.notes + notes, raw)
+    units = {name: scales[name].unit for name in arrays}
+    return Field(arrays, units, raw.notes + notes, raw, zeros_in_doubt)
 
 
-def _not_zero_marks(u: Any, v: Any, raw: RawField, options: ReadOptions, notes: list[str]) -> Any:
-    """False at exact zeros, where the user or the format says that they are marks."""
-    if options.zeros:
-        drop = options.zeros == "invalid"
-    elif raw.zeros_invalid is not None:
-        drop = raw.zeros_invalid
-    else:
-        drop = options.cautious
-        stacked = u.ndim > 2
-        first = 0 if stacked else ...  # of a stack, only the first frame is looked at
-        if drop or not stacked:
-            with NETCDF_LOCK:
-                (found,) = dask.compute(
-                    ((u[first] == 0) & (v[first] == 0)).any(), scheduler="synchronous"
-                )
-            if found:
-                notes.append(
-                    "some vectors are exactly zero, which often marks a mask, and "
-                    f"{'are taken as invalid' if drop else 'are kept, though a run drops them'}; "
-                    'set zeros = "invalid" or "valid" to say which they are'
-                )
-    return (u != 0) | (v != 0) if drop else True
+def _kept_zeros_notes(count: int) -> list[str]:
+    if not count:
+        return []
+    return [
+        f"vectors of exactly zero often mark a mask, and it has {count:,} that no flag marks; "
+        'they are kept, though a run drops them; set zeros = "invalid" or "valid" to say which '
+        "they are"
+    ]
 
 
 def _ascending(axis: NDArray[np.float64], name: str) -> Any:

@@ -11,6 +11,8 @@ from groundeffect.data.fields.validity_marks import flag_meaning, usable
 from groundeffect.data.names import FIELD_ROLES
 from groundeffect.data.text.number_table import Table
 
+from .pivlab_habits import refuse_second_export
+
 NAME = "table without headings"
 SPURIOUS = -1  # JPIV's mark, in place of a peak's height
 CODES = (-3, -2, -1, 0, 1, 2, 3)  # the types and flags of PIVlab, OpenPIV and Insight
@@ -36,6 +38,7 @@ def read(table: Table, options: ReadOptions) -> RawField:
             "it has no headings and its third column is constant, so that may be z; "
             "number its columns, as in columns = {x = 1, y = 2, u = 4, v = 5}"
         )
+    refuse_second_export(values[:, 0], values[:, 1])
     u, v = values[:, 2], values[:, 3]
     if width == 4 or not np.isin(values[:, 4], CODES).all():
         # Any fifth column is a measure, such as a signal-to-noise ratio, and a sixth may be a mark.

@@ -2,6 +2,7 @@
 
 import re
 
+from groundeffect.data.fields.appended_statistics import NAMES
 from groundeffect.data.fields.columns import Columns, find_headings
 from groundeffect.data.fields.gridding import Floats
 from groundeffect.data.fields.options import ReadOptions
@@ -10,7 +11,12 @@ from groundeffect.data.source import Source
 from groundeffect.data.text.number_table import read_table
 
 from . import headerless
+from .pivlab_habits import as_displacements, holds_displacements
 from .tecplot_syntax import is_tecplot, read_zone
+
+_STATISTIC = re.compile(rf"filenames:[\s\"',;]*({'|'.join(NAMES)})\W+of\W+frames", re.IGNORECASE)
+_FACTOR = r"\s*\([^)]*\):\s*([-+]?\d*\.?\d+(?:e[-+]?\d+)?)(?![.,]?\d)"
+_FACTORS = re.compile(f"conversion factor xy{_FACTOR}.*conversion factor uv{_FACTOR}")
 
 
 def recognises(source: Source) -> bool:
@@ -19,8 +25,21 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> RawField:
-    if is_tecplot(source):
-        return _read_tecplot(source, options)
+    tecplot = is_tecplot(source)
+    raw = _read_tecplot(source, options) if tecplot else _read_ascii(source, options)
+    raw.may_be_statistic = "filenames:" not in source.opening
+    if named := _STATISTIC.search(source.opening):
+        raw.statistic = named[1].upper()
+    if factors := _FACTORS.search(source.opening):
+        length_factor, speed_factor = map(float, factors.groups())
+        if holds_displacements(raw, length_factor, speed_factor):
+            return as_displacements(raw, options)
+    if tecplot and raw.units["u"] == "m/frame":
+        _distrust_label(raw, options)
+    return raw
+
+
+def _read_ascii(source: Source, options: ReadOptions) -> RawField:
     table = read_table(source.text)
     labels = find_headings(table)
     if not labels:
@@ -40,10 +59,13 @@ def _read_tecplot(source: Source, options: ReadOptions) -> RawField:
     raw = columns.to_field("PIVlab Tecplot", options)
     for name, unit in re.findall(r"\b([xyuv])\s*\[([^\]]*)\]", header.lower()):
         raw.units[name] = raw.units[name] or unit
-    if raw.units["u"] == "m/frame":  # one release swapped this label with m/s
-        raw.units |= {"u": None, "v": None}
-        if not options.velocity_unit:
-            raw.notes.append(
-                'PIVlab 3.14 beta labels m/s as m/frame; give velocity_unit = "m/s" or "m/frame"'
-            )
     return raw
+
+
+def _distrust_label(raw: RawField, options: ReadOptions) -> None:
+    """One release swapped the labels m/frame and m/s in its Tecplot files."""
+    raw.units |= {"u": None, "v": None}
+    if not options.velocity_unit:
+        raw.notes.append(
+            'PIVlab 3.14 beta labels m/s as m/frame; give velocity_unit = "m/s" or "m/frame"'
+        )

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.data.errors import DataError
+from groundeffect.data.fields.appended_statistics import TAIL, find_statistics, left_out_note
 from groundeffect.data.fields.gridding import Floats
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import RawField
@@ -17,11 +18,14 @@ from groundeffect.data.source import Source
 
 from . import labelled
 from .isolated import call
+from .pivlab_habits import as_displacements, holds_displacements
 
 STAGES = ("smoothed", "filtered", "original")  # as PIVlab's other exports choose
 _WANTED = ["x", "y", "units", "typevector_filtered", "typevector_original"]
+_WANTED += ["calxy", "calu", "caluv"]  # the conversion factors; older versions have caluv
 _WANTED += [f"{component}_{stage}" for component in "uv" for stage in STAGES]
 Frames = dict[str, list[Floats]]  # each variable's array in each frame
+Planes = tuple[Floats, Floats]  # u and v
 
 
 def recognises(source: Source) -> bool:
@@ -51,14 +55,38 @@ def read(source: Source, options: ReadOptions) -> RawField:
         frames.append((u, v))
     if grid is None:
         raise DataError("it holds no analysed frame; export it again from PIVlab")
+    frames, notes = _without_statistics(frames)
     plane, (us, vs) = ("row", "column"), np.stack(frames, axis=1)
     stack = {"u": (("frame", *plane), us), "v": (("frame", *plane), vs)}
     dataset = xr.Dataset(stack | {"x": (plane, grid[0]), "y": (plane, grid[1])})
     raw = labelled.read(dataset, "PIVlab .mat", ReadOptions())
     if len(stated := re.findall(r"\[([^\]]*)\]", units)) == 2:
         raw.units = {"x": stated[0], "y": stated[0], "u": stated[1], "v": stated[1]}
-    raw.zeros_invalid, raw.marks_replaced = False, True
+    raw.marks_replaced = True
+    raw.may_be_statistic = len(frames) == 1  # exported a frame a file
+    raw.notes += notes
+    if holds_displacements(raw, _factor(variables, "calxy"), _factor(variables, "calu", "caluv")):
+        return as_displacements(raw, options)
     return raw
+
+
+def _factor(variables: Frames, *names: str) -> float:
+    stored = (array for name in names for array in variables.get(name, []))
+    return next((array.item() for array in stored if array.size == 1), math.nan)
+
+
+def _without_statistics(frames: list[Planes]) -> tuple[list[Planes], list[str]]:
+    """Leave out the statistics at the end, which this export does not name, and say so."""
+    shape = frames[0][0].shape
+    total, count = np.zeros(shape, complex), np.zeros(shape, int)
+    earlier, tail = frames[:-TAIL], frames[-TAIL:]
+    for u, v in earlier:
+        valid = np.isfinite(u) & np.isfinite(v)
+        total += np.where(valid, u + 1j * v, 0)
+        count += valid
+    kinds = find_statistics([u + 1j * v for u, v in tail], total, count)
+    measured = [frame for frame, kind in zip(tail, kinds, strict=True) if kind is None]
+    return earlier + measured, [left_out_note(filter(None, kinds))] if any(kinds) else []
 
 
 def _require_export(names: set[str]) -> None:

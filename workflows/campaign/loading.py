@@ -144,6 +144,7 @@ def _read_options(data: DataSettings) -> ReadOptions:
         keep_replaced=data.keep_replaced,
         zeros=data.zeros,
         columns=data.columns or {},
+        frames=data.frames,
         cautious=True,
     )
 

@@ -32,6 +32,12 @@ class DataSettings:
         "A [case table](#case-tables), instead of `files`",
         example='"cases.csv"',
     )
+    frames: tuple[int, int | None] | None = key(
+        values.frame_range,
+        "The first and last [frames](#choosing-frames) of each case to average, counted from 1",
+        example='[21, "end"]',
+        unset="all",
+    )
     length_unit: str | None = key(
         values.text,
         "For files that state none. It must agree with any that a file states",
@@ -75,7 +81,7 @@ class DataSettings:
         values.one_of(("valid", "invalid")),
         'Whether exact zeros are `"valid"` or `"invalid"`',
         example='"invalid"',
-        unset="by [format](formats.md#invalid-vectors)",
+        unset="[invalid](formats.md#invalid-vectors), with a warning",
     )
     columns: dict[str, str | int] | None = key(
         values.columns,

@@ -100,6 +100,18 @@ def count(value: Any) -> int:
     return value
 
 
+def frame_range(value: Any) -> tuple[int, int | None]:
+    """The first and last frames, with None for the end."""
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise DataError('give the first and last frames, from 1, as in [21, 500] or [21, "end"]')
+    first, last = value
+    if isinstance(last, str) and last.strip().lower() == "end":
+        return count(first), None
+    if type(last) is not int or last < count(first):
+        raise DataError(f'the last frame must be "end", or a whole number from {first} up')
+    return first, last
+
+
 def angle(value: Any) -> float:
     return abs(number(re.sub(r"^\s*±|(°|deg(rees?)?)\s*$", "", str(value).lower())))
 

@@ -8,11 +8,13 @@ from pathlib import Path
 
 from dask.delayed import Delayed, delayed
 
+from groundeffect.data.cases.frame_range import chosen_pieces
 from groundeffect.data.cases.frames import Piece, split
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.pipeline import CaseError
-from groundeffect.pipeline.fields.average import MAX_BLOCKS, Block, mean_field, sum_blocks
+from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
+from groundeffect.pipeline.fields.frame_sums import Block
 from groundeffect.pipeline.records import Failure
 from groundeffect.workflows.campaign.loading import Campaign
 
@@ -39,7 +41,12 @@ def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[Path 
         elif entry.is_current(case):
             means[i] = entry.path
         else:
-            tasks[i] = delayed(partial(_finish, entry))(_batches(case.pieces, campaign))
+            try:
+                pieces = chosen_pieces(case.pieces, campaign.options)
+            except DataError as error:
+                means[i] = Failure(str(error))
+            else:
+                tasks[i] = delayed(partial(_finish, entry))(_batches(pieces, campaign))
     done = engine.compute(list(tasks.values()), "Reading frames", spare=True)
     means |= zip(tasks, done, strict=True)
     return [means[i] for i in range(len(campaign.cases))]
@@ -50,16 +57,25 @@ def _batches(pieces: Sequence[Piece], campaign: Campaign) -> list[Delayed]:
     # Inside a partial, the pieces are one item to dask, which would otherwise search each.
     task = partial(_sum_batch, options=campaign.options, threshold=campaign.threshold)
     if len(pieces) < MAX_BLOCKS:  # the files may be stacks, to be cut between frames
-        return [delayed(partial(task, pieces, MAX_BLOCKS))()]
+        return [delayed(partial(task, pieces, MAX_BLOCKS, ends_case=True))()]
     batches = split(split(pieces, MAX_BLOCKS), math.ceil(len(pieces) / BATCH_FILES))
-    return [delayed(partial(task, tuple(chain(*blocks)), len(blocks)))() for blocks in batches]
+    return [
+        delayed(
+            partial(task, tuple(chain(*blocks)), len(blocks), ends_case=blocks is batches[-1])
+        )()
+        for blocks in batches
+    ]
 
 
 def _sum_batch(
-    pieces: Sequence[Piece], blocks: int, options: ReadOptions, threshold: float | None
+    pieces: Sequence[Piece],
+    blocks: int,
+    options: ReadOptions,
+    threshold: float | None,
+    ends_case: bool,
 ) -> list[Block] | Failure:
     try:
-        return sum_blocks(pieces, blocks, options, threshold)
+        return sum_blocks(pieces, blocks, options, threshold, ends_case=ends_case)
     except (DataError, CaseError) as error:
         return Failure(str(error))
 

@@ -12,6 +12,7 @@ import xarray as xr
 from dask.delayed import delayed
 
 from groundeffect.data.cases.finding import Case, case_label, case_stem
+from groundeffect.data.cases.frame_range import chosen_pieces
 from groundeffect.data.cases.frames import Opened, Piece, peek
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
@@ -138,7 +139,7 @@ def _readable_cases(plan: Campaign, setups: dict[CaseKey, Setup]) -> dict[CaseKe
 def _begin(case: Case, setup: Setup, options: ReadOptions) -> _Readable:
     if case.problem:
         raise DataError(case.problem)
-    first, *others = case.pieces
+    first, *others = chosen_pieces(case.pieces, options)
     seen = peek(first, options)
     axes = flow_axes(seen.x, seen.y, setup.rig, setup.d_star)
     key = CaseKey(case.alpha, case.d_star)

@@ -1,0 +1,58 @@
+"""The part of a case that `frames` in the campaign chooses."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import netCDF4
+
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.netcdf_lock import NETCDF_LOCK
+from groundeffect.data.opening import reading
+from groundeffect.data.readers import davis_set, netcdf, pivlab_mat
+from groundeffect.data.source import Source
+
+from .frames import Piece, count_frames
+
+
+def chosen_pieces(pieces: Sequence[Piece], options: ReadOptions) -> Sequence[Piece]:
+    """The pieces that hold the chosen frames, with any stack cut to its share of them."""
+    if options.frames is None:
+        return pieces
+    first, last = options.frames
+    chosen: list[Piece] = []
+    passed = 0
+    for i, piece in enumerate(pieces):
+        if last is None and passed >= first - 1:
+            return [*chosen, *pieces[i:]]
+        if last is not None and passed >= last:
+            break
+        length = 1 if _is_one_frame(piece) else count_frames(piece, options)
+        start = max(first - 1 - passed, 0)
+        stop = length if last is None else min(last - passed, length)
+        if start < stop:
+            chosen.append(replace(piece, span=(start, stop)))
+        passed += length
+    if not chosen:
+        raise DataError(
+            f"`frames` in [data] starts at {first}, but this case ends at frame {passed}; "
+            "start earlier, or leave the case out"
+        )
+    return chosen
+
+
+def _is_one_frame(piece: Piece) -> bool:
+    """Whether the kind of file, or its header, shows that it is no stack."""
+    path = piece.content
+    if not isinstance(path, Path) or path.is_dir():
+        return False
+    with reading(piece.name):
+        if path.stat().st_size == 0:  # a frame that was never written still has its number
+            return True
+        source = Source(path)
+        if netcdf.recognises(source):
+            with NETCDF_LOCK, netCDF4.Dataset(path) as file:
+                ranks = [sum(n > 1 for n in part.shape) for part in file.variables.values()]
+            return max(ranks, default=0) == 2
+        return not (pivlab_mat.recognises(source) or davis_set.recognises(source))

@@ -1,0 +1,51 @@
+"""Two habits of PIVlab's exports that would otherwise pass unseen."""
+
+import math
+
+import numpy as np
+
+from groundeffect.data.errors import DataError
+from groundeffect.data.fields.gridding import Floats
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.schema import RawField
+
+FACTOR_ROUNDING = 1e-4  # the header gives its conversion factors to five digits
+
+
+def holds_displacements(raw: RawField, length_factor: float, speed_factor: float) -> bool:
+    """A calibration without a time step has equal factors, and its shifts are labelled m/s."""
+    equal = math.isclose(abs(length_factor), abs(speed_factor), rel_tol=FACTOR_ROUNDING)
+    calibrated = abs(length_factor) != 1
+    return equal and calibrated and raw.units["u"] in ("m/s", "m/frame")
+
+
+def as_displacements(raw: RawField, options: ReadOptions) -> RawField:
+    """Correct the label, unless the user gives one: the time step may really have been 1 s."""
+    raw.units |= dict.fromkeys("uv", None if options.velocity_unit else "m/frame")
+    if not (options.velocity_unit or options.pulse_separation):
+        raw.notes.append(
+            "its two conversion factors are equal, so it holds displacements, whatever its "
+            'labels say; give pulse_separation, which is "1 s" if they really are in m/s'
+        )
+    return raw
+
+
+def refuse_second_export(x: Floats, y: Floats) -> None:
+    """With its headers off, PIVlab adds to a file that exists. Its rows have y running fastest."""
+    height = int(np.argmax(x != x[0]))
+    if height < 2:
+        return
+    backward = np.diff(x) * (x[height] - x[0]) < 0
+    restart = int(backward.argmax()) + 1
+    if not backward.any() or restart % height:
+        return
+    first, later = y[:restart].reshape(-1, height), y[restart:]
+    if not (first == first[0]).all():
+        return
+    same_start = x[restart] == x[0] and later[0] == y[0]
+    overlap = later.min() < first.max() and first.min() < later.max()
+    if same_start or (overlap and not np.isin(later, first[0]).all()):
+        raise DataError(
+            f"its grid starts again at row {restart + 1}, so it holds several frames or exports; "
+            "PIVlab without headers appends to an old file, so delete it and export again"
+        )
