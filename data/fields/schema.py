@@ -104,8 +104,8 @@ def _kept_zeros_notes(count: int) -> list[str]:
     if not count:
         return []
     return [
-        f"vectors of exactly zero often mark a mask, and it has {count:,} that no flag marks; "
-        'they are kept, though a run drops them; set zeros = "invalid" or "valid" to say which '
+        f"some vectors are exactly zero, which often marks a mask; the {count:,} that no flag "
+        'marks are kept, though a run drops them; set zeros = "invalid" or "valid" to say which '
         "they are"
     ]
 

@@ -23,10 +23,14 @@ def sum_blocks(
     options: ReadOptions,
     threshold: float | None,
     *,
-    ends_case: bool = True,
+    first_block: int = 0,
 ) -> list[Block]:
-    """Read some files, and add up their frames in at most so many consecutive blocks."""
-    return sum_runs(read_blocks(pieces, blocks, options), threshold, ends_case=ends_case)
+    """Read some files, and add up their frames in at most so many consecutive blocks.
+
+    A case has `MAX_BLOCKS` at most, and these start at its `first_block`.
+    """
+    runs, ends_case = read_blocks(pieces, blocks, options), first_block + blocks == MAX_BLOCKS
+    return sum_runs(runs, threshold, first_block=first_block, ends_case=ends_case)
 
 
 def sum_frames(frames: Iterable[Frame], threshold: float | None = None) -> Block:

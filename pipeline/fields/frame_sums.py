@@ -17,6 +17,7 @@ from .strangers import Signature, signature
 from .wild_vectors import WildSample, find_wild
 
 GRID_TOLERANCE = 0.05  # in cells; coordinates are often printed to few digits
+SEARCHED_EVERY = 4  # for speed, wild vectors are sought in the first frame of every fourth block
 
 
 @dataclass
@@ -30,7 +31,8 @@ class Block:
     count: NDArray[np.int32]
     offered: int = 0  # valid vectors before the median test
     zeros: int = 0  # vectors dropped only for being exactly zero
-    wild: WildSample | None = None  # of its first frame
+    searched: bool = True  # whether to look for wild vectors in its first frame
+    wild: WildSample | None = None
     frames: list[Signature] = field(default_factory=list)
     waiting: list[Frame] = field(default_factory=list)  # at the case's end, and perhaps statistics
     statistics: list[str] = field(default_factory=list)  # those that their files name
@@ -50,7 +52,7 @@ class Block:
         if self.threshold:
             frame = reject_outliers(frame, self.threshold)
             valid = ~np.isnan(frame.u)
-        elif self.wild is None:
+        elif self.searched and self.wild is None:
             self.wild = find_wild(frame)
         np.add(self.total_u, frame.u, out=self.total_u, where=valid)
         np.add(self.total_v, frame.v, out=self.total_v, where=valid)
@@ -60,15 +62,21 @@ class Block:
 
 
 def sum_runs(
-    runs: Iterable[Iterable[Frame]], threshold: float | None, *, ends_case: bool = True
+    runs: Iterable[Iterable[Frame]],
+    threshold: float | None,
+    *,
+    first_block: int = 0,
+    ends_case: bool = True,
 ) -> list[Block]:
     """Add up each run of frames. The last few of a case wait, if they may be statistics."""
     blocks = []
     tail: deque[tuple[Block, Frame]] = deque()
-    for frames in runs:
+    for number, frames in enumerate(runs, first_block):
         block = None
         for frame in frames:
-            block = block or Block.on_grid_of(frame, threshold)
+            if block is None:
+                block = Block.on_grid_of(frame, threshold)
+                block.searched = number % SEARCHED_EVERY == 0
             require_same_grid(block.first, frame)
             block.checksums[frame.name] = frame.checksum
             if frame.statistic:

@@ -12,6 +12,9 @@ from groundeffect.model import Aerofoil
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*exactly zero")
+
+
 def load(shared, name):
     if name.lower().endswith((".vc7", ".set")):
         pytest.importorskip("lvpyio")

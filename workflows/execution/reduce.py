@@ -57,14 +57,13 @@ def _batches(pieces: Sequence[Piece], campaign: Campaign) -> list[Delayed]:
     # Inside a partial, the pieces are one item to dask, which would otherwise search each.
     task = partial(_sum_batch, options=campaign.options, threshold=campaign.threshold)
     if len(pieces) < MAX_BLOCKS:  # the files may be stacks, to be cut between frames
-        return [delayed(partial(task, pieces, MAX_BLOCKS, ends_case=True))()]
-    batches = split(split(pieces, MAX_BLOCKS), math.ceil(len(pieces) / BATCH_FILES))
-    return [
-        delayed(
-            partial(task, tuple(chain(*blocks)), len(blocks), ends_case=blocks is batches[-1])
-        )()
-        for blocks in batches
-    ]
+        return [delayed(partial(task, pieces, MAX_BLOCKS, first_block=0))()]
+    tasks, first_block = [], 0
+    for blocks in split(split(pieces, MAX_BLOCKS), math.ceil(len(pieces) / BATCH_FILES)):
+        files = tuple(chain(*blocks))
+        tasks.append(delayed(partial(task, files, len(blocks), first_block=first_block))())
+        first_block += len(blocks)
+    return tasks
 
 
 def _sum_batch(
@@ -72,10 +71,10 @@ def _sum_batch(
     blocks: int,
     options: ReadOptions,
     threshold: float | None,
-    ends_case: bool,
+    first_block: int,
 ) -> list[Block] | Failure:
     try:
-        return sum_blocks(pieces, blocks, options, threshold, ends_case=ends_case)
+        return sum_blocks(pieces, blocks, options, threshold, first_block=first_block)
     except (DataError, CaseError) as error:
         return Failure(str(error))
 
