@@ -9,10 +9,10 @@ import pytest
 from groundeffect.data import DataError, open_field
 from groundeffect.model import Aerofoil
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
-
-
-pytestmark = pytest.mark.filterwarnings("ignore:.*exactly zero")
+pytestmark = [
+    pytest.mark.filterwarnings("error::UserWarning"),
+    pytest.mark.filterwarnings("ignore:.*dantec.*exactly zero"),  # with Status 0
+]
 
 
 def load(shared, name):
