@@ -16,6 +16,7 @@ _SIGN = r"(?:[-+]|(?:minus|neg|m|plus|pos|p)_?)"
 NUMBER_IN_NAME = {"alpha": rf"{_SIGN}?(?<!\d){_DIGITS}", "d_star": rf"(?<!\d){_DIGITS}|inf"}
 # After a wildcard a letter may be a sign or the end of a word. If both are likely, neither matches.
 _SIGN_AFTER_WILDCARD = rf"(?:[-+]|(?:(?<![a-z0-9])|(?<=alpha)|(?<=aoa)){_SIGN}|(?<![-mgs]))"
+COUNTER = "{frame}"  # a wildcard for digits alone
 _OUTPUTS = ("cache", "fields", "figures")
 _LITTER = re.compile(r"\..*|~\$.*|thumbs\.db|desktop\.ini|__macosx", re.IGNORECASE)
 
@@ -48,7 +49,7 @@ def _natural(name: str) -> tuple[list[str | int], str]:
 def match_files(pattern: str, root: Path) -> list[Match]:
     """Return each match with the text of its placeholders, in natural order.
 
-    `*`, `?` and `**` are wildcards, and everything else is literal, brackets included.
+    `*`, `?`, `**` and `{frame}` are wildcards, and everything else is literal, brackets included.
     """
     return sorted(_search(pattern, root, NUMBER_IN_NAME), key=lambda hit: natural_key(hit.path))
 
@@ -83,6 +84,8 @@ def _expression(part: str, numbers: dict[str, str]) -> re.Pattern[str]:
                 number = number.replace(f"{_SIGN}?", _SIGN_AFTER_WILDCARD)
             pieces.append(f"(?P={name})" if name in seen else f"(?P<{name}>{number})")
             seen.add(name)
+        elif token.lower() == COUNTER:
+            pieces.append(r"\d+(?!\d)")
         elif token.startswith("*"):
             pieces.append(".*?")
         else:

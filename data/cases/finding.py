@@ -61,10 +61,10 @@ def case_stem(alpha: float, d_star: float) -> str:
 def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]:
     """Group the matching files by the numbers in their names. Also return warnings."""
     placeholders = {name.lower() for name in re.findall(r"\{(\w*)\}", pattern)}
-    if "alpha" not in placeholders or placeholders - set(NUMBER_IN_NAME):
+    if "alpha" not in placeholders or placeholders - {*NUMBER_IN_NAME, "frame"}:
         raise DataError(
-            f"the pattern {pattern!r} must hold {{alpha}} and may hold {{d_star}}, but no other "
-            'placeholder; for example "alpha{alpha}_D{d_star}/*.dat"'
+            f"the pattern {pattern!r} must hold {{alpha}} and may hold {{d_star}} and {{frame}}, "
+            'but no other placeholder; for example "alpha{alpha}_D{d_star}/*.dat"'
         )
     matches = match_files(pattern, root)
     matched = {path for path, _ in matches}

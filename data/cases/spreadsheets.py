@@ -16,6 +16,8 @@ _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DI
 _SYNONYMS = {"α": "alpha", "aoa": "alpha", "file": "files", "γ": "gamma"}
 _SYNONYMS |= {"alphadeg": "alpha", "angle": "alpha", "angleofattack": "alpha", "doverc": "d_star"}
 _SYNONYMS |= {"xorigin": "origin_x", "yorigin": "origin_y", "gammauncertainty": "uncertainty"}
+UNFILLED = "FILL IN"  # stands in a cell whose value only the user knows
+MAX_LINES_NAMED = 8  # in one message
 MAX_ALPHA = 90  # degrees either way; beyond it the trailing edge would lead
 MAX_PREAMBLE_LINES = 200  # of notes above the headings
 SLIP_LIKENESS = 0.8  # a heading this like a known one is a misspelling, not another column
@@ -125,4 +127,23 @@ def _rows(
         rows.append(Row(line, named, units, delimiter != ",", unused))
     if not rows:
         raise DataError("the table has headings but no rows; add one row a case")
+    _require_filled(rows)
     return rows
+
+
+def _require_filled(rows: list[Row]) -> None:
+    unfilled: dict[str, list[str]] = {}
+    for row in rows:
+        for column, cell in row.cells.items():
+            if cell.upper() == UNFILLED:
+                unfilled.setdefault(column, []).append(str(row.line))
+    places = [
+        f"{column} on line{'s' * (len(lines) > 1)} {', '.join(lines[:MAX_LINES_NAMED])}"
+        + " and more" * (len(lines) > MAX_LINES_NAMED)
+        for column, lines in unfilled.items()
+    ]
+    if places:
+        raise DataError(
+            f'replace "{UNFILLED}" with your own value for {" and for ".join(places)}, or delete '
+            "the row; alpha is in degrees, and d_star is in chords, or inf for free air"
+        )

@@ -8,7 +8,8 @@ from typing import Any
 
 from groundeffect.model.errors import ModelError
 
-from .coordinate_files import read_coordinates, spline_section
+from .coordinate_files import read_coordinates
+from .outlines import spline_section
 from .shapes import Arc, Naca, Section, ThickPlate
 
 FLAT_PLATE = Arc("flat plate", 0.0)
@@ -32,10 +33,11 @@ def parse_section(spec: Any, folder: Path = Path()) -> Section:
     if path is None:
         raise ModelError(f"the section {text!r} is no known name and no file; use {_FORMS}")
     try:
-        section = spline_section(path.name, read_coordinates(path))
+        points, notes = read_coordinates(path)
+        section = spline_section(path.name, points)
     except (ModelError, OSError) as error:
         raise ModelError(f"{path}: {error}") from None
-    return replace(section, notes=tuple(f"{path.name}: {note}" for note in section.notes))
+    return replace(section, notes=tuple(f"{path.name}: {note}" for note in notes + section.notes))
 
 
 def section_file(text: str, folder: Path) -> Path | None:

@@ -1,3 +1,7 @@
+import csv
+import re
+import tomllib
+
 import pytest
 import writers
 from helpers import vortex_field, write_tecplot
@@ -53,7 +57,8 @@ def test_init_then_fill_in_then_run(tmp_path, capsys):
 def test_init_marks_names_that_show_no_angle(tmp_path):
     (tmp_path / "frame1.txt").write_text(writers.TEXT["insight"])
     assert main(["init", str(tmp_path)]) == 0
-    assert 'files = "FILL IN"' in (tmp_path / "campaign.toml").read_text("utf-8")
+    assert 'table = "cases.csv"' in (tmp_path / "campaign.toml").read_text("utf-8")
+    assert table_rows(tmp_path) == [("FILL IN", "FILL IN", "frame1.txt")]
 
 
 @pytest.mark.parametrize(
@@ -73,4 +78,78 @@ def test_init_does_not_commit_to_a_doubtful_pattern(tmp_path, names, reason):
         (tmp_path / f"{name}.txt").write_text(writers.TEXT["insight"])
     assert main(["init", str(tmp_path)]) == 0
     text = (tmp_path / "campaign.toml").read_text("utf-8")
-    assert 'files = "FILL IN"' in text and reason in text
+    assert 'table = "cases.csv"' in text and reason in text
+    assert any("FILL IN" in row for row in table_rows(tmp_path))
+
+
+def table_rows(folder, name="cases.csv"):
+    with (folder / name).open(encoding="utf-8-sig") as file:
+        return [(row["alpha"], row["d_star"], row["files"]) for row in csv.DictReader(file)]
+
+
+def init_tree(folder, names):
+    for name in names.split():
+        (folder / name).parent.mkdir(exist_ok=True, parents=True)
+        (folder / name).write_text("notes" if "notes" in name else writers.TEXT["insight"])
+    assert main(["init", str(folder)]) == 0
+    return tomllib.loads((folder / "campaign.toml").read_text("utf-8"))["data"]
+
+
+def test_init_writes_a_table_that_runs_once_filled(tmp_path, capsys):
+    for run, gamma in (("RunAoa0", 0), ("Run5", 0.1), ("Run15", 0.2)):
+        for frame in (1, 2):
+            write_tecplot(vortex_field(gamma), tmp_path / run / f"B0000{frame}.dat")
+    (tmp_path / "cases.csv").write_text("mine")
+    assert main(["init", str(tmp_path)]) == 0
+    assert "7 files: 6 in 3 cases" in capsys.readouterr().out
+    assert (tmp_path / "cases.csv").read_text() == "mine"
+    assert table_rows(tmp_path, "cases_2.csv") == [
+        ("FILL IN", "FILL IN", "Run5/B*.dat"),
+        ("FILL IN", "FILL IN", "Run15/B*.dat"),
+        ("0", "FILL IN", "RunAoa0/B*.dat"),
+    ]
+    campaign, table, out = tmp_path / "campaign.toml", tmp_path / "cases_2.csv", tmp_path / "out"
+    text = campaign.read_text("utf-8").replace('["FILL IN", "FILL IN"]', '["0 m", "0 m"]')
+    answers = {"chord": "0.1 m", "speed": "2 m/s", "length_unit": "mm", "velocity_unit": "m/s"}
+    for key, value in (answers | {"up": "+y"}).items():
+        text = text.replace(f'{key} = "FILL IN"', f'{key} = "{value}"')
+    campaign.write_text(text, "utf-8")
+    run = ["run", str(campaign), "-o", str(out), "--no-figures"]
+    assert main(run) == 2
+    assert "alpha on lines 2, 3 and for d_star on lines 2, 3, 4" in capsys.readouterr().err
+    text = table.read_text("utf-8").replace("FILL IN,Run", "0.5,Run")
+    table.write_text(text.replace("FILL IN", "2", 1).replace("FILL IN", "4"), "utf-8")
+    assert main(run) == 0
+    assert open_results(out).gamma.sel(alpha=4, d_star=0.5) == pytest.approx(0.2, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("names", "files"),
+    [
+        ("Run5.h5 Run6.jvc Run7.jvc", "Run5.h5 Run6.jvc Run7.jvc"),
+        ("r1_0001.dat r1_0002.dat r1_mean.dat r2_mean.dat", "r1_{frame}.dat r2_mean.dat"),
+        ("z10mm.dat z11mm.dat -3deg.dat", "./-3deg.dat z10mm.dat z11mm.dat"),
+        ("low/aoa3.dat high/aoa3.dat", "high/aoa3.dat low/aoa3.dat"),
+        ("R1/i_001_002.txt R1/i_003_004.txt", "R1/i_*_*.txt"),
+        ("R1/B0001.dat R1/B0002.dat R1/Avg_Stdev/B0001.dat R1/Avg_Stdev/B0002.dat", "R1/B*.dat"),
+    ],
+)
+def test_init_gives_one_row_to_a_group_of_frames(tmp_path, names, files):
+    init_tree(tmp_path, names)
+    assert [row[2] for row in table_rows(tmp_path)] == files.split()
+
+
+def test_init_accounts_for_every_file(tmp_path, capsys):
+    each = "B0001.dat B0002.dat B0001_Avg.dat B0002_Stdev.dat txt/B0001.txt notes.txt a.im7"
+    names = [f"aoa{alpha}/{name}" for alpha in range(6) for name in each.split()]
+    assert init_tree(tmp_path, " ".join(names))["files"] == "aoa{alpha}/B{frame}.dat"
+    account = capsys.readouterr().out.splitlines()[:-1]
+    assert account[0] == "Found 42 files: 12 in 6 cases." and len(account) < 10
+    assert re.findall(r"Left out (\d+)", "".join(account)) == ["6"] * 5
+    assert all(line in (tmp_path / "campaign.toml").read_text("utf-8") for line in account)
+
+
+def test_init_counts_the_frames_of_a_set_once(tmp_path, capsys):
+    data = init_tree(tmp_path, "aoa0.set aoa0/B0001.vc7 aoa0/B0002.vc7")
+    assert data["files"] == "aoa{alpha}/B*.vc7"
+    assert "3 files: 2 in 1 case." in capsys.readouterr().out

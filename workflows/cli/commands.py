@@ -164,8 +164,11 @@ def _inspect(arguments: Namespace) -> int:
 
 def _init(arguments: Namespace) -> int:
     output = Path(arguments.output) if arguments.output else None
-    path = write_starter(Path(arguments.folder), output)
-    print(f'Wrote {path}. Replace each "{PLACEHOLDER}" in it, then use: groundeffect run')
+    starter = write_starter(Path(arguments.folder), output)
+    for line in starter.account:
+        print(line)
+    written = f"{starter.campaign} and {starter.table}" if starter.table else starter.campaign
+    print(f'Wrote {written}. Replace each "{PLACEHOLDER}", then use: groundeffect run')
     return status.SUCCESS
 
 

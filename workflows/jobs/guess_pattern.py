@@ -1,20 +1,17 @@
-"""Infer a file pattern from the names in a folder."""
+"""What the names of files show of their angles and heights."""
 
 import os
 import re
-from collections import Counter
-from pathlib import Path
+from typing import NamedTuple
 
-from groundeffect.data.cases.finding import Case, mixture_warnings
-from groundeffect.data.file_patterns import (
-    NUMBER_IN_NAME,
-    match_files,
-    natural_key,
-    number_from_name,
-)
+from groundeffect.data.cases.spreadsheets import MAX_ALPHA
+from groundeffect.data.file_patterns import NUMBER_IN_NAME, number_from_name
 
-_SUFFIXES = {".vc7", ".dat", ".txt", ".csv", ".vec", ".v3d", ".nc", ".mat", ".zarr", ".plt", ".tec"}
-MAX_PATTERNS = 20  # each costs the reading of a file
+STORE_SUFFIXES = {".zarr", ".nc"}  # which may be folders
+SUFFIXES = {
+    *(".vc7", ".set", ".mat", ".nc4", ".cdf", ".h5", ".hdf5", ".hdf", *STORE_SUFFIXES),
+    *(".dat", ".txt", ".csv", ".tsv", ".asc", ".vec", ".v3d", ".jvc", ".plt", ".tec", ".tp"),
+}
 MAX_LIKELY_HEIGHT = 8  # chords; a larger number in a name is more likely in mm
 _START = r"(?<![a-z])"
 _LETTER = r"(?<![a-z0-9])"  # a lone letter, but not the D of 2D2C
@@ -32,66 +29,78 @@ _CLUES = {
 }
 
 
-def candidate_files(folder: Path) -> list[Path]:
-    """Files whose names suggest vector data, leaving out earlier results."""
-    found = []
-    for parent, folders, files in os.walk(folder):
-        stores = [name for name in folders if Path(name).suffix.lower() in (".zarr", ".nc")]
-        skipped = ("cache", "fields", "figures") if "results.nc" in files else ()
-        folders[:] = [n for n in folders if not n.startswith(".") and n not in (*stores, *skipped)]
-        found += [
-            Path(parent, name)
-            for name in files + stores
-            if Path(name).suffix.lower() in _SUFFIXES and not name.startswith((".", "results."))
-        ]
-    return sorted(found, key=natural_key)
+class Reading(NamedTuple):
+    """What one name shows. None stands for what it does not show, or leaves in doubt."""
+
+    alpha: float | None
+    d_star: float | None
+    doubts: tuple[str, ...]
+
+
+def find_clues(name: str) -> dict[str, re.Match[str]]:
+    """Where a path first shows its angle and its height. Group 1 of each match is the number."""
+    found: dict[str, re.Match[str]] = {}
+    start = 0
+    for part in name.split("/"):
+        stem, suffix = os.path.splitext(part)
+        stop = start + len(stem if suffix.lower() in SUFFIXES else part)
+        for key, clues in _CLUES.items():
+            matches = (re.compile(clue, re.IGNORECASE).search(name, start, stop) for clue in clues)
+            if key not in found and (match := next(filter(None, matches), None)):
+                found[key] = match
+        start += len(part) + 1
+    return found
+
+
+def with_placeholders(name: str) -> str:
+    """Put placeholders for the angle and the height."""
+    for key, clue in sorted(find_clues(name).items(), key=lambda item: -item[1].start(1)):
+        name = f"{name[: clue.start(1)]}{{{key}}}{name[clue.end(1) :]}"
+    return name
 
 
 def template(name: str) -> str:
     """Put placeholders for the angle and the height, and * for every other number."""
-    parts, unplaced = [], dict(_CLUES)
-    for part in name.split("/"):
-        stem, suffix = os.path.splitext(part)
-        if suffix.lower() not in _SUFFIXES:
-            stem, suffix = part, ""
-        for key, clues in list(unplaced.items()):
-            found = next(
-                filter(None, (re.search(clue, stem, re.IGNORECASE) for clue in clues)), None
+    stem, suffix = os.path.splitext(with_placeholders(name))
+    return re.sub(r"\d+", "*", stem) + suffix
+
+
+def read_names(names: list[str]) -> list[Reading]:
+    """The angle and height that each name shows beyond doubt, judged beside the others."""
+    clues = [find_clues(name) for name in names]
+    angles = [found["alpha"][1] for found in clues if "alpha" in found]
+    heights = [found["d_star"][1] for found in clues if "d_star" in found]
+    hyphen_parts_words = any(re.fullmatch("-0+", angle) for angle in angles)
+    other_unit = any(
+        re.match(r"0\d", height) or not 0 < number_from_name(height) < MAX_LIKELY_HEIGHT
+        for height in heights
+        if height.lower() != "inf"
+    )
+    readings = []
+    for name, found in zip(names, clues, strict=True):
+        values, doubts = {}, []
+        for key, clue in found.items():
+            value = number_from_name(clue[1])
+            split = re.match(r"_\d\d?(?!\d)", name[clue.end(1) :]) or (
+                re.search(r"(?<![a-z\d])\d\d?_$", name[: clue.start(1)], re.IGNORECASE)
+                and clue.start() == clue.start(1)  # as in 2_5deg
             )
-            if found:
-                del unplaced[key]
-                stem = f"{stem[: found.start(1)]}{{{key}}}{stem[found.end(1) :]}"
-        parts.append(re.sub(r"\d+", "*", stem) + suffix)
-    return "/".join(parts)
+            if split and clue[1].lstrip("+-mp").isdigit():
+                doubts.append("an underscore may be a decimal point")
+            elif key == "alpha" and value < 0 and hyphen_parts_words:
+                doubts.append("the hyphen may not be a minus sign")
+            elif key == "alpha" and abs(value) > MAX_ALPHA:
+                doubts.append(f"{value:g} is too large for an angle")
+            elif key == "d_star" and other_unit:
+                doubts.append("the heights may not be in chords")
+            else:
+                values[key] = value
+        readings.append(Reading(values.get("alpha"), values.get("d_star"), tuple(doubts)))
+    return readings
 
 
-def guess_patterns(files: list[Path], root: Path) -> list[tuple[str, list[Path]]]:
-    """Each shape of name with its files: those with an angle first, then the most numerous."""
-    shapes = {file: template(Path(os.path.relpath(file, root)).as_posix()) for file in files}
-    counts = Counter(shapes.values())
-    order = sorted(counts, key=lambda shape: ("{alpha}" not in shape, -counts[shape]))
-    return [
-        (shape, [file for file in files if shapes[file] == shape]) for shape in order[:MAX_PATTERNS]
-    ]
-
-
-def doubt(pattern: str, cases: list[Case], folder: Path) -> str | None:
-    """Why a guessed pattern might give the wrong cases, if there is a reason to think so."""
-    texts = [found for _, found in match_files(pattern, folder)]
-    firsts = [re.findall(r"\d+", case.pieces[0].name) for case in cases if case.pieces]
-    varying = sum(len(set(column)) > 1 for column in zip(*firsts, strict=False))
-    short_tail = any(re.search(r"\d_\d\d?(?!\d)", p.name) for c in cases for p in c.pieces[:1])
-    reasons = {
-        "the files of one case differ in more than a frame number": mixture_warnings(cases),
-        "an underscore may be a decimal point": "}_*" in pattern and short_tail,
-        "the hyphen may not be a minus sign": any(re.fullmatch("-0+", t["alpha"]) for t in texts),
-        "the heights may not be in chords": any(
-            re.match(r"0\d", t["d_star"])
-            or not 0 < number_from_name(t["d_star"]) < MAX_LIKELY_HEIGHT
-            for t in texts
-            if t.get("d_star", "inf").lower() != "inf"
-        ),
-        "another number in the names may be a height": "{d_star}" not in pattern
-        and (varying > 1 or re.search(r"\*[_ ]?[mc]m", pattern)),
-    }
-    return next((reason for reason, found in reasons.items() if found), None)
+def hides_height(pattern: str, names: list[str]) -> bool:
+    """Whether a pattern without a height, which means free air, has a number that may be one."""
+    numbers = (re.findall(r"\d+", with_placeholders(name)) for name in names)
+    varying = any(len(set(column)) > 1 for column in zip(*numbers, strict=False))
+    return "{d_star}" not in pattern and (varying or bool(re.search(r"\*[_ ]?[mc]m", pattern)))

@@ -1,12 +1,13 @@
 """Write a first campaign file for a folder of PIV files."""
 
 import os
+from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.cases.finding import cases_from_pattern
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.fields.continuity import continuity_warnings
 from groundeffect.data.fields.options import ReadOptions
@@ -14,33 +15,58 @@ from groundeffect.workflows.campaign.declaration import BLANK, PLACEHOLDER, toml
 from groundeffect.workflows.campaign.settings import KEYS
 from groundeffect.workflows.campaign.writing import starter_lines
 
-from .guess_pattern import candidate_files, doubt, guess_patterns
+from .case_plan import Plan, case_table, plan_cases
+from .folder_survey import survey
 from .inspection import first_frame, mean_flow
 
 MAX_OTHER_PATTERNS = 3  # offered beside the likeliest; more would bury it
 
 
-def write_starter(folder: Path, path: Path | None = None) -> Path:
+class Starter(NamedTuple):
+    """The files that were written, and what became of each file that was found."""
+
+    campaign: Path
+    table: Path | None
+    account: list[str]
+
+
+def write_starter(folder: Path, path: Path | None = None) -> Starter:
     """Write what can be inferred, and mark the rest. An existing file is never replaced."""
     path = path or folder / "campaign.toml"
     if not folder.is_dir():
         raise DataError(f"{folder} is not a folder; give the one that holds the PIV files")
     if path.exists():
         raise DataError(f"{path} already exists; move it, or choose another name with -o")
-    shapes, refusal = guess_patterns(candidate_files(folder), folder), ""
-    for pattern, files in shapes:
+    found = survey(folder)
+    if not found.groups:
+        headline = f"found no readable vector file under {folder}; check the folder"
+        raise DataError("\n".join([headline, *found.account()[1:]]))
+    plan = plan_cases(found, folder)
+    prefix, account = _prefix(folder, path.parent), plan.survey.account()
+    table = None if plan.pattern else _free_table_name(path)
+    sample = plan.survey.groups[0].sample
+    files = _table_lines(plan, table) if table else _pattern_lines(plan, prefix)
+    files = [*(f"# {line}" for line in account), *files]
+    lines = _lines(folder, prefix + sample, files, first_frame(folder / sample, ReadOptions()))
+    _create(path, "\n".join(lines) + "\n", "utf-8")
+    if table:
         try:
-            field = first_frame(files[0], ReadOptions())
-        except DataError as error:
-            refusal = refusal or f" ({error})"
-            continue
-        others = [other for other, _ in shapes if other != pattern and "{alpha}" in other]
-        prefix = _prefix(folder, path.parent)
-        lines = _lines(folder, prefix, pattern, others, field, files[0].relative_to(folder))
-        with naming(path), path.open("x", encoding="utf-8", errors="replace") as file:
-            file.write("\n".join(lines) + "\n")
-        return path
-    raise DataError(f"found no readable vector file under {folder}{refusal}; check the folder")
+            _create(table, case_table(plan, prefix), "utf-8-sig")  # Excel needs the mark
+        except DataError:
+            path.unlink()  # it is of no use alone, and would block the next attempt
+            raise
+    return Starter(path, table, account)
+
+
+def _create(path: Path, text: str, encoding: str) -> None:
+    with naming(path), path.open("x", encoding=encoding, errors="replace") as file:
+        file.write(text)
+
+
+def _free_table_name(campaign: Path) -> Path:
+    stem = "cases" if campaign.stem == "campaign" else f"{campaign.stem}_cases"
+    names = (campaign.with_name(f"{stem}{f'_{n}' if n > 1 else ''}.csv") for n in count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def _prefix(folder: Path, root: Path) -> str:
@@ -52,13 +78,8 @@ def _prefix(folder: Path, root: Path) -> str:
     return "" if way == Path() else way.as_posix() + "/"
 
 
-def _lines(
-    folder: Path, prefix: str, pattern: str, others: list[str], field: xr.Dataset, sample: Path
-) -> list[str]:
-    sample_name = toml_value(prefix + sample.as_posix())
-    files = _case_lines(folder, prefix, pattern)
-    for other in others[:MAX_OTHER_PATTERNS]:
-        files.append("# " + KEYS["data.files"].line(toml_value(prefix + other), "also here"))
+def _lines(folder: Path, sample: str, files: list[str], field: xr.Dataset) -> list[str]:
+    sample_name = toml_value(sample)
     inferred = {
         "title": [KEYS["title"].line(toml_value(folder.resolve().name))],
         "data.files": files,
@@ -94,28 +115,29 @@ def _stream_lines(field: xr.Dataset) -> dict[str, list[str]]:
     }
 
 
-def _case_lines(folder: Path, prefix: str, pattern: str) -> list[str]:
-    files = KEYS["data.files"]
-    try:
-        cases, _ = cases_from_pattern(pattern, folder)
-    except DataError:
-        return [
-            f"# Names such as {toml_value(pattern)} show no clear angle. Give a pattern with",
-            "# {alpha} and {d_star}, or instead a table with the columns alpha, d_star and files.",
-            files.line(BLANK),
-            KEYS["data.table"].example_line(),
-        ]
+def _table_lines(plan: Plan, table: Path) -> list[str]:
+    return [
+        f"# The cases are in a table, because {plan.reason}.",
+        f"# Check its rows, and replace any {PLACEHOLDER} there too.",
+        KEYS["data.table"].line(toml_value(table.name)),
+    ]
+
+
+def _pattern_lines(plan: Plan, prefix: str) -> list[str]:
     angles, heights = (
-        ", ".join(f"{value:g}" for value in sorted({getattr(case, key) for case in cases}))
-        for key in ("alpha", "d_star")
+        ", ".join(f"{value:g}" for value in sorted(values - {None}))
+        for values in ({getattr(r, key) for r in plan.readings} for key in ("alpha", "d_star"))
     )
-    lines = [f"# {len(cases)} cases. Angles in degrees: {angles}. Heights in chords: {heights}."]
-    if "{d_star}" not in pattern:
+    lines = [f"# Angles in degrees: {angles}."]
+    if heights:
+        lines.append(f"# Heights in chords: {heights}.")
+    else:
         lines.append("# The names show no height in chords, so this is taken as free air.")
-    if reason := doubt(pattern, cases, folder):
-        lines.append(f"# But {reason}. If the cases above are wrong, use a case table.")
-        return [*lines, files.line(BLANK, f"perhaps {toml_value(prefix + pattern)}")]
-    return [*lines, files.line(toml_value(prefix + pattern))]
+    files = KEYS["data.files"]
+    lines.append(files.line(toml_value(prefix + plan.pattern)))
+    for other in plan.other_patterns[:MAX_OTHER_PATTERNS]:
+        lines.append("# " + files.line(toml_value(prefix + other), "also here"))
+    return lines
 
 
 def _unit_lines(field: xr.Dataset) -> dict[str, list[str]]:

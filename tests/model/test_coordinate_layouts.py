@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from groundeffect.model import Aerofoil, ModelError
+from groundeffect.model.geometry.section_names import parse_section
+
+
+def naca2412(count=41):
+    """Each face and the camber line, from the nose, by the published formulae."""
+    x = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+    half = 0.6 * (0.2969 * x**0.5 - 0.126 * x - 0.3516 * x**2 + 0.2843 * x**3 - 0.1036 * x**4)
+    scale = np.where(x < 0.4, 0.02 / 0.4**2, 0.02 / 0.6**2)
+    camber = x + 1j * (0.02 - scale * (x - 0.4) ** 2)
+    normal = 1j * np.exp(1j * np.arctan(-2 * scale * (x - 0.4)))
+    lines = (camber + half * normal, camber - half * normal, camber)
+    return [np.column_stack([z.real, z.imag]).round(6) + 0.0 for z in lines]
+
+
+def text(rows, between=" "):
+    return "".join(between.join(f"{value:.6f}" for value in row) + "\n" for row in rows)
+
+
+def read(folder, content):
+    (folder / "wing.dat").write_text(content)
+    return parse_section(folder / "wing.dat")
+
+
+UPPER, LOWER, CAMBER = naca2412()
+SELIG = np.vstack([UPPER[::-1], LOWER[1:]])
+FACES = f"Upper\n{text(UPPER)}Lower\n{text(LOWER)}"
+X, HALF = CAMBER[:, 0], np.hypot(*(UPPER - CAMBER).T)
+LAYOUTS = {  # each with the number of notes that it earns
+    "named faces": (FACES, 0),
+    "named faces with counts": (f"wing\n41 41\n{FACES}", 0),
+    "named faces, double spaced": (FACES.replace("\n", "\n\n"), 0),
+    "named faces and extras": (f"0.25 0\n{FACES}Mean line\n{text(CAMBER)}", 2),
+    "four columns": (text(np.hstack([UPPER, LOWER])), 0),
+    "four columns, x first": (text(np.hstack([UPPER, LOWER])[::-1, [0, 2, 1, 3]], ","), 0),
+    "reference point": (f"82 NumCoords\n! reference\n0.25 0\n! shape\n{text(SELIG)}", 1),
+    "bare reference point": (f"0.25 0\n{text(SELIG)}", 1),
+    "camber line": (f"{text(SELIG)}Camber line\nx y\n{text(CAMBER)}Chord line\n0 0\n1 0\n", 2),
+    "bare camber line": (text(SELIG) + text(CAMBER), 1),
+    "Lednicer and camber": (f"41 41\n\n{text(UPPER)}\n{text(LOWER)}# camber\n{text(CAMBER)}", 1),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_layouts_give_the_same_outline(tmp_path, layout):
+    content, notes = LAYOUTS[layout]
+    section = read(tmp_path, content)
+    assert section.nodes(1) == pytest.approx(parse_section(SELIG).nodes(1))
+    assert len(section.notes) == notes
+
+
+def test_named_faces_give_the_circulation_of_the_formula(tmp_path):
+    gamma = Aerofoil(read(tmp_path, FACES), alpha=3, d_star=0.5).solve().gamma
+    assert gamma == pytest.approx(0.3337, abs=2e-4)
+
+
+@settings(derandomize=True, max_examples=40, deadline=None, database=None)
+@given(
+    st.lists(st.sampled_from([1, -1]), min_size=4, max_size=4), st.integers(12, 60), st.booleans()
+)
+def test_order_direction_and_length_of_faces_do_not_matter(tmp_path_factory, ways, count, beside):
+    lower = naca2412(count)[1]
+    faces = {"Upper": UPPER[:: ways[0]], "Lower": lower[:: ways[1]]}
+    faces = {name: faces[name] * [ways[3], 1] for name in list(faces)[:: ways[2]]}
+    content = "".join(f"{name} surface\n{text(face)}" for name, face in faces.items())
+    if beside:
+        rows = ([v for face in faces.values() for v in face[i : i + 1].flat] for i in range(60))
+        content = text(rows)
+    expected = parse_section(np.vstack([UPPER[::-1], lower[1:]]))
+    assert read(tmp_path_factory.mktemp("s"), content).nodes(1) == pytest.approx(expected.nodes(1))
+
+
+@pytest.mark.parametrize("heading", ["", "x upper lower\n"])
+def test_three_columns(tmp_path, heading):
+    rows = np.column_stack([X, CAMBER[:, 1] + HALF, CAMBER[:, 1] - HALF]).round(6)
+    expected = parse_section(np.vstack([rows[::-1, :2], rows[1:, ::2]]))
+    assert read(tmp_path, heading + text(rows)).nodes(1) == pytest.approx(expected.nodes(1))
+
+
+REFUSED = {
+    "camber and thickness": (text(np.column_stack([CAMBER, HALF])), "third column"),
+    "negative camber": (text(np.column_stack([CAMBER * [1, -1], HALF])), "third column"),
+    "numbered rows": (text(np.column_stack([range(81), SELIG])), "third column"),
+    "one x for three curves": (text(np.column_stack([CAMBER, HALF, -HALF])), "four columns"),
+    "unsigned lower face": (f"Upper\n{text(UPPER)}Lower\n{text(abs(LOWER))}", "minus sign"),
+    "half a face": (f"Upper\n{text(UPPER)}Lower\n{text(LOWER[:20])}", "one whole face"),
+    "a flap": (f"{text(SELIG)}Flap\n{text(SELIG / 3 + [1, -0.1])}", "single element"),
+    "a damaged nose": (f"{text(UPPER[:0:-1])}O.0 0.0\n{text(LOWER[1:])}", "line 41"),
+}
+
+
+@pytest.mark.parametrize("layout", REFUSED)
+def test_what_is_ambiguous_is_refused(tmp_path, layout):
+    content, advice = REFUSED[layout]
+    with pytest.raises(ModelError, match=advice):
+        read(tmp_path, content)

@@ -1,0 +1,79 @@
+"""Sort file names into groups, each of which is the frames of one recording."""
+
+import os
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from groundeffect.data.file_patterns import COUNTER
+
+from .guess_pattern import find_clues
+
+MANY_FRAMES = 30  # a number that takes more values than this in one folder counts frames
+LONG_SEQUENCE = 10  # so many consecutive numbers count frames, unless a word says otherwise
+LONG_COUNTER = 4  # digits; nobody numbers their runs in so many
+_CASE_WORD = r"(?:run|case|test|exp|pos|point|config|cam(?:era)?|re|(?<![a-z])[dhuvyz])[_ =-]?$"
+_FRAME_WORD = r"(?:frame|img|image|pair|snap(?:shot)?|(?<![a-z])[bft])[_ =-]?$"
+_UNIT = r"[_ ]?(?:[mc]m|m_?p?s|hz|deg)(?![a-z])"
+
+
+class Group(NamedTuple):
+    """Names are relative to the folder that was searched, with / between their parts."""
+
+    pattern: str  # with `COUNTER` for the frame's number
+    names: list[str]
+    sample: str  # the one to read
+
+
+def group_frames(names: list[str]) -> list[Group]:
+    """Join the files of a folder whose names differ only in a frame counter."""
+    shapes: dict[tuple[str, ...], dict[str, list[str]]] = defaultdict(dict)
+    for name in names:
+        texts, numbers = _split_at_numbers(name)
+        shapes[texts][name] = numbers
+    members = defaultdict(list)
+    for texts, numbers_of in shapes.items():
+        counters = _counters(texts, list(numbers_of.values()))
+        for name, numbers in numbers_of.items():
+            kept = [COUNTER if i in counters else number for i, number in enumerate(numbers)]
+            pattern = "".join(a + b for a, b in zip(texts, [*kept, ""], strict=True))
+            members[pattern].append(name)
+    return [Group(pattern, files, files[0]) for pattern, files in members.items()]
+
+
+def _split_at_numbers(name: str) -> tuple[tuple[str, ...], list[str]]:
+    """The numbers in a file's own name, other than its angle and height, and the text between."""
+    clues = [range(*clue.span(1)) for clue in find_clues(name).values()]
+    start, stop = name.rfind("/") + 1, len(os.path.splitext(name)[0])
+    texts, numbers, done = [], [], 0
+    for number in re.compile(r"\d+").finditer(name, start, stop):
+        if not any(number.start() in clue for clue in clues):
+            texts.append(name[done : number.start()])
+            numbers.append(number[0])
+            done = number.end()
+    return (*texts, name[done:]), numbers
+
+
+def _counters(texts: tuple[str, ...], rows: list[list[str]]) -> set[int]:
+    """The last number that counts frames, and any that keeps step with it, as in image pairs."""
+    columns = [set(column) for column in zip(*rows, strict=True)]
+    likely = [i for i, values in enumerate(columns) if _counts(values, texts[i], texts[i + 1])]
+    varying = [i for i in likely if len(columns[i]) > 1]
+    return {*(varying or likely)[-1:], *(i for i in varying if len(columns[i]) == len(rows))}
+
+
+def _counts(values: set[str], before: str, after: str) -> bool:
+    """Whether a number counts frames. In doubt it does not, since two cases must not be merged."""
+    if re.match(_UNIT, after, re.IGNORECASE):
+        return False
+    padded = any(value.startswith("0") and len(value) > 2 for value in values)
+    if padded and min(map(len, values)) >= LONG_COUNTER:
+        return True
+    if re.search(_CASE_WORD, before, re.IGNORECASE):
+        return False
+    if padded or len(values) > MANY_FRAMES or re.search(_FRAME_WORD, before, re.IGNORECASE):
+        return True
+    numbers = sorted(map(int, values))
+    consecutive = len(numbers) > 1 and numbers[-1] - numbers[0] == len(numbers) - 1
+    in_numbered_folder = bool(re.search(r"\d.*/", before))
+    return consecutive and (in_numbered_folder or len(numbers) >= LONG_SEQUENCE)
