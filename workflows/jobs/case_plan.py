@@ -79,7 +79,8 @@ def case_table(plan: Plan, prefix: str) -> str:
         values = (reading.alpha, reading.d_star)
         notes = [f"has {counted(len(group.names), 'file')}", *reading.doubts]
         stem = os.path.splitext(with_placeholders(group.pattern))[0]
-        numbers = re.findall(r"\d+(?:[.p]\d+)?(?:[mc]m)?", stem)
+        stem = re.sub(r"\(\d+x[^)]*\)", "", stem)  # DaVis's window sizes
+        numbers = dict.fromkeys(re.findall(r"\d+(?:[.p]\d+)?(?:[mc]m)?", stem))
         if None in values and numbers:
             notes.append(f"the name holds {' and '.join(numbers)}")
         if None not in values and repeats[reading] > 1:

@@ -22,7 +22,7 @@ _SPREAD = r"std|stdev|stddev|rms|tke|variance|deviation"
 # Words that tell how a recording was processed or stored, and not which recording it is.
 _STORAGE_WORDS = (
     rf"{_MEAN}|{_SPREAD}|b|v|frames?|fields?|vectors?|inst|instantaneous|exports?|exported|piv|mp"
-    r"|postproc|davis|tecplot|ascii|text|netcdf|vc|dat|txt|csv|nc|mat|vec"
+    r"|postproc|statistics|standard|davis|tecplot|ascii|text|netcdf|vc|dat|txt|csv|nc|mat|vec"
 )
 _UNREADABLE = "not readable as vectors"
 
@@ -31,7 +31,7 @@ _UNREADABLE = "not readable as vectors"
 class Survey:
     groups: list[Group] = field(default_factory=list)
     left_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # by reason
-    refusals: list[str] = field(default_factory=list)  # one for each unreadable group
+    refusals: dict[str, str] = field(default_factory=dict)  # each cause, with a file that has it
 
     def leave_out(self, groups: list[Group], reason: str) -> None:
         for group in groups:
@@ -47,7 +47,8 @@ class Survey:
             more = len(names) > MAX_EXAMPLES
             lines.append(f"Left out {len(names)}, {reason}: {_examples(names)}{', ...' * more}")
             if reason == _UNREADABLE:
-                lines += [f"  {refusal}" for refusal in self.refusals[:MAX_EXAMPLES]]
+                causes = [f"  {name}: {cause}" for cause, name in self.refusals.items()]
+                lines += causes[:MAX_EXAMPLES]
         return ["".join(c if c.isprintable() else "?" for c in line) for line in lines]
 
 
@@ -96,7 +97,8 @@ def survey(folder: Path) -> Survey:
             found.groups.append(_with_readable_sample(group, folder))
         except DataError as error:
             found.left_out[_UNREADABLE] += group.names
-            found.refusals.append(str(error).replace(str(folder / group.sample), group.sample))
+            cause = str(error).removeprefix(f"{folder / group.sample}: ")
+            found.refusals.setdefault(cause, group.sample)
     found.leave_out(_means_beside_frames(found.groups), "a mean beside its frames")
     found.leave_out(_second_exports(found.groups), "a second export of a case")
     return found
@@ -153,7 +155,8 @@ def _is_spread(name: str) -> bool:
     if _says(f"{_MEAN}|{_SPREAD}", path.stem):
         return not _says(_MEAN, path.stem)
     is_first = _says(_MEAN, path.parent.name) and not re.fullmatch(r"B0*[2-9]", path.stem)
-    return _says(_SPREAD, path.parent.name) and not is_first
+    other_words = _words(path.parent.name)  # as in std_wing, which is no statistic
+    return _says(_SPREAD, path.parent.name) and not is_first and not other_words
 
 
 def _identity(group: Group) -> _Identity:
@@ -161,11 +164,13 @@ def _identity(group: Group) -> _Identity:
     case = sorted((key, number_from_name(clue[1])) for key, clue in find_clues(name).items())
     stem = os.path.splitext(with_placeholders(name.replace(COUNTER, " ")))[0]
     stem = re.sub(r"\{\w+\}|\b(?:vc7|h5|hdf5)\b", " ", stem, flags=re.IGNORECASE)
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", stem).lower())
-    return _Identity(
-        (*case, *re.findall(r"(?:(?<![^\W_])-)?\d+", stem)),
-        frozenset(word for word in words if not re.fullmatch(_STORAGE_WORDS, word)),
-    )
+    return _Identity((*case, *re.findall(r"(?:(?<![^\W_])-)?\d+", stem)), _words(stem))
+
+
+def _words(text: str) -> frozenset[str]:
+    """The words of a name that may tell one recording from another."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower())
+    return frozenset(word for word in words if not re.fullmatch(_STORAGE_WORDS, word))
 
 
 def _means_beside_frames(groups: list[Group]) -> list[Group]:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 from groundeffect.data.file_patterns import COUNTER
@@ -11,6 +12,7 @@ from .guess_pattern import find_clues
 
 MANY_FRAMES = 30  # a number that takes more values than this in one folder counts frames
 LONG_SEQUENCE = 10  # so many consecutive numbers count frames, unless a word says otherwise
+PAIR_STEP = 2  # frames that are named after the first image of each pair count in twos
 LONG_COUNTER = 4  # digits; nobody numbers their runs in so many
 _CASE_WORD = r"(?:run|case|test|exp|pos|point|config|cam(?:era)?|re|(?<![a-z])[dhuvyz])[_ =-]?$"
 _FRAME_WORD = r"(?:frame|img|image|pair|snap(?:shot)?|(?<![a-z])[bft])[_ =-]?$"
@@ -67,13 +69,13 @@ def _counts(values: set[str], before: str, after: str) -> bool:
     if re.match(_UNIT, after, re.IGNORECASE):
         return False
     padded = any(value.startswith("0") and len(value) > 2 for value in values)
-    if padded and min(map(len, values)) >= LONG_COUNTER:
-        return True
-    if re.search(_CASE_WORD, before, re.IGNORECASE):
+    long = padded and min(map(len, values)) >= LONG_COUNTER
+    if re.search(_CASE_WORD, before, re.IGNORECASE) and not long:
         return False
-    if padded or len(values) > MANY_FRAMES or re.search(_FRAME_WORD, before, re.IGNORECASE):
+    if len(values) > MANY_FRAMES or re.search(_FRAME_WORD, before, re.IGNORECASE):
         return True
-    numbers = sorted(map(int, values))
-    consecutive = len(numbers) > 1 and numbers[-1] - numbers[0] == len(numbers) - 1
-    in_numbered_folder = bool(re.search(r"\d.*/", before))
-    return consecutive and (in_numbered_folder or len(numbers) >= LONG_SEQUENCE)
+    steps = [b - a for a, b in pairwise(sorted(map(int, values)))]
+    if padded:  # but 005, 010 and 015 are more likely angles or heights
+        return min(steps, default=1) <= PAIR_STEP or (long and len(values) >= LONG_SEQUENCE)
+    folder_shows_angle = "alpha" in find_clues(before.rpartition("/")[0])
+    return set(steps) == {1} and (folder_shows_angle or len(values) >= LONG_SEQUENCE)
