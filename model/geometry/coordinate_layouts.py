@@ -139,7 +139,7 @@ def _is_extra(block: Block, outline: Floats) -> bool:
     margin = SAME_END * chord
     within = ((points > outline.min(0) - margin) & (points < outline.max(0) + margin)).all()
     apart = np.abs(points[:, X] - outline[0, X]).max() > APART * chord
-    if block.name == "extra" and (apart or block.line > 1 + len(block.heading)):
+    if block.name == "extra" and apart:
         return True
     whole_line = _is_face(points) and np.ptp(points[:, X]) > (1 - APART) * chord
     return bool(not block.name and within and apart and (len(points) == 1 or whole_line))

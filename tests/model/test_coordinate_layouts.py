@@ -99,3 +99,9 @@ def test_what_is_ambiguous_is_refused(tmp_path, layout):
     content, advice = REFUSED[layout]
     with pytest.raises(ModelError, match=advice):
         read(tmp_path, content)
+
+
+def test_a_title_about_camber_sets_no_point_aside(tmp_path):
+    section = read(tmp_path, f"camber 2%\n\n{text(SELIG[:2])}# checked\n{text(SELIG[2:])}")
+    assert section.nodes(1) == pytest.approx(parse_section(SELIG).nodes(1))
+    assert not section.notes
