@@ -15,6 +15,7 @@ from .strangers import check_one_flow
 from .wild_vectors import wild_notes
 
 MAX_BLOCKS = 20  # enough for a standard error good to a sixth; memory grows with it
+COUNTED = "; over all frames: "  # ends a note whose count can be added up over cases
 
 
 def sum_blocks(
@@ -88,7 +89,7 @@ def _zeros_notes(count: int) -> list[str]:
         return []
     return [
         'vectors that are exactly zero are dropped as marks (zeros = "invalid" in [data] confirms '
-        f'this, and "valid" keeps them); over all frames: {count:,}'
+        f'this, and "valid" keeps them){COUNTED}{count:,}'
     ]
 
 

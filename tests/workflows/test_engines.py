@@ -151,6 +151,7 @@ def test_help_imports_nothing_heavy():
 def test_an_opened_campaign_is_the_same_on_every_scheduler(cluster, tmp_path):
     path = write_campaign(tmp_path, angles=(0, 2), heights=[1])
     stack = xr.concat([vortex_field(0.1), vortex_field(0.2)], "frame")
+    stack = stack.assign_coords(x=1e3 * stack.x, y=1e3 * stack.y).drop_attrs()  # in mm
     stack.to_netcdf(tmp_path / "stack.nc")
     cases = {(0, 1): sorted(tmp_path.glob("a0*/*")), (2, 1): tmp_path / "stack.nc", (4, 1): stack}
     serial = open_campaign(path, cases=cases).compute(scheduler="synchronous")

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, fields, replace
 from enum import Enum, auto
 from typing import Any
 
-PLACEHOLDER = "FILL IN"
+from groundeffect.data.cases.spreadsheets import UNFILLED
+
+PLACEHOLDER = UNFILLED
 BLANK = f'"{PLACEHOLDER}"'
 
 

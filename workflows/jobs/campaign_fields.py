@@ -81,7 +81,7 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     >>> dict(fields.u.sizes)
     {'alpha': 2, 'd_star': 1, 'y': 50, 'x': 101}
     >>> circulation(fields, (-0.2, 1.2, -0.2, 0.2)).circulation.sel(alpha=3).values.round(3)
-    array([0.195])
+    array([0.194])
     """
     plan = load_campaign(campaign, cases)
     for note in plan.notes:

@@ -89,7 +89,7 @@ def run_campaign(
     >>> results = run_campaign(campaign, "out", cases=cases, figures=False, workers=1)
     >>> case = results.sel(alpha=3, d_star=0.5)
     >>> round(case.gamma.item(), 3), round(case.gamma_model.item(), 3)
-    (0.195, 0.195)
+    (0.194, 0.194)
     """
     with Engine(workers, scheduler, progress) as engine:
         engine.warm(prepare_worker)

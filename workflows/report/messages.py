@@ -1,6 +1,7 @@
 """What a result tells its reader in words, in the terminal and in the report."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,6 +11,7 @@ import xarray as xr
 from groundeffect.data.cases.finding import case_label
 from groundeffect.data.stored_results import case_table
 from groundeffect.pipeline.comparison.summary import summarise
+from groundeffect.pipeline.fields.average import COUNTED
 
 from .findings import CASES_NAMED, findings
 
@@ -17,16 +19,24 @@ TERMINAL_WIDTH = 100
 
 
 def _grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
-    """One line for each distinct message, naming the cases that it concerns."""
+    """One line for each distinct message, naming the cases that it concerns.
+
+    Messages that differ only in a closing count are one message, and their counts are added.
+    """
     cases: dict[str, list[str]] = {}
-    for label, message in messages:
+    counts: Counter[str] = Counter()
+    for label, text in messages:
+        message, _, count = text.partition(COUNTED)
         cases.setdefault(message, []).append(label)
+        if count:
+            counts[message] += int(count.replace(",", ""))
     lines = []
     for message, labels in cases.items():
         named = "; ".join(labels[:CASES_NAMED])
         if len(labels) > CASES_NAMED:
             named += f" and {len(labels) - CASES_NAMED} more"
-        lines.append(f"{named}: {message}")
+        total = f"{COUNTED}{counts[message]:,}" if message in counts else ""
+        lines.append(f"{named}: {message}{total}")
     return lines
 
 
