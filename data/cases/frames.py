@@ -47,6 +47,7 @@ class Frame(NamedTuple):
     zeros: int = 0  # vectors that were dropped only for being exactly zero
     statistic: str | None = None  # its name, if the header says that this is no measured frame
     may_be_statistic: bool = False
+    filled: NDArray[np.bool_] | None = None  # vectors that were made up from their neighbours
 
 
 class Opened(NamedTuple):
@@ -70,8 +71,8 @@ def peek(piece: Piece, options: ReadOptions) -> Peek:
     field = opened.field
     x, y = field.arrays["x"], field.arrays["y"]
     if field.arrays["u"].ndim == 2:  # the reader's own copy of the vectors is no longer needed
-        light = replace(field, raw=replace(field.raw, u=None, v=None, close=None))
-        return Peek(x, y, opened._replace(field=light))
+        light = replace(field.raw, u=None, v=None, replaced=None, filled=None, close=None)
+        return Peek(x, y, opened._replace(field=replace(field, raw=light)))
     _close(field)
     return Peek(x, y, piece)
 
@@ -123,7 +124,10 @@ def _open(piece: Piece | Opened, options: ReadOptions) -> Opened:
         if field.raw.statistic in (None, MEAN):  # the others are not used, and have other units
             _require_si(field)
         if piece.span and field.arrays["u"].ndim > 2:
-            field.arrays |= {name: field.arrays[name][slice(*piece.span)] for name in "uv"}
+            chosen = slice(*piece.span)
+            field.arrays |= {name: field.arrays[name][chosen] for name in "uv"}
+            if field.filled is not None:
+                field.filled = field.filled[chosen]
         checksum = source.checksum() if isinstance(source, Source) else "not a file"
         return Opened(piece.name, field, checksum)
 
@@ -132,19 +136,26 @@ def _frames(name: str, field: Field, checksum: str) -> Iterator[Frame]:
     """Yield each frame, holding at most one chunk of a stack in memory."""
     u, v = field.arrays["u"], field.arrays["v"]
     if u.ndim == 2:
-        yield _frame(name, field, checksum, u, v)
+        yield _frame(name, field, checksum, u, v, field.filled)
         return
+    stacks = (u, v) if field.filled is None else (u, v, field.filled)
     for chunk in range(u.numblocks[0]):
         with reading(name), NETCDF_LOCK:  # already inside a task, so it must not start others
-            planes = dask.compute(u.blocks[chunk], v.blocks[chunk], scheduler="synchronous")
+            parts = [stack.blocks[chunk] for stack in stacks]
+            chunks = dask.compute(*parts, scheduler="synchronous")
             if chunk == u.numblocks[0] - 1 and field.raw.close:
                 field.raw.close()
-        for plane_u, plane_v in zip(*planes, strict=True):
-            yield _frame(name, field, checksum, plane_u, plane_v)
+        for planes in zip(*chunks, strict=True):
+            yield _frame(name, field, checksum, *planes)
 
 
 def _frame(
-    name: str, field: Field, checksum: str, u: NDArray[np.float64], v: NDArray[np.float64]
+    name: str,
+    field: Field,
+    checksum: str,
+    u: NDArray[np.float64],
+    v: NDArray[np.float64],
+    filled: NDArray[np.bool_] | None = None,
 ) -> Frame:
     """In a stream no measured vector is exactly zero, so one that is marks a gap."""
     zeros = 0
@@ -154,7 +165,8 @@ def _frame(
             u, v = np.where(still, np.nan, u), np.where(still, np.nan, v)
     x, y, raw = field.arrays["x"], field.arrays["y"], field.raw
     unnamed = raw.may_be_statistic or raw.format == headerless.NAME
-    return Frame(name, x, y, u, v, tuple(field.notes), checksum, zeros, raw.statistic, unnamed)
+    notes = tuple(field.notes)
+    return Frame(name, x, y, u, v, notes, checksum, zeros, raw.statistic, unnamed, filled)
 
 
 def _require_si(field: Field) -> None:

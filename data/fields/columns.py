@@ -22,7 +22,7 @@ from groundeffect.data.units import find_unit
 from .gridding import Floats, to_grid
 from .options import ReadOptions
 from .schema import RawField
-from .validity_marks import flag_meaning, usable
+from .validity_marks import INTERPOLATED, TYPE_NAMES, flag_meaning, usable
 
 Mask = NDArray[np.bool_]
 HEADING_LINES = 3  # at the header's end; other lines, such as units, may follow the headings
@@ -47,12 +47,14 @@ class Columns:
         *,
         valid: Mask | None = None,
         replaced: Mask | None = None,
+        filled: Mask | None = None,
         zero_marks: bool = False,
     ) -> RawField:
         """Arrange on a grid. `valid` is the format's own verdict, which the user's overrides.
 
         Without a verdict, marks are found by their names. If there is none of those either,
         `zero_marks` says that the format writes its invalid vectors as zeros.
+        `replaced` and `filled` are as in `RawField`. PIVlab's types also give `filled`.
         """
         roles = find_roles(self.labels, options.columns)
         x, y, u, v = (self.values[:, roles[role]] for role in FIELD_ROLES)
@@ -60,15 +62,25 @@ class Columns:
             if valid is None:
                 self._note_unused_marks(roles)
             valid = self._marked_valid(roles, u, v)
-        if replaced is not None and not options.keep_replaced:
-            u = np.where(replaced, np.nan, u)
+        if filled is None and (types := self.get(*TYPE_NAMES)) is not None:
+            filled = types == INTERPOLATED
         grid = to_grid(x, y, u if valid is None else np.where(valid, u, np.nan), v, self.shape)
+
+        def on_grid(mask: Mask | None) -> Mask | None:
+            if mask is None:
+                return None
+            if not mask.any():
+                return np.zeros(grid.u.shape, bool)
+            ones = mask.astype(float)
+            return to_grid(x, y, ones, ones, self.shape).u == 1
+
         return RawField(
             format_name,
             *grid,
             units={role: self.labels[roles[role]].unit for role in FIELD_ROLES},
             zeros_invalid=False if valid is not None else zero_marks or None,
-            marks_replaced=replaced is not None,
+            replaced=on_grid(replaced),
+            filled=on_grid(filled),
             notes=self.notes,
         )
 

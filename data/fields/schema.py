@@ -31,7 +31,10 @@ _LONG_NAMES = {
 
 @dataclass
 class RawField:
-    """What a reader found, in the file's own order and units. `u` and `v` may be dask arrays."""
+    """What a reader found, in the file's own order and units. `u` and `v` may be dask arrays.
+
+    `replaced` and `filled` are masks laid out as `u` is, or None where the format has no such mark.
+    """
 
     format: str
     x: NDArray[np.float64]
@@ -40,7 +43,8 @@ class RawField:
     v: Any
     units: dict[str, str | None]  # as stated, for any of x, y, u and v
     zeros_invalid: bool | None = None  # whether the format marks with exact zeros, if that is known
-    marks_replaced: bool = False
+    replaced: Any = None  # anything but the first correlation peak: what `keep_replaced` governs
+    filled: Any = None  # made up from the neighbours, so neither another peak nor merely smoothed
     statistic: str | None = None  # its name, if the header says that this is no measured frame
     may_be_statistic: bool = False  # its writer appends statistics, and this file would not say so
     pulse_separation: float | None = None  # s
@@ -57,6 +61,7 @@ class Field:
     notes: list[str]
     raw: RawField
     zeros_in_doubt: bool  # any exact zeros are kept, though nothing says that they are data
+    filled: Any = None  # valid vectors that were made up, laid out as u; None if it marks none
 
     def to_dataset(self) -> xr.Dataset:
         plane = ("y", "x") if self.arrays["u"].ndim == 2 else ("frame", "y", "x")
@@ -78,7 +83,13 @@ def build_field(raw: RawField, options: ReadOptions) -> Field:
     """Sort the axes, blank the invalid vectors and convert to SI."""
     check_size(raw.x.size, raw.y.size)
     columns, rows = _ascending(raw.x, "x"), _ascending(raw.y, "y")
-    u, v = (part.astype(float, copy=False)[..., rows, :][..., columns] for part in (raw.u, raw.v))
+
+    def in_order(planes: Any) -> Any:
+        return planes[..., rows, :][..., columns]
+
+    u, v = (in_order(part.astype(float, copy=False)) for part in (raw.u, raw.v))
+    if not options.keep_replaced and _may_mark_any(raw.replaced):
+        u = np.where(in_order(raw.replaced), np.nan, u)
     scales, notes = calibrate(raw.units, raw.pulse_separation, options)
     valid = (abs(u) < FILL_ABOVE) & (abs(v) < FILL_ABOVE)
     zeros_in_doubt = not (options.zeros or raw.zeros_invalid)
@@ -88,7 +99,7 @@ def build_field(raw: RawField, options: ReadOptions) -> Field:
         notes += _kept_zeros_notes(int(((u == 0) & (v == 0)).sum()))
     if not isinstance(u, np.ndarray) or (valid & (u == v)).any():
         valid &= (u != v) | ~np.isin(abs(u), FILL_VALUES)
-    if not (options.keep_replaced or raw.marks_replaced):
+    if not options.keep_replaced and raw.replaced is None:
         notes.append(f"this {raw.format} file does not mark replaced vectors, so they are kept")
     arrays = {
         "u": np.where(valid, u, np.nan) * scales["u"].factor,
@@ -97,7 +108,13 @@ def build_field(raw: RawField, options: ReadOptions) -> Field:
         "y": raw.y[rows] * scales["y"].factor,
     }
     units = {name: scales[name].unit for name in arrays}
-    return Field(arrays, units, raw.notes + notes, raw, zeros_in_doubt)
+    filled = valid & in_order(raw.filled) if _may_mark_any(raw.filled) else None
+    return Field(arrays, units, raw.notes + notes, raw, zeros_in_doubt, filled)
+
+
+def _may_mark_any(mask: Any) -> bool:
+    """A lazy mask is not read to find out."""
+    return bool(mask.any()) if isinstance(mask, np.ndarray) else mask is not None
 
 
 def _kept_zeros_notes(count: int) -> list[str]:

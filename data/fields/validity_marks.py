@@ -1,4 +1,4 @@
-"""Columns that mark vectors as usable or not, where no format says which value is which."""
+"""Columns that mark vectors as usable, unusable or filled in, whichever format holds them."""
 
 from typing import Any
 
@@ -8,6 +8,19 @@ from numpy.typing import NDArray
 from groundeffect.data.errors import DataError
 
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+# PIVlab's types, which keep their meaning in any table or dataset that has them under these names.
+TYPE_NAMES = ("vectortype", "typevector", "typevectorfiltered")
+MASKED, FIRST_PEAK, INTERPOLATED, SECOND_PEAK = 0, 1, 2, 3
+# Smoothing touches the whole field. No shadow covers this share of a frame that is worth keeping.
+NEARLY_ALL = 0.9
+
+
+def filled_unless_smoothed(marked: Mask, valid: Mask) -> Mask:
+    """The filled vectors of one frame, from a mark that smoothed vectors may carry too."""
+    smoothed = np.count_nonzero(marked & valid) > NEARLY_ALL * np.count_nonzero(valid)
+    return np.zeros_like(marked) if smoothed else marked
 
 
 def usable(role: str, flags: Any) -> Any:

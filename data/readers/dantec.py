@@ -30,7 +30,9 @@ def read(source: Source, options: ReadOptions) -> RawField:
         status = np.where(np.abs(column) < 2**30, column, DISABLED).astype(int)
         replaced = status & (SUBSTITUTED | OUTSIDE | DISABLED) == SUBSTITUTED
         valid = (status == 0) | replaced
-    raw = columns.to_field("Dantec DynamicStudio", options, valid=valid, replaced=replaced)
+    raw = columns.to_field(
+        "Dantec DynamicStudio", options, valid=valid, replaced=replaced, filled=replaced
+    )
     indices = all(np.array_equal(np.sort(axis), np.arange(axis.size)) for axis in (raw.x, raw.y))
     if indices and not raw.units["x"]:
         raise DataError("its x and y are grid indices; export the positions in mm or pixels too")

@@ -37,14 +37,15 @@ def read(source: Source, options: ReadOptions) -> RawField:
     loaders = [partial(_from_file, file, options) for file in set_members(path)]
     if not loaders:  # some other container, which only the vendor's library knows
         count = davis_vc7.fetch(path, 0).get("buffers", 0)
-        loaders = [partial(_from_container, path, i, options) for i in range(count)]
+        loaders = [partial(_from_container, path, i) for i in range(count)]
     if not loaders:
         raise DataError(f"its folder, {path.stem}, holds no vector fields; give a vector set")
     first = loaders[0]()
-    shape = (2, *first.u.shape)
+    shape = (4, *first.u.shape)  # u, v and the two masks
     frames = [dask.delayed(partial(_planes, load, first.x, first.y))() for load in loaders]
-    u, v = dask.array.stack([dask.array.from_delayed(f, shape, float) for f in frames], axis=1)
-    return replace(first, format="DaVis set", u=u, v=v)
+    planes = [dask.array.from_delayed(frame, shape, float) for frame in frames]
+    u, v, replaced, filled = dask.array.stack(planes, axis=1)
+    return replace(first, format="DaVis set", u=u, v=v, replaced=replaced == 1, filled=filled == 1)
 
 
 def _from_file(file: Path, options: ReadOptions) -> RawField:
@@ -55,12 +56,12 @@ def _from_file(file: Path, options: ReadOptions) -> RawField:
         return davis_vc7.read(source, options)
 
 
-def _from_container(path: Path, index: int, options: ReadOptions) -> RawField:
-    return davis_vc7.to_field(davis_vc7.fetch(path, index), options)
+def _from_container(path: Path, index: int) -> RawField:
+    return davis_vc7.to_field(davis_vc7.fetch(path, index))
 
 
 def _planes(load: partial[RawField], x: NDArray[np.float64], y: NDArray[np.float64]) -> np.ndarray:
     frame = load()
     if not (np.array_equal(frame.x, x) and np.array_equal(frame.y, y)):
         raise DataError("the frames of this set are on different grids; open them one by one")
-    return np.stack([frame.u, frame.v])
+    return np.stack([frame.u, frame.v, frame.replaced, frame.filled])

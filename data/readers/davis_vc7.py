@@ -13,6 +13,7 @@ import numpy as np
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import RawField
+from groundeffect.data.fields.validity_marks import filled_unless_smoothed
 from groundeffect.data.limits import check_size
 from groundeffect.data.source import Source
 from groundeffect.data.units import parse_quantity
@@ -24,7 +25,8 @@ from .isolated import call
 _HEADER = struct.Struct("<4h4i3h")
 _BLOCK = 256  # bytes in the header, and in the trailer
 _PLANES = {1: 9, 2: 2, 3: 10, 4: 3, 5: 14}  # 32-bit planes in each format of vector buffer
-_POST_PROCESSED = 4  # choices from this one on were filled in or smoothed
+# Choices 0 to 3 are correlation peaks, and 5 is smoothed. DaVis 7 gives 4 to smoothed vectors too.
+_FILLED = 4
 _OLDEST_LVPYIO = (1, 3, 1)
 _NOT_VECTORS = "this is a DaVis image or scalar field; give the vector field (.vc7)"
 
@@ -53,7 +55,7 @@ def read(source: Source, options: ReadOptions) -> RawField:
     with source.path.open("rb") as file:
         if not _is_whole(file, after_vectors, has_trailer=bool(flags & 1)):
             raise DataError("its scales or mask are cut off, so it is truncated; copy it again")
-    return to_field(fetch(source.path), options)
+    return to_field(fetch(source.path))
 
 
 def fetch(path: Path, index: int | None = None) -> dict[str, Any]:
@@ -108,15 +110,13 @@ def _require_one_plane(frames: int, planes: int) -> None:
         )
 
 
-def to_field(buffer: dict[str, Any], options: ReadOptions) -> RawField:
+def to_field(buffer: dict[str, Any]) -> RawField:
     """Convert what `fetch` returns. Each vector lies at the middle of its grid cell."""
     if not buffer:
         raise DataError(_NOT_VECTORS)
     _require_one_plane(buffer["frames"], buffer["planes"])
     refuse_statistics(buffer["quantity"])
-    u, v = buffer["u"], buffer["v"]
-    if not options.keep_replaced:
-        u[buffer["choice"] >= _POST_PROCESSED] = np.nan
+    u, v, choice = buffer["u"], buffer["v"], buffer["choice"]
     x, y = (
         buffer[axis][0] + (np.arange(count) + 0.5) * buffer[axis][1]
         for axis, count in zip("xy", u.shape[::-1], strict=True)
@@ -133,6 +133,7 @@ def to_field(buffer: dict[str, Any], options: ReadOptions) -> RawField:
         v,
         buffer["units"],
         zeros_invalid=buffer["choices"] == 1,  # without a plane of choices, only zeros tell
-        marks_replaced=True,
+        replaced=choice >= _FILLED,
+        filled=filled_unless_smoothed(choice == _FILLED, ~np.isnan(u)),
         pulse_separation=seconds if seconds > 0 else None,
     )

@@ -7,7 +7,7 @@ from groundeffect.data.fields.columns import Columns, numbered_labels
 from groundeffect.data.fields.gridding import Floats
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import RawField
-from groundeffect.data.fields.validity_marks import flag_meaning, usable
+from groundeffect.data.fields.validity_marks import FIRST_PEAK, INTERPOLATED, flag_meaning, usable
 from groundeffect.data.names import FIELD_ROLES
 from groundeffect.data.text.number_table import Table
 
@@ -51,11 +51,12 @@ def read(table: Table, options: ReadOptions) -> RawField:
     flags = values[:, at]
     role = flag_meaning(f"column {at + 1}", flags, u, v, notes=columns.notes, usual="invalid")
     if role == "valid":  # PIVlab's types
-        return columns.to_field(NAME, options, valid=usable(role, flags), replaced=flags > 1)
+        valid, replaced, filled = usable(role, flags), flags > FIRST_PEAK, flags == INTERPOLATED
+        return columns.to_field(NAME, options, valid=valid, replaced=replaced, filled=filled)
     valid = (flags == 0) | (flags == 2)  # OpenPIV's flags
     if width == 6 and np.isin(values[:, 5], (0, 1)).all():
         valid &= values[:, 5] == 0
-    return columns.to_field(NAME, options, valid=valid, replaced=flags == 2)
+    return columns.to_field(NAME, options, valid=valid, replaced=flags == 2, filled=flags == 2)
 
 
 def _are_peak_heights(column: Floats) -> bool:

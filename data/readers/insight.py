@@ -4,6 +4,7 @@ import re
 
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import RawField
+from groundeffect.data.fields.validity_marks import filled_unless_smoothed
 from groundeffect.data.source import Source
 
 from .tecplot_syntax import is_tecplot, read_zone
@@ -15,9 +16,11 @@ def recognises(source: Source) -> bool:
 
 def read(source: Source, options: ReadOptions) -> RawField:
     header, columns = read_zone(source)
-    code = columns.get("chc")
-    valid, replaced = (None, None) if code is None else (code > 0, code > 1)
-    raw = columns.to_field("TSI Insight", options, valid=valid, replaced=replaced)
+    valid = replaced = filled = None
+    if (code := columns.get("chc")) is not None:
+        valid, replaced = code > 0, code > 1
+        filled = filled_unless_smoothed(replaced, valid)  # which code above 1 is which is not known
+    raw = columns.to_field("TSI Insight", options, valid=valid, replaced=replaced, filled=filled)
     if found := re.search(r'MicrosecondsPerDeltaT="(\d+[.,]?\d*)"', header, re.IGNORECASE):
         raw.pulse_separation = 1e-6 * float(found[1].replace(",", ".")) or None
     return raw

@@ -11,7 +11,13 @@ from groundeffect.data.errors import DataError
 from groundeffect.data.fields.gridding import NOT_A_GRID
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import RawField
-from groundeffect.data.fields.validity_marks import flag_meaning, usable
+from groundeffect.data.fields.validity_marks import (
+    FIRST_PEAK,
+    INTERPOLATED,
+    TYPE_NAMES,
+    flag_meaning,
+    usable,
+)
 from groundeffect.data.limits import MAX_VECTORS, check_size
 from groundeffect.data.names import FIELD_ROLES, find_marks, find_roles, parse_label
 from groundeffect.data.units import find_unit
@@ -25,8 +31,13 @@ MAX_CHUNKS = 10**6  # a header that claims more would exhaust memory with the ta
 MAX_LINE_DRIFT = 0.1  # of a step: how far rounding may move a coordinate along one grid line
 
 
-def read(dataset: xr.Dataset, format_name: str, options: ReadOptions) -> RawField:
-    """Find x, y, u and v by name. A stack stays lazy; a single frame is loaded."""
+def read(
+    dataset: xr.Dataset, format_name: str, options: ReadOptions, *, types: xr.Variable | None = None
+) -> RawField:
+    """Find x, y, u and v by name. A stack stays lazy; a single frame is loaded.
+
+    `types` are PIVlab's, from a reader that has already blanked the masked vectors.
+    """
     if set(_VORTEX_FITTING) <= set(dataset.variables):
         dataset = _from_vortex_fitting(dataset)
     names = [name for name, variable in dataset.variables.items() if variable.ndim]
@@ -44,9 +55,19 @@ def read(dataset: xr.Dataset, format_name: str, options: ReadOptions) -> RawFiel
         raise DataError("u and v have different dimensions; save them on one grid")
     units = {role: _unit(found[role]) or labels[roles[role]].unit or None for role in FIELD_ROLES}
     raw = RawField(format_name, x, y, u.data, v.data, units)
+
+    def marks_vectors(mark: xr.Variable) -> bool:
+        return {x_dim, y_dim} <= set(mark.dims) <= set(found["u"].dims)
+
+    if types is not None:
+        codes = _planes(types, y_dim, x_dim).data
+        raw.replaced, raw.filled = codes > FIRST_PEAK, codes == INTERPOLATED
+    for name, label in zip(names, labels, strict=True):
+        if label.name in TYPE_NAMES and marks_vectors(dataset.variables[name]):
+            raw.filled = _planes(dataset.variables[name], y_dim, x_dim).data == INTERPOLATED
     for role, index in find_marks(labels, roles):
         mark = dataset.variables[names[index]]
-        if not {x_dim, y_dim} <= set(mark.dims) <= set(found["u"].dims):
+        if not marks_vectors(mark):
             continue
         flags = _planes(mark, y_dim, x_dim)
         if role == "flag":

@@ -43,7 +43,7 @@ def read(source: Source, options: ReadOptions) -> RawField:
     if options.keep_replaced and not overridden and not (flags == INTERPOLATED).any():
         valid |= _shown_replaced(columns, options, unmasked & (flags == OUTLIER), valid)
     replaced = (flags == OUTLIER) | (flags == INTERPOLATED)
-    return columns.to_field("OpenPIV", options, valid=valid, replaced=replaced)
+    return columns.to_field("OpenPIV", options, valid=valid, replaced=replaced, filled=replaced)
 
 
 def _shown_replaced(columns: Columns, options: ReadOptions, flagged: Mask, good: Mask) -> Mask:

@@ -3,16 +3,23 @@
 import math
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import NDArray
 
 from groundeffect.data.errors import DataError
-from groundeffect.data.fields.appended_statistics import TAIL, find_statistics, left_out_note
+from groundeffect.data.fields.appended_statistics import (
+    TAIL,
+    Vectors,
+    find_statistics,
+    left_out_note,
+)
 from groundeffect.data.fields.gridding import Floats
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import RawField
+from groundeffect.data.fields.validity_marks import FIRST_PEAK, MASKED, SECOND_PEAK
 from groundeffect.data.limits import MAX_VECTORS
 from groundeffect.data.source import Source
 
@@ -25,7 +32,12 @@ _WANTED = ["x", "y", "units", "typevector_filtered", "typevector_original"]
 _WANTED += ["calxy", "calu", "caluv"]  # the conversion factors; older versions have caluv
 _WANTED += [f"{component}_{stage}" for component in "uv" for stage in STAGES]
 Frames = dict[str, list[Floats]]  # each variable's array in each frame
-Planes = tuple[Floats, Floats]  # u and v
+
+
+class Planes(NamedTuple):
+    u: Floats
+    v: Floats
+    types: NDArray[np.int8]
 
 
 def recognises(source: Source) -> bool:
@@ -50,19 +62,21 @@ def read(source: Source, options: ReadOptions) -> RawField:
         if not (np.array_equal(grid[0], x) and np.array_equal(grid[1], y)):
             raise DataError(f"its frame {i + 1} is on a different grid; export one grid a file")
         types = latest(i, "typevector_filtered", "typevector_original")
-        if types is not None:  # masked nodes are not blanked
-            u = np.where((types > 0) if options.keep_replaced else (types == 1), u, np.nan)
-        frames.append((u, v))
+        if types is None:
+            types = np.full(u.shape, FIRST_PEAK)
+        u = np.where(types > MASKED, u, np.nan)  # the export does not blank them
+        frames.append(Planes(u, v, np.nan_to_num(types).clip(MASKED, SECOND_PEAK).astype(np.int8)))
     if grid is None:
         raise DataError("it holds no analysed frame; export it again from PIVlab")
-    frames, notes = _without_statistics(frames)
-    plane, (us, vs) = ("row", "column"), np.stack(frames, axis=1)
-    stack = {"u": (("frame", *plane), us), "v": (("frame", *plane), vs)}
-    dataset = xr.Dataset(stack | {"x": (plane, grid[0]), "y": (plane, grid[1])})
-    raw = labelled.read(dataset, "PIVlab .mat", ReadOptions())
+    frames, notes = _without_statistics(frames, options)
+    plane = ("row", "column")
+    us, vs, all_types = (
+        xr.Variable(("frame", *plane), np.stack(part)) for part in zip(*frames, strict=True)
+    )
+    dataset = xr.Dataset({"u": us, "v": vs, "x": (plane, grid[0]), "y": (plane, grid[1])})
+    raw = labelled.read(dataset, "PIVlab .mat", ReadOptions(), types=all_types)
     if len(stated := re.findall(r"\[([^\]]*)\]", units)) == 2:
         raw.units = {"x": stated[0], "y": stated[0], "u": stated[1], "v": stated[1]}
-    raw.marks_replaced = True
     raw.may_be_statistic = len(frames) == 1  # exported a frame a file
     raw.notes += notes
     if holds_displacements(raw, _factor(variables, "calxy"), _factor(variables, "calu", "caluv")):
@@ -75,16 +89,23 @@ def _factor(variables: Frames, *names: str) -> float:
     return next((array.item() for array in stored if array.size == 1), math.nan)
 
 
-def _without_statistics(frames: list[Planes]) -> tuple[list[Planes], list[str]]:
+def _without_statistics(
+    frames: list[Planes], options: ReadOptions
+) -> tuple[list[Planes], list[str]]:
     """Leave out the statistics at the end, which this export does not name, and say so."""
-    shape = frames[0][0].shape
+
+    def in_use(frame: Planes) -> Vectors:
+        kept = options.keep_replaced | (frame.types == FIRST_PEAK)
+        return np.where(kept, frame.u + 1j * frame.v, np.nan)
+
+    shape = frames[0].u.shape
     total, count = np.zeros(shape, complex), np.zeros(shape, int)
     earlier, tail = frames[:-TAIL], frames[-TAIL:]
-    for u, v in earlier:
-        valid = np.isfinite(u) & np.isfinite(v)
-        total += np.where(valid, u + 1j * v, 0)
+    for vectors in map(in_use, earlier):
+        valid = np.isfinite(vectors)
+        total += np.where(valid, vectors, 0)
         count += valid
-    kinds = find_statistics([u + 1j * v for u, v in tail], total, count)
+    kinds = find_statistics([in_use(frame) for frame in tail], total, count)
     measured = [frame for frame, kind in zip(tail, kinds, strict=True) if kind is None]
     return earlier + measured, [left_out_note(filter(None, kinds))] if any(kinds) else []
 

@@ -14,8 +14,8 @@ from groundeffect.data.source import Source
 
 from .tecplot_syntax import is_tecplot, read_zone
 
-VALID = 3  # the .dat flag: 0 to 2 are invalid, 4 is another peak and 5 is interpolated
-INVALID_BITS, REPLACED_BITS = 2 | 4 | 8, 32 | 64  # in the .nc flags
+VALID, INTERPOLATED = 3, 5  # the .dat flag: 0 to 2 are invalid, and 4 is another peak
+INVALID_BITS, INTERPOLATED_BIT, OTHER_PEAK_BIT = 2 | 4 | 8, 32, 64  # in the .nc flags
 
 
 def recognises(source: Source) -> bool:
@@ -28,9 +28,12 @@ def read(source: Source, options: ReadOptions) -> RawField:
     units = {parse_label(name).name: unit for name, unit in stated}
     columns.labels = [x._replace(unit=x.unit or units.get(x.name)) for x in columns.labels]
     # An averaged file's `valid` is the share of its frames, so the flag decides.
-    flag = columns.get("flag")
-    valid, replaced = (None, None) if flag is None else (flag >= VALID, flag > VALID)
-    return columns.to_field("PIVview Tecplot", options, valid=valid, replaced=replaced)
+    valid = replaced = filled = None
+    if (flag := columns.get("flag")) is not None:
+        valid, replaced, filled = flag >= VALID, flag > VALID, flag == INTERPOLATED
+    return columns.to_field(
+        "PIVview Tecplot", options, valid=valid, replaced=replaced, filled=filled
+    )
 
 
 def read_netcdf(dataset: xr.Dataset, options: ReadOptions) -> RawField:
@@ -41,16 +44,16 @@ def read_netcdf(dataset: xr.Dataset, options: ReadOptions) -> RawField:
         raise DataError(f"it holds {depth} planes; export one")
     low, high = vectors.attrs["coord_min"], vectors.attrs["coord_max"]
     flags = dataset.piv_flags.values[0].astype(np.uint8)
-    dropped = INVALID_BITS | (0 if options.keep_replaced else REPLACED_BITS)
     u, v = (vectors[0, :, :, i].values for i in (0, 1))
     length, speed = vectors.attrs.get("coord_units"), vectors.attrs.get("units")
     return RawField(
         "PIVview NetCDF",
         np.linspace(float(low[0]), float(high[0]), nx),
         np.linspace(float(low[1]), float(high[1]), ny),
-        np.where((flags == 0) | (flags & dropped != 0), np.nan, u),
+        np.where((flags == 0) | (flags & INVALID_BITS != 0), np.nan, u),
         v,
         {"x": length, "y": length, "u": speed, "v": speed},
         zeros_invalid=False,
-        marks_replaced=True,
+        replaced=flags & (INTERPOLATED_BIT | OTHER_PEAK_BIT) != 0,
+        filled=flags & INTERPOLATED_BIT != 0,
     )

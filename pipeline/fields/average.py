@@ -42,6 +42,9 @@ def sum_frames(frames: Iterable[Frame], threshold: float | None = None) -> Block
 def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
     """The mean of each vector over the frames in which it is valid, and their count.
 
+    `replaced` is the number of those frames in which the PIV program made the vector up from its
+    neighbours. Another correlation peak is a measurement, and so is a smoothed vector.
+
     `block_u` and `block_v` hold each block's departure from the mean, weighted by its share of
     the valid frames. They sum to zero, and their scatter gives the sampling error.
     """
@@ -70,6 +73,7 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
             "u": (plane, u, {"units": "m/s"}),
             "v": (plane, v, {"units": "m/s"}),
             "count": (plane, count),
+            "replaced": (plane, np.sum([block.filled for block in blocks], axis=0)),
             "block_u": (("block", *plane), block_u),
             "block_v": (("block", *plane), block_v),
         },

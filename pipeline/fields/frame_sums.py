@@ -29,6 +29,7 @@ class Block:
     total_u: NDArray[np.float64]
     total_v: NDArray[np.float64]
     count: NDArray[np.int32]
+    filled: NDArray[np.int32]  # how many of those counted were made up from their neighbours
     offered: int = 0  # valid vectors before the median test
     zeros: int = 0  # vectors dropped only for being exactly zero
     searched: bool = True  # whether to look for wild vectors in its first frame
@@ -42,8 +43,9 @@ class Block:
 
     @classmethod
     def on_grid_of(cls, frame: Frame, threshold: float | None) -> "Block":
-        grid, shape = frame._replace(u=np.empty(0), v=np.empty(0)), frame.u.shape
-        return cls(grid, threshold, np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int32))
+        grid, shape = frame._replace(u=np.empty(0), v=np.empty(0), filled=None), frame.u.shape
+        count, filled = np.zeros(shape, np.int32), np.zeros(shape, np.int32)
+        return cls(grid, threshold, np.zeros(shape), np.zeros(shape), count, filled)
 
     def add(self, frame: Frame) -> None:
         valid = ~np.isnan(frame.u)
@@ -57,6 +59,8 @@ class Block:
         np.add(self.total_u, frame.u, out=self.total_u, where=valid)
         np.add(self.total_v, frame.v, out=self.total_v, where=valid)
         self.count += valid
+        if frame.filled is not None:
+            self.filled += frame.filled & valid
         self.frames.append(signature(frame, valid))
         self.notes |= dict.fromkeys(frame.notes)
 
