@@ -110,16 +110,32 @@ def _across_blank_lines(blocks: list[Block]) -> list[Block]:
 
 
 def _split_round_outline(blocks: list[Block]) -> list[Block]:
-    """Part an outline that closes exactly from a point before it and from rows after it."""
-    if len(blocks) != 1:
+    """Part an outline from a point before it and from rows after it."""
+    if len(blocks) != 1 or len(blocks[0].rows) <= MIN_POINTS:
         return blocks
-    rows, line = blocks[0].rows, blocks[0].line
+    rows, line, points = blocks[0].rows, blocks[0].line, blocks[0].points
     for start in (0, 1):
-        if len(rows) > MIN_POINTS and rows[start] in rows[start + MIN_POINTS :]:
-            stop = rows.index(rows[start], start + MIN_POINTS) + 1
-            spans = ((0, start), (start, stop), (stop, len(rows)))
-            return [Block(line + a, [], "", rows[a:b]) for a, b in spans if a < b]
+        stops = [_start_of_last_run(points[:, X]), len(rows)]
+        if rows[start] in rows[start + MIN_POINTS :]:  # it closes exactly
+            stops.insert(0, rows.index(rows[start], start + MIN_POINTS) + 1)
+        for stop in stops:
+            outline = points[start:stop]
+            if is_outline(outline) and (stop == len(rows) or not _leaps(outline)):
+                spans = ((0, start), (start, stop), (stop, len(rows)))
+                return [Block(line + a, [], "", rows[a:b]) for a, b in spans if a < b]
     return blocks
+
+
+def _start_of_last_run(x: Floats) -> int:
+    """The first of the last rows that run one way along x."""
+    way = np.sign(np.diff(x))
+    turns = np.flatnonzero(way != way[-1])
+    return int(turns[-1]) + 1 if turns.size else 0
+
+
+def _leaps(points: Floats) -> bool:
+    """One face and the first point of the next can pass for an outline, but for this leap."""
+    return bool(np.abs(np.diff(points[:, X])).max() > (1 - APART) * np.ptp(points[:, X]))
 
 
 def _outline_among(blocks: list[Block]) -> Coordinates | None:

@@ -86,6 +86,11 @@ def _from_trailing_edge(points: Complexes) -> Complexes:
     )
     if front <= back:  # it starts at its thin end, so it faces the other way
         return -points.conj()
+    if x[[0, -1]].max() > x.min() + END_REGION * size:
+        raise ModelError(
+            "it does not start and end at one end of its chord, so it is cut short or holds a "
+            "point that is not on the outline; list the outline alone, from its trailing edge"
+        )
     last = np.flatnonzero(x > x.max() - SAME_X * size)  # it starts at its nose
     stop = -1 if points[0] == points[-1] else None  # a closed outline lists its nose twice
     return np.append(points[last[-1] : stop], points[: last[0] + 1])

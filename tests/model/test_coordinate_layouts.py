@@ -105,3 +105,42 @@ def test_a_title_about_camber_sets_no_point_aside(tmp_path):
     section = read(tmp_path, f"camber 2%\n\n{text(SELIG[:2])}# checked\n{text(SELIG[2:])}")
     assert section.nodes(1) == pytest.approx(parse_section(SELIG).nodes(1))
     assert not section.notes
+
+
+def blunt_faces(camber):
+    x = (1 - np.cos(np.linspace(0, np.pi, 31))) / 2
+    half = 0.12 * np.sqrt(x) * (1 - x) + 0.002 * x
+    middle = 4 * camber * x * (1 - x)
+    return np.c_[x, middle + half], np.c_[x, middle - half], np.c_[x, middle]
+
+
+def section_from(folder, *parts):
+    np.savetxt(folder / "blunt.dat", np.vstack(parts))
+    return Aerofoil(folder / "blunt.dat", alpha=3, d_star=0.5).section
+
+
+@pytest.mark.parametrize("extra", ["quarter chord", "nose", "camber", "camber reversed"])
+def test_extras_beside_an_open_outline_are_set_aside(tmp_path, extra):
+    upper, lower, middle = blunt_faces(0.04)
+    outline = np.vstack([upper[::-1], lower[1:]])
+    parts = {
+        "quarter chord": ([0.25, 0], outline),
+        "nose": ([0, 0], outline),
+        "camber": (outline, middle),
+        "camber reversed": (outline, middle[::-1]),
+    }[extra]
+    with pytest.warns(UserWarning, match="not used"):
+        section = section_from(tmp_path, *parts)
+    assert section.nodes(1) == pytest.approx(section_from(tmp_path, outline).nodes(1))
+
+
+def test_a_stray_first_point_is_not_taken_for_the_nose(tmp_path):
+    upper, lower, _ = blunt_faces(0.04)
+    with pytest.raises(ModelError, match="not on the outline"):
+        section_from(tmp_path, [0.25, -0.1], upper[::-1], lower[1:])
+
+
+def test_a_hollow_lower_face_is_no_camber_line(tmp_path):
+    upper, lower, _ = blunt_faces(0.08)
+    selig = section_from(tmp_path, upper[::-1], lower[1:])
+    assert section_from(tmp_path, upper, lower).nodes(1) == pytest.approx(selig.nodes(1))
