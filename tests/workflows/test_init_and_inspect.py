@@ -8,7 +8,7 @@ from helpers import vortex_field, write_tecplot
 
 from groundeffect.data import open_results
 from groundeffect.workflows.cli import main
-from groundeffect.workflows.jobs.guess_pattern import template
+from groundeffect.workflows.jobs.guess_pattern import read_names, template
 
 
 def test_inspect(tmp_path, capsys):
@@ -156,3 +156,15 @@ def test_init_counts_the_frames_of_a_set_once(tmp_path, capsys):
     data = init_tree(tmp_path, "aoa0.set aoa0/B0001.vc7 aoa0/B0002.vc7")
     assert data["files"] == "aoa{alpha}/B*.vc7"
     assert "3 files: 2 in 1 case." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("names", "angles"),
+    [
+        (["wing-4deg.csv", "wing+4deg.csv"], [None, 4]),
+        (["aoa4neg.csv", "negative_6deg.csv", "aoa_neg2.csv"], [None, None, -2]),
+        (["wing-4deg.csv", "wing--4deg.csv"], [4, -4]),
+    ],
+)
+def test_a_sign_beside_an_angle_is_not_lost(names, angles):
+    assert [reading.alpha for reading in read_names(names)] == angles

@@ -16,6 +16,7 @@ MAX_LIKELY_HEIGHT = 8  # chords; a larger number in a name is more likely in mm
 _START = r"(?<![a-z])"
 _LETTER = r"(?<![a-z0-9])"  # a lone letter, but not the D of 2D2C
 _COUNTER = r"(?!0\d\d)"  # A0001 and D000 count frames
+_NEGATIVE = r"(?:neg(?:ative)?|minus)"
 _ANGLE, _HEIGHT = NUMBER_IN_NAME["alpha"], NUMBER_IN_NAME["d_star"]
 _CLUES = {
     "alpha": (
@@ -71,6 +72,12 @@ def read_names(names: list[str]) -> list[Reading]:
     angles = [found["alpha"][1] for found in clues if "alpha" in found]
     heights = [found["d_star"][1] for found in clues if "d_star" in found]
     hyphen_parts_words = any(re.fullmatch("-0+", angle) for angle in angles)
+    after_hyphen = [
+        name[: found["alpha"].start(1)].endswith("-")
+        for name, found in zip(names, clues, strict=True)
+        if "alpha" in found
+    ]
+    hyphen_may_be_sign = not all(after_hyphen)  # as in wing-4deg beside wing_4deg
     other_unit = any(
         re.match(r"0\d", height) or not 0 < number_from_name(height) < MAX_LIKELY_HEIGHT
         for height in heights
@@ -89,6 +96,8 @@ def read_names(names: list[str]) -> list[Reading]:
                 doubts.append("an underscore may be a decimal point")
             elif key == "alpha" and value < 0 and hyphen_parts_words:
                 doubts.append("the hyphen may not be a minus sign")
+            elif key == "alpha" and value > 0 and _may_be_negative(name, clue, hyphen_may_be_sign):
+                doubts.append("the angle may be negative")
             elif key == "alpha" and abs(value) > MAX_ALPHA:
                 doubts.append(f"{value:g} is too large for an angle")
             elif key == "d_star" and other_unit:
@@ -97,6 +106,16 @@ def read_names(names: list[str]) -> list[Reading]:
                 values[key] = value
         readings.append(Reading(values.get("alpha"), values.get("d_star"), tuple(doubts)))
     return readings
+
+
+def _may_be_negative(name: str, angle: re.Match[str], hyphen_may_be_sign: bool) -> bool:
+    """Whether a sign stands beside an angle without being part of it, as in aoa4neg."""
+    before, after = name[: angle.start(1)], name[angle.end() :]
+    return bool(
+        (hyphen_may_be_sign and before.endswith("-"))
+        or re.search(rf"{_NEGATIVE}[_ ]?(?:alpha|alfa|aoa|a)?[_ ]?$", before, re.IGNORECASE)
+        or re.match(rf"(?:deg)?[_ ]?{_NEGATIVE}(?![a-z])", after, re.IGNORECASE)
+    )
 
 
 def hides_height(pattern: str, names: list[str]) -> bool:
