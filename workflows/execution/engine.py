@@ -154,7 +154,11 @@ class Engine:
         in_terminal = sys.stderr and sys.stderr.isatty()
         pause = TERMINAL_REFRESH_SECONDS if in_terminal else LOG_REFRESH_SECONDS
         hidden = not self.progress or total == 0
-        return tqdm(total=total, desc=label, disable=hidden, mininterval=pause)
+        return _Bar(total=total, desc=label, disable=hidden, mininterval=pause, miniters=1)
+
+
+class _Bar(tqdm):
+    monitor_interval = 0  # no thread of its own, beside which NetCDF must be read out of process
 
 
 def _active_client() -> Any:
