@@ -79,7 +79,24 @@ def find_roles(labels: Sequence[Label], chosen: Mapping[str, str | int]) -> dict
         raise _unrecognised(labels, roles)
     if len({roles[role] for role in FIELD_ROLES}) < len(FIELD_ROLES):
         raise DataError("`columns` gives one column two roles; name four different ones")
+    _refuse_other_plane(labels, roles, chosen)
     return roles
+
+
+def _refuse_other_plane(
+    labels: Sequence[Label], roles: Mapping[str, int], chosen: Mapping[str, str | int]
+) -> None:
+    """In an x-z plane the velocity along the second axis is w, though a v is there too."""
+    if "w" not in roles:
+        return
+    for axis, component in ("xu", "yv"):
+        position, third = labels[roles[axis]], labels[roles["w"]]
+        is_z = re.fullmatch(rf"{_ROLES['z']}|(?:{_VECTORS['xyz']})[2z]", position.name)
+        if is_z and component not in chosen:
+            raise DataError(
+                f"`columns` takes {position.text!r} as {axis}, but does not say which velocity "
+                f'lies along it; add {component} = "{third.text}" if that is the one'
+            )
 
 
 def find_positions(labels: Sequence[Label]) -> tuple[int, int] | None:

@@ -14,10 +14,12 @@ from groundeffect.data.errors import DataError
 _VALUE = r"[-+]?(?:(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)"
 _MISSING = ["NaN", "nan", "NAN", "Nan", "-nan", "-NaN", "NA", "N/A", "n/a", "#N/A", "#NV", "null"]
 _MISSING += ["NULL", "None", "--", "-", "1.#QNAN", "-1.#IND", "1.#IND", "-nan(ind)", ""]
+_MISSING += ["#DIV/0!", "#NUM!"]  # a spreadsheet's infinity and NaN
 MAX_HEADER_LINES = 2000
 COMPILED_FROM = 200_000  # bytes; smaller files do not repay loading the compiled reader
 MAX_COLUMNS = 1000
 MAX_LINE_BYTES = 2**16  # of a line, no more is looked at to tell what it is
+MAX_TEXT_SHARE = 0.5  # a column that is mostly numbers is no column of notes
 VECTOR_COLUMNS = 4  # x, y, u and v
 MAX_NARROW_LINES = 4  # more lines of too few numbers are the table itself, not counts above it
 
@@ -67,7 +69,26 @@ def split_header(text: bytes) -> tuple[list[str], int]:
 def read_table(text: bytes) -> Table:
     """Read a header and the rows of numbers under it."""
     header, start = split_header(text)
-    return Table(header, *read_rows(text, start))
+    table = Table(header, *read_rows(text, start))
+    if header and _is_damaged_row(header[-1], table):
+        above = text[:start].rstrip(b" \t\r\n,;|")
+        raise _not_numbers(above.count(b"\n") + 1, header[-1])
+    return table
+
+
+def _is_damaged_row(line: str, table: Table) -> bool:
+    """Whether the line above a table is its first row with one cell spoilt.
+
+    Unlike a title, such a row shares a position with the next.
+    """
+    cells = split_line(line, table.delimiter)
+    rows, width = table.values.shape
+    if not rows or len(cells) != width or line.lstrip().startswith(("#", "%")):
+        return False
+    numbers = np.array([_number_or_nan(cell.replace(",", ".")) for cell in cells])
+    numeric = np.isfinite(table.values[0])
+    one_spoilt = numeric.sum() >= VECTOR_COLUMNS and np.isnan(numbers[numeric]).sum() == 1
+    return bool(one_spoilt and (numbers == table.values[0])[:2].any())
 
 
 def read_rows(text: bytes, start: int) -> tuple[str, NDArray[np.float64]]:
@@ -111,6 +132,10 @@ def read_rows(text: bytes, start: int) -> tuple[str, NDArray[np.float64]]:
         ).to_numpy(float)
     except (ValueError, IndexError):
         values = _read_carefully(body, delimiter, width, first_line)
+    for i in text_columns:
+        is_gap = np.isnan(values[:, i])
+        if is_gap[0] and is_gap.mean() < MAX_TEXT_SHARE:
+            raise _not_numbers(first_line, first)
     if np.isnan(values[:, -1]).any():  # pandas pads a short row, which may have lost any column
         if _has_short_rows(body, delimiter, width, len(values)):
             values = _read_carefully(body, delimiter, width, first_line)
@@ -118,6 +143,13 @@ def read_rows(text: bytes, start: int) -> tuple[str, NDArray[np.float64]]:
         if first.rstrip(" ").endswith(delimiter) and np.isnan(values[:, -1]).all():
             values = values[:, :-1]  # every line ends with the delimiter
     return delimiter, values
+
+
+def _not_numbers(number: int, line: str) -> DataError:
+    return DataError(
+        f"line {number} is not a row of numbers: {line.strip()[:60]!r}; the file is "
+        "damaged or holds more than one table, so export it again"
+    )
 
 
 def _is_value(cell: str) -> bool:
@@ -191,10 +223,7 @@ def _read_carefully(
         try:
             row = [np.nan if c in _MISSING else float(c.lower().replace("d", "e")) for c in cells]
         except ValueError:
-            raise DataError(
-                f"line {number} is not a row of numbers: {line.strip()[:60]!r}; the file is "
-                "damaged or holds more than one table, so export it again"
-            ) from None
+            raise _not_numbers(number, line) from None
         if len(row) < width or any(cells[width:]):
             raise DataError(
                 f"line {number} has {len(row)} values where the first row has {width}; "

@@ -177,3 +177,39 @@ def test_numbered_headings_are_never_passed_over(tmp_path):
     assert_is_the_field(opened(tmp_path, head + "# May\n" + data))
     with pytest.raises(DataError, match="do not match"):
         opened(tmp_path, "p," + head + data)
+
+
+def table_with(cell, row, column, delimiter=",", note=()):
+    cells = [[*line.split(), *note] for line in POINTS.replace(",", " ").splitlines()]
+    cells[row][column] = cell
+    headings = ["x", "y", "u", "v", *(["note"] if note else [])]
+    return "".join(delimiter.join(line) + "\n" for line in [headings, *cells])
+
+
+@pytest.mark.parametrize("note", [(), ("ok",)])
+@pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.parametrize(("cell", "column"), [("1.5x", 2), ("1\uff0e5", 3), ("o", 0)])
+def test_stray_text_in_the_first_row_is_no_gap(tmp_path, cell, column, delimiter, note):
+    with pytest.raises(DataError, match="line 2 is not a row of numbers"):
+        opened(tmp_path, table_with(cell, 0, column, delimiter, note))
+
+
+@pytest.mark.parametrize("row", [0, 9])
+def test_a_spreadsheets_division_by_zero_is_a_gap(tmp_path, row):
+    field = opened(tmp_path, table_with("#DIV/0!", row, 2))
+    assert_is_the_field(field, np.arange(U.size).reshape(U.shape)[::-1] == row)
+
+
+def test_a_title_of_numbers_is_no_damaged_row(tmp_path):
+    assert_is_the_field(opened(tmp_path, "Run 12 2024 5\n" + POINTS))
+
+
+@pytest.mark.parametrize(
+    "names", ["x y z u v w", "Points:0 Points:1 Points:2 U:0 U:1 U:2", "x y z U_x U_y U_z"]
+)
+def test_an_x_z_plane_never_takes_the_spanwise_velocity(tmp_path, names):
+    x, _, z, u, _, w = names.split()
+    text = names + "\n" + rows(GX, 0 * GX, GY, U, 0 * U + 0.01, V)
+    with pytest.raises(DataError, match=f'add v = "{w}"'):
+        opened(tmp_path, text, columns={"x": x, "y": z})
+    assert_is_the_field(opened(tmp_path, text, columns={"x": x, "y": z, "u": u, "v": w}))

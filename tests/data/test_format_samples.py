@@ -12,6 +12,7 @@ from groundeffect.model import Aerofoil
 pytestmark = [
     pytest.mark.filterwarnings("error::UserWarning"),
     pytest.mark.filterwarnings("ignore:.*dantec.*exactly zero"),  # with Status 0
+    pytest.mark.filterwarnings("ignore:section_reference_point.*taken as a reference point"),
 ]
 
 
