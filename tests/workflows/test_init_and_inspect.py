@@ -37,6 +37,14 @@ def test_patterns_are_inferred(name, pattern):
     assert template(name) == pattern
 
 
+def fill_in(campaign):
+    text = campaign.read_text("utf-8")
+    answers = {"chord": "0.1 m", "speed": "2 m/s", "length_unit": "mm", "velocity_unit": "m/s"}
+    for key, value in (answers | {"up": "+y", "origin": ["0 m", "0 m"]}).items():
+        text = re.sub(rf"(?m)^{key} = .*FILL IN.*", f"{key} = {value!r}", text)
+    campaign.write_text(text, "utf-8")
+
+
 def test_init_then_fill_in_then_run(tmp_path, capsys):
     for alpha in (0, -2):
         write_tecplot(vortex_field(0.05 * alpha), tmp_path / f"aoa{alpha}_h0p5" / "B01.dat")
@@ -45,11 +53,7 @@ def test_init_then_fill_in_then_run(tmp_path, capsys):
     assert main(["init", str(tmp_path)]) == 2  # never overwrites
     assert main(["run", str(campaign), "-o", out]) == 2
     assert "`chord`, `speed`, `length_unit` in [data]" in capsys.readouterr().err
-    text = campaign.read_text("utf-8")
-    answers = {"chord": "0.1 m", "speed": "2 m/s", "length_unit": "mm", "velocity_unit": "m/s"}
-    for key, value in (answers | {"up": "+y"}).items():
-        text = text.replace(f'{key} = "FILL IN"', f'{key} = "{value}"')
-    campaign.write_text(text.replace('["FILL IN", "FILL IN"]', '["0 m", "0 m"]'), "utf-8")
+    fill_in(campaign)
     assert main(["run", str(campaign), "-o", out, "--no-figures"]) == 0
     assert open_results(out).gamma.sel(alpha=-2, d_star=0.5) == pytest.approx(-0.1, abs=1e-3)
 
@@ -109,11 +113,7 @@ def test_init_writes_a_table_that_runs_once_filled(tmp_path, capsys):
         ("0", "FILL IN", "RunAoa0/B*.dat"),
     ]
     campaign, table, out = tmp_path / "campaign.toml", tmp_path / "cases_2.csv", tmp_path / "out"
-    text = campaign.read_text("utf-8").replace('["FILL IN", "FILL IN"]', '["0 m", "0 m"]')
-    answers = {"chord": "0.1 m", "speed": "2 m/s", "length_unit": "mm", "velocity_unit": "m/s"}
-    for key, value in (answers | {"up": "+y"}).items():
-        text = text.replace(f'{key} = "FILL IN"', f'{key} = "{value}"')
-    campaign.write_text(text, "utf-8")
+    fill_in(campaign)
     run = ["run", str(campaign), "-o", str(out), "--no-figures"]
     assert main(run) == 2
     assert "alpha on lines 2, 3 and for d_star on lines 2, 3, 4" in capsys.readouterr().err
@@ -146,7 +146,8 @@ def test_init_accounts_for_every_file(tmp_path, capsys):
     each = "B0001.dat B0002.dat B0001_Avg.dat B0002_Stdev.dat txt/B0001.txt notes.txt a.im7"
     names = [f"aoa{alpha}/{name}" for alpha in range(6) for name in each.split()]
     assert init_tree(tmp_path, " ".join(names))["files"] == "aoa{alpha}/B{frame}.dat"
-    account = capsys.readouterr().out.splitlines()[:-1]
+    printed = capsys.readouterr().out
+    account = re.split(r"^(?:Proposed|No) speed", printed, flags=re.MULTILINE)[0].splitlines()
     assert account[0] == "Found 42 files: 12 in 6 cases." and len(account) < 10
     assert re.findall(r"Left out (\d+)", "".join(account)) == ["6"] * 5
     assert all(line in (tmp_path / "campaign.toml").read_text("utf-8") for line in account)

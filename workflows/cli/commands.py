@@ -165,8 +165,10 @@ def _inspect(arguments: Namespace) -> int:
 def _init(arguments: Namespace) -> int:
     output = Path(arguments.output) if arguments.output else None
     starter = write_starter(Path(arguments.folder), output)
-    for line in starter.account:
+    for line in starter.account + starter.proposed:
         print(line)
+    if starter.picture:
+        print(f"Check the directions and the origin against {starter.picture}")
     written = f"{starter.campaign} and {starter.table}" if starter.table else starter.campaign
     print(f'Wrote {written}. Replace each "{PLACEHOLDER}", then use: groundeffect run')
     return status.SUCCESS

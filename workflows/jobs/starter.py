@@ -5,19 +5,22 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 import xarray as xr
 
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.fields.continuity import continuity_warnings
 from groundeffect.data.fields.options import ReadOptions
+from groundeffect.pipeline.fields.rig_proposal import Proposal, propose_rig
 from groundeffect.workflows.campaign.declaration import BLANK, PLACEHOLDER, toml_value
 from groundeffect.workflows.campaign.settings import KEYS
 from groundeffect.workflows.campaign.writing import starter_lines
+from groundeffect.workflows.report.figures.proposed_rig import proposal_png
 
 from .case_plan import Plan, case_table, plan_cases
 from .folder_survey import survey
-from .inspection import first_frame, mean_flow
+from .inspection import first_frame
+from .proposed_lines import proposed_lines, summary
+from .sample_cases import sample_cases
 
 MAX_OTHER_PATTERNS = 3  # offered beside the likeliest; more would bury it
 
@@ -28,6 +31,8 @@ class Starter(NamedTuple):
     campaign: Path
     table: Path | None
     account: list[str]
+    picture: Path | None
+    proposed: list[str]
 
 
 def write_starter(folder: Path, path: Path | None = None) -> Starter:
@@ -47,25 +52,45 @@ def write_starter(folder: Path, path: Path | None = None) -> Starter:
     sample = plan.survey.groups[0].sample
     files = _table_lines(plan, table) if table else _pattern_lines(plan, prefix)
     files = [*(f"# {line}" for line in account), *files]
-    lines = _lines(folder, prefix + sample, files, first_frame(folder / sample, ReadOptions()))
-    _create(path, "\n".join(lines) + "\n", "utf-8")
+    field = first_frame(folder / sample, ReadOptions())
+    samples = sample_cases(plan, field)
+    proposal = propose_rig(samples)
+    picture = _free_name(path, f"{path.stem}_rig", ".png") if samples else None
+    lines = _lines(folder, prefix + sample, files, field, proposal, picture)
+    contents = {path: _encoded("\n".join(lines) + "\n", "utf-8")}
     if table:
-        try:
-            _create(table, case_table(plan, prefix), "utf-8-sig")  # Excel needs the mark
-        except DataError:
-            path.unlink()  # it is of no use alone, and would block the next attempt
-            raise
-    return Starter(path, table, account)
+        contents[table] = _encoded(case_table(plan, prefix), "utf-8-sig")  # Excel needs the mark
+    if picture:
+        contents[picture] = proposal_png(proposal, samples)
+    _create_all(contents)
+    return Starter(path, table, account, picture, summary(proposal, field))
 
 
-def _create(path: Path, text: str, encoding: str) -> None:
-    with naming(path), path.open("x", encoding=encoding, errors="replace") as file:
-        file.write(text)
+def _encoded(text: str, encoding: str) -> bytes:
+    return text.replace("\n", os.linesep).encode(encoding, errors="replace")
+
+
+def _create_all(contents: dict[Path, bytes]) -> None:
+    """Some of the files are of no use without the rest, and would block the next attempt."""
+    created = []
+    try:
+        for path, content in contents.items():
+            with naming(path), path.open("xb") as file:
+                created.append(path)
+                file.write(content)
+    except DataError:
+        for path in created:
+            path.unlink()
+        raise
 
 
 def _free_table_name(campaign: Path) -> Path:
     stem = "cases" if campaign.stem == "campaign" else f"{campaign.stem}_cases"
-    names = (campaign.with_name(f"{stem}{f'_{n}' if n > 1 else ''}.csv") for n in count(1))
+    return _free_name(campaign, stem, ".csv")
+
+
+def _free_name(beside: Path, stem: str, suffix: str) -> Path:
+    names = (beside.with_name(f"{stem}{f'_{n}' if n > 1 else ''}{suffix}") for n in count(1))
     return next(name for name in names if not os.path.lexists(name))
 
 
@@ -78,7 +103,14 @@ def _prefix(folder: Path, root: Path) -> str:
     return "" if way == Path() else way.as_posix() + "/"
 
 
-def _lines(folder: Path, sample: str, files: list[str], field: xr.Dataset) -> list[str]:
+def _lines(
+    folder: Path,
+    sample: str,
+    files: list[str],
+    field: xr.Dataset,
+    proposal: Proposal,
+    picture: Path | None,
+) -> list[str]:
     sample_name = toml_value(sample)
     inferred = {
         "title": [KEYS["title"].line(toml_value(folder.resolve().name))],
@@ -87,32 +119,15 @@ def _lines(folder: Path, sample: str, files: list[str], field: xr.Dataset) -> li
         "data.flip_v": [
             "# " + KEYS["data.flip_v"].line("true", note) for note in continuity_warnings(field)
         ],
-        **_stream_lines(field),
-        "rig.origin": [
-            f"# To find the origin: groundeffect inspect {sample_name} --plot",
-            KEYS["rig.origin"].line(f"[{BLANK}, {BLANK}]"),
-        ],
+        **proposed_lines(proposal, field),
     }
-    return [
+    heading = [
         f"# Replace each {PLACEHOLDER}, and check the rest, which was inferred from",
         f"# {sample_name} ({field.attrs['format']}, {field.x.size} × {field.y.size} vectors).",
-        *starter_lines(inferred),
     ]
-
-
-def _stream_lines(field: xr.Dataset) -> dict[str, list[str]]:
-    """What the sample's mean flow says of the speed and the axes."""
-    mean, direction = mean_flow(field)
-    speed = KEYS["speed"].line(BLANK)
-    if field.u.attrs["units"] == "m/s" and np.isfinite(mean):
-        speed += f"; the sample's mean flow is {abs(mean):.3g} m/s"
-    across = "x" if direction in ("+y", "-y") else "y"
-    up = KEYS["rig.up"]
-    return {
-        "speed": [speed],
-        "rig.flow": [KEYS["rig.flow"].line(toml_value(direction) if direction else BLANK)],
-        "rig.up": [up.line(BLANK, f"+{across} or -{across}: {up.hint}")],
-    }
+    if picture:
+        heading.append(f"# The picture of what is proposed is {toml_value(picture.name)}.")
+    return [*heading, *starter_lines(inferred)]
 
 
 def _table_lines(plan: Plan, table: Path) -> list[str]:

@@ -1,0 +1,100 @@
+"""The rig that `init` proposes, drawn on mean fields in the files' own axes."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from groundeffect.pipeline.fields.rig_proposal import Proposal, Sample, Sighting
+from groundeffect.pipeline.fields.stream_view import UNIT_VECTORS
+
+from . import style
+from .field_axes import cell_edges
+from .raw_field import FLATTEST, SCALE_PERCENTILE, TALLEST
+
+WIDTH, PANEL_WIDTH, PANEL_MARGINS = 8, 6.0, 0.9  # in inches
+ARROW = 0.14  # of the frame's shorter side
+MARK = style.OKABE_ITO[1]
+
+
+def proposal_png(proposal: Proposal, samples: Sequence[Sample]) -> bytes:
+    """Show the first case and the last, which differ most in height and angle."""
+    sightings = proposal.sightings or [Sighting(sample, []) for sample in samples]
+    shown = [sightings[i] for i in sorted({0, len(sightings) - 1})]
+    mean = shown[0].sample.mean
+    shape = float(np.clip(np.ptp(mean.y.values) / np.ptp(mean.x.values), FLATTEST, TALLEST))
+    size = WIDTH, len(shown) * (PANEL_MARGINS + PANEL_WIDTH * shape) + PANEL_MARGINS
+    picture = io.BytesIO()
+    with style.drawing():
+        figure = style.new_figure("The proposed rig, in the files' axes; grey has no vector", size)
+        legend = {}
+        for axes, each in zip(figure.subplots(len(shown), squeeze=False).flat, shown, strict=True):
+            factor = _draw_field(axes, each.sample)
+            _draw_rig(axes, proposal, each, factor)
+            handles, labels = axes.get_legend_handles_labels()
+            legend |= dict(zip(labels, handles, strict=True))
+        if legend:
+            figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=2)
+        figure.savefig(picture, format="png")
+    return picture.getvalue()
+
+
+def _draw_field(axes: Axes, sample: Sample) -> float:
+    """Returns the factor from the field's lengths to the drawn ones."""
+    mean = sample.mean.transpose("y", "x")
+    length, speed = (
+        mean[name].attrs["units"].replace("unknown", "no unit stated") for name in "xu"
+    )
+    factor, length = (1e3, "mm") if length == "m" else (1.0, length)
+    magnitude = np.hypot(mean.u.values, mean.v.values)
+    top = float(np.percentile(np.nan_to_num(magnitude), SCALE_PERCENTILE)) or 1.0
+    x, y = (factor * cell_edges(mean[axis].values) for axis in "xy")
+    mesh = axes.pcolormesh(x, y, magnitude, vmin=0, vmax=top)
+    axes.figure.colorbar(mesh, ax=axes, label=f"speed ({speed})", shrink=0.85)
+    axes.set(xlabel=f"x ({length})", ylabel=f"y ({length})", facecolor=style.MASK, aspect="equal")
+    axes.set_title(sample.name, parse_math=False)
+    return factor
+
+
+def _draw_rig(axes: Axes, proposal: Proposal, seen: Sighting, factor: float) -> None:
+    if proposal.flow.value is None:
+        return
+    mean, along = seen.sample.mean, UNIT_VECTORS[proposal.flow.value]
+    x, y = factor * mean.x.values, factor * mean.y.values
+    arrow = ARROW * min(np.ptp(x), np.ptp(y))
+    start = complex(x.min(), y.max()) + 1.6 * arrow * (1 - 1j)  # room for an arrow and its label
+    for name, direction in (("flow", proposal.flow.value), ("up", proposal.up.value)):
+        if direction:
+            _draw_arrow(axes, start, arrow * UNIT_VECTORS[direction], f"{name} {direction}")
+    if seen.wing:
+        ends = factor * along * np.array([seen.wing.nose, seen.wing.tail])
+        axes.plot(ends.real, ends.imag, "k-o", markevery=[0], ms=4, label="wing, from its nose")
+    walls = [(wall.n * 1j * along, "-", "wall, from its layer") for wall in seen.walls]
+    if (origin := proposal.origin.value) is not None:
+        place = factor * origin.place
+        label = f"origin: {proposal.origin.why.split(',')[0]}"
+        axes.plot(place.real, place.imag, "+", color=MARK, ms=16, mew=2, label=label, zorder=5)
+        if origin.on == "ground":
+            walls.append((origin.place, "--", "proposed ground"))
+    stations = (np.array([complex(x.min(), y.min()), complex(x.max(), y.max())]) / along).real
+    for point, dashes, label in walls:
+        ends = along * (stations + 1j * factor * (point / along).imag)
+        axes.plot(
+            ends.real, ends.imag, dashes, color=MARK if dashes == "--" else "0.4", label=label
+        )
+
+
+def _draw_arrow(axes: Axes, start: complex, step: complex, label: str) -> None:
+    end, beyond = start + step, 4 * step / abs(step)  # the label's offset is in points
+    look = {"arrowstyle": "-|>", "color": "black", "linewidth": 1.5, "shrinkA": 0}
+    axes.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=look)
+    axes.annotate(
+        label,
+        (end.real, end.imag),
+        (beyond.real, beyond.imag),
+        textcoords="offset points",
+        ha=("right", "center", "left")[int(np.sign(step.real)) + 1],
+        va=("top", "center", "bottom")[int(np.sign(step.imag)) + 1],
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
+    )
