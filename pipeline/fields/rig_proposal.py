@@ -6,7 +6,7 @@ No chord is known and no prediction is used. A value is proposed only where the 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -75,21 +75,22 @@ class Proposal:
     sightings: list[Sighting] = field(default_factory=list)
 
 
-def no_proposal(why: str, flow: Finding[str] | None = None) -> Proposal:
-    return Proposal(flow or Finding(None, why), *(Finding(None, why) for _ in range(3)))
+def _no_proposal(why: str, flow: Finding[str] | None = None) -> Proposal:
+    none: Finding[Any] = Finding(None, why)
+    return Proposal(flow or none, none, none, none)
 
 
 def propose_rig(samples: Sequence[Sample]) -> Proposal:
     directions = {stream_direction(sample.mean) for sample in samples}
     if len(directions - {None}) > 1:
-        return no_proposal("the stream's direction differs between cases")
+        return _no_proposal("the stream's direction differs between cases")
     samples = [sample for sample in samples if stream_direction(sample.mean)]
     direction = next((each for each in directions if each), None)
     if direction is None:
-        return no_proposal("no clear stream runs along an axis")
+        return _no_proposal("no clear stream runs along an axis")
     flow = Finding(direction, "the way the outer flow runs")
     if any(continuity_warnings(sample.mean) for sample in samples):
-        return no_proposal("v may be reversed: see flip_v", flow)
+        return _no_proposal("v may be reversed: see flip_v", flow)
     sightings = [_sight(sample, direction) for sample in samples]
     attached = [each for each in sightings if abs(each.sample.alpha or 0) <= ATTACHED] or sightings
     chords = [each.wing.chord for each in attached if each.wing and each.wing.masked]
@@ -148,8 +149,10 @@ def _up_side(sightings: list[Sighting]) -> Finding[int]:
 def _may_be_ground(wall: Wall, seen: Sighting) -> bool:
     """A wall that is not at about the stated height is some other wall of the tunnel."""
     height = seen.sample.d_star
-    if height is None or seen.wing is None:
-        return height != np.inf
+    if seen.wing is None:
+        return False  # the slow rows may be the edge of a jet, or of the image
+    if height is None:
+        return True
     ratio = abs(seen.wing.nose.imag - wall.n) / seen.wing.chord
     return CLIMB_RATIO[0] * height < ratio < CLIMB_RATIO[1] * height
 
@@ -173,7 +176,8 @@ def _pair_votes(first: Sighting, second: Sighting) -> set[tuple[str, int]]:
         gain = (second.loading - first.loading) / turn
         if abs(gain) > LIFT_PER_DEGREE:
             votes.add(("the circulation's change with angle", int(np.sign(gain))))
-    if sides := first.wing.slopes.keys() & second.wing.slopes.keys():
+    sides = first.wing.slopes.keys() & second.wing.slopes.keys()
+    if sides and first.wing.masked and second.wing.masked:  # a slow patch tilts with its wake
         tilts = [np.arctan(first.wing.slopes[s]) - np.arctan(second.wing.slopes[s]) for s in sides]
         ratio = np.degrees(np.mean(tilts)) / turn
         if TILT_RATIO[0] < abs(ratio) < TILT_RATIO[1]:

@@ -108,6 +108,15 @@ def test_camber_alone_does_not_say_which_way_is_up():
     assert propose_rig(samples([0], [0.8], section="inverted NACA 4412")).up.value is None
 
 
+def test_one_lit_side_never_turns_the_rig_over():
+    def lower_side(z, w, alpha, height):
+        above = z.imag - height + np.clip(z.real, 0, 1) * np.tan(np.radians(alpha))
+        wake = (z.real > 0.9) & (abs(above) < 0.03)
+        return z, np.where(above < 0.1, np.where(wake, 0.4 * w, w), np.nan)
+
+    assert propose_rig(samples(heights=[0.8], edit=lower_side)).up.value in (None, "+y")
+
+
 def test_what_the_cases_disagree_on_is_not_proposed():
     misnamed = [sample._replace(alpha=-sample.alpha) for sample in samples()]
     assert "conflicts" in propose_rig(misnamed).up.why

@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from groundeffect.pipeline.fields.rig_proposal import Proposal, Sample, Sighting
@@ -15,6 +16,7 @@ from .raw_field import FLATTEST, SCALE_PERCENTILE, TALLEST
 
 WIDTH, PANEL_WIDTH, PANEL_MARGINS = 8, 6.0, 0.9  # in inches
 ARROW = 0.14  # of the frame's shorter side
+BEYOND = 0.3  # of the frame's size; an origin that is farther outside it is not shown
 MARK = style.OKABE_ITO[1]
 
 
@@ -28,14 +30,14 @@ def proposal_png(proposal: Proposal, samples: Sequence[Sample]) -> bytes:
     picture = io.BytesIO()
     with style.drawing():
         figure = style.new_figure("The proposed rig, in the files' axes; grey has no vector", size)
-        legend = {}
+        legend: dict[str, Artist] = {}
         for axes, each in zip(figure.subplots(len(shown), squeeze=False).flat, shown, strict=True):
             factor = _draw_field(axes, each.sample)
             _draw_rig(axes, proposal, each, factor)
             handles, labels = axes.get_legend_handles_labels()
             legend |= dict(zip(labels, handles, strict=True))
         if legend:
-            figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=2)
+            figure.legend(handles=list(legend.values()), loc="outside lower center", ncols=2)
         figure.savefig(picture, format="png")
     return picture.getvalue()
 
@@ -71,8 +73,11 @@ def _draw_rig(axes: Axes, proposal: Proposal, seen: Sighting, factor: float) -> 
         ends = factor * along * np.array([seen.wing.nose, seen.wing.tail])
         axes.plot(ends.real, ends.imag, "k-o", markevery=[0], ms=4, label="wing, from its nose")
     walls = [(wall.n * 1j * along, "-", "wall, from its layer") for wall in seen.walls]
-    if (origin := proposal.origin.value) is not None:
-        place = factor * origin.place
+    origin = proposal.origin.value
+    place = factor * origin.place if origin else 0j
+    if origin and not (_near(place.real, x) and _near(place.imag, y)):
+        axes.set_title(f"{seen.sample.name}; the origin is outside this frame", parse_math=False)
+    elif origin:
         label = f"origin: {proposal.origin.why.split(',')[0]}"
         axes.plot(place.real, place.imag, "+", color=MARK, ms=16, mew=2, label=label, zorder=5)
         if origin.on == "ground":
@@ -83,6 +88,10 @@ def _draw_rig(axes: Axes, proposal: Proposal, seen: Sighting, factor: float) -> 
         axes.plot(
             ends.real, ends.imag, dashes, color=MARK if dashes == "--" else "0.4", label=label
         )
+
+
+def _near(position: float, axis: np.ndarray) -> bool:
+    return bool(abs(position - np.clip(position, axis.min(), axis.max())) <= BEYOND * np.ptp(axis))
 
 
 def _draw_arrow(axes: Axes, start: complex, step: complex, label: str) -> None:
