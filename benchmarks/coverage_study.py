@@ -1,59 +1,117 @@
-"""How often the 95% intervals cover the truth, over seeded synthetic campaigns."""
+"""How often the 95% intervals cover the truth, over seeded synthetic campaigns.
+
+Each campaign is one angle and its baseline, and draws each of its traits at random.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from groundeffect.data.cases.frames import Piece, read_blocks
+from groundeffect.data.cases.frames import Piece
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.pipeline import Rig
 from groundeffect.pipeline.analysis import analyse
-from groundeffect.pipeline.comparison.budget import Tolerances
-from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_frames
+from groundeffect.pipeline.comparison.tolerances import Tolerances
+from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
 from groundeffect.pipeline.fields.flow_frame import Setup
 from groundeffect.pipeline.measure import Contour, MeanCase, measure_height
 from groundeffect.pipeline.prediction import Model
-from groundeffect.workflows.demo.synthetic import CHORD, SPEED, synthetic_case
+from groundeffect.pipeline.records import CaseKey
+from groundeffect.workflows.demo.synthetic import CHORD, SPEED, bound_vortices, synthetic_case
 
 CAMPAIGNS = 600
 BOX = (-0.15, 1.12, -0.14, 0.16)
+SPEED_SCATTER, HEIGHT_SCATTER = 0.015, 0.008  # of a run, as a fraction and in chords
+SHADOWS = {  # its side, and its ends in chords
+    "a strut's alone": None,
+    "a chord above": (1, -0.02, 1.02),
+    "a chord below": (-1, -0.02, 1.02),
+    "under the nose": (-1, -0.1, 0.2),
+}
+TRAITS = {
+    "frame-to-frame correlation": (0.0, 0.5, 0.8),
+    "contour": ("automatic", "a fixed box"),
+    "shadow": tuple(SHADOWS),
+    "speed": ("exact", "set anew", "measured"),
+    "height": ("exact", "set anew"),
+    "wall layer": ("none", "thin", "thick, and displacing the stream"),
+}
+WALL_LAYERS = dict(zip(TRAITS["wall layer"], (1e-4, 0.02, 0.045), strict=True))
+
+
+class Trial(NamedTuple):
+    traits: dict
+    method: str
+    judged: bool  # it gave an unflagged number
+    covered: bool
 
 
 def trial(seed):
-    """One campaign of a baseline and an angle. Returns its kind, and its error over two bounds."""
     rng = np.random.default_rng(seed)
-    correlation, box = (0.0, 0.5, 0.8)[seed % 3], (None, BOX)[seed // 3 % 2]
+    traits = {name: choices[rng.integers(len(choices))] for name, choices in TRAITS.items()}
     alpha, d_star = rng.choice([-3.0, -2, -1, 1, 2, 3]), rng.choice([0.3, 0.5, 1, 3])
     flow = {
         "frames": rng.choice([20, 50, 100]),
         "noise": rng.uniform(0.01, 0.05),
         "unsteadiness": rng.uniform(0.002, 0.02),
-        "correlation": correlation,
+        "correlation": traits["frame-to-frame correlation"],
         "spacing": rng.uniform(0.015, 0.022),
+        "wall_layer": WALL_LAYERS[traits["wall layer"]],
     }
-    means, truth = {}, {}
+    stated = Tolerances(
+        speed=0 if traits["speed"] == "exact" else SPEED_SCATTER,
+        height=0 if traits["height"] == "exact" else HEIGHT_SCATTER,
+    )
+    model, rig, cases = Model(), Rig(chord=CHORD, speed=SPEED, origin_on="ground"), {}
     for angle in (0.0, alpha):
-        frames, truth[angle] = synthetic_case(angle, d_star, rng, **flow)
-        blocks = read_blocks([Piece("synthetic", frames)], MAX_BLOCKS, ReadOptions())
-        rig = Rig(chord=CHORD, speed=SPEED, origin_on="ground")
-        setup = Setup(rig, d_star, Model().solids(angle, d_star))
-        means[angle] = MeanCase(mean_field([sum_frames(block) for block in blocks]), setup)
-    records = measure_height(means, Contour(box), subtract_baseline=True)
-    results = analyse({(a, d_star): r for a, r in records.items()}, Model(), Tolerances())
+        frames = one_run(angle, d_star, traits, stated, flow, rng)
+        blocks = sum_blocks([Piece("synthetic", frames)], MAX_BLOCKS, ReadOptions(), None)
+        measured = traits["speed"] == "measured"
+        setup = Setup(rig, d_star, model.solids(angle, d_star), measure_speed=measured)
+        cases[angle] = MeanCase(mean_field(blocks), setup)
+
+    contour = Contour(None if traits["contour"] == "automatic" else BOX)
+    outcomes = measure_height(cases, contour, subtract_baseline=True)
+    results = analyse({CaseKey(a, d_star): found for a, found in outcomes.items()}, model, stated)
     case = results.sel(alpha=alpha, d_star=d_star)
-    error = abs(case.gamma.item() - (truth[alpha] - truth[0.0]))
-    bounds = case.gamma_interval.item(), 1.96 * case.gamma_uncertainty.item()
-    return correlation, box is None, error <= bounds[0], error <= bounds[1]
+    if case.gamma.isnull() or case["flags"].item():
+        return Trial(traits, case["flags"].item() or "no number", judged=False, covered=False)
+    truth = bound_vortices(alpha, d_star)[1].sum() - bound_vortices(0, d_star)[1].sum()
+    covered = abs(case.gamma.item() - truth) <= case.gamma_interval.item()
+    return Trial(traits, case.method.item(), judged=True, covered=covered)
+
+
+def one_run(alpha, d_star, traits, stated, flow, rng):
+    """Frames of a run that misses its height and its speed by the stated tolerances."""
+    height = d_star + stated.height * rng.standard_normal()
+    frames, _ = synthetic_case(alpha, height, rng, **flow)
+    z = (frames.x.values + 1j * frames.y.values[:, None]) / (1e3 * CHORD)
+    if "displacing" in traits["wall layer"]:
+        # Sources just under the wall, which lift the stream by about a hundredth, unevenly.
+        at = np.arange(-1, 2.5, 0.2) - 0.2j
+        w = (0.004 * rng.standard_normal(at.size) / (np.pi * (z[..., None] - at))).sum(axis=-1)
+        frames = frames.assign(u=frames.u + SPEED * w.real, v=frames.v - SPEED * w.imag)
+    gain = np.full(z.shape, 1 + stated.speed * rng.standard_normal())
+    if SHADOWS[traits["shadow"]]:
+        side, start, stop = SHADOWS[traits["shadow"]]
+        above_wing = z.imag - height + np.clip(z.real, 0, 1) * np.tan(np.radians(alpha))
+        gain[(side * above_wing > 0) & (z.real > start) & (z.real < stop)] = np.nan
+    return frames.assign({c: (frames[c] * gain).assign_attrs(units="m/s") for c in "uv"})
 
 
 def measure():
     import loky
 
-    trials = np.array(list(loky.get_reusable_executor().map(trial, range(CAMPAIGNS))))
-    correlation, automatic, covered, normal = trials.T
-    groups = {f"all {CAMPAIGNS} campaigns": correlation >= 0}
-    groups |= {
-        f"frame-to-frame correlation {c:g}": correlation == c for c in np.unique(correlation)
-    }
-    groups |= {"automatic contours": automatic == 1, "a fixed box": automatic == 0}
-    for name, chosen in groups.items():
-        yield f"Coverage of the 95% interval: {name}", f"{covered[chosen].mean():.1%}", "90% to 99%"
-    yield "Coverage of 1.96 standard uncertainties instead", f"{normal.mean():.1%}", ""
+    trials = list(loky.get_reusable_executor().map(trial, range(CAMPAIGNS)))
+    table = pd.DataFrame([t.traits | t._asdict() for t in trials])
+    judged = table[table.judged]
+    yield f"Campaigns of {CAMPAIGNS} that give an unflagged number", str(len(judged)), ""
+    for reason, count in table[~table.judged].method.value_counts().items():
+        yield f"Campaigns left out: {reason}", str(count), ""
+    groups = {"all": judged}
+    for trait in [*TRAITS, "method"]:
+        groups |= {f"{trait}, {value}": group for value, group in judged.groupby(trait)}
+    for name, group in groups.items():
+        label = f"Coverage of the 95% interval: {name} ({len(group)})"
+        yield label, f"{group.covered.mean():.1%}", "90% to 99%"

@@ -7,13 +7,16 @@ import xarray as xr
 from groundeffect.data.stored_results import SUBTRACTED
 
 from .comparison.baseline import at_zero, subtract_baseline
-from .comparison.budget import Tolerances, add_uncertainty
+from .comparison.budget import add_uncertainty
 from .comparison.deviation import compare
+from .comparison.rig_checks import add_rig_flags
+from .comparison.sensitivity import Sensitivity
 from .comparison.slopes import add_slopes
+from .comparison.tolerances import Tolerances
 from .comparison.zero_incidence import add_zero_incidence
 from .prediction import Model
 from .records import CaseKey, Outcome
-from .variables import gather
+from .variables import WORKING, gather
 
 NO_BASELINE = (
     "no baseline: α = 0 at this height is missing or failed, so only gamma_raw is given; "
@@ -26,14 +29,15 @@ DOUBTFUL_RATIO = "the case that gives Γ₀ at this angle is flagged, so gamma_r
 def analyse(
     outcomes: Mapping[CaseKey, Outcome], model: Model, tolerances: Tolerances
 ) -> xr.Dataset:
+    results = gather(outcomes, model.reference).pipe(_add_gamma, model).pipe(_add_comparison, model)
+    sensitivity = Sensitivity(results, model)
     return (
-        gather(outcomes, model.reference)
-        .pipe(_add_gamma, model)
-        .pipe(_add_comparison, model)
+        results.pipe(add_uncertainty, sensitivity, tolerances)
+        .pipe(add_rig_flags, sensitivity, tolerances)
         .pipe(_warn_of_doubtful_ratios)
-        .pipe(add_uncertainty, model, tolerances)
         .pipe(add_zero_incidence, model)
         .pipe(add_slopes, model)
+        .drop_vars(WORKING, errors="ignore")
     )
 
 

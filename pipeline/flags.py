@@ -1,5 +1,6 @@
 """The reasons to doubt a case's number, in the order in which they are reported."""
 
+from collections.abc import Collection
 from enum import StrEnum, auto
 
 
@@ -13,7 +14,19 @@ class Flag(StrEnum):
     DEAD_VECTORS = auto()
     WING_NOT_SEEN = auto()
     NET_FLUX = auto()
+    REVERSED_V = auto()
+    MOVING_WING = auto()
+    FIT_DISAGREES = auto()
+    STREAM_SPEED = auto()
+    FLOW_ANGLE = auto()
+    INFLOW_SHEAR = auto()
+    WING_HEIGHT = auto()
+    WING_ANGLE = auto()
     BASELINE = auto()
+
+
+def in_order(flags: Collection[Flag]) -> list[Flag]:
+    return [flag for flag in Flag if flag in flags]
 
 
 FLAGS: dict[str, str] = {
@@ -31,5 +44,16 @@ FLAGS: dict[str, str] = {
     "masked",
     Flag.WING_NOT_SEEN: "no mask or shear layer lies where the wing should be; check the origin",
     Flag.NET_FLUX: "the contour gains or loses fluid, so the flow is not planar or v is wrong",
+    Flag.REVERSED_V: "v runs opposite to y, which falsifies the circulation; set or remove "
+    "flip_v = true in [data]",
+    Flag.MOVING_WING: "the wing or its circulation changes between frames, so their mean is no "
+    "steady flow; sort the frames by phase, or choose a steady range with `frames` in [data]",
+    Flag.FIT_DISAGREES: "the contour and the fitted outer flow give different circulations, so the "
+    "flow is not irrotational where it seems to be; compare gamma_raw with gamma_fit",
+    Flag.STREAM_SPEED: "the stream's speed is not the declared one",
+    Flag.FLOW_ANGLE: "the stream does not run along the declared direction",
+    Flag.INFLOW_SHEAR: "the stream is sheared, and the contour counts that as circulation",
+    Flag.WING_HEIGHT: "the wing is not at its declared height",
+    Flag.WING_ANGLE: "the wing is not at its declared angle",
     Flag.BASELINE: "the α = 0 case that is subtracted is itself flagged on this contour",
 }

@@ -4,7 +4,7 @@ Lengths are in chords from the reference point. Many boxes at once are an array 
 whose second index is an `Edge`; so is any value that has one number for each edge of each box.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import NamedTuple, Self
 
@@ -92,8 +92,31 @@ class Solids:
     """
 
     outline: Complexes
+    nose: complex  # the ends of the chord
+    tail: complex
     walls: Walls
 
     @property
     def wing(self) -> Box:
         return Box.round(self.outline)
+
+    def moved(self, shift: complex) -> Self:
+        """The same walls, with the wing elsewhere."""
+        return replace(
+            self, outline=self.outline + shift, nose=self.nose + shift, tail=self.tail + shift
+        )
+
+
+def points_along(outline: Complexes, count: int) -> Complexes:
+    """Points at equal steps round an outline."""
+    length = np.append(0, np.cumsum(np.abs(np.diff(outline))))
+    return np.asarray(np.interp(np.linspace(0, length[-1], count), length, outline))
+
+
+def faces(outline: Complexes, x: Floats) -> tuple[Floats, Floats]:
+    """The y of a closed outline's lower and upper faces, at each x that lies within it."""
+    start, step = outline, np.roll(outline, -1) - outline
+    crosses = (start.real < x[:, None]) != ((start + step).real < x[:, None])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        y = start.imag + step.imag * (x[:, None] - start.real) / step.real
+    return np.where(crosses, y, np.inf).min(axis=1), np.where(crosses, y, -np.inf).max(axis=1)

@@ -4,7 +4,7 @@ Nothing here knows the model's flow: a case brings only its wing's outline and i
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,22 +12,25 @@ import xarray as xr
 
 from groundeffect.model.arrays import Floats
 
-from .contours.box_checks import MAX_BRIDGED, check_box
-from .contours.choice import Choice, choose_contours, neighbours
-from .contours.loops import Loops, bridging_term, contour_term, integrate_loops
-from .contours.quality import quality_flags
-from .contours.sensitivity import gamma_by_edge
-from .contours.survey import Survey, survey_field
+from .contours.box_checks import MAX_BRIDGED, TooManyGaps, check_box
+from .contours.choice import Choice, choose_contours, layered_edges, neighbours
+from .contours.loops import Loops, integrate_loops
+from .contours.quality import flags_without_contour, quality_flags
 from .errors import CaseError
-from .fields.average import MAX_BLOCKS
-from .fields.blocks import convergence
-from .fields.flow_frame import Setup, checked_flow_field
-from .flags import FLAGS, Flag
+from .examine import Examined, examine
+from .fields.flow_frame import Setup
+from .fields.survey import Survey
+from .flags import Flag
 from .geometry import Box
+from .measurement import ByContour, ByFit, Circulation, measurement
 from .records import Failure, Measurement
 
 BASELINE = 0.0  # its angle
 TIE_DECIMALS = 10  # boxes that differ by rounding alone tie, and the first is taken
+BOX_UNUSED = (
+    "the campaign's box crosses too many gaps, and so would any other, so the value comes from the "
+    "fitted outer flow"
+)
 
 
 @dataclass(frozen=True)
@@ -44,51 +47,105 @@ class MeanCase(NamedTuple):
     setup: Setup
 
 
-class _Surveyed(NamedTuple):
-    survey: Survey
+class _Closable(NamedTuple):
+    """A case round which a contour closes."""
+
+    case: Examined
     alone: Choice | None  # the rectangles that it would have by itself, if there are any
-    notes: list[str]
 
-
-class _Integrated(NamedTuple):
-    loops: Loops
-    flags: list[Flag]
+    @property
+    def survey(self) -> Survey:
+        return _round_both_wings(self.case)
 
 
 def measure_height(
     cases: Mapping[float, MeanCase], contour: Contour, *, subtract_baseline: bool
 ) -> dict[float, Measurement | Failure]:
-    """Measure each angle at one height. A case is always on the same rectangles as its baseline."""
+    """Measure each angle at one height: on contours where they close, and otherwise by the fit."""
     outcomes: dict[float, Measurement | Failure] = {}
-    surveyed: dict[float, _Surveyed] = {}
+    closable: dict[float, _Closable] = {}
+    found: dict[float, Circulation] = {}
     for alpha, case in cases.items():
         try:
-            surveyed[alpha] = _survey(case, contour)
+            route = _route(examine(case.mean, case.setup), contour)
         except CaseError as error:
             outcomes[alpha] = Failure(str(error))
+            continue
+        if isinstance(route, ByFit):
+            found[alpha] = route
+        else:
+            closable[alpha] = route
 
-    with_baseline = subtract_baseline and BASELINE in surveyed
-    for angles in _groups(surveyed, contour):
+    # A case and its baseline are integrated on the same rectangles.
+    baselines: dict[float, Circulation] = {}
+    shared = [BASELINE] if subtract_baseline and BASELINE in closable else []
+    for angles in _groups(closable, contour):
         try:
-            outcomes |= _measure_group(angles, surveyed, contour, with_baseline)
+            together = _integrate({a: closable[a] for a in sorted({*angles, *shared})}, contour)
         except CaseError as error:
-            outcomes |= dict.fromkeys(angles, Failure(f"together with its baseline, {error}"))
+            for alpha in angles:
+                if closable[alpha].case.sound_flow:
+                    found[alpha] = _by_fit(closable[alpha].case)
+                else:
+                    outcomes[alpha] = Failure(f"together with its baseline, {error}")
+            continue
+        found |= {alpha: together[alpha] for alpha in angles}
+        if shared:
+            baselines |= dict.fromkeys(angles, together[BASELINE])
+
+    for alpha, own in found.items():
+        baseline = None
+        if subtract_baseline and alpha != BASELINE:
+            baseline = baselines.get(alpha, found.get(BASELINE))
+        outcomes[alpha] = measurement(own, baseline, contour.max_bridged)
     return outcomes
 
 
-def _survey(case: MeanCase, contour: Contour) -> _Surveyed:
-    field, notes = checked_flow_field(case.mean, case.setup)
-    survey = survey_field(field, case.setup.solids)
+def _route(case: Examined, contour: Contour) -> _Closable | ByFit:
+    """A contour wherever one runs through measured flow. Failing that, the fitted outer flow."""
+    survey = _round_both_wings(case)
     if contour.box is None:
-        return _Surveyed(survey, choose_contours([survey], contour.max_bridged), notes)
-    check_box(survey, Box(*contour.box), contour.max_bridged)
-    try:  # only to learn whether any clean line exists
-        return _Surveyed(survey, choose_contours([survey], max_bridged=1.0), notes)
+        try:
+            alone = choose_contours([survey], contour.max_bridged)
+        except CaseError as error:
+            return _by_fit_instead(case, error)
+        return _by_fit(case) if alone.dark and case.sound_flow else _Closable(case, alone)
+
+    try:
+        check_box(case.survey, Box(*contour.box), contour.max_bridged)
+    except TooManyGaps as error:
+        if _choice_or_none(survey, contour.max_bridged):  # a better box is the remedy
+            raise
+        return _by_fit_instead(replace(case, notes=[*case.notes, BOX_UNUSED]), error)
+    # Only to learn whether any clean line exists.
+    return _Closable(case, _choice_or_none(survey, max_bridged=1.0))
+
+
+def _round_both_wings(case: Examined) -> Survey:
+    return replace(case.survey, wing=case.keep_out)
+
+
+def _choice_or_none(survey: Survey, max_bridged: float) -> Choice | None:
+    try:
+        return choose_contours([survey], max_bridged)
     except CaseError:
-        return _Surveyed(survey, None, notes)
+        return None
 
 
-def _groups(cases: dict[float, _Surveyed], contour: Contour) -> list[list[float]]:
+def _by_fit_instead(case: Examined, no_contour: CaseError) -> ByFit:
+    if case.why_no_fit:
+        raise CaseError(f"{no_contour}. Nor can the outer flow be fitted: {case.why_no_fit}")
+    return _by_fit(case)
+
+
+def _by_fit(case: Examined) -> ByFit:
+    assert case.flow
+    survey = _round_both_wings(case)
+    flags = flags_without_contour(survey, stalled=case.stalled, layered=layered_edges(survey))
+    return ByFit(case, case.flow, flags)
+
+
+def _groups(cases: dict[float, _Closable], contour: Contour) -> list[list[float]]:
     """The angles that share rectangles: all that can do so cleanly, then the rest one by one."""
     if not cases:
         return []
@@ -100,7 +157,7 @@ def _groups(cases: dict[float, _Surveyed], contour: Contour) -> list[list[float]
     return [[alpha] for alpha in cases]
 
 
-def _sound_alone(case: _Surveyed) -> bool:
+def _sound_alone(case: _Closable) -> bool:
     if case.alone is None:
         return False
     # Other rectangles would not mend a net flux, so it is no reason to leave the group.
@@ -114,72 +171,35 @@ def _share_clean_lines(surveys: list[Survey], contour: Contour) -> bool:
         return False
 
 
-def _measure_group(
-    angles: list[float], cases: dict[float, _Surveyed], contour: Contour, with_baseline: bool
-) -> dict[float, Measurement]:
-    members = sorted({*angles, BASELINE} if with_baseline else angles)
-    surveys = [cases[alpha].survey for alpha in members]
-    if contour.box is None:
-        boxes = choose_contours(surveys, contour.max_bridged).boxes
-    else:
-        boxes = neighbours(surveys, Box(*contour.box), contour.max_bridged)
-    integrated = {alpha: _integrate(cases[alpha], boxes, contour) for alpha in members}
-    box = Box(*contour.box) if contour.box else _typical_box(list(integrated.values()))
-
-    measurements = {}
-    for alpha in angles:
-        baseline = integrated[BASELINE] if with_baseline and alpha != BASELINE else None
-        measurements[alpha] = _measurement(cases[alpha], integrated[alpha], baseline, box, contour)
-    return measurements
-
-
-def _integrate(case: _Surveyed, boxes: Floats, contour: Contour) -> _Integrated:
+def _integrate(group: dict[float, _Closable], contour: Contour) -> dict[float, ByContour]:
+    """Put a group of cases on one set of rectangles."""
     users_box = contour.box is not None
-    loops = integrate_loops(case.survey, boxes, users_box=users_box)
+    if contour.box is None:
+        boxes = choose_contours([c.survey for c in group.values()], contour.max_bridged).boxes
+    else:
+        surveys = [c.case.survey for c in group.values()]
+        boxes = neighbours(surveys, Box(*contour.box), contour.max_bridged)
+    loops = {
+        alpha: integrate_loops(c.survey, boxes, c.case.sound_flow, users_box=users_box)
+        for alpha, c in group.items()
+    }
+    box = Box(*contour.box) if contour.box else _typical_box(boxes, list(loops.values()))
+    return {
+        alpha: ByContour(c.case, loops[alpha], box, _contour_flags(c, loops[alpha]))
+        for alpha, c in group.items()
+    }
+
+
+def _contour_flags(case: _Closable, loops: Loops) -> list[Flag]:
     unclean = case.alone.unclean if case.alone else []
-    flags = quality_flags(case.survey, boxes[loops.core], net_flux=loops.net_flux, unclean=unclean)
-    if users_box and Flag.NO_CLEAN_CONTOUR in flags:  # it speaks of rectangles that are not used
+    core = loops.boxes[loops.core]
+    flags = quality_flags(case.survey, core, net_flux=loops.net_flux, unclean=unclean)
+    if loops.users_box and Flag.NO_CLEAN_CONTOUR in flags:  # it speaks of rectangles not used
         flags.remove(Flag.NO_CLEAN_CONTOUR)
-    return _Integrated(loops, flags)
+    return flags
 
 
-def _typical_box(group: list[_Integrated]) -> Box:
+def _typical_box(boxes: Floats, group: list[Loops]) -> Box:
     """The box that comes nearest to the reported values, which stands for the set."""
-    misses = sum(np.abs(case.loops.values - case.loops.gamma) for case in group)
-    return Box(*group[0].loops.boxes[np.argmin(np.round(misses, TIE_DECIMALS))])
-
-
-def _measurement(
-    case: _Surveyed, own: _Integrated, baseline: _Integrated | None, box: Box, contour: Contour
-) -> Measurement:
-    loops, base, facts = own.loops, baseline.loops if baseline else None, case.survey.field.attrs
-    flags = list(own.flags)
-    if baseline and baseline.flags:
-        flags.append(Flag.BASELINE)
-    running = convergence(loops.gamma, loops.gamma_shares, facts["block_frames"], MAX_BLOCKS)
-    return Measurement(
-        gamma_raw=loops.gamma,
-        flags=flags,
-        warnings=case.notes + [FLAGS[flag] for flag in flags],
-        uncertainty_sampling=loops.sampling.standard_error,
-        sampling_freedom=loops.sampling.freedom,
-        uncertainty_contour=contour_term(loops, base),
-        uncertainty_bridging=bridging_term(loops, base),
-        gamma_baseline=base.gamma if base else None,
-        uncertainty_baseline=base.sampling.standard_error if base else None,
-        baseline_freedom=base.sampling.freedom if base else None,
-        contours=1 if contour.box else len(loops.boxes),
-        contour_spread=float(loops.values.std()),
-        bridged_fraction=loops.bridged_fraction,
-        net_flux=loops.net_flux,
-        box_x0=box.upstream,
-        box_x1=box.downstream,
-        box_y0=box.bottom,
-        box_y1=box.top,
-        gamma_by_edge=gamma_by_edge(case.survey, box, contour.max_bridged),
-        frames=facts["frames"],
-        outlier_fraction=facts["outlier_fraction"],
-        sparse_fraction=facts["sparse_fraction"],
-        running_frames=running.frames,
-        running_gamma=running.values,
-    )
+    misses = sum(np.abs(loops.values - loops.gamma) for loops in group)
+    return Box(*boxes[np.argmin(np.round(misses, TIE_DECIMALS))])

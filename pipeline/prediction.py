@@ -88,7 +88,8 @@ class Model:
 
     def solids(self, alpha: float, d_star: float) -> Solids:
         """All that a measurement may know of the model."""
-        return Solids(self.outline(alpha), self.walls(d_star))
+        nose, tail = about_reference([0, 1], alpha, self.reference)
+        return Solids(self.outline(alpha), nose, tail, self.walls(d_star))
 
     def velocity(
         self, alpha: float, d_star: float, x: ArrayLike, y: ArrayLike

@@ -1,14 +1,15 @@
 """What is known of one case before it is set beside the others.
 
 Each field is a variable of the result, and `variables.LONG_NAMES` gives its meaning. A field that
-is None has no value in this case.
+is None has no value in this case, and an `Estimate` also gives NAME_uncertainty.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from groundeffect.model.arrays import Floats
 
+from .estimate import Estimate
 from .flags import Flag
 
 
@@ -34,10 +35,23 @@ class Tabulated:
 
 
 @dataclass(frozen=True, kw_only=True)
+class RigSeen:
+    """The rig as one case's field shows it."""
+
+    speed_ratio: Estimate
+    flow_angle: Estimate
+    inflow_shear: Estimate
+    d_star_seen: Estimate
+    alpha_seen: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
 class Measurement:
     """A circulation from a mean field, with the errors that the field itself reveals."""
 
     gamma_raw: float
+    method: Literal["contour", "fit"]
+    gamma_fit: Estimate
     flags: list[Flag]
     warnings: list[str]
 
@@ -45,15 +59,21 @@ class Measurement:
     sampling_freedom: float
     uncertainty_contour: float
     uncertainty_bridging: float
+    uncertainty_fit: float
 
     # The baseline, integrated on this case's own rectangles.
     gamma_baseline: float | None
     uncertainty_baseline: float | None
     baseline_freedom: float | None
 
+    speed: float
+    speed_is_measured: bool
+    rig: RigSeen
+
     contours: int
     contour_spread: float
     bridged_fraction: float
+    replaced_fraction: float
     net_flux: float
     box_x0: float
     box_x1: float

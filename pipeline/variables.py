@@ -1,6 +1,7 @@
 """Every variable of a result: its meaning, its units and its place."""
 
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import xarray as xr
 from groundeffect.data.stored_results import NOT_MEASURED, is_text, mark_treatment
 from groundeffect.model.labelled_grid import grid_coordinates
 
+from .estimate import Estimate
 from .geometry import Edge
 from .records import CaseKey, Failure, Measurement, Outcome
 
@@ -18,7 +20,7 @@ GEOMETRY_ATTRS = ("section", "reference", "channel_width")
 
 # In the order of results.csv.
 LONG_NAMES = {
-    "gamma_raw": "circulation on the contour over cU, clockwise-positive",
+    "gamma_raw": "circulation round the wing over cU, clockwise-positive",
     "gamma": "circulation over cU, less the baseline if that is subtracted",
     "gamma_uncertainty": "standard uncertainty of gamma",
     "gamma_model": "the model's circulation over cU, treated as gamma is",
@@ -33,15 +35,22 @@ LONG_NAMES = {
     "status": "ok, or why the case has no value",
     "flags": "reasons to doubt the case's value",
     "warnings": "warnings, one a line",
+    "method": "whether gamma_raw comes from a contour or from the fit of the outer flow",
+    "gamma_fit": "circulation over cU of the fitted outer flow, with nothing subtracted",
+    "gamma_fit_uncertainty": "standard uncertainty of gamma_fit",
     "uncertainty_sampling": "standard uncertainty from the finite number of frames",
     "uncertainty_contour": "standard uncertainty from the choice of contour",
     "uncertainty_bridging": "standard uncertainty from bridging gaps",
+    "uncertainty_fit": "standard uncertainty from the fit, where it gives the value",
     "uncertainty_stated": "standard uncertainty that the table states",
     "uncertainty_baseline": "standard uncertainty of the baseline, shared by a height's angles",
     "uncertainty_angle": "standard uncertainty from the tolerance on the angle",
     "uncertainty_height": "standard uncertainty from the tolerance on the height",
     "uncertainty_chord": "standard uncertainty from the tolerance on the chord",
     "uncertainty_speed": "standard uncertainty from the tolerance on the speed",
+    "uncertainty_shared_angle": "standard uncertainty from an error in angle that all runs share",
+    "uncertainty_shared_height": "standard uncertainty from an error in height that all runs share",
+    "uncertainty_shared_speed": "standard uncertainty from an error in speed that all runs share",
     "unknown_terms": "terms that could not be estimated, and that gamma_uncertainty lacks",
     "gamma_ideal": "the flat plate over one wall, treated as gamma is",
     "section_effect": "what the section's shape adds to gamma_ideal",
@@ -51,6 +60,17 @@ LONG_NAMES = {
     "gamma_zero_uncertainty": "standard uncertainty of gamma_zero",
     "gamma_zero_model": "the model's circulation over cU at zero incidence",
     "gamma_baseline": "the circulation at zero incidence that was subtracted",
+    "speed": "the free stream's speed U, as declared or measured",
+    "speed_ratio": "speed of the fitted stream over U",
+    "speed_ratio_uncertainty": "standard uncertainty of speed_ratio",
+    "flow_angle": "angle at which the fitted stream rises",
+    "flow_angle_uncertainty": "standard uncertainty of flow_angle",
+    "inflow_shear": "rise in the fitted stream's u/U over a chord upward",
+    "inflow_shear_uncertainty": "standard uncertainty of inflow_shear",
+    "d_star_seen": "height of the reference point over the chord, as the data show it",
+    "d_star_seen_uncertainty": "standard uncertainty of d_star_seen",
+    "alpha_seen": "angle of the wing to the stream, as the data show it",
+    "alpha_seen_uncertainty": "standard uncertainty of alpha_seen",
     "frames": "number of frames averaged",
     "outlier_fraction": "share of the frames' valid vectors that the median test rejected",
     "sparse_fraction": "share of the mean's vectors dropped for having too few valid frames",
@@ -58,6 +78,7 @@ LONG_NAMES = {
     "contour_spread": "standard deviation of gamma_raw between the rectangles, or nearby ones",
     "net_flux": "net outflow through the contour over cU",
     "bridged_fraction": "share of the contour that is bridged",
+    "replaced_fraction": "share of the contour that the PIV program filled in",
     "box_x0": "upstream edge of the contour, in chords from the reference point",
     "box_x1": "downstream edge of the contour, in chords from the reference point",
     "box_y0": "bottom edge of the contour, in chords from the reference point",
@@ -72,9 +93,15 @@ LONG_NAMES = {
     "gamma_by_edge": "gamma_raw with one edge of the box moved",
     "input_sha256": "SHA-256 checksum of each input file",
 }
-UNITS = dict.fromkeys(("slope", "slope_uncertainty", "slope_model"), "1/degree")
-UNITS |= dict.fromkeys(("zero_lift_angle", "zero_lift_angle_model"), "degree")  # the rest are "1"
+_ANGLES = ("flow_angle", "flow_angle_uncertainty", "alpha_seen", "alpha_seen_uncertainty")
+UNITS = {  # the rest are "1"
+    **dict.fromkeys(("slope", "slope_uncertainty", "slope_model"), "1/degree"),
+    **dict.fromkeys((*_ANGLES, "zero_lift_angle", "zero_lift_angle_model"), "degree"),
+    "speed": "m/s",
+}
 TEXT = {"status": NOT_MEASURED, "flags": "", "warnings": ""}  # with the value of an absent case
+# The budget needs these, and the result does not keep them.
+WORKING = ["sampling_freedom", "baseline_freedom", "speed_is_measured"]
 EDGE_SHIFTS = np.arange(-10, 16) / 50  # chords
 _INNER_DIMS = {
     "running_frames": ("block",),
@@ -100,7 +127,9 @@ def gather(outcomes: Mapping[CaseKey, Outcome], reference: str) -> xr.Dataset:
     for (alpha, d_star), outcome in outcomes.items():
         at = angles.index(alpha), heights.index(d_star)
         for name, value in _values(outcome).items():
-            if name not in arrays:
+            if name not in arrays and isinstance(value, str):
+                arrays[name] = np.full(shape, "", dtype=object)
+            elif name not in arrays:
                 arrays[name] = np.full(shape + np.shape(value), np.nan)
             arrays[name][at] = value
     variables = {name: (CASE + _INNER_DIMS.get(name, ()), array) for name, array in arrays.items()}
@@ -115,10 +144,22 @@ def _values(outcome: Outcome) -> dict[str, Any]:
     """One case's values, by the variables' names."""
     if isinstance(outcome, Failure):
         return {"status": f"failed: {outcome.reason}"}
-    values = {name: value for name, value in vars(outcome).items() if value is not None}
+    values = _flattened(outcome)
     if isinstance(outcome, Measurement):
         values |= {"flags": ", ".join(outcome.flags), "warnings": "\n".join(outcome.warnings)}
     return values | {"status": "ok"}
+
+
+def _flattened(record: object) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for name, value in vars(record).items():
+        if is_dataclass(value):
+            values |= _flattened(value)
+        elif isinstance(value, Estimate):
+            values |= {name: value.value, f"{name}_uncertainty": value.uncertainty}
+        elif value is not None:
+            values[name] = value
+    return values
 
 
 def labelled(results: xr.Dataset) -> xr.Dataset:

@@ -74,6 +74,25 @@ def _real_sinhc(x: complex, decay: float, turn: complex) -> tuple[float, complex
 
 
 @compiled
+def _vortex_remainder(
+    z: complex, at: complex, k: float, z_turn: complex, at_turn: complex
+) -> tuple[complex, float]:
+    """The own row less the mirror row: its slope in kz, and its real part. A turn is exp(−2iky)."""
+    x = k * (z - at)
+    decay = math.exp(-2 * abs(x.real))
+    own, own_slope = _real_sinhc(x, decay, z_turn * at_turn.conjugate())
+    near = k * (z - at.conjugate())
+    far = near - 1j * math.pi
+    if near.imag > math.pi / 2:
+        near, far = far, near
+    mirror, mirror_slope = _real_sinhc(near, decay, z_turn * at_turn)
+    far_square = far.real**2 + far.imag**2
+    mirror -= math.log(far_square) / 2
+    mirror_slope -= far.conjugate() * (1 / far_square)
+    return own_slope - mirror_slope, own - mirror
+
+
+@compiled
 def summed_vortex_images(
     z: Complexes, at: Complexes, circulations: Floats, width: float
 ) -> tuple[Complexes, Floats]:
@@ -84,17 +103,20 @@ def summed_vortex_images(
     for i in range(z.size):
         turn = np.exp(-2j * k * z[i].imag)
         for j in range(at.size):
-            x = k * (z[i] - at[j])
-            decay = math.exp(-2 * abs(x.real))
-            own, own_slope = _real_sinhc(x, decay, turn * turns[j].conjugate())
-            near = k * (z[i] - at[j].conjugate())
-            far = near - 1j * math.pi
-            if near.imag > math.pi / 2:
-                near, far = far, near
-            mirror, mirror_slope = _real_sinhc(near, decay, turn * turns[j])
-            far_square = far.real**2 + far.imag**2
-            mirror -= math.log(far_square) / 2
-            mirror_slope -= far.conjugate() * (1 / far_square)
-            velocity[i] += circulations[j] * (own_slope - mirror_slope)
-            psi[i] += circulations[j] * (own - mirror - level)
+            slope, value = _vortex_remainder(z[i], at[j], k, turn, turns[j])
+            velocity[i] += circulations[j] * slope
+            psi[i] += circulations[j] * (value - level)
     return 0.5j * k / math.pi * velocity, psi / (2 * math.pi)
+
+
+@compiled
+def vortex_image_matrix(nodes: Complexes, width: float) -> Floats:
+    """The stream function of `vortex_images` between each pair of nodes, which is symmetric."""
+    k = math.pi / (2 * width)
+    level, turns = math.log(k), np.exp(-2j * k * nodes.imag)
+    psi = np.empty((nodes.size, nodes.size))
+    for i in range(nodes.size):
+        for j in range(i + 1):
+            _, value = _vortex_remainder(nodes[i], nodes[j], k, turns[i], turns[j])
+            psi[i, j] = psi[j, i] = (value - level) / (2 * math.pi)
+    return psi

@@ -15,7 +15,7 @@ import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats
 
-from .channel_images import source_images, summed_vortex_images, vortex_images
+from .channel_images import source_images, summed_vortex_images, vortex_image_matrix, vortex_images
 from .sheet_kernel import induced, stream_matrix
 
 CLOSED = 1e-9  # chords: ends that are nearer than this differ only by rounding
@@ -59,8 +59,7 @@ class Panels:
         z, n = self.nodes, self.nodes.size
         matrix = sum(sense * stream_matrix(z, copy) for copy, sense in self._copies(z))
         if self.width:
-            _, distant = vortex_images(z[:, None], z, self.width)
-            matrix = matrix + distant * self.weights
+            matrix = matrix + vortex_image_matrix(z, self.width) * self.weights
         matrix = np.asarray(matrix)
         # The last column, whose strength the Kutta condition gives, takes the outline's constant.
         if self.gap:

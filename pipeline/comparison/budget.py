@@ -1,32 +1,24 @@
 """The uncertainty budget. Every term is a standard uncertainty of Γ*, and NaN means unknown."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import xarray as xr
 from scipy.special import stdtrit
 
-from groundeffect.pipeline.prediction import Model
+from .baseline import at_zero
+from .sensitivity import Sensitivity
+from .tolerances import Tolerances
 
-# Those that a wrong chord or speed causes are the same factor in every case, and leave Γ/Γ₀ alone.
-OWN_TERMS = ("sampling", "contour", "bridging", "stated", "baseline", "angle", "height")
-TERMS = (*OWN_TERMS, "chord", "speed")
+TERMS = (
+    *("sampling", "contour", "bridging", "fit", "stated", "baseline"),
+    *("angle", "height", "chord", "speed", "shared_angle", "shared_height", "shared_speed"),
+)
+# These are the same factor in every case, and so leave Γ/Γ₀ alone.
+COMMON_FACTORS = ("chord", "shared_speed")
 
 COVERAGE = 0.95
 MAX_FREEDOM = 1e9  # stands for infinitely many
-# Steps for the model's slopes by central differences, small beside any curvature.
-ANGLE_STEP = 0.1  # degrees
-HEIGHT_STEP = 0.005  # of the height
-
-
-@dataclass(frozen=True)
-class Tolerances:
-    """The user's standard uncertainties: in degrees, in chords, and two fractions."""
-
-    angle: float = np.nan
-    height: float = np.nan
-    chord: float = np.nan
-    speed: float = np.nan
+CONTRADICTS = 2.0  # standard uncertainties, beyond which the data overrule a stated tolerance
+BOUND_IN_SIGMAS = np.sqrt(3)  # for an error that may be anywhere up to its bound
 
 
 def budget(results: xr.Dataset) -> xr.DataArray:
@@ -35,11 +27,13 @@ def budget(results: xr.Dataset) -> xr.DataArray:
     return results[list(present)].rename(present).to_dataarray("term")
 
 
-def add_uncertainty(results: xr.Dataset, model: Model, tolerances: Tolerances) -> xr.Dataset:
+def add_uncertainty(
+    results: xr.Dataset, sensitivity: Sensitivity, tolerances: Tolerances
+) -> xr.Dataset:
     """Add the stated tolerances, combine the known terms, and judge each deviation by them."""
     measured = results.gamma.notnull()
-    is_baseline = (results.alpha == 0) & model.subtract_baseline
-    for term, values in _stated_terms(results, model, tolerances, is_baseline).items():
+    is_baseline = (results.alpha == 0) & sensitivity.model.subtract_baseline
+    for term, values in _stated_terms(results, sensitivity, tolerances).items():
         results = results.assign({f"uncertainty_{term}": values.where(measured)})
 
     terms = budget(results)
@@ -53,7 +47,7 @@ def add_uncertainty(results: xr.Dataset, model: Model, tolerances: Tolerances) -
         significance=results.deviation / total.where(total > 0),
         unknown_terms=_unknown_terms(terms).where(measured, ""),
         gamma_ratio_uncertainty=_ratio_uncertainty(results, terms.where(total.notnull())),
-    ).drop_vars(["sampling_freedom", "baseline_freedom"], errors="ignore")
+    )
 
 
 def quadrature(terms: xr.DataArray) -> xr.DataArray:
@@ -62,18 +56,51 @@ def quadrature(terms: xr.DataArray) -> xr.DataArray:
 
 
 def _stated_terms(
-    results: xr.Dataset, model: Model, tolerances: Tolerances, is_baseline: xr.DataArray
+    results: xr.Dataset, to: Sensitivity, stated: Tolerances
 ) -> dict[str, xr.DataArray]:
-    size = abs(results.gamma.where(~is_baseline, results.gamma_raw))  # a baseline's are its raw's
-    nothing_subtracted = is_baseline | (not model.subtract_baseline)
-    baseline = results.get("uncertainty_baseline", results.gamma * np.nan)
-    return {
-        "baseline": xr.where(nothing_subtracted, 0.0, baseline),
-        "angle": _angle_term(results, model, tolerances.angle),
-        "height": _height_term(results, model, tolerances.height),
-        "chord": tolerances.chord * size,
-        "speed": tolerances.speed * size,
+    """Each run is set anew, so its errors act on its raw value, before the subtraction."""
+    unknown = results.gamma * np.nan
+    subtracted = (results.alpha != 0) & to.model.subtract_baseline
+    terms = {
+        "baseline": results.get("uncertainty_baseline", unknown).where(subtracted, 0.0),
+        "angle": unknown,
+        "height": unknown.where(np.isfinite(results.d_star), 0.0),
+        "chord": to.to_scale.shared(stated.chord),
+        "speed": _speed_term(results, to, stated),
     }
+    if not np.isnan(stated.angle):
+        terms["angle"] = to.to_angle.independent(stated.angle)
+    if not np.isnan(stated.height):
+        terms["height"] = to.to_height.independent(stated.height)
+    # An error that all runs share is taken as none, unless it is stated.
+    if not np.isnan(stated.shared_angle):
+        terms["shared_angle"] = to.to_angle.shared(stated.shared_angle)
+    if not np.isnan(stated.shared_height):
+        terms["shared_height"] = to.to_height.shared(stated.shared_height)
+    if not np.isnan(stated.shared_speed):
+        terms["shared_speed"] = to.to_scale.shared(stated.shared_speed)
+    return terms
+
+
+def _speed_term(results: xr.Dataset, to: Sensitivity, stated: Tolerances) -> xr.DataArray:
+    """A measured speed has the fit's uncertainty, and a declared one the stated tolerance.
+
+    Where the data show a larger error than was stated, what it does to gamma counts instead.
+    """
+    slopes = to.to_scale
+    if "speed_ratio" not in results:
+        return slopes.independent(stated.speed)
+    resolution, is_measured = results.speed_ratio_uncertainty, results.speed_is_measured == 1
+    tolerance = resolution.where(is_measured, stated.speed)
+    baselines = (slopes.baseline * at_zero(tolerance)).where(slopes.baseline != 0, 0.0)
+    term = np.hypot(slopes.own * tolerance, baselines)
+
+    error = (results.speed_ratio - 1).where(~is_measured)
+    expected = np.sqrt(resolution**2 + np.nansum(np.square([stated.speed, stated.shared_speed])))
+    contradicts = (abs(error) > CONTRADICTS * expected).astype(float)
+    either = (contradicts == 1) | (at_zero(contradicts) == 1)
+    seen = abs(slopes.effect(error)).where(either, 0.0) / BOUND_IN_SIGMAS
+    return xr.DataArray(np.maximum(term, seen))
 
 
 def _unknown_terms(terms: xr.DataArray) -> xr.DataArray:
@@ -88,7 +115,7 @@ def _unknown_terms(terms: xr.DataArray) -> xr.DataArray:
 def _ratio_uncertainty(results: xr.Dataset, terms: xr.DataArray) -> xr.DataArray:
     """That of Γ/Γ₀, whose two parts are independent but for the terms that cancel."""
     far = results.attrs["gamma_0_d_star"]
-    own = quadrature(terms.sel(term=terms.term.isin(OWN_TERMS)))
+    own = quadrature(terms.sel(term=~terms.term.isin(COMMON_FACTORS)))
     gamma_0, own_0 = (part.sel(d_star=far, drop=True) for part in (results.gamma, own))
     uncertainty = np.hypot(own, results.gamma_ratio * own_0) / abs(gamma_0)
     # At Γ₀'s own height the ratio is one exactly.
@@ -103,38 +130,3 @@ def _freedom(results: xr.Dataset, total: xr.DataArray) -> xr.DataArray:
             share = results[f"uncertainty_{term}"] / total.where(total > 0)
             weight = weight + (share**4 / results[f"{term}_freedom"]).fillna(0)
     return 1 / weight.clip(min=1 / MAX_FREEDOM)
-
-
-def _angle_term(results: xr.Dataset, model: Model, tolerance: float) -> xr.DataArray:
-    """Each angle is set anew, the baseline's too. An offset common to all cancels."""
-    if np.isnan(tolerance):
-        return results.gamma * np.nan
-
-    def slope(angles: np.ndarray) -> np.ndarray:
-        low, high = np.clip(angles - ANGLE_STEP, -90, 90), np.clip(angles + ANGLE_STEP, -90, 90)
-        rise = model.raw(high, results.d_star).values - model.raw(low, results.d_star).values
-        return rise / (high - low)[:, None]
-
-    angles = results.alpha.values
-    own, baselines = slope(angles), np.zeros(1)
-    if model.subtract_baseline:
-        baselines = np.where(angles[:, None] != 0, slope(np.zeros(1)), 0)
-    return results.gamma.copy(data=tolerance * np.hypot(own, baselines))
-
-
-def _height_term(results: xr.Dataset, model: Model, tolerance: float) -> xr.DataArray:
-    """A case and its baseline share one height, so this goes through their difference."""
-    heights = results.d_star.values
-
-    def slope(angles: np.ndarray) -> np.ndarray:
-        low, high = (model.raw(angles, heights * (1 + k * HEIGHT_STEP)).values for k in (-1, 1))
-        return (high - low) / (2 * HEIGHT_STEP * heights)
-
-    term = np.full(results.gamma.shape, np.nan)
-    if not np.isnan(tolerance):
-        angles = results.alpha.values
-        slopes = slope(angles)
-        if model.subtract_baseline:
-            slopes = slopes - np.where(angles[:, None] != 0, slope(np.zeros(1)), 0)
-        term = tolerance * np.abs(slopes)
-    return results.gamma.copy(data=np.where(np.isinf(heights), 0.0, term))

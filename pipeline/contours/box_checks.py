@@ -7,15 +7,19 @@ import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
 from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.fields.survey import Survey
 from groundeffect.pipeline.geometry import LEVEL_EDGES, OUTWARD, Box, Edge, edge_lengths
 
 from .bridging import missing
 from .line_integrals import along_edges, within_field
-from .survey import Survey
 
 MAX_BRIDGED = 0.15  # of a contour's length, unless the user says otherwise
 ROUNDING = 1e-9
 SHARE_ROUNDING = 1e-12
+
+
+class TooManyGaps(CaseError):
+    """A box that is well placed, but that crosses too many missing vectors."""
 
 
 class Gaps(NamedTuple):
@@ -71,8 +75,8 @@ def check_box(survey: Survey, box: Box, max_bridged: float) -> None:
     share = gaps.share.item()
     worst = f"{gaps.by_edge.max():.0%} of its {Edge(int(gaps.by_edge.argmax())).label} edge"
     if share <= max_bridged:
-        raise CaseError(f"the contour would be bridged over {worst}; move that edge")
-    raise CaseError(
+        raise TooManyGaps(f"the contour would be bridged over {worst}; move that edge")
+    raise TooManyGaps(
         f"{share:.1%} of the contour ({worst}) would be bridged, above the limit of "
         f"{100 * max_bridged:g}%; move the box, or raise max_bridged in [contour]"
     )

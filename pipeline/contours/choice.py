@@ -1,6 +1,7 @@
 """Choose rectangles from the data alone. docs/uncertainty.md gives the rules in this order."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import product
 from typing import NamedTuple
 
@@ -9,10 +10,10 @@ import numpy as np
 from groundeffect.model.arrays import Floats, Mask
 from groundeffect.pipeline.errors import CaseError
 from groundeffect.pipeline.fields.sampling import ON_LINE, sample_columns, sample_rows
+from groundeffect.pipeline.fields.survey import Survey
 from groundeffect.pipeline.geometry import LEVEL_EDGES, UPRIGHT_EDGES, Box, Edge
 
 from .box_checks import permitted
-from .survey import Survey
 
 # Candidate lines, in chords. An edge keeps farther from the wing's ends than from its faces,
 # because the flow turns sharply there.
@@ -49,6 +50,15 @@ STEP_ROUNDING = 1e-6  # of a step
 class Choice(NamedTuple):
     boxes: Floats  # (box, edge)
     unclean: list[Edge]  # the edges for which no clean line exists
+    dark: list[Edge]  # those of them whose every line is mostly doubtful
+
+
+class Lines(NamedTuple):
+    """Up to `LINES` positions for one edge."""
+
+    at: Floats
+    clean: bool  # in every field
+    dark: bool
 
 
 class Span(NamedTuple):
@@ -70,24 +80,30 @@ class Scores(NamedTuple):
 def choose_contours(surveys: Sequence[Survey], max_bridged: float) -> Choice:
     """Rectangles that serve all these fields at once."""
     wing = _round_every_wing(surveys)
-    lines: dict[Edge, Floats] = {}
-    clean: dict[Edge, bool] = {}
+    lines = {edge: _best_lines(surveys, edge, wing, _usual_length(wing)) for edge in LEVEL_EDGES}
+    height = Span(float(np.median(lines[Edge.BOTTOM].at)), float(np.median(lines[Edge.TOP].at)))
+    lines |= {edge: _best_lines(surveys, edge, wing, height) for edge in UPRIGHT_EDGES}
 
-    length = Span(wing.upstream - USUAL_LEAD, wing.downstream + USUAL_TRAIL)
-    for edge in LEVEL_EDGES:
-        lines[edge], clean[edge] = _best_lines(surveys, edge, wing, length)
-    height = Span(float(np.median(lines[Edge.BOTTOM])), float(np.median(lines[Edge.TOP])))
-    for edge in UPRIGHT_EDGES:
-        lines[edge], clean[edge] = _best_lines(surveys, edge, wing, height)
-
-    boxes = np.array(list(product(*(lines[edge] for edge in Edge))))
+    boxes = np.array(list(product(*(lines[edge].at for edge in Edge))))
     boxes = boxes[_permitted_in_all(surveys, boxes, max_bridged)]
     if not len(boxes):
         raise CaseError(
             f"every rectangle round the wing would be bridged over more than {max_bridged:.0%} of "
             "its length, or over a whole edge; check the origin, or raise max_bridged in [contour]"
         )
-    return Choice(boxes, unclean=[edge for edge in Edge if not clean[edge]])
+    unclean = [edge for edge in Edge if not lines[edge].clean]
+    return Choice(boxes, unclean, dark=[edge for edge in unclean if lines[edge].dark])
+
+
+def layered_edges(survey: Survey) -> list[Edge]:
+    """The sides of the wing on which the flow is measured, and yet nowhere irrotational."""
+    layered = []
+    for edge in LEVEL_EDGES:
+        with suppress(CaseError):  # a side that has no room for a line shows no layers either
+            lines = _best_lines([survey], edge, survey.wing, _usual_length(survey.wing))
+            if not (lines.clean or lines.dark):
+                layered.append(edge)
+    return layered
 
 
 def neighbours(surveys: Sequence[Survey], box: Box, max_bridged: float) -> Floats:
@@ -114,14 +130,15 @@ def _round_every_wing(surveys: Sequence[Survey]) -> Box:
     )
 
 
+def _usual_length(wing: Box) -> Span:
+    return Span(wing.upstream - USUAL_LEAD, wing.downstream + USUAL_TRAIL)
+
+
 def _coarsest_cell(surveys: Sequence[Survey], edge: Edge) -> float:
     return max(survey.cell.across(edge) for survey in surveys)
 
 
-def _best_lines(
-    surveys: Sequence[Survey], edge: Edge, wing: Box, span: Span
-) -> tuple[Floats, bool]:
-    """Up to `LINES` positions for one edge, and whether they are clean in every field."""
+def _best_lines(surveys: Sequence[Survey], edge: Edge, wing: Box, span: Span) -> Lines:
     cell = _coarsest_cell(surveys, edge)
     step = max(float(f"{cell:.3g}"), FINEST_STEP)
     lines = _candidates(surveys, edge, wing, step)
@@ -141,7 +158,8 @@ def _best_lines(
         least = worst.vorticity[keep].min()
         keep &= worst.vorticity <= max(VORTICITY_FACTOR * least, NEGLIGIBLE_VORTICITY)
     chosen = _nearest_the_wing(lines[keep], max(SPREAD[edge], 2 * step))
-    return chosen, crosses_wake or bool(_clean(worst).any())
+    clean = crosses_wake or bool(_clean(worst).any())
+    return Lines(chosen, clean, dark=bool(worst.doubtful.min() > MAX_DOUBTFUL))
 
 
 def _candidates(surveys: Sequence[Survey], edge: Edge, wing: Box, step: float) -> Floats:

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundeffect.model.arrays import Floats
-from groundeffect.pipeline.fields.blocks import SamplingError, sampling_error
+from groundeffect.pipeline.fields.survey import Survey
+from groundeffect.pipeline.outer.fit import OuterFlow
 
 from .box_checks import find_gaps
-from .bridging import bridging_error
-from .line_integrals import along_edges, circulations, outflows
-from .survey import Survey
+from .fitted_bridges import Bridges, bridge_gaps
+from .line_integrals import circulations, outflows
 
 TRIM = 0.2  # of the boxes, at each end of the range of Γ*, so that one bad line has no say
 # The noise that is taken from the spread between boxes is itself an estimate, so this share of
@@ -25,9 +25,9 @@ class Loops:
     values: Floats  # Γ* on each box
     core: NDArray[np.intp]  # the boxes whose mean is reported
     block_shares: Floats  # (block, box): each block's share of the error in `values`
-    bridging: Floats  # (box, edge): what curved bridges would add along each edge
+    bridges: Bridges
+    users_box: bool  # then the first box gives the value, and the others only its sensitivity
     net_flux: float
-    bridged_fraction: float
 
     @property
     def gamma(self) -> float:
@@ -39,10 +39,6 @@ class Loops:
         return self.block_shares[:, self.core].mean(axis=1)
 
     @property
-    def sampling(self) -> SamplingError:
-        return sampling_error(self.gamma_shares)
-
-    @property
     def noise_variance(self) -> float:
         """The variance between boxes that the frames' scatter alone would cause."""
         blocks = len(self.block_shares)
@@ -51,13 +47,18 @@ class Loops:
         return float(self.block_shares.var(axis=1).sum() * blocks / (blocks - 1))
 
 
-def integrate_loops(survey: Survey, boxes: Floats, *, users_box: bool) -> Loops:
-    """With `users_box`, the first box gives the value and the others only its sensitivity."""
+def integrate_loops(
+    survey: Survey, boxes: Floats, flow: OuterFlow | None, *, users_box: bool
+) -> Loops:
+    """Automatic contours are bridged by the outer `flow`. A user's box keeps straight bridges."""
     x, y, u, v = survey.x, survey.y, survey.u, survey.v
+    has_gaps = find_gaps(u, x, y, boxes).share.any()
+    bridges = bridge_gaps(survey, boxes, flow if has_gaps else None)
     values = circulations(u, v, x, y, boxes)
     if users_box:
         core = np.array([0])
     else:
+        values = values + bridges.fitted.sum(axis=-1)
         cut = int(TRIM * len(boxes))
         core = np.argsort(values, kind="stable")[cut : len(boxes) - cut]
 
@@ -71,9 +72,9 @@ def integrate_loops(survey: Survey, boxes: Floats, *, users_box: bool) -> Loops:
         values=values,
         core=core,
         block_shares=circulations(block_u, block_v, x, y, boxes),
-        bridging=along_edges(u, v, x, y, boxes, bridging_error),
+        bridges=bridges,
+        users_box=users_box,
         net_flux=float(outflows(u, v, x, y, boxes[core]).mean()),
-        bridged_fraction=float(find_gaps(u, x, y, boxes[core]).share.mean()),
     )
 
 
@@ -90,7 +91,19 @@ def contour_term(case: Loops, baseline: Loops | None) -> float:
 
 def bridging_term(case: Loops, baseline: Loops | None) -> float:
     """The error of bridging, with the edges in quadrature so that they cannot cancel by luck."""
-    errors = case.bridging
+    by_edge, by_variant = _bridging_errors(case), case.bridges.variants
+    leeway = [case.bridges.leeway[case.core].mean()]
     if baseline:
-        errors = errors - baseline.bridging
-    return float(np.linalg.norm(errors[case.core].mean(axis=0)))
+        by_edge = by_edge - _bridging_errors(baseline)
+        by_variant = by_variant - baseline.bridges.variants
+        leeway.append(baseline.bridges.leeway[case.core].mean())
+    variance = np.sum(by_edge[case.core].mean(axis=0) ** 2)
+    variance += np.mean(by_variant[:, case.core].mean(axis=1) ** 2) + np.sum(np.square(leeway))
+    return float(np.sqrt(variance))
+
+
+def _bridging_errors(loops: Loops) -> Floats:
+    """What the bridges that were used seem to lack, as (box, edge)."""
+    if loops.users_box:
+        return loops.bridges.fitted + loops.bridges.curvature
+    return loops.bridges.curvature

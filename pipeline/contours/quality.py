@@ -8,12 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
-from groundeffect.pipeline.flags import Flag
-from groundeffect.pipeline.geometry import LEVEL_EDGES, Box, Edge, edge_lengths
+from groundeffect.pipeline.fields.layers import ANTICLOCKWISE_LAYER, CLOCKWISE_LAYER, Layers
+from groundeffect.pipeline.fields.survey import Survey
+from groundeffect.pipeline.flags import Flag, in_order
+from groundeffect.pipeline.geometry import LEVEL_EDGES, OUTWARD, Box, Edge, edge_lengths
 
-from .layers import ANTICLOCKWISE_LAYER, CLOCKWISE_LAYER, Layers
 from .line_integrals import along_edges
-from .survey import Survey
 
 # The share of an edge that may be vortical. A level edge runs along a layer, and so gathers much
 # of its circulation; the upstream edge is short, and may graze the wall layer with its end.
@@ -40,6 +40,8 @@ SEEN_OVERHANG = 0.02  # chords beyond its ends
 SEEN_SHARE = 0.4
 WALL_LAYER_DEPTH = 0.15  # chords; a disturbance this near a wall says nothing of the wing
 
+USUAL_MARGIN = 0.15  # chords from the wing
+
 
 def quality_flags(
     survey: Survey, boxes: Floats, *, net_flux: float, unclean: Sequence[Edge]
@@ -54,7 +56,7 @@ def quality_flags(
 
     flags = set()
     for edge in LEVEL_EDGES:
-        near_wall = np.abs(survey.y - survey.walls.facing(edge)).min() < NEAR_WALL
+        near_wall = _near_wall(survey, edge)
         sense = WALL_LAYER_SENSE[edge]
         turns_like_the_wall = in_layer[sense][edge] > in_layer[-sense][edge]
         if vortical[edge] > LEVEL_VORTICAL and near_wall and turns_like_the_wall:
@@ -67,7 +69,7 @@ def quality_flags(
         flags.add(Flag.DISTURBED_INFLOW)
     if unclean:
         flags.add(Flag.NO_CLEAN_CONTOUR)
-    if _stalled(survey, boxes):
+    if is_stalled(survey, boxes):
         flags.add(Flag.STALL)
     elif _crosses_dead_vectors(survey, boxes):
         flags.add(Flag.DEAD_VECTORS)
@@ -75,7 +77,32 @@ def quality_flags(
         flags.add(Flag.WING_NOT_SEEN)
     if abs(net_flux) > MAX_NET_FLUX:
         flags.add(Flag.NET_FLUX)
-    return [flag for flag in Flag if flag in flags]
+    return in_order(flags)
+
+
+def flags_without_contour(survey: Survey, *, stalled: bool, layered: Sequence[Edge]) -> list[Flag]:
+    """Those that also hold for a value from the fit. `layered` sides have no irrotational flow."""
+    flags = set()
+    if stalled:
+        flags.add(Flag.STALL)
+    for edge in layered:
+        flags.add(Flag.MERGED_LAYERS if _near_wall(survey, edge) else Flag.NO_CLEAN_CONTOUR)
+    if not _wing_seen(survey):
+        flags.add(Flag.WING_NOT_SEEN)
+    return in_order(flags)
+
+
+def box_round_wing(survey: Survey) -> Box:
+    """Where a contour would usually run, for what must be judged before one is chosen."""
+    x, y = survey.x, survey.y
+    box = np.array(survey.wing) + USUAL_MARGIN * OUTWARD
+    box[Edge.BOTTOM] = max(box[Edge.BOTTOM], (survey.wing.bottom + survey.walls.ground) / 2)
+    box[Edge.TOP] = min(box[Edge.TOP], (survey.wing.top + survey.walls.far) / 2)
+    return Box(*np.clip(box, [x[0], x[0], y[0], y[0]], [x[-1], x[-1], y[-1], y[-1]]))
+
+
+def _near_wall(survey: Survey, edge: Edge) -> bool:
+    return bool(np.abs(survey.y - survey.walls.facing(edge)).min() < NEAR_WALL)
 
 
 def _length_in(region: Mask, survey: Survey, boxes: Floats) -> Floats:
@@ -94,7 +121,7 @@ def _share_in_layer(survey: Survey, boxes: Floats, sense: float) -> Floats:
     return np.median(lengths / edge_lengths(boxes), axis=0)
 
 
-def _stalled(survey: Survey, boxes: Floats) -> bool:
+def is_stalled(survey: Survey, boxes: Floats) -> bool:
     wake_width = np.median(_length_in(survey.u < WAKE_SPEED, survey, boxes)[:, Edge.DOWNSTREAM])
     x, y, box = survey.x, survey.y, Box(*np.median(boxes, axis=0))
     widths = np.where((x > box.upstream) & (x < box.downstream), np.gradient(x), 0)

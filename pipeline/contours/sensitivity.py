@@ -3,12 +3,12 @@
 import numpy as np
 
 from groundeffect.model.arrays import Floats
+from groundeffect.pipeline.fields.survey import Survey
 from groundeffect.pipeline.geometry import Box, Edge
 from groundeffect.pipeline.variables import EDGE_SHIFTS
 
 from .box_checks import permitted
 from .line_integrals import circulations
-from .survey import Survey
 
 
 def gamma_by_edge(survey: Survey, box: Box, max_bridged: float) -> Floats:

@@ -115,10 +115,11 @@ def test_a_thick_weak_wall_layer_is_seen_through_noise(tmp_path):
     assert "wall_layer" in results["flags"].item() and results.slope.isnull()
 
 
-def test_a_shadow_that_is_not_masked_is_flagged_and_so_is_a_ratio_to_it(tmp_path):
+def test_a_patch_of_dead_vectors_is_flagged_and_so_is_a_ratio_to_it(tmp_path):
     cases = {(a, d): vortex_field(0.05 * a) for a in (0, 2) for d in (1, 2)}
-    dark = (abs(cases[2, 2].x - 0.05) < 0.004) & (cases[2, 2].y < 0)
+    dark = (abs(cases[2, 2].x - 0.05) < 0.004) & (abs(cases[2, 2].y + 0.022) < 0.004)
     cases[2, 2] = cases[2, 2].where(~dark, 0.03 * cases[2, 2])
-    results = run_campaign(PLAIN, tmp_path, cases=cases, figures=False).sel(alpha=2)
+    settings = PLAIN | {"contour": {"box": [-0.2, 1.2, -0.22, 0.3]}}
+    results = run_campaign(settings, tmp_path, cases=cases, figures=False).sel(alpha=2)
     assert results["flags"][0] == "" and "dead_vectors" in results["flags"][1].item()
     assert "gamma_ratio is in doubt" in results.warnings[0].item()

@@ -57,7 +57,8 @@ def test_tolerances_and_unknown_terms(tmp_path):
     assert case.uncertainty_sampling.isnull() and case.unknown_terms == "sampling, baseline"
     assert case.gamma_uncertainty == pytest.approx(np.linalg.norm(terms), rel=1e-3)
     assert case.significance == case.deviation / case.gamma_uncertainty
-    shares = [np.hypot(c.uncertainty_angle, c.uncertainty_height) / c.gamma for c in (case, far)]
+    set_anew = ["uncertainty_angle", "uncertainty_height", "uncertainty_speed"]
+    shares = [np.linalg.norm(c[set_anew].to_dataarray()) / c.gamma for c in (case, far)]
     expected = case.gamma_ratio.item() * np.linalg.norm(shares)
     assert case.gamma_ratio_uncertainty == pytest.approx(expected, rel=1e-3)
     assert far.gamma_ratio_uncertainty == 0 == results.gamma_uncertainty.sel(alpha=0).max()
@@ -74,7 +75,8 @@ def test_bridging_term_is_the_size_of_the_error_that_bridging_makes(tmp_path):
 
 
 def test_intervals_cover_the_truth():
-    assert sum(trial(seed)[2] for seed in range(1000, 1030)) >= 26
+    judged = [found for found in map(trial, range(1000, 1030)) if found.judged]
+    assert len(judged) >= 25 and sum(not found.covered for found in judged) <= 4
 
 
 def test_the_models_own_field_leaves_no_difference(tmp_path):

@@ -68,10 +68,11 @@ def test_the_table_of_keys_is_as_declared():
 
 def test_every_variable_and_flag_is_documented():
     terms = [name for name in LONG_NAMES if name.startswith("uncertainty_")]
-    expected = {
-        "results.md": [name for name in LONG_NAMES if name not in terms],
-        "uncertainty.md": [*FLAGS, *(term.removeprefix("uncertainty_") for term in terms)],
-    }
+    # An uncertainty may be documented with its variable, as "each with an `_uncertainty`".
+    variables = {name.removesuffix("_uncertainty") for name in LONG_NAMES if name not in terms}
+    assert not [name for name in variables if f"`{name}`" not in PAGES["results.md"]]
     assert not [
-        (p, name) for p, names in expected.items() for name in names if f"`{name}`" not in PAGES[p]
+        t for t in terms if f"`{t.removeprefix('uncertainty_')}`" not in PAGES["uncertainty.md"]
     ]
+    manual = "".join(PAGES.values())
+    assert not [flag for flag in FLAGS if not re.search(rf"^\| (`\w+`, )*`{flag}`", manual, re.M)]

@@ -5,9 +5,13 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
+from groundeffect.data import open_field
 from groundeffect.pipeline import circulation, compare, subtract_baseline
+from groundeffect.pipeline.fields.orientation import flow_axes
 from groundeffect.workflows import open_campaign, run_campaign, run_demo
+from groundeffect.workflows.campaign.loading import load_campaign
 
 
 def expected(path):
@@ -81,3 +85,48 @@ def test_rans_in_xarray(shared, tmp_path):
     results = gamma.pipe(subtract_baseline).pipe(compare)
     run = run_campaign(campaign, tmp_path, figures=False)
     np.testing.assert_allclose(results.deviation, run.deviation, atol=0.001)
+
+
+def with_shadow(path, side):
+    """A sample campaign's cases, with a chord of shadow on one side of the wing."""
+    plan, cases = load_campaign(path), {}
+    for case, rig in zip(plan.cases, plan.rigs, strict=True):
+        units = {
+            "length_unit": plan.options.length_unit,
+            "velocity_unit": plan.options.velocity_unit,
+        }
+        fields = [open_field(piece.content, **units) for piece in case.pieces]
+        axes = flow_axes(fields[0].x.values, fields[0].y.values, rig, case.d_star)
+        x, y = axes["x"], axes["y"][:, None]
+        dark = (side * (y + x * np.tan(np.radians(case.alpha))) > 0) & (x > 0) & (x < 1)
+        cases[case.alpha, case.d_star] = [
+            field.where(xr.DataArray(~dark, dims=("y", "x"))) for field in fields
+        ]
+    settings = tomllib.loads(path.read_text())
+    return {key: settings[key] for key in settings if key not in ("data", "contour")}, cases
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_delft_in_a_shadow(shared, tmp_path, side):
+    settings, cases = with_shadow(shared / "delft/campaign.toml", side)
+    results = run_campaign(settings, tmp_path, cases=cases, figures=False, workers=1)
+    case = results.sel(alpha=5).squeeze()
+    miss = abs(case.gamma - expected(shared / "delft/expected.csv").gamma.sel(alpha=5))
+    assert case.method == "fit" and case["flags"] == "" and miss < min(0.02, case.gamma_interval)
+    stalled = results.sel(alpha=15).squeeze()
+    assert stalled.gamma.isnull() or stalled["flags"] != ""
+
+
+@pytest.mark.parametrize("floor", ["fixed", "moving"])
+def test_laminar_with_and_without_a_shadow(shared, tmp_path, floor):
+    path = shared / "laminar" / floor / "campaign.toml"
+    table = pd.read_csv(shared / "laminar/expected.csv").query("floor == @floor")
+    raw = table.set_index(["alpha", "d_star"]).gamma_raw.to_xarray()
+    lit = run_campaign(path, tmp_path, figures=False, workers=1)
+    settings, cases = with_shadow(path, 1)
+    dark = run_campaign(settings, tmp_path, cases=cases, figures=False, workers=1)
+    assert (lit.method == "contour").all() and (dark.method == "fit").all()
+    for results in (lit, dark):
+        assert (results["flags"] == "").all() and abs(results.speed_ratio - 1).max() < 0.005
+        assert abs(results.gamma_raw - raw).max() < 0.005
+        assert abs(results.gamma - (raw - raw.sel(alpha=0))).max() < 0.005

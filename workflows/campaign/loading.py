@@ -20,13 +20,15 @@ from groundeffect.data.text.decoding import code_page_warnings
 from groundeffect.model import ModelError
 from groundeffect.model.geometry.section_names import parse_section, section_file
 from groundeffect.pipeline import CaseError, Rig
-from groundeffect.pipeline.comparison.budget import Tolerances
+from groundeffect.pipeline.comparison.tolerances import Tolerances
 from groundeffect.pipeline.measure import Contour
 from groundeffect.pipeline.prediction import Model
 
 from .checking import read_settings, read_toml, required
 from .settings import DataSettings, ModelSettings, Settings, UncertaintySettings
-from .values import MIDDLE, Tolerance
+from .values import MEASURED, MIDDLE, Tolerance
+
+STAND_IN_SPEED = 1.0  # m/s, until a case's own has been measured
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Campaign:
     sources: list[Path]  # the campaign file and the tables that it names
     cases: list[Case]
     rigs: list[Rig]  # one a case
+    measure_speed: bool  # for the cases that have no speed of their own
     options: ReadOptions
     threshold: float | None  # of the median test, if it is on
     contour: Contour
@@ -83,6 +86,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
         sources=sources,
         cases=_with_height(cases, settings.model, chord),
         rigs=rigs,
+        measure_speed=settings.speed == MEASURED,
         options=_read_options(settings.data),
         threshold=settings.outliers.threshold_in_force,
         contour=Contour(
@@ -90,7 +94,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
             max_bridged=settings.contour.max_bridged,
             min_frames=settings.outliers.min_frames,
         ),
-        tolerances=_tolerances(settings.uncertainty, chord, min(rig.speed for rig in rigs)),
+        tolerances=_tolerances(settings.uncertainty, chord, _slowest(cases, settings)),
         model=model,
         notes=notes,
     )
@@ -114,9 +118,10 @@ def _find_cases(data: DataSettings, given: GivenCases, root: Path) -> _Found:
 
 
 def _rig(case: Case, settings: Settings, chord: float) -> Rig:
+    speed = case.speed or required(settings.speed, "speed")
     return Rig(
         chord=chord,
-        speed=case.speed or required(settings.speed, "speed"),
+        speed=STAND_IN_SPEED if isinstance(speed, str) else speed,
         origin=case.origin or required(settings.rig.origin, "rig.origin"),
         flow=settings.rig.flow,
         up=settings.rig.up,
@@ -149,8 +154,16 @@ def _read_options(data: DataSettings) -> ReadOptions:
     )
 
 
+def _slowest(cases: list[Case], settings: Settings) -> float:
+    """The least declared speed, or NaN if every one is to be measured."""
+    speeds = [case.speed or settings.speed for case in cases]
+    return min((speed for speed in speeds if isinstance(speed, float)), default=math.nan)
+
+
 def _tolerances(stated: UncertaintySettings, chord: float, slowest: float) -> Tolerances:
     """An uncertainty in m/s is taken against the slowest stream, where it counts for most."""
+    if stated.shared_speed and math.isnan(stated.shared_speed.fraction_of(slowest)):
+        raise DataError('with speed = "measured", give `shared_speed` as a percentage')
 
     def fraction(tolerance: Tolerance | None, whole: float) -> float:
         return math.nan if tolerance is None else tolerance.fraction_of(whole)
@@ -160,6 +173,9 @@ def _tolerances(stated: UncertaintySettings, chord: float, slowest: float) -> To
         height=fraction(stated.height, chord),
         chord=fraction(stated.chord, chord),
         speed=fraction(stated.speed, slowest),
+        shared_angle=math.nan if stated.shared_angle is None else stated.shared_angle,
+        shared_height=fraction(stated.shared_height, chord),
+        shared_speed=fraction(stated.shared_speed, slowest),
     )
 
 

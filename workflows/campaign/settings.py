@@ -189,14 +189,14 @@ class OutlierSettings:
 class UncertaintySettings:
     angle: float | None = key(
         values.angle,
-        "Of each setting of α",
+        "Of each run's angle",
         example='"0.05 deg"',
         unset="unknown",
         starter=Starter.EXAMPLE,
     )
     height: Tolerance | None = key(
         values.tolerance("length"),
-        "Of each height: a length, or a percentage of the chord",
+        "Of each run's height: a length, or a percentage of the chord",
         example='"0.3 mm"',
         unset="unknown",
         starter=Starter.EXAMPLE,
@@ -210,10 +210,28 @@ class UncertaintySettings:
     )
     speed: Tolerance | None = key(
         values.tolerance("speed"),
-        "A speed or a percentage",
+        "Of each run's speed: a speed or a percentage. A measured speed has its own",
         example='"1%"',
         unset="unknown",
         starter=Starter.EXAMPLE,
+    )
+    shared_angle: float | None = key(
+        values.angle,
+        "Of the angles' zero, which all runs share",
+        example='"0.2 deg"',
+        unset="none",
+    )
+    shared_height: Tolerance | None = key(
+        values.tolerance("length"),
+        "Of the heights' datum, which all runs share",
+        example='"0.5 mm"',
+        unset="none",
+    )
+    shared_speed: Tolerance | None = key(
+        values.tolerance("speed"),
+        "Of a calibration of the speed, which all runs share",
+        example='"1%"',
+        unset="none",
     )
 
 
@@ -283,9 +301,9 @@ class Settings:
         unset="required",
         starter=Starter.BLANK,
     )
-    speed: float | None = key(
-        values.speed,
-        "The free stream's speed, U",
+    speed: float | Literal["measured"] | None = key(
+        values.speed_or_measured,
+        """The free stream's speed, U; or `"measured"`, to take each case's from its own field""",
         example='"0.11 m/s"',
         unset="required",
         starter=Starter.BLANK,

@@ -10,6 +10,7 @@ from groundeffect.data.names import FIELD_ROLES
 from groundeffect.data.text.decoding import parse_number, plain
 from groundeffect.data.units import parse_positive, parse_quantity
 
+MEASURED: Final = "measured"
 MIDDLE: Final = "middle"  # of the channel, as a height
 
 
@@ -122,6 +123,12 @@ def length(value: Any) -> float:
 
 def speed(value: Any) -> float:
     return parse_positive(value, "speed")
+
+
+def speed_or_measured(value: Any) -> float | Literal["measured"]:
+    if str(value).strip().lower() == MEASURED:
+        return MEASURED
+    return speed(value)
 
 
 def tolerance(kind: str) -> Callable[[Any], Tolerance]:

@@ -49,11 +49,13 @@ def synthetic_case(
     correlation: float = 0.0,
     spacing: float = 0.018,
     shape: tuple[int, int] | None = None,
+    wall_layer: float = WALL_LAYER,
 ) -> tuple[xr.Dataset, float]:
     """Frames in mm and m/s, with the origin on the wall below the leading edge, and the true Γ*.
 
     `noise` is the scatter of each vector over U. `unsteadiness` is that of the wing's Γ*, whose
-    frame-to-frame `correlation` makes it a first-order autoregression.
+    frame-to-frame `correlation` makes it a first-order autoregression. `wall_layer` is that
+    layer's length scale in chords.
     """
     rows, columns = shape or (int(0.82 / spacing), int(1.91 / spacing))
     x = spacing * np.arange(columns) - 0.397
@@ -71,7 +73,7 @@ def synthetic_case(
     displaced = (1 / (z[..., None] - at) + 1 / (z[..., None] - at.conj())) @ sources / (2 * np.pi)
     centre = above - np.tan(np.radians(alpha)) * np.clip(behind - 1, 0, None)
     mean = 1 + pairs @ strengths + displaced - DEFICIT * growth * np.exp(-((centre / WAKE) ** 2))
-    wall = np.clip(z.imag / WALL_LAYER, 0, 20)
+    wall = np.clip(z.imag / wall_layer, 0, 20)
     mean *= 1 - np.exp(-wall * (1 + wall / 2))
 
     wobble = rng.standard_normal(frames)

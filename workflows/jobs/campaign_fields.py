@@ -19,6 +19,7 @@ from groundeffect.data.fields.options import ReadOptions
 from groundeffect.model.arrays import Floats
 from groundeffect.model.labelled_grid import grid_coordinates
 from groundeffect.pipeline import CaseError
+from groundeffect.pipeline.examine import with_known_speed
 from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
 from groundeffect.pipeline.fields.common_grid import common_axis, resample
 from groundeffect.pipeline.fields.flow_frame import Setup, checked_flow_field
@@ -169,7 +170,7 @@ class _Reader:
     def _read(self, case: _Readable) -> Floats:
         try:
             mean = mean_field(sum_blocks(case.pieces, MAX_BLOCKS, self.options, self.threshold))
-            field, notes = checked_flow_field(mean.drop_dims("block"), case.setup)
+            field, notes = checked_flow_field(mean, with_known_speed(mean, case.setup))
         except (DataError, CaseError) as error:
             warn_from_task(_failed(case.key, error))
             return np.full(self.shape, np.nan)

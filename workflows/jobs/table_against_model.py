@@ -12,7 +12,7 @@ from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
 from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.analysis import analyse
-from groundeffect.pipeline.comparison.budget import Tolerances
+from groundeffect.pipeline.comparison.tolerances import Tolerances
 from groundeffect.pipeline.prediction import Model
 from groundeffect.pipeline.records import CaseKey, Failure, Outcome, Tabulated
 from groundeffect.pipeline.variables import labelled

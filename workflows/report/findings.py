@@ -43,6 +43,8 @@ def _count(n: int, noun: str) -> str:
 
 def _coverage(cases: pd.DataFrame, done: pd.DataFrame) -> str:
     text = f"{len(done)} of {_count(len(cases), 'case')} could be analysed."
+    if "method" in done and (fitted := int((done.method == "fit").sum())):
+        text += f" In {fitted} no contour closes, and the fitted outer flow gives the value."
     flagged = done[done["flags"] != ""]
     if len(flagged):
         named = [f"{case_label(r.alpha, r.d_star)} ({r.flags})" for r in flagged.itertuples()]

@@ -13,6 +13,7 @@ from groundeffect.data.stored_results import case_table, write_csv, write_netcdf
 from groundeffect.model import ModelError
 from groundeffect.pipeline import CaseError
 from groundeffect.pipeline.comparison.field_difference import compare_field
+from groundeffect.pipeline.examine import with_known_speed
 from groundeffect.pipeline.fields.flow_frame import Setup, flow_field
 from groundeffect.pipeline.prediction import Model
 from groundeffect.pipeline.records import CaseKey
@@ -68,8 +69,8 @@ def _draw_case(case: StoredCase, result: xr.Dataset, model: Model, folder: Path)
 
     alpha, d_star = result.alpha.item(), result.d_star.item()
     try:
-        mean = load_mean(case.path, blocks=False)
-        field = flow_field(mean, case.setup)
+        mean = load_mean(case.path, blocks=case.setup.measure_speed)
+        field, _ = flow_field(mean, with_known_speed(mean, case.setup))
     except CaseError:
         return []
     pictures = [field_pictures.draw_mean(field, result, model, folder)]

@@ -8,10 +8,10 @@ import xarray as xr
 from scipy import ndimage
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
-from groundeffect.pipeline.fields.vorticity import vorticity
-from groundeffect.pipeline.geometry import Box, Edge, Solids, Walls
+from groundeffect.pipeline.geometry import Box, Edge, Solids, Walls, points_along
 
 from .layers import Layers, layers_along_level_lines, layers_along_upright_lines
+from .vorticity import vorticity
 
 DEAD = 0.15  # of U; no outer flow is this slow
 RARELY_VALID = 0.5  # of the frames in which a typical vector is valid
@@ -90,9 +90,8 @@ def _poorly_measured(valid: Mask, count: Floats) -> Mask:
 
 def _beside(outline: Complexes, x: Floats, y: Floats) -> Mask:
     """Whether each point of the grid is near the outline."""
-    length = np.append(0, np.cumsum(np.abs(np.diff(outline))))
     near = np.zeros((y.size, x.size), bool)
-    for point in np.interp(np.linspace(0, length[-1], SHROUD_POINTS), length, outline):
+    for point in points_along(outline, SHROUD_POINTS):
         near[np.ix_(abs(y - point.imag) < SHROUD, abs(x - point.real) < SHROUD)] = True
     return near
 

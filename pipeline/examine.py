@@ -1,0 +1,142 @@
+"""All that one case's field shows by itself: its layers, its outer flow and its rig."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from .contours.quality import box_round_wing, is_stalled
+from .errors import CaseError
+from .estimate import Estimate
+from .fields.flow_frame import Setup, checked_flow_field
+from .fields.survey import Survey, survey_field
+from .flags import Flag
+from .geometry import Box, Solids
+from .outer.fit import MIN_SAMPLES, OuterFlow, fit_outer_flow
+from .outer.locate import Shift, find_ground, find_nose, v_is_reversed
+from .outer.samples import Samples, gather_samples
+from .outer.skeleton import Skeleton, skeleton_of
+from .outer.terms import Term
+from .records import RigSeen
+from .rig.mask import mask_is_swept, wing_mask
+from .rig.seen import rig_seen, shift_uncertainty
+
+MISPLACED = 0.02  # chords; beyond this, the fit and the contours go by where the wing is seen
+# The scatter of Γ* between blocks of frames that a degree of pitching gives. An attached flow
+# round a wing that stands still scatters by a third of this at most.
+UNSTEADY_GAMMA = 0.06
+# The ground is sought if the outer flow is seen this near it, which leaves no room for a layer.
+BARE_GROUND = 0.11
+UNSEEN_LAYER = 0.4  # the most that a layer in the unseen height could seem to move the ground by
+MAX_SPEED_UNCERTAINTY = 0.03  # of a measured speed
+AS_DECLARED = Estimate(0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Examined:
+    survey: Survey  # whose wing is where the campaign declares it
+    keep_out: Box  # round both that and the wing as it is seen
+    flow: OuterFlow | None
+    why_no_fit: str | None  # None if `flow` determines the circulation
+    stalled: bool
+    rig: RigSeen
+    flags: list[Flag]
+    notes: list[str]
+    speed: float  # U in m/s, declared or measured
+    speed_is_measured: bool
+
+    @property
+    def sound_flow(self) -> OuterFlow | None:
+        """The outer flow, if it can stand in for vectors that are missing."""
+        return None if self.why_no_fit or self.stalled else self.flow
+
+
+def examine(mean: xr.Dataset, setup: Setup) -> Examined:
+    speed_is_measured = setup.measure_speed
+    setup = with_known_speed(mean, setup)
+    field, notes = checked_flow_field(mean, setup)
+    solids = setup.solids
+    survey = survey_field(field, solids)
+    stalled = is_stalled(survey, box_round_wing(survey).as_boxes())
+    skeleton = skeleton_of(solids, survey)
+    samples = gather_samples(survey, solids, skeleton)
+
+    flags: list[Flag] = []
+    flow, nose, ground, seen = None, None, AS_DECLARED, solids
+    why_no_fit: str | None
+    if len(samples) < MIN_SAMPLES:
+        why_no_fit = "too few good vectors lie outside the layers"
+    elif v_is_reversed(samples, skeleton, solids.walls):
+        why_no_fit = "v runs opposite to y (set or remove flip_v = true in [data])"
+        flags.append(Flag.REVERSED_V)
+    else:
+        if not stalled:  # separated flow has singularities of its own
+            nose = find_nose(samples, skeleton, solids.walls)
+        if nose and np.linalg.norm(nose.by) > MISPLACED:
+            seen = solids.moved(complex(*nose.by))
+            skeleton = skeleton_of(seen, survey)
+            samples = gather_samples(survey, seen, skeleton)
+        if nose and setup.rig.origin_on == "wing":  # an origin on the ground has located it
+            ground = _ground_shift(samples, skeleton, seen)
+        flow = fit_outer_flow(samples, skeleton, solids.walls)
+        why_no_fit = flow.why_undetermined
+
+    if not stalled and (mask_is_swept(survey, solids) or _gamma_swings(flow)):
+        flags.append(Flag.MOVING_WING)
+    mask = None if Flag.MOVING_WING in flags else wing_mask(survey, solids)
+    return Examined(
+        survey=survey,
+        keep_out=Box.round(np.append(solids.outline, seen.outline)),
+        flow=flow,
+        why_no_fit=why_no_fit,
+        stalled=stalled,
+        rig=rig_seen(flow, nose, ground, mask, solids),
+        flags=flags,
+        notes=notes,
+        speed=setup.rig.speed,
+        speed_is_measured=speed_is_measured,
+    )
+
+
+def with_known_speed(mean: xr.Dataset, setup: Setup) -> Setup:
+    """Where the campaign says `speed = "measured"`, take U from the case's own outer flow."""
+    if not setup.measure_speed:
+        return setup
+    # Any rough speed will do to tell the layers from the outer flow.
+    speeds = np.hypot(mean.u.values, mean.v.values)
+    rough = float(np.median(speeds[speeds > 0])) if (speeds > 0).any() else 1.0
+    field, _ = checked_flow_field(mean, setup.at_speed(rough))
+    survey = survey_field(field, setup.solids)
+    skeleton = skeleton_of(setup.solids, survey)
+    samples = gather_samples(survey, setup.solids, skeleton)
+    if len(samples) >= MIN_SAMPLES:
+        ratio = fit_outer_flow(samples, skeleton, setup.solids.walls).estimate(Term.SPEED)
+        if ratio.uncertainty < MAX_SPEED_UNCERTAINTY:
+            return setup.at_speed(rough * ratio.value)
+    raise CaseError(
+        "too little of the outer flow is in view to measure the stream's speed; check the origin "
+        "and the sign of v, or give `speed`"
+    )
+
+
+def _ground_shift(samples: Samples, skeleton: Skeleton, solids: Solids) -> Estimate:
+    """How far above its declared place the ground is. Where that cannot be seen, it is trusted."""
+    unseen = samples.z.imag.min() - solids.walls.ground
+    if unseen > 2 * BARE_GROUND:
+        return AS_DECLARED
+    shift: Shift | None = find_ground(samples, skeleton, solids.walls)
+    if shift is None:
+        return AS_DECLARED
+    rise = shift.by.item()
+    unseen -= max(rise, 0)
+    if unseen > BARE_GROUND:
+        return AS_DECLARED
+    ground = Estimate(rise, float(np.hypot(shift_uncertainty(shift), UNSEEN_LAYER * unseen)))
+    return ground if abs(ground.value) > 2 * ground.uncertainty else AS_DECLARED
+
+
+def _gamma_swings(flow: OuterFlow | None) -> bool:
+    if flow is None or flow.why_undetermined:
+        return False
+    shares = flow.block_shares[Term.CIRCULATION]
+    return bool(shares.size * shares.std() > UNSTEADY_GAMMA)

@@ -1,0 +1,66 @@
+"""Vectors that hold numbers, and yet were not measured: filled gaps, and unmasked shadows."""
+
+import numpy as np
+import xarray as xr
+from scipy import ndimage
+
+from groundeffect.model.arrays import Floats, Mask
+
+MOSTLY = 0.5  # of a vector's frames
+
+# In a shadow the PIV program finds no motion. Dead water is as still, but the stream cannot stop
+# at its upstream side and start again at the other, as it seems to at a shadow's.
+DARK_SPEED = 0.35  # of U
+LIT_SPEED = 0.6  # u/U
+EDGE_CELLS = 3  # over which windows that are partly lit blur a shadow's side
+SHADOW_HEIGHT = 0.1  # chords; taller than a separation bubble, or a thin wing that has no mask
+SHADOW_ROWS = 4
+SHADOW_NOTE = (
+    "a shadow of nearly still vectors is not masked, and is taken as a gap; check it in the "
+    "picture of the field"
+)
+
+
+def blank_filled(field: xr.Dataset) -> xr.Dataset:
+    """Drop the vectors that the PIV program made up in most frames."""
+    return _blank(field, field["replaced"].values > MOSTLY * field["count"].values)
+
+
+def blank_shadows(field: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
+    """Drop any unmasked shadow from an oriented field, and say so."""
+    u, v, y = (field[name].values for name in "uvy")
+    dark = np.hypot(u, v) < DARK_SPEED
+    if not dark.any():
+        return field, []
+    shadow = np.zeros(u.shape, bool)
+    patches, _ = ndimage.label(_between_lit_sides(dark, u), np.ones((3, 3)))
+    for number, (rows, columns) in enumerate(ndimage.find_objects(patches), 1):
+        if rows.stop - rows.start >= SHADOW_ROWS and np.ptp(y[rows]) >= SHADOW_HEIGHT:
+            # It goes on into the layers, where its sides are no longer fast.
+            strip = np.zeros(u.shape, bool)
+            strip[:, columns] = True
+            shadow |= ndimage.binary_propagation(patches == number, mask=dark & strip)
+    if not shadow.any():
+        return field, []
+    with_rim = ndimage.binary_dilation(shadow, np.ones((3, 2 * EDGE_CELLS - 1)))
+    return _blank(field, with_rim), [SHADOW_NOTE]
+
+
+def _between_lit_sides(dark: Mask, u: Floats) -> Mask:
+    """The dark runs of each row that have the stream close by at both ends."""
+    along_rows = np.array([[0, 0, 0], [1, 1, 1], [0, 0, 0]])
+    runs, _ = ndimage.label(dark | np.isnan(u), along_rows)  # a shadow is often partly rejected
+    lit, found = u > LIT_SPEED, np.zeros(u.shape, bool)
+    for row, columns in ndimage.find_objects(runs):
+        before = lit[row, max(columns.start - EDGE_CELLS, 0) : columns.start]
+        after = lit[row, columns.stop : columns.stop + EDGE_CELLS]
+        mostly_still = dark[row, columns].mean() > 1 - MOSTLY
+        if before.any() and after.any() and mostly_still:
+            found[row, columns] = True
+    return found
+
+
+def _blank(field: xr.Dataset, where: Mask) -> xr.Dataset:
+    if not where.any():
+        return field
+    return field.assign({name: field.variables[name].where(~where) for name in "uv"})

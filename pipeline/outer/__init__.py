@@ -1,0 +1,1 @@
+"""The irrotational flow outside the layers, fitted to the measured vectors."""

@@ -1,0 +1,1 @@
+"""The rig as the data show it, to be set beside what the campaign declares."""

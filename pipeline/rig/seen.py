@@ -1,0 +1,100 @@
+"""Gather what the outer flow and the mask show of the rig."""
+
+import numpy as np
+from scipy.stats import siegelslopes
+
+from groundeffect.pipeline.estimate import UNKNOWN, Estimate
+from groundeffect.pipeline.geometry import Solids
+from groundeffect.pipeline.outer.fit import OuterFlow
+from groundeffect.pipeline.outer.locate import Shift
+from groundeffect.pipeline.outer.terms import Term
+from groundeffect.pipeline.records import RigSeen
+
+from .mask import WingMask
+
+# Chords. A round nose's singularity lies inside it, and its layer thickens it, by about this much.
+NOSE_RESOLUTION = 0.006
+SEARCH_ERROR_FACTOR = 2.0  # a search's residuals are not independent, so its error is too small
+ROOM_IN_SIGMAS = 2.0  # the room that a mask leaves, in standard uncertainties
+REAR = 0.25  # the share of the mask's columns that gives its place near the tail
+MAX_MASK_SCATTER = 0.03  # chords about a line; a mask that is more ragged shows no wing
+
+
+def rig_seen(
+    flow: OuterFlow | None,
+    nose: Shift | None,
+    ground: Estimate,
+    mask: WingMask | None,
+    solids: Solids,
+) -> RigSeen:
+    """`ground` is how far above its declared place the ground is, and zero if that is trusted."""
+    speed = angle = shear = UNKNOWN
+    if flow:
+        speed, shear = flow.estimate(Term.SPEED), flow.estimate(Term.SHEAR)
+        angle = Estimate(*np.degrees(np.divide(flow.estimate(Term.UPWASH), speed.value)))
+    rise, turn = _wing_place(nose, mask, solids)
+
+    height = UNKNOWN
+    if np.isfinite(solids.walls.ground):
+        value = -solids.walls.ground + rise.value - ground.value
+        height = Estimate(value, np.hypot(rise.uncertainty, ground.uncertainty))
+    # Incidence is to the stream, which a camera that is not level sees turned as the wing is.
+    declared = -np.degrees(np.angle(solids.tail - solids.nose))
+    stream = angle if angle.known else Estimate(0, 0)
+    incidence = declared + turn.value + stream.value
+    return RigSeen(
+        speed_ratio=speed,
+        flow_angle=angle,
+        inflow_shear=shear,
+        d_star_seen=height,
+        alpha_seen=Estimate(incidence, np.hypot(turn.uncertainty, stream.uncertainty)),
+    )
+
+
+def shift_uncertainty(shift: Shift) -> float:
+    return float(np.hypot(SEARCH_ERROR_FACTOR * shift.error, NOSE_RESOLUTION))
+
+
+def _wing_place(
+    nose: Shift | None, mask: WingMask | None, solids: Solids
+) -> tuple[Estimate, Estimate]:
+    """How far the reference point is above its declared place, and the wing's turn nose-up."""
+    if mask and _is_ragged(mask):
+        mask = None
+    if nose:
+        _, nose_rise = nose.by
+        front_x, front = solids.nose.real, Estimate(nose_rise, shift_uncertainty(nose))
+    elif mask:
+        front_x, front = _end_of(mask, slice(0, _end_columns(mask)))
+    else:
+        return UNKNOWN, UNKNOWN
+    if mask is None:
+        return front, UNKNOWN
+
+    rear_x, rear = _end_of(mask, slice(-_end_columns(mask), None))
+    lever = rear_x - front_x
+    # Each end of a mask may leave its room on the opposite side, so their errors add.
+    spread = (
+        np.hypot(front.uncertainty, rear.uncertainty)
+        if nose
+        else front.uncertainty + rear.uncertainty
+    )
+    turn = Estimate(np.degrees((front.value - rear.value) / lever), np.degrees(spread / lever))
+    towards_rear = np.clip(-front_x / lever, 0, 1)  # the reference point is at x = 0
+    rise = Estimate(*((1 - towards_rear) * np.array(front) + towards_rear * np.array(rear)))
+    return rise, turn
+
+
+def _is_ragged(mask: WingMask) -> bool:
+    line = siegelslopes(mask.offset, mask.x)
+    misses = mask.offset - line.intercept - line.slope * mask.x
+    return bool(np.percentile(np.abs(misses), 75) > MAX_MASK_SCATTER)
+
+
+def _end_columns(mask: WingMask) -> int:
+    return max(round(REAR * mask.x.size), 1)
+
+
+def _end_of(mask: WingMask, columns: slice) -> tuple[float, Estimate]:
+    x, offset, room = (float(np.median(part[columns])) for part in mask)
+    return x, Estimate(offset, max(room / ROOM_IN_SIGMAS, NOSE_RESOLUTION))
