@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,13 +15,20 @@ from numpy.typing import ArrayLike
 from groundeffect.model import Aerofoil, ModelError, evaluate_grid
 from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.geometry.placement import about_reference, chord_fraction
-from groundeffect.model.geometry.section_names import FLAT_PLATE, parse_section, section_file
+from groundeffect.model.geometry.section_names import (
+    FLAT_PLATE,
+    is_flat_plate,
+    parse_section,
+    section_file,
+)
 from groundeffect.model.geometry.shapes import Arc, Section, Spline, ThickPlate
+from groundeffect.model.labelled_grid import grid_coordinates
 from groundeffect.model.panels.aerofoil import checked_width
 
 from .geometry import Solids, Walls
 
 _ATTRIBUTES = ("section", "channel_width", "reference", "subtract_baseline")
+KEPT_SOLUTIONS = 10_000
 
 
 @dataclass(frozen=True)
@@ -29,9 +37,11 @@ class Model:
     reference: str = "leading_edge"
     subtract_baseline: bool = True
     channel_width: float | None = None  # in chords; None, or inf, is one wall
+    ride_height: bool = False  # whether a nominal height is that of the wing's lowest point
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channel_width", checked_width(self.channel_width, d_star=[]))
+        chord_fraction(self.reference)
 
     def attrs(self) -> dict[str, Any]:
         """Attributes that NetCDF can hold, from which `from_attrs` rebuilds this model."""
@@ -41,6 +51,7 @@ class Model:
             "reference": self.reference,
             "subtract_baseline": int(self.subtract_baseline),
             **_beyond_the_name(self.section),
+            **({"height_to": "lowest_point"} if self.ride_height else {}),
         }
 
     @classmethod
@@ -56,26 +67,41 @@ class Model:
             reference=str(attrs["reference"]),
             subtract_baseline=bool(attrs["subtract_baseline"]),
             channel_width=float(attrs["channel_width"]),
+            ride_height=attrs.get("height_to") == "lowest_point",
         )
 
     def raw(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.DataArray:
-        """Γ* with nothing subtracted. It is NaN where the wing touches a wall, or all but does."""
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "the wing touches|.*that point is NaN")
-            return evaluate_grid(
-                alpha,
-                d_star,
-                reference=self.reference,
-                section=self.section,
-                channel_width=self.channel_width,
-            ).gamma
+        """Γ* on a grid of nominal angles and heights, with nothing subtracted."""
+        angles, heights = (np.atleast_1d(np.asarray(axis, float)) for axis in (alpha, d_star))
+        grid = xr.Dataset(coords=grid_coordinates(angles, heights, self.reference))
+        return self.at(grid.alpha, self.reference_height(grid.alpha, grid.d_star))
 
     def gamma(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.DataArray:
-        """Γ*, treated as the data are."""
+        """The same, treated as the data are."""
         raw = self.raw(alpha, d_star)
         if not self.subtract_baseline:
             return raw
         return raw - self.raw(0, d_star).isel(alpha=0, drop=True)
+
+    def at(self, alpha: xr.DataArray, d_star: xr.DataArray) -> xr.DataArray:
+        """Γ* at each angle and height of the reference point, which broadcast together.
+
+        It is NaN where the wing touches a wall, or all but does.
+        """
+        angles, heights = xr.broadcast(alpha, d_star)
+        if is_flat_plate(self.section) and not self.channel_width:
+            values = _plate(angles.values, heights.values, self.reference)
+        else:
+            solve = partial(_solved, self.section, self.reference, self.channel_width)
+            values = np.vectorize(solve, otypes=[float])(angles.values, heights.values)
+        return xr.DataArray(values, angles.coords, angles.dims)
+
+    def reference_height(self, alpha: Any, height: Any) -> Any:
+        """The height of the reference point, for a nominal one; as numbers or arrays."""
+        if not self.ride_height:
+            return height
+        lowest = np.vectorize(lambda angle: self.outline(angle).imag.min(), otypes=[float])
+        return height - xr.apply_ufunc(lowest, alpha)
 
     def outline(self, alpha: float) -> Complexes:
         """The wing as x + iy, in chords from the reference point."""
@@ -101,6 +127,27 @@ class Model:
         origin = wing.on_chord(chord_fraction(self.reference))
         field = wing.solve().field(np.add(x, origin.real), np.add(y, origin.imag))
         return field.u.values, field.v.values
+
+
+def _plate(alpha: Floats, d_star: Floats, reference: str) -> Floats:
+    angles, which_angle = np.unique(alpha, return_inverse=True)
+    heights, which_height = np.unique(d_star, return_inverse=True)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the wing touches")
+        grid = evaluate_grid(angles, heights, reference=reference).gamma.values
+    return grid[which_angle, which_height]
+
+
+@lru_cache(maxsize=KEPT_SOLUTIONS)
+def _solved(
+    section: Section, reference: str, width: float | None, alpha: float, d_star: float
+) -> float:
+    """A run asks for the same points many times, and each may take a second."""
+    try:
+        wing = Aerofoil(section, alpha, d_star, reference=reference, channel_width=width)
+        return wing.solve().gamma
+    except ModelError:
+        return np.nan
 
 
 def _named_section(name: str) -> Section | None:

@@ -18,6 +18,19 @@ class CaseKey(NamedTuple):
     d_star: float
 
 
+@dataclass(frozen=True, kw_only=True)
+class Actual:
+    """Where a run and its baseline really were, which may differ a little from their nominal case.
+
+    Heights are those of the reference point.
+    """
+
+    alpha_actual: float
+    d_star_actual: float
+    alpha_baseline: float | None = None
+    d_star_baseline: float | None = None
+
+
 @dataclass(frozen=True)
 class Failure:
     """A case that gives no number, with the cause and the remedy."""
@@ -30,6 +43,7 @@ class Tabulated:
     """A circulation that was integrated elsewhere."""
 
     gamma_raw: float
+    actual: Actual | None = None
     uncertainty_stated: float
     uncertainty_baseline: float
 

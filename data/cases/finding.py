@@ -33,7 +33,7 @@ class _CaseKey(NamedTuple):
 
 @dataclass(frozen=True)
 class Case:
-    """One angle and height, its frames, and any settings of its own, in SI."""
+    """The frames of one view of one run, with its actual place and its own settings in SI."""
 
     alpha: float
     d_star: float
@@ -41,6 +41,8 @@ class Case:
     speed: float | None = None
     origin: tuple[float, float] | None = None
     problem: str = ""  # why it cannot be analysed, where that is known before reading
+    view: str = ""
+    repeat: str = ""
 
 
 def height_label(d_star: float) -> str:

@@ -23,6 +23,7 @@ from groundeffect.pipeline import CaseError, Rig
 from groundeffect.pipeline.comparison.tolerances import Tolerances
 from groundeffect.pipeline.measure import Contour
 from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.records import CaseKey
 
 from .checking import read_settings, read_toml, required
 from .settings import DataSettings, ModelSettings, Settings, UncertaintySettings
@@ -39,6 +40,7 @@ class Campaign:
     sources: list[Path]  # the campaign file and the tables that it names
     cases: list[Case]
     rigs: list[Rig]  # one a case
+    keys: list[CaseKey]  # likewise: its nominal angle and height, by which the results go
     measure_speed: bool  # for the cases that have no speed of their own
     options: ReadOptions
     threshold: float | None  # of the median test, if it is on
@@ -79,12 +81,14 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
     notes += [note for source in sources for note in code_page_warnings(source)]
     if coordinates := section_file(settings.model.section_name, root):
         sources.append(coordinates)
+    cases = _with_height(cases, settings.model, chord)
     return Campaign(
         title=root.resolve().name if settings.title is None else settings.title,
         text=text,
         settings=settings_in_force(settings),
         sources=sources,
-        cases=_with_height(cases, settings.model, chord),
+        cases=cases,
+        keys=[CaseKey(case.alpha, case.d_star) for case in cases],
         rigs=rigs,
         measure_speed=settings.speed == MEASURED,
         options=_read_options(settings.data),
