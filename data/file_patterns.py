@@ -1,4 +1,4 @@
-"""Find files by a pattern, and read the angle and height from their names."""
+"""Find files by a pattern, and read the angle, the height and any labels from their names."""
 
 import os
 import re
@@ -14,6 +14,8 @@ _DIGITS = r"(?:\d+(?:[.,p]\d+)?|\.\d+)(?!\d)"
 _SIGN = r"(?:[-+]|(?:minus|neg|m|plus|pos|p)_?)"
 # A number neither starts nor ends inside another, so a wildcard cannot take its sign or digits.
 NUMBER_IN_NAME = {"alpha": rf"{_SIGN}?(?<!\d){_DIGITS}", "d_star": rf"(?<!\d){_DIGITS}|inf"}
+NUMBER_IN_NAME["height"] = NUMBER_IN_NAME["d_star"]
+LABEL_IN_NAME = {"repeat": ".+?", "view": ".+?"}
 # After a wildcard a letter may be a sign or the end of a word. If both are likely, neither matches.
 _SIGN_AFTER_WILDCARD = rf"(?:[-+]|(?:(?<![a-z0-9])|(?<=alpha)|(?<=aoa)){_SIGN}|(?<![-mgs]))"
 COUNTER = "{frame}"  # a wildcard for digits alone
@@ -51,12 +53,15 @@ def match_files(pattern: str, root: Path) -> list[Match]:
 
     `*`, `?`, `**` and `{frame}` are wildcards, and everything else is literal, brackets included.
     """
-    return sorted(_search(pattern, root, NUMBER_IN_NAME), key=lambda hit: natural_key(hit.path))
+    return sorted(
+        _search(pattern, root, NUMBER_IN_NAME | LABEL_IN_NAME),
+        key=lambda hit: natural_key(hit.path),
+    )
 
 
 def near_misses(pattern: str, root: Path) -> list[Path]:
     """Files of the pattern's shape, whatever stands where it has its numbers."""
-    anything = dict.fromkeys(NUMBER_IN_NAME, ".+?")
+    anything = dict.fromkeys(NUMBER_IN_NAME, ".+?") | LABEL_IN_NAME
     return [path for path, _ in _search(pattern, root, anything)]
 
 

@@ -1,25 +1,36 @@
 """A table of circulations that were integrated elsewhere."""
 
 from pathlib import Path
-
-import pandas as pd
+from typing import NamedTuple
 
 from groundeffect.data.errors import DataError, naming
 
 from .finding import case_label
-from .spreadsheets import read_sheet
+from .matching import Setting
+from .spreadsheets import read_sheet, require_nominal
 
 _BLANK = ("", "nan", "na", "n/a", "#n/a", "-")
 
 
-def read_circulations(path: Path) -> tuple[pd.DataFrame, list[str]]:
-    """Read Γ* by (alpha, d_star), as the columns `gamma_raw` and `uncertainty`, with any warnings.
+class Circulation(NamedTuple):
+    gamma_raw: float
+    uncertainty: float
+
+
+def read_circulations(
+    path: Path, *, nominal: bool = False
+) -> tuple[dict[Setting, Circulation], list[str]]:
+    """Read Γ* at each setting, with any nominal values if asked. Also return warnings.
 
     The table's `gamma_raw` is used if it has one, and its `gamma` otherwise.
     """
-    values: dict[tuple[float, float], list[float]] = {}
+    values: dict[tuple[float, float], tuple[Setting, Circulation]] = {}
     with naming(path):
-        rows = read_sheet(path, ("alpha",), ("d_star", "gamma", "gamma_raw", "uncertainty"))
+        optional = ("d_star", "gamma", "gamma_raw", "uncertainty")
+        extra = ("nominal_alpha", "nominal_d_star") if nominal else ()
+        rows = read_sheet(path, ("alpha",), optional, extra)
+        if nominal:
+            require_nominal(rows)
         column = "gamma_raw" if "gamma_raw" in rows[0].cells else "gamma"
         if column not in rows[0].cells:
             raise DataError("it has no gamma column; add one that holds Γ/(cU)")
@@ -36,7 +47,5 @@ def read_circulations(path: Path) -> tuple[pd.DataFrame, list[str]]:
                 ]
                 if uncertainty < 0:
                     raise DataError("an uncertainty cannot be negative")
-                values[key] = [gamma, uncertainty]
-    index = pd.MultiIndex.from_tuples(list(values), names=["alpha", "d_star"])
-    table = pd.DataFrame(list(values.values()), index, ["gamma_raw", "uncertainty"])
-    return table, [] if "d_star" in rows[0].cells else rows[0].warnings(path)
+                values[key] = Setting(*key, (), *row.nominal()), Circulation(gamma, uncertainty)
+    return dict(values.values()), [] if "d_star" in rows[0].cells else rows[0].warnings(path)

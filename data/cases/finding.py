@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ import xarray as xr
 
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.file_patterns import (
+    LABEL_IN_NAME,
     NUMBER_IN_NAME,
     match_files,
     near_misses,
@@ -21,14 +22,26 @@ from groundeffect.data.readers.davis_set import set_members
 from groundeffect.data.units import parse_positive, parse_quantity
 
 from .frames import Piece
-from .spreadsheets import MAX_ALPHA, Row, read_sheet
+from .pattern_checks import check_pattern, refuse_hidden_unit
+from .spreadsheets import MAX_ALPHA, NOMINAL_COLUMNS, HeightScale, Row, read_sheet, require_nominal
 
 MAX_MIXTURE_WARNINGS = 3  # they usually share one cause
+_VIEW_NUMBER = re.compile(
+    r"(?<![a-z])(?:cam(?:era)?|view|pass|fov)[_ -]?(\d\d?)(?!\d)", re.IGNORECASE
+)
+_IN_METRES = HeightScale()
 
 
-class _CaseKey(NamedTuple):
+class _Recording(NamedTuple):
     alpha: float
     d_star: float
+    repeat: str = ""
+    view: str = ""
+
+    def includes(self, other: "_Recording") -> bool:
+        """Whether the other is of this case, and has each label that this has."""
+        same_case = (self.alpha, self.d_star) == (other.alpha, other.d_star)
+        return same_case and self.repeat in ("", other.repeat) and self.view in ("", other.view)
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,10 @@ class Case:
     problem: str = ""  # why it cannot be analysed, where that is known before reading
     view: str = ""
     repeat: str = ""
+    flow: str = ""  # a view's own axes, as its row gives them
+    up: str = ""
+    nominal_alpha: float | None = None  # where its row states them
+    nominal_d_star: float | None = None
 
 
 def height_label(d_star: float) -> str:
@@ -60,14 +77,11 @@ def case_stem(alpha: float, d_star: float) -> str:
     return f"alpha{alpha:.12g}_D{d_star:.12g}"
 
 
-def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]:
-    """Group the matching files by the numbers in their names. Also return warnings."""
-    placeholders = {name.lower() for name in re.findall(r"\{(\w*)\}", pattern)}
-    if "alpha" not in placeholders or placeholders - {*NUMBER_IN_NAME, "frame"}:
-        raise DataError(
-            f"the pattern {pattern!r} must hold {{alpha}} and may hold {{d_star}} and {{frame}}, "
-            'but no other placeholder; for example "alpha{alpha}_D{d_star}/*.dat"'
-        )
+def cases_from_pattern(
+    pattern: str, root: Path, scale: HeightScale = _IN_METRES
+) -> tuple[list[Case], list[str]]:
+    """Group the matching files by the numbers and labels in their names. Also return warnings."""
+    check_pattern(pattern, scale.unit)
     matches = match_files(pattern, root)
     matched = {path for path, _ in matches}
     missed = sorted(_shown(p, root) for p in near_misses(pattern, root) if p not in matched)
@@ -77,40 +91,55 @@ def cases_from_pattern(pattern: str, root: Path) -> tuple[list[Case], list[str]]
             f"no file matches {pattern!r} in {root.resolve()}, which holds {', '.join(seen)}; "
             "correct the pattern, which is relative to the campaign file"
         )
-    groups: dict[_CaseKey, list[Path]] = {}
-    spellings: dict[_CaseKey, dict[str, str]] = {}
+    refuse_hidden_unit(pattern, matches[0].texts, _shown(matches[0].path, root))
+    groups: dict[_Recording, list[Path]] = {}
+    spellings: dict[_Recording, dict[str, str]] = {}
     for path, texts in matches:
-        key = _key(texts)
+        key = _key(texts, scale)
         if abs(key.alpha) > MAX_ALPHA:
             raise DataError(f"{_shown(path, root)} gives alpha = {key.alpha:g}; use a case table")
         if spellings.setdefault(key, texts) != texts:
             raise DataError(
                 f"{_shown(groups[key][0], root)} and {_shown(path, root)} are named differently "
-                f"but both mean {case_label(*key)}; rename one, or use a case table"
+                f"but both mean {case_label(key.alpha, key.d_star)}; "
+                "rename one, or use a case table"
             )
         groups.setdefault(key, []).append(path)
-    cases = [Case(*key, _pieces(paths, root)) for key, paths in sorted(groups.items())]
+    cases = [
+        Case(**key._asdict(), pieces=_pieces(paths, root)) for key, paths in sorted(groups.items())
+    ]
     notes = mixture_warnings(cases)
     if missed:
         notes.append(
             f"{len(missed)} files such as {missed[0]} were left out, because their names have "
             "no plain number where the pattern has one"
         )
-    return cases + _empty_folders(pattern, root, set(groups)), notes
+    return cases + _empty_folders(pattern, root, scale, list(groups)), notes
 
 
-def _empty_folders(pattern: str, root: Path, found: set[_CaseKey]) -> list[Case]:
-    """A folder named like a case but without frames is a failed case, not an absent one."""
-    folders, _, last = pattern.replace("\\", "/").rpartition("/")
-    if not folders or "{" in last:
+def _empty_folders(
+    pattern: str, root: Path, scale: HeightScale, found: list[_Recording]
+) -> list[Case]:
+    """A folder named like a case, a view or a repeat but without frames has failed."""
+    parts = pattern.replace("\\", "/").split("/")
+    labelled = any(f"{{{name}}}" in pattern.lower() for name in LABEL_IN_NAME)
+    if "{" in parts[-1] and not labelled:
         return []
-    empty: dict[_CaseKey, Case] = {}
-    for path, texts in match_files(folders, root):
-        key = _key(texts)
-        if path.is_dir() and key not in found and abs(key.alpha) <= MAX_ALPHA:
-            problem = f"{_shown(path, root)} holds no {last} files"
-            empty.setdefault(key, Case(*key, (), problem=problem))
-    return list(empty.values())
+    known, empty = list(found), []
+    for depth in range(len(parts) - 1, 0, -1) if labelled else [len(parts) - 1]:
+        folders, rest = "/".join(parts[:depth]), "/".join(parts[depth:])
+        if any(
+            f"{{{name}}}" in rest.lower() and f"{{{name}}}" not in folders.lower()
+            for name in NUMBER_IN_NAME
+        ):
+            break  # such a folder is not of one case
+        for path, texts in match_files(folders, root):
+            key = _key(texts, scale)
+            if path.is_dir() and abs(key.alpha) <= MAX_ALPHA and not any(map(key.includes, known)):
+                known.append(key)
+                problem = f"{_shown(path, root)} holds no {rest} files"
+                empty.append(Case(**key._asdict(), pieces=(), problem=problem))
+    return empty
 
 
 def mixture_warnings(cases: list[Case]) -> list[str]:
@@ -118,32 +147,52 @@ def mixture_warnings(cases: list[Case]) -> list[str]:
     notes = []
     for case in (case for case in cases if len(case.pieces) > 1):
         names = [piece.name for piece in case.pieces]
-        keys = [name.rpartition("/")[0] for name in names]
-        for column in zip(*(re.findall(r"\d+", name) for name in names), strict=False):
-            if 1 < len(set(column)) < len(names) and len(set(keys)) == 1:
-                keys = list(column)
-        if other := next((n for n, key in zip(names, keys, strict=True) if key != keys[0]), None):
+        if other := _odd_name(names):
             notes.append(
                 f"the frames of {case_label(case.alpha, case.d_star)}, such as {names[0]} and "
-                f"{other}, differ in more than a frame number; check that they are one case"
+                f"{other}, differ in more than a frame number; if they are from different cameras "
+                "or passes, or from separate runs, mark that with {view} or {repeat} in the "
+                "pattern, or with such a column in the table"
             )
     return notes[:MAX_MIXTURE_WARNINGS]
 
 
-def cases_from_table(path: Path, root: Path) -> tuple[list[Case], list[str]]:
-    """Read alpha, d_star and files, and any speed and origin, from one row a case. Also warn."""
-    cases: dict[tuple[float, float], Case] = {}
+def _odd_name(names: list[str]) -> str | None:
+    """One that differs from the first in a folder, a word, a camera or a number that repeats."""
+    traits: list[Sequence[object]] = [
+        [name.rpartition("/")[0] for name in names],
+        [re.findall(r"[^\W\d_]+", name.lower()) for name in names],
+        [_VIEW_NUMBER.findall(name) for name in names],
+    ]
+    numbers = zip(*(re.findall(r"\d+", name) for name in names), strict=False)
+    traits += [column for column in numbers if len(set(column)) < len(names)]
+    odd = (n for trait in traits for n, its in zip(names, trait, strict=True) if its != trait[0])
+    return next(odd, None)
+
+
+def cases_from_table(
+    path: Path, root: Path, scale: HeightScale = _IN_METRES, *, nominal: bool = False
+) -> tuple[list[Case], list[str]]:
+    """Read one row for each view of each run, with any nominal values if asked. Also warn."""
+    cases: dict[_Recording, Case] = {}
     optional = ("d_star", "speed", "origin", "origin_x", "origin_y")
+    extra = ("height", "repeat", "view", "flow", "up", *(NOMINAL_COLUMNS if nominal else ()))
     with naming(path):
         owners: dict[str, int] = {}
-        rows = read_sheet(path, ("alpha", "files"), optional)
+        rows = read_sheet(path, ("alpha", "files"), optional, extra)
+        if nominal:
+            require_nominal(rows)
         for row in rows:
             with naming(f"line {row.line}"):
-                key = row.case()
+                case = _case(row, path.parent, root, scale)
+                key = _Recording(case.alpha, case.d_star, case.repeat, case.view)
                 if key in cases:
-                    raise DataError(f"{case_label(*key)} is listed twice; keep one row a case")
-                cases[key] = _case(row, path.parent, root)
-                for piece in cases[key].pieces:
+                    raise DataError(
+                        f"{case_label(case.alpha, case.d_star)} is listed twice; keep one row a "
+                        "case, or tell the rows apart in a `repeat` or `view` column"
+                    )
+                cases[key] = case
+                for piece in case.pieces:
                     if owners.setdefault(piece.name, row.line) != row.line:
                         raise DataError(
                             f"{piece.name} also belongs to line {owners[piece.name]}; "
@@ -153,36 +202,55 @@ def cases_from_table(path: Path, root: Path) -> tuple[list[Case], list[str]]:
     return found, mixture_warnings(found) + rows[0].warnings(path)
 
 
-def cases_from_mapping(given: Mapping[tuple[float, float], Any], root: Path) -> list[Case]:
-    """Cases given in Python: (alpha, d_star) to a dataset or a path, or to a list of them."""
-    cases = []
-    for key, value in given.items():
-        if np.shape(key) != (2,) or not _is_possible(*key):
-            raise DataError(f"a case's key is (alpha in degrees, d_star above zero), not {key!r}")
-        alpha, d_star = map(float, key)
-        alpha += 0.0  # −0 becomes 0
+def cases_from_mapping(given: Mapping[Any, Any], root: Path) -> list[Case]:
+    """Cases given in Python, each as a dataset or a path, or as a list of them."""
+    cases: dict[_Recording, Case] = {}
+    for stated, value in given.items():
+        key = _given_key(stated)
+        if key in cases:
+            raise DataError(f"the case {stated!r} is given twice; keep one")
+        stem = "_".join(filter(None, (case_stem(key.alpha, key.d_star), key.repeat, key.view)))
         pieces: list[Piece] = []
         for i, item in enumerate(value if isinstance(value, list | tuple) else [value], 1):
             if isinstance(item, xr.Dataset):
-                pieces.append(Piece(f"dataset {i} of {case_stem(alpha, d_star)}", item))
+                pieces.append(Piece(f"dataset {i} of {stem}", item))
             else:
                 pieces += _pieces([Path(item).absolute()], root.absolute())
-        cases.append(Case(alpha, d_star, tuple(pieces), problem="" if pieces else "it is empty"))
+        problem = "" if pieces else "it is empty"
+        cases[key] = Case(**key._asdict(), pieces=tuple(pieces), problem=problem)
     if not cases:
         raise DataError("`cases` is empty; give at least one")
-    return cases
+    return list(cases.values())
+
+
+def _given_key(key: Any) -> _Recording:
+    if np.shape(key) not in ((2,), (4,)) or not _is_possible(*key[:2]):
+        raise DataError(
+            "a case's key is (alpha in degrees, d_star above zero), "
+            f"or (alpha, d_star, repeat, view), not {key!r}"
+        )
+    alpha, d_star, *labels = key
+    labels = ["" if label is None else str(label) for label in labels]
+    return _Recording(float(alpha) + 0.0, float(d_star), *labels)  # −0 becomes 0
 
 
 def _is_possible(alpha: float, d_star: float) -> bool:
     return abs(alpha) <= MAX_ALPHA and d_star > 0
 
 
-def _key(texts: dict[str, str]) -> _CaseKey:
-    """The case that a name's placeholders stand for. Without a height it is in free air."""
-    return _CaseKey(number_from_name(texts["alpha"]), number_from_name(texts.get("d_star", "inf")))
+def _key(texts: dict[str, str], scale: HeightScale) -> _Recording:
+    """What a name's placeholders stand for. Without a height it is in free air."""
+    d_star = number_from_name(texts.get("d_star", "inf"))
+    if "height" in texts:  # at zero the wing touches the ground, which fails that case alone
+        height = number_from_name(texts["height"])
+        d_star = scale.d_star(str(height)) if height else 0.0
+    alpha = number_from_name(texts["alpha"])
+    return _Recording(alpha, d_star, texts.get("repeat", ""), texts.get("view", ""))
 
 
-def _case(row: Row, table_folder: Path, root: Path) -> Case:
+def _case(row: Row, table_folder: Path, root: Path, scale: HeightScale) -> Case:
+    alpha, d_star = row.case(scale)
+    nominal_alpha, nominal_d_star = row.nominal(scale)
     pattern = row.cells["files"]
     # Beside the table or beside the campaign file: either is fine, but not both.
     found = {
@@ -201,7 +269,18 @@ def _case(row: Row, table_folder: Path, root: Path) -> Case:
             speed = parse_positive(row.cells["speed"], "speed", default_unit=row.units["speed"])
     pieces = _pieces(next(iter(found.values()), []), root)
     problem = "" if pieces else f"no file matches {pattern!r}; correct line {row.line} of the table"
-    return Case(*row.case(), pieces, speed, _origin(row), problem)
+    labels = {name: row.cells.get(name, "") for name in ("view", "repeat", "flow", "up")}
+    return Case(
+        alpha,
+        d_star,
+        pieces,
+        speed,
+        _origin(row),
+        problem,
+        nominal_alpha=nominal_alpha,
+        nominal_d_star=nominal_d_star,
+        **labels,
+    )
 
 
 def _origin(row: Row) -> tuple[float, float] | None:

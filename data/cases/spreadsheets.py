@@ -7,20 +7,44 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from groundeffect.data.errors import DataError
+from groundeffect.data.errors import DataError, naming
 from groundeffect.data.names import parse_label
 from groundeffect.data.text.decoding import NUMBER, parse_number, read_text
+from groundeffect.data.units import parse_positive
 
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0! or ####
 _SYNONYMS = {"α": "alpha", "aoa": "alpha", "file": "files", "γ": "gamma"}
 _SYNONYMS |= {"alphadeg": "alpha", "angle": "alpha", "angleofattack": "alpha", "doverc": "d_star"}
 _SYNONYMS |= {"xorigin": "origin_x", "yorigin": "origin_y", "gammauncertainty": "uncertainty"}
+_SYNONYMS |= {"alphanominal": "nominal_alpha", "dstarnominal": "nominal_d_star"}
+_SYNONYMS |= {"heightnominal": "nominal_height"}
+_FREE_AIR = ("inf", "+inf", "infinity", "∞")
+_OUT_OF_RANGE = "alpha must lie from -90 to 90, and d_star must be above zero"
+NOMINAL_COLUMNS = ("nominal_alpha", "nominal_d_star", "nominal_height")
 UNFILLED = "FILL IN"  # stands in a cell whose value only the user knows
 MAX_LINES_NAMED = 8  # in one message
 MAX_ALPHA = 90  # degrees either way; beyond it the trailing edge would lead
 MAX_PREAMBLE_LINES = 200  # of notes above the headings
 SLIP_LIKENESS = 0.8  # a heading this like a known one is a misspelling, not another column
+
+
+def in_chords(length: float, chord: float) -> float:
+    return round(length / chord, 10)  # so that 0.3 is not labelled 0.30000000000000004
+
+
+class HeightScale(NamedTuple):
+    """What turns a height that is given as a length into chords."""
+
+    chord: float = 1.0  # m
+    unit: str | None = None  # of a bare number
+
+    def d_star(self, height: str, unit: str | None = None) -> float:
+        if height.lower() in _FREE_AIR:
+            return float("inf")
+        length = parse_positive(height, "length", default_unit=unit or self.unit)
+        return in_chords(length, self.chord)
 
 
 @dataclass(frozen=True)
@@ -36,8 +60,12 @@ class Row:
     def warnings(self, path: Path) -> list[str]:
         if not self.unused:
             return []
-        free = "" if "d_star" in self.cells else ", and without d_star every case is in free air"
-        return [f"{path.name}: the columns {', '.join(self.unused)} are not used{free}"]
+        note = f"{path.name}: the columns {', '.join(self.unused)} are not used"
+        if not {"d_star", "height"} & self.cells.keys():
+            note += ", and without d_star every case is in free air"
+        if any("nominal" in heading.lower() for heading in self.unused):
+            note += "; `nominal_columns` takes nominal_alpha and nominal_d_star as the cases' names"
+        return [note]
 
     def number(self, column: str) -> float:
         try:
@@ -45,31 +73,69 @@ class Row:
         except DataError as error:
             raise DataError(f"{column}: {error}") from None
 
-    def case(self) -> tuple[float, float]:
+    def case(self, scale: HeightScale | None = None) -> tuple[float, float]:
         """The row's angle in degrees and height in chords. No height column is free air."""
-        if (self.units["alpha"] or "deg").lower() not in ("deg", "degree", "degrees", "°"):
-            raise DataError(f"alpha is in {self.units['alpha']!r}; give it in degrees")
-        angle = re.sub(r"\s*(°|deg(rees?)?)$", "", self.cells["alpha"], flags=re.IGNORECASE)
+        alpha = self._angle("alpha")
+        for column in ("d_star", "height"):
+            if column in self.cells:
+                return alpha, self._height(column, scale)
+        return alpha, float("inf")
+
+    def nominal(self, scale: HeightScale | None = None) -> tuple[float | None, float | None]:
+        """The same as they were meant to be, or None where the row does not say."""
+        alpha = self._angle("nominal_alpha") if self.cells.get("nominal_alpha") else None
+        for column in ("nominal_d_star", "nominal_height"):
+            if self.cells.get(column):
+                return alpha, self._height(column, scale)
+        return alpha, None
+
+    def _angle(self, column: str) -> float:
+        if (self.units[column] or "deg").lower() not in ("deg", "degree", "degrees", "°"):
+            raise DataError(f"{column} is in {self.units[column]!r}; give it in degrees")
+        angle = re.sub(r"\s*(°|deg(rees?)?)$", "", self.cells[column], flags=re.IGNORECASE)
         alpha = parse_number(angle, decimal_comma=self.decimal_comma) + 0.0
-        height = self.cells.get("d_star", "inf")
-        if not height:
-            raise DataError("d_star is empty; give the height in chords, or inf for free air")
-        if (self.units.get("d_star") or "-").lower() not in ("-", "1", "c", "chord", "chords"):
-            raise DataError(f"d_star is in {self.units['d_star']!r}; give it in chords")
-        free = height.lower() in ("inf", "+inf", "infinity", "∞")
-        d_star = float("inf") if free else self.number("d_star")
-        if abs(alpha) > MAX_ALPHA or d_star <= 0:
-            raise DataError("alpha must lie from -90 to 90, and d_star must be above zero")
-        return alpha, d_star
+        if abs(alpha) > MAX_ALPHA:
+            raise DataError(_OUT_OF_RANGE)
+        return alpha
+
+    def _height(self, column: str, scale: HeightScale | None) -> float:
+        cell, unit = self.cells[column], self.units[column]
+        if scale and column.endswith("height"):
+            with naming(column):
+                return scale.d_star(cell.replace(",", ".") if self.decimal_comma else cell, unit)
+        if not cell:
+            raise DataError(f"{column} is empty; give the height in chords, or inf for free air")
+        if (unit or "-").lower() not in ("-", "1", "c", "chord", "chords"):
+            remedy = ", or name the column height" if scale else ""
+            raise DataError(f"{column} is in {unit!r}; give it in chords{remedy}")
+        d_star = float("inf") if cell.lower() in _FREE_AIR else self.number(column)
+        if d_star <= 0:
+            raise DataError(_OUT_OF_RANGE)
+        return d_star
 
 
-def read_sheet(path: Path, required: Sequence[str], optional: Sequence[str]) -> list[Row]:
+def require_nominal(rows: list[Row]) -> None:
+    if not rows[0].cells.keys() & NOMINAL_COLUMNS:
+        raise DataError(
+            "it has no nominal_alpha or nominal_d_star; add one, or drop `nominal_columns`"
+        )
+
+
+def read_sheet(
+    path: Path, required: Sequence[str], optional: Sequence[str], extra: Sequence[str] = ()
+) -> list[Row]:
     """Read the rows under the first line that has the required headings.
 
     Other columns are ignored, unless a name looks like a slip for one that would be used.
+    The `extra` columns have everyday names, so only their exact spelling counts.
     """
     text = read_text(path)
-    known = {parse_label(name).name: name for name in (*required, *optional)} | _SYNONYMS
+    known = {parse_label(name).name: name for name in (*required, *optional, *extra)}
+    known |= {
+        word: name
+        for word, name in _SYNONYMS.items()
+        if name in extra or name not in NOMINAL_COLUMNS
+    }
     for delimiter in ";\t,| ":
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
@@ -80,6 +146,7 @@ def read_sheet(path: Path, required: Sequence[str], optional: Sequence[str]) -> 
             labels = [parse_label(re.sub(r"^d\s*(\*|/c)", "d_star", c.lower())) for c in cells]
             columns = [known.get(label.name, "") for label in labels]
             if set(required) <= set(columns) and sum(map(bool, columns)) > 1:
+                columns = _without_idle_extras(columns, extra)
                 _check_headings(cells, columns, optional)
                 units = {c: label.unit for c, label in zip(columns, labels, strict=True)}
                 return _rows(lines[at + 1 :], cells, columns, units, delimiter)
@@ -89,14 +156,22 @@ def read_sheet(path: Path, required: Sequence[str], optional: Sequence[str]) -> 
     )
 
 
+def _without_idle_extras(columns: list[str], extra: Sequence[str]) -> list[str]:
+    """A height in chords comes before one as a length, and a doubled extra column is neither."""
+    idle = {name for name in extra if columns.count(name) > 1} - {"height"}
+    idle |= {name.replace("d_star", "height") for name in columns if name.endswith("d_star")}
+    return ["" if name in idle else name for name in columns]
+
+
 def _check_headings(cells: list[str], columns: list[str], optional: Sequence[str]) -> None:
     absent = {name.replace("_", ""): name for name in optional if name not in columns}
+    no_height = "dstar" in absent and "height" not in columns
     for cell, column in zip(cells, columns, strict=True):
         if column and columns.count(column) > 1:
             raise DataError(f"the column {column} occurs twice; keep one")
         name = parse_label(cell).name
         close = [absent[near] for near in difflib.get_close_matches(name, absent, 1, SLIP_LIKENESS)]
-        if name in ("d", "h", "hc", "height", "distance", "clearance") and "dstar" in absent:
+        if name in ("d", "h", "hc", "height", "distance", "clearance") and no_height:
             close = ["d_star"]
         if close and not column:
             raise DataError(f"unknown column {cell!r}; did you mean {close[0]}?")
@@ -110,8 +185,9 @@ def _rows(
     delimiter: str,
 ) -> list[Row]:
     rows = []
+    labels_first = columns[0] in ("", "repeat", "view")
     for line, cells in lines:
-        numbered = cells and not columns[0] and re.fullmatch(r"#\d+", cells[0])  # as in run #12
+        numbered = cells and labels_first and re.fullmatch(r"#\d+", cells[0])  # as in run #12
         if not any(cells) or (_COMMENT.match(cells[0]) and not numbered):
             continue
         if any(cells[len(columns) :]):

@@ -60,8 +60,8 @@ def _read_values(tables: Mapping[str, Any]) -> dict[str, Any]:
     for name, content in tables.items():
         if name.lower() in SECTIONS and isinstance(content, Mapping):
             entries = [(f"{name}.{key}".lower(), value) for key, value in content.items()]
-        elif isinstance(content, Mapping):
-            close = difflib.get_close_matches(name.lower(), SECTIONS, 1)
+        elif isinstance(content, Mapping) and name.lower() != "views":
+            close = difflib.get_close_matches(name.lower(), [*SECTIONS, "views"], 1)
             hint = f"did you mean [{close[0]}]?" if close else f"use {', '.join(SECTIONS)}"
             raise DataError(f"unknown section [{name}]; {hint}")
         else:

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 
 from groundeffect.data.cases.finding import (
     Case,
+    case_label,
     cases_from_mapping,
     cases_from_pattern,
     cases_from_table,
 )
+from groundeffect.data.cases.spreadsheets import HeightScale
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.text.decoding import code_page_warnings
@@ -26,8 +28,9 @@ from groundeffect.pipeline.prediction import Model
 from groundeffect.pipeline.records import CaseKey
 
 from .checking import read_settings, read_toml, required
-from .settings import DataSettings, ModelSettings, Settings, UncertaintySettings
-from .values import MEASURED, MIDDLE, Tolerance
+from .placing import place_cases
+from .settings import DataSettings, Settings, UncertaintySettings
+from .values import MEASURED, Tolerance, direction
 
 STAND_IN_SPEED = 1.0  # m/s, until a case's own has been measured
 
@@ -38,7 +41,7 @@ class Campaign:
     text: str  # the campaign file as written
     settings: dict[str, Any]  # those in force, in SI, as results.nc records them
     sources: list[Path]  # the campaign file and the tables that it names
-    cases: list[Case]
+    cases: list[Case]  # one for each view of each run, at its actual angle and height
     rigs: list[Rig]  # one a case
     keys: list[CaseKey]  # likewise: its nominal angle and height, by which the results go
     measure_speed: bool  # for the cases that have no speed of their own
@@ -51,7 +54,7 @@ class Campaign:
 
 
 CampaignSource = str | os.PathLike[str] | Mapping[str, Any]
-GivenCases = Mapping[tuple[float, float], Any] | None
+GivenCases = Mapping[Any, Any] | None
 
 
 def load_campaign(source: CampaignSource, cases: GivenCases = None) -> Campaign:
@@ -73,22 +76,25 @@ def load_campaign(source: CampaignSource, cases: GivenCases = None) -> Campaign:
 def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) -> Campaign:
     chord = required(settings.chord, "chord")
     root = file.parent if file else Path()
-    cases, notes, tables = _find_cases(settings.data, given, root)
+    cases, notes, tables = _find_cases(settings, given, root, chord)
     sources = [file, *tables] if file else tables
-    rigs = [_rig(case, settings, chord) for case in cases]
     model = _model(settings, chord, root)
     notes += model.section.notes
     notes += [note for source in sources for note in code_page_warnings(source)]
     if coordinates := section_file(settings.model.section_name, root):
         sources.append(coordinates)
-    cases = _with_height(cases, settings.model, chord)
+    _check_view_labels(cases, settings)
+    placed = place_cases(cases, settings, model, chord)
+    notes += placed.notes + _unused_axes(cases, placed.cases)
+    cases = placed.cases
+    rigs = [_rig(case, settings, chord) for case in cases]
     return Campaign(
         title=root.resolve().name if settings.title is None else settings.title,
         text=text,
         settings=settings_in_force(settings),
         sources=sources,
         cases=cases,
-        keys=[CaseKey(case.alpha, case.d_star) for case in cases],
+        keys=placed.keys,
         rigs=rigs,
         measure_speed=settings.speed == MEASURED,
         options=_read_options(settings.data),
@@ -110,27 +116,52 @@ class _Found(NamedTuple):
     tables: list[Path]  # that were read to find them
 
 
-def _find_cases(data: DataSettings, given: GivenCases, root: Path) -> _Found:
+def _find_cases(settings: Settings, given: GivenCases, root: Path, chord: float) -> _Found:
+    data = settings.data
+    scale = HeightScale(chord, data.height_unit)
     if given is not None:
         return _Found(cases_from_mapping(given, root), notes=[], tables=[])
     if data.files is not None and data.table is None:
-        return _Found(*cases_from_pattern(data.files, root), tables=[])
+        return _Found(*cases_from_pattern(data.files, root, scale), tables=[])
     if data.table is not None and data.files is None:
         table = root / data.table.replace("\\", "/")
-        return _Found(*cases_from_table(table, root), tables=[table])
+        nominal = settings.matching.nominal_columns
+        return _Found(*cases_from_table(table, root, scale, nominal=nominal), tables=[table])
     raise DataError('[data] needs either `files`, such as "alpha{alpha}/*.dat", or `table`')
 
 
+def _check_view_labels(cases: list[Case], settings: Settings) -> None:
+    labels = sorted({case.view.lower() for case in cases} - {""})
+    for label in settings.views or {}:
+        if label not in labels:
+            known = f"the views are {', '.join(labels)}"
+            remedy = known if labels else "put {view} in `files`, or a `view` column in the table"
+            raise DataError(f"[views.{label}] is not a view of any case; {remedy}")
+
+
+def _unused_axes(listed: list[Case], placed: list[Case]) -> list[str]:
+    if any(case.flow or case.up for case in listed) and not any(case.view for case in placed):
+        return ["the table's flow and up are not used, since no case has several views"]
+    return []
+
+
 def _rig(case: Case, settings: Settings, chord: float) -> Rig:
+    """A row of the table comes before its view's section, and that before [rig]."""
     speed = case.speed or required(settings.speed, "speed")
-    return Rig(
-        chord=chord,
-        speed=STAND_IN_SPEED if isinstance(speed, str) else speed,
-        origin=case.origin or required(settings.rig.origin, "rig.origin"),
-        flow=settings.rig.flow,
-        up=settings.rig.up,
-        origin_on=settings.rig.origin_on,
-    )
+    rig = replace(settings.rig, **(settings.views or {}).get(case.view.lower(), {}))
+    view = f"the view {case.view} of {case_label(case.alpha, case.d_star)}"
+    origin = case.origin or required(rig.origin, "rig.origin")
+    try:
+        return Rig(
+            chord=chord,
+            speed=STAND_IN_SPEED if isinstance(speed, str) else speed,
+            origin=origin,
+            flow=direction(case.flow or rig.flow),
+            up=direction(case.up or rig.up),
+            origin_on=rig.origin_on,
+        )
+    except (CaseError, DataError) as error:
+        raise DataError(f"{view}: {error}" if case.view else str(error)) from None
 
 
 def _model(settings: Settings, chord: float, root: Path) -> Model:
@@ -140,6 +171,7 @@ def _model(settings: Settings, chord: float, root: Path) -> Model:
         reference=settings.rig.reference,
         subtract_baseline=settings.baseline.subtract,
         channel_width=None if width is None else width / chord,
+        ride_height=settings.rig.height_to == "lowest_point",
     )
 
 
@@ -181,30 +213,6 @@ def _tolerances(stated: UncertaintySettings, chord: float, slowest: float) -> To
         shared_height=fraction(stated.shared_height, chord),
         shared_speed=fraction(stated.shared_speed, slowest),
     )
-
-
-def _with_height(cases: list[Case], model: ModelSettings, chord: float) -> list[Case]:
-    """Place a wing whose files' names carry no height."""
-    width, height = model.channel_width, model.height
-    free = [math.isinf(case.d_star) for case in cases]
-    if height is None:
-        if width and any(free):
-            raise DataError(
-                "with channel_width every case needs a height; add to [model] the reference "
-                'point\'s distance from the ground, as height = "0.2 m" or height = "middle"'
-            )
-        return cases
-    if not any(free):
-        raise DataError("`height` in [model] is for cases that have none of their own; remove it")
-    if height == MIDDLE:
-        if not width:
-            raise DataError('height = "middle" needs channel_width in [model]')
-        height = width / 2
-    d_star = round(height / chord, 10)  # so that 0.3 is not labelled 0.30000000000000004
-    placed = [replace(c, d_star=d_star) if f else c for c, f in zip(cases, free, strict=True)]
-    if len({(case.alpha, case.d_star) for case in placed}) < len(placed):
-        raise DataError("`height` in [model] gives two cases the same angle and height; drop one")
-    return placed
 
 
 def settings_in_force(settings: Settings) -> dict[str, Any]:

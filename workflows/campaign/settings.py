@@ -9,6 +9,7 @@ The checks, the suggestions for misspelt keys, the table in docs/campaign.md and
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from groundeffect.data.cases.matching import Matching
 from groundeffect.model.geometry.placement import REFERENCES
 from groundeffect.pipeline.fields.orientation import DIRECTIONS, ORIGINS, Rig
 from groundeffect.pipeline.measure import Contour
@@ -31,6 +32,11 @@ class DataSettings:
         values.text,
         "A [case table](#case-tables), instead of `files`",
         example='"cases.csv"',
+    )
+    height_unit: str | None = key(
+        values.length_unit,
+        "Of `{height}` in `files`, or of a table's `height` that states none",
+        example='"mm"',
     )
     frames: tuple[int, int | None] | None = key(
         values.frame_range,
@@ -116,6 +122,12 @@ class RigSettings:
         default="leading_edge",
         starter=Starter.DEFAULT,
         hint="whose height is d_star; or quarter_chord, mid_chord, trailing_edge",
+    )
+    height_to: str = key(
+        values.one_of(("reference", "lowest_point")),
+        '`"lowest_point"` if every height is a [ride height](#heights)',
+        example='"lowest_point"',
+        default="reference",
     )
     origin: tuple[float, float] | None = key(
         values.origin,
@@ -236,6 +248,31 @@ class UncertaintySettings:
 
 
 @dataclass(frozen=True)
+class MatchingSettings:
+    angle: float = key(
+        values.angle,
+        "How far an angle may lie from its nominal one, in degrees. 0 matches none",
+        example='"0.2 deg"',
+        default=Matching.angle,
+    )
+    height: Tolerance | None = key(
+        values.tolerance("length"),
+        "Likewise for a height: a length, or a percentage of the chord",
+        example='"1 mm"',
+        unset=f'`"{Matching.height:.1%}"`',
+    )
+    nominal_columns: bool = key(
+        values.switch,
+        "Use the table's `nominal_alpha`, and its `nominal_d_star` or `nominal_height`",
+        example="true",
+        default=False,
+    )
+
+    def height_in_chords(self, chord: float) -> float:
+        return Matching.height if self.height is None else self.height.fraction_of(chord)
+
+
+@dataclass(frozen=True)
 class BaselineSettings:
     subtract: bool = key(
         values.switch,
@@ -309,6 +346,12 @@ class Settings:
         starter=Starter.BLANK,
         hint="the free stream, such as {example}",
     )
+    views: dict[str, dict[str, Any]] | None = key(
+        values.views,
+        "A [view's](#views-and-repeats) own `origin`, `flow` and `up`, as in `[views.upper]`",
+        example='{upper = {up = "-y"}}',
+        unset="as `[rig]`",
+    )
     data: DataSettings = section(DataSettings)
     rig: RigSettings = section(RigSettings, "In the files' own axes", hint="in the files' own axes")
     contour: ContourSettings = section(
@@ -319,6 +362,9 @@ class Settings:
         UncertaintySettings,
         "Standard uncertainties. For a bound ±a, give a/√3",
         hint="standard uncertainties; any that you leave out is reported as unknown",
+    )
+    matching: MatchingSettings = section(
+        MatchingSettings, "Of [measured settings](#measured-settings)"
     )
     baseline: BaselineSettings = section(BaselineSettings)
     model: ModelSettings = section(ModelSettings)

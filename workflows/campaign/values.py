@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Final, Literal
 
-from groundeffect.data.errors import DataError
+from groundeffect.data.errors import DataError, naming
 from groundeffect.data.names import FIELD_ROLES
 from groundeffect.data.text.decoding import parse_number, plain
-from groundeffect.data.units import parse_positive, parse_quantity
+from groundeffect.data.units import find_unit, parse_positive, parse_quantity
+from groundeffect.pipeline.fields.orientation import DIRECTIONS
 
 MEASURED: Final = "measured"
 MIDDLE: Final = "middle"  # of the channel, as a height
@@ -66,6 +67,33 @@ def origin(value: Any) -> tuple[float, float]:
         raise DataError('give two lengths, as in ["0 mm", "-13 mm"]')
     x, y = (parse_quantity(part, "length") for part in value)
     return x, y
+
+
+def direction(value: Any) -> str:
+    return one_of(DIRECTIONS)(value)
+
+
+def views(value: Any) -> dict[str, dict[str, Any]]:
+    """What each view has in place of the keys of [rig], by its label in lower case."""
+    readers = {"origin": origin, "flow": direction, "up": direction}
+    if not isinstance(value, Mapping) or not all(isinstance(v, Mapping) for v in value.values()):
+        raise DataError("give each view a section, such as [views.upper], with origin, flow or up")
+    found: dict[str, dict[str, Any]] = {}
+    for label, keys in value.items():
+        own = found.setdefault(str(label).lower(), {})
+        for name, stated in keys.items():
+            with naming(f"`{name}` in [views.{label}]"):
+                if name.lower() not in readers:
+                    raise DataError(f"unknown key; a view takes {', '.join(readers)}")
+                own[name.lower()] = readers[name.lower()](stated)
+    return found
+
+
+def length_unit(value: Any) -> str:
+    unit = find_unit(text(value))
+    if unit is None or unit.kind != "length":
+        raise DataError(f'{value!r} is not a unit of length, such as "mm"')
+    return text(value)
 
 
 def box(value: Any) -> tuple[float, float, float, float]:

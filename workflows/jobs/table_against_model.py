@@ -4,17 +4,24 @@ import os
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from groundeffect.data.cases.circulation_table import read_circulations
+from groundeffect.data.cases.circulation_table import Circulation, read_circulations
+from groundeffect.data.cases.finding import case_label
+from groundeffect.data.cases.matching import (
+    Matching,
+    Place,
+    Setting,
+    matching_notes,
+    nominal_places,
+)
 from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
 from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.analysis import analyse
 from groundeffect.pipeline.comparison.tolerances import Tolerances
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import CaseKey, Failure, Outcome, Tabulated
+from groundeffect.pipeline.records import Actual, CaseKey, Failure, Outcome, Tabulated
 from groundeffect.pipeline.variables import labelled
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.staging import staged
@@ -33,6 +40,9 @@ def compare_table(
     subtract_baseline: bool = True,
     title: str | None = None,
     figures: bool = True,
+    match_angle: float = Matching.angle,
+    match_height: float = Matching.height,
+    nominal_columns: bool = False,
 ) -> xr.Dataset:
     """Set a table of circulations beside the model, and write what a run would.
 
@@ -55,6 +65,10 @@ def compare_table(
         For the figures and the report. By default it is the table's name.
     figures : bool
         Whether to write the figures and the report.
+    match_angle, match_height : float
+        How far a row may lie from its nominal case, in degrees and in chords. 0 matches none.
+    nominal_columns : bool
+        Whether the table's `nominal_alpha` and `nominal_d_star` name the cases.
 
     Returns
     -------
@@ -72,10 +86,17 @@ def compare_table(
     """
     path = Path(table)
     model = Model(parse_section(section), reference, subtract_baseline, channel_width)
-    rows, notes = read_circulations(path)
-    if rows.gamma_raw.isna().all():
+    rows, notes = read_circulations(path, nominal=nominal_columns)
+    if all(np.isnan(row.gamma_raw) for row in rows.values()):
         raise DataError(f"{path}: its gamma column is empty; fill it with Γ/(cU)")
-    results = analyse(_outcomes(rows), model, Tolerances())
+    if not (match_angle >= 0 and match_height >= 0):
+        raise DataError("match_angle and match_height must be zero or more")
+    within = Matching(match_angle, match_height)
+    places = nominal_places(list(rows), within, baselines=subtract_baseline)
+    notes += matching_notes(list(rows), places)
+    if twice := [place for place in places if places.count(place) > 1]:
+        raise DataError(f"{path}: two rows are nominally {case_label(*twice[0])}; keep one")
+    results = analyse(_outcomes(rows, places, subtract_baseline), model, Tolerances())
     checksums = {path.name: Source(path).checksum()}
     results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
     results.attrs["warnings"] = "\n".join(
@@ -86,16 +107,30 @@ def compare_table(
     return results
 
 
-def _outcomes(rows: pd.DataFrame) -> dict[CaseKey, Outcome]:
+def _outcomes(
+    rows: dict[Setting, Circulation], places: list[Place], subtract: bool
+) -> dict[CaseKey, Outcome]:
+    settings = {CaseKey(*place): setting for place, setting in zip(places, rows, strict=True)}
+    moved = any(key != (setting.alpha, setting.d_star) for key, setting in settings.items())
     outcomes: dict[CaseKey, Outcome] = {}
-    for (alpha, d_star), row in rows.iterrows():
-        key = CaseKey(alpha, d_star)
+    for key, setting in settings.items():
+        row, baseline = rows[setting], settings.get(CaseKey(0.0, key.d_star))
         if np.isnan(row.gamma_raw):
             outcomes[key] = Failure("the table gives no circulation")
         else:
             outcomes[key] = Tabulated(
                 gamma_raw=row.gamma_raw,
+                actual=_actual(setting, baseline if subtract else None) if moved else None,
                 uncertainty_stated=row.uncertainty,
-                uncertainty_baseline=rows.uncertainty.get((0.0, d_star), np.nan),
+                uncertainty_baseline=rows[baseline].uncertainty if baseline else np.nan,
             )
     return outcomes
+
+
+def _actual(setting: Setting, baseline: Setting | None) -> Actual:
+    return Actual(
+        alpha_actual=setting.alpha,
+        d_star_actual=setting.d_star,
+        alpha_baseline=baseline.alpha if baseline else None,
+        d_star_baseline=baseline.d_star if baseline else None,
+    )

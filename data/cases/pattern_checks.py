@@ -1,0 +1,66 @@
+"""Refuse a file pattern that would misread the names."""
+
+import re
+
+from groundeffect.data.errors import DataError
+from groundeffect.data.file_patterns import LABEL_IN_NAME, NUMBER_IN_NAME
+from groundeffect.data.units import find_unit
+
+# A unit of length just after a number. "m" and "in" are also a sign and a word, so they need more
+# to count: in D0.3_m4 and D0.3_in_water they do not.
+UNIT_AFTER_NUMBER = (
+    r"[_ -]?(?P<unit>(?:[mcµu]m|inch(?:es)?|ft|(?:milli|centi)?met(?:re|er)s?)"
+    r"(?=[^a-z]|$|(?:a|aoa|alpha)[-+{\d])"
+    r"|(?<![_ -])(?:m|in)(?=[-_ ./\\]|$)"
+    r"|(?:m|in)(?=[./\\]|$))"
+)
+
+
+def check_pattern(pattern: str, height_unit: str | None) -> None:
+    placeholders = {name.lower() for name in re.findall(r"\{(\w*)\}", pattern)}
+    if "alpha" not in placeholders or placeholders - {*NUMBER_IN_NAME, *LABEL_IN_NAME, "frame"}:
+        raise DataError(
+            f"the pattern {pattern!r} must hold {{alpha}} and may hold {{d_star}} or {{height}}, "
+            "{view}, {repeat} and {frame}, but no other placeholder; "
+            'for example "alpha{alpha}_D{d_star}/*.dat"'
+        )
+    if {"d_star", "height"} <= placeholders:
+        raise DataError(f"{pattern!r} has both {{d_star}} and {{height}}; write * for one of them")
+    label = r"\{(?:view|repeat)\}"
+    if re.search(rf"{label}(?:\*|{label})|\*{label}", pattern, re.IGNORECASE):
+        raise DataError(
+            f"{pattern!r} does not show where a label starts and ends; "
+            'write the text that parts it from its neighbour, as in "{view}_*.dat"'
+        )
+    if unit := _unit_after(r"\{d_star\}", pattern):
+        raise _not_in_chords(pattern, unit)
+    if "height" in placeholders:
+        unit = _unit_after(r"\{height\}", pattern)
+        if not height_unit:
+            raise DataError(
+                f'{{height}} needs its unit; add height_unit = "{unit or "mm"}" to [data]'
+            )
+        if unit and find_unit(unit) not in (None, find_unit(height_unit)):
+            raise DataError(
+                f"{pattern!r} gives the heights in {unit}, but height_unit is {height_unit!r}; "
+                "correct height_unit"
+            )
+
+
+def refuse_hidden_unit(pattern: str, texts: dict[str, str], name: str) -> None:
+    """A wildcard after {d_star} may stand for a unit in the name itself."""
+    before = re.search(r"([^*?{}/\\]+)\{d_star\}[_ -]?[*?]", pattern, re.IGNORECASE)
+    if before and (unit := _unit_after(re.escape(before[1] + texts["d_star"]), name)):
+        raise _not_in_chords(name, unit)
+
+
+def _unit_after(number: str, text: str) -> str | None:
+    match = re.search(number + UNIT_AFTER_NUMBER, text, re.IGNORECASE)
+    return match["unit"] if match else None
+
+
+def _not_in_chords(name: str, unit: str) -> DataError:
+    return DataError(
+        f"{{d_star}} is a height in chords, but {name!r} gives it in {unit}; "
+        f'write {{height}} in its place, and add height_unit = "{unit}" to [data]'
+    )
