@@ -9,11 +9,13 @@ import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
 from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.fields.layers import UPRIGHT_WINDOW
 from groundeffect.pipeline.fields.sampling import ON_LINE, sample_columns, sample_rows
 from groundeffect.pipeline.fields.survey import Survey
 from groundeffect.pipeline.geometry import LEVEL_EDGES, UPRIGHT_EDGES, Box, Edge
 
 from .box_checks import permitted
+from .tight_gap import core_rows, why_unresolved
 
 # Candidate lines, in chords. An edge keeps farther from the wing's ends than from its faces,
 # because the flow turns sharply there.
@@ -80,8 +82,8 @@ class Scores(NamedTuple):
 def choose_contours(surveys: Sequence[Survey], max_bridged: float) -> Choice:
     """Rectangles that serve all these fields at once."""
     wing = _round_every_wing(surveys)
-    lines = {edge: _best_lines(surveys, edge, wing, _usual_length(wing)) for edge in LEVEL_EDGES}
-    height = Span(float(np.median(lines[Edge.BOTTOM].at)), float(np.median(lines[Edge.TOP].at)))
+    lines = {edge: _level_lines(surveys, edge, wing) for edge in LEVEL_EDGES}
+    height = Span(*(_judged_end(surveys[0], edge, lines[edge]) for edge in LEVEL_EDGES))
     lines |= {edge: _best_lines(surveys, edge, wing, height) for edge in UPRIGHT_EDGES}
 
     boxes = np.array(list(product(*(lines[edge].at for edge in Edge))))
@@ -100,7 +102,7 @@ def layered_edges(survey: Survey) -> list[Edge]:
     layered = []
     for edge in LEVEL_EDGES:
         with suppress(CaseError):  # a side that has no room for a line shows no layers either
-            lines = _best_lines([survey], edge, survey.wing, _usual_length(survey.wing))
+            lines = _level_lines([survey], edge, survey.wing)
             if not (lines.clean or lines.dark):
                 layered.append(edge)
     return layered
@@ -134,8 +136,32 @@ def _usual_length(wing: Box) -> Span:
     return Span(wing.upstream - USUAL_LEAD, wing.downstream + USUAL_TRAIL)
 
 
+def _judged_end(survey: Survey, edge: Edge, lines: Lines) -> float:
+    """Where an upright line ends. Beside a wall, its window would reach into the wall's layer."""
+    end = float(np.median(lines.at))
+    if abs(end - survey.walls.facing(edge)) < UPRIGHT_WINDOW:
+        return end - edge.outward * UPRIGHT_WINDOW / 2
+    return end
+
+
 def _coarsest_cell(surveys: Sequence[Survey], edge: Edge) -> float:
     return max(survey.cell.across(edge) for survey in surveys)
+
+
+def _level_lines(surveys: Sequence[Survey], edge: Edge, wing: Box) -> Lines:
+    """The usual lines where any is clean. Failing that, the core of a tight gap."""
+    core = core_rows(surveys, edge, wing)
+    in_core = Lines(_evenly_picked(core), clean=True, dark=False) if core.size else None
+    try:
+        lines = _best_lines(surveys, edge, wing, _usual_length(wing))
+    except CaseError:
+        if in_core:
+            return in_core
+        coarsest = max(surveys, key=lambda survey: survey.cell.height)
+        if reason := why_unresolved(coarsest, edge, wing):
+            raise CaseError(reason) from None
+        raise
+    return in_core if in_core and not lines.clean else lines
 
 
 def _best_lines(surveys: Sequence[Survey], edge: Edge, wing: Box, span: Span) -> Lines:
@@ -227,6 +253,9 @@ def _outside_layers(keep: Mask, scores: Scores) -> Mask:
 
 def _nearest_the_wing(lines: Floats, spread: float) -> Floats:
     """Up to `LINES` of these, evenly spaced, starting from the innermost."""
-    near = lines[np.abs(lines - lines[0]) <= spread + ROUNDING]
-    picks = np.unique(np.linspace(0, near.size - 1, LINES).round().astype(int))
-    return np.sort(near[picks])
+    return _evenly_picked(lines[np.abs(lines - lines[0]) <= spread + ROUNDING])
+
+
+def _evenly_picked(lines: Floats) -> Floats:
+    picks = np.unique(np.linspace(0, lines.size - 1, LINES).round().astype(int))
+    return np.sort(lines[picks])

@@ -14,6 +14,7 @@ from groundeffect.pipeline.flags import Flag, in_order
 from groundeffect.pipeline.geometry import LEVEL_EDGES, OUTWARD, Box, Edge, edge_lengths
 
 from .line_integrals import along_edges
+from .tight_gap import core_rows
 
 # The share of an edge that may be vortical. A level edge runs along a layer, and so gathers much
 # of its circulation; the upstream edge is short, and may graze the wall layer with its end.
@@ -56,6 +57,8 @@ def quality_flags(
 
     flags = set()
     for edge in LEVEL_EDGES:
+        if _in_core_of_gap(survey, boxes, edge):
+            continue
         near_wall = _near_wall(survey, edge)
         sense = WALL_LAYER_SENSE[edge]
         turns_like_the_wall = in_layer[sense][edge] > in_layer[-sense][edge]
@@ -99,6 +102,11 @@ def box_round_wing(survey: Survey) -> Box:
     box[Edge.BOTTOM] = max(box[Edge.BOTTOM], (survey.wing.bottom + survey.walls.ground) / 2)
     box[Edge.TOP] = min(box[Edge.TOP], (survey.wing.top + survey.walls.far) / 2)
     return Box(*np.clip(box, [x[0], x[0], y[0], y[0]], [x[-1], x[-1], y[-1], y[-1]]))
+
+
+def _in_core_of_gap(survey: Survey, boxes: Floats, edge: Edge) -> bool:
+    core = core_rows([survey], edge, survey.wing)
+    return bool(core.size and core.min() <= np.median(boxes[:, edge]) <= core.max())
 
 
 def _near_wall(survey: Survey, edge: Edge) -> bool:

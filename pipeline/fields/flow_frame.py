@@ -32,7 +32,7 @@ class Setup:
 def flow_field(mean: xr.Dataset, setup: Setup) -> tuple[xr.Dataset, list[str]]:
     """Orient a mean field, and blank all that is not measured flow. Also return any warnings."""
     field = orient(drop_sparse(mean, setup.min_frames), setup.rig, setup.d_star)
-    field, notes = blank_shadows(blank_filled(field))
+    field, notes = blank_shadows(blank_filled(field), setup.solids.wing)
     return blank_solids(field, setup.solids), notes
 
 

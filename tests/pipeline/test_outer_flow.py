@@ -9,6 +9,7 @@ from scipy.integrate import quad
 from synthetic_rigs import (
     GAP,
     SETTINGS,
+    above_wing,
     analysed,
     assert_sound,
     flow,
@@ -152,3 +153,22 @@ def test_mirroring_the_flow_in_free_air_reverses_the_fit(tmp_path):
     results = analysed(tmp_path, {(5, np.inf): upright, (-5, np.inf): mirrored}, **settings)
     assert abs(results.gamma_fit.sum()) < results.gamma_fit_uncertainty.min()
     assert results.gamma_fit.sel(alpha=5) == pytest.approx(np.pi * np.sin(np.radians(5)), abs=0.006)
+
+
+def test_a_shadow_of_random_vectors_is_a_gap_and_no_stall(tmp_path):
+    def speckled(z, w, alpha):
+        draws = np.random.default_rng(alpha).normal(0, 0.25, (2, *z.shape))
+        return shadow(0.5, 1, fill=draws[0] + 1j * draws[1])(z, w, alpha)
+
+    case = lifting(analysed(tmp_path, pair(4, 0.5, speckled)))
+    assert_sound(case, truth(4, 0.5), within=0.012)
+    assert "taken as a gap" in case.warnings.item()
+
+
+def test_an_unmasked_wing_is_not_called_a_shadow(tmp_path):
+    def still_inside(z, w, alpha):
+        inside = (abs(above_wing(z, alpha, 0.5)) < 0.06) & (z.real > 0) & (z.real < 0.8)
+        return np.where(inside, 0.02, w)
+
+    results = analysed(tmp_path, pair(2, 0.5, still_inside), model={"section": "NACA 0012"})
+    assert "shadow" not in lifting(results).warnings.item()
