@@ -218,8 +218,9 @@ def _require_filled(rows: list[Row]) -> None:
         + " and more" * (len(lines) > MAX_LINES_NAMED)
         for column, lines in unfilled.items()
     ]
+    height = "height is a length" if "height" in rows[0].cells else "d_star is in chords"
     if places:
         raise DataError(
             f'replace "{UNFILLED}" with your own value for {" and for ".join(places)}, or delete '
-            "the row; alpha is in degrees, and d_star is in chords, or inf for free air"
+            f"the row; alpha is in degrees, and {height}, or inf for free air"
         )

@@ -9,13 +9,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from groundeffect.data.cases.finding import cases_from_pattern
-from groundeffect.data.cases.spreadsheets import UNFILLED
+from groundeffect.data.cases.spreadsheets import UNFILLED, HeightScale
 from groundeffect.data.errors import DataError
 from groundeffect.data.file_patterns import COUNTER, match_files
 
 from .folder_survey import Survey, counted
 from .frame_groups import Group
-from .guess_pattern import Reading, hides_height, read_names, template, with_placeholders
+from .guess_pattern import (
+    Reading,
+    hides_height,
+    labels_shown,
+    read_names,
+    template,
+    with_placeholders,
+)
 
 
 class Plan(NamedTuple):
@@ -27,6 +34,11 @@ class Plan(NamedTuple):
     reason: str = ""  # why a table is needed
 
 
+def height_unit(readings: list[Reading]) -> str:
+    """The one unit of the heights that the names give as lengths, if any do."""
+    return max(reading.height_unit for reading in readings)
+
+
 def plan_cases(found: Survey, folder: Path) -> Plan:
     """Choose a pattern only if it gives each group of frames as one case, and nothing else."""
     groups = list(found.groups)
@@ -36,7 +48,7 @@ def plan_cases(found: Survey, folder: Path) -> Plan:
         return table._replace(reason=doubts[0])
     if any(reading.alpha is None for reading in readings):
         return table._replace(reason="not every name shows an angle")
-    shapes = [template(group.sample) for group in groups]
+    shapes = [template(group.sample, labels_shown(readings)) for group in groups]
     shape, *others = (shape for shape, _ in Counter(shapes).most_common())
     chosen = [i for i, each in enumerate(shapes) if each == shape]
     cases = [readings[i] for i in chosen]
@@ -44,7 +56,8 @@ def plan_cases(found: Survey, folder: Path) -> Plan:
         return table._replace(reason="the files of one case differ in more than a frame number")
     if hides_height(shape, [groups[i].pattern for i in chosen]):
         return table._replace(reason="another number in the names may be a height")
-    only_repeats = not others or ("{d_star}" in shape and set(readings) == set(cases))
+    has_height = "{d_star}" in shape or "{height}" in shape
+    only_repeats = not others or (has_height and set(readings) == set(cases))
     for pattern in (shape, shape.replace("*", COUNTER)):
         if only_repeats and _gives(pattern, [groups[i] for i in chosen], cases, folder):
             repeats = [group for i, group in enumerate(groups) if i not in chosen]
@@ -55,7 +68,7 @@ def plan_cases(found: Survey, folder: Path) -> Plan:
 
 def _gives(pattern: str, groups: list[Group], readings: list[Reading], folder: Path) -> bool:
     try:
-        cases, _ = cases_from_pattern(pattern, folder)
+        cases, _ = cases_from_pattern(pattern, folder, HeightScale(unit=height_unit(readings)))
     except DataError:
         return False
     given = {
@@ -73,23 +86,28 @@ def case_table(plan: Plan, prefix: str) -> str:
     """One row a group. A number of unknown meaning is offered in the note, and never taken."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["alpha", "d_star", "files", "note"])
+    unit, labels = height_unit(plan.readings), labels_shown(plan.readings)
+    writer.writerow(["alpha", f"height [{unit}]" if unit else "d_star", *labels, "files", "note"])
     repeats = Counter(plan.readings)
     for group, reading in zip(plan.survey.groups, plan.readings, strict=True):
-        values = (reading.alpha, reading.d_star)
+        values = (reading.alpha, reading.height if unit else reading.d_star)
         notes = [f"has {counted(len(group.names), 'file')}", *reading.doubts]
-        stem = os.path.splitext(with_placeholders(group.pattern))[0]
+        stem = os.path.splitext(with_placeholders(group.pattern, labels))[0]
         stem = re.sub(r"\(\d+x[^)]*\)", "", stem)  # DaVis's window sizes
         numbers = dict.fromkeys(re.findall(r"\d+(?:[.p]\d+)?(?:[mc]m)?", stem))
         if None in values and numbers:
             notes.append(f"the name holds {' and '.join(numbers)}")
         if None not in values and repeats[reading] > 1:
-            notes.append("another row has this angle and height: keep one")
+            notes.append(
+                "another row has this angle and height: keep one or add a repeat or view column"
+            )
         files = prefix + _files_cell(group, plan.folder)
         if files.startswith(("=", "+", "-", "@", "~", " ")):  # not a formula, nor a home folder
             files = "./" + files
         cells = [UNFILLED if value is None else f"{value:.12g}" for value in values]
-        writer.writerow([*cells, files, " - ".join(notes)])
+        writer.writerow(
+            [*cells, *(getattr(reading, key) for key in labels), files, " - ".join(notes)]
+        )
     return text.getvalue()
 
 

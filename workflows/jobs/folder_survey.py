@@ -38,11 +38,11 @@ class Survey:
             self.groups.remove(group)
             self.left_out[reason] += group.names
 
-    def account(self) -> list[str]:
+    def account(self, noun: str = "case") -> list[str]:
         """A few lines, whose counts add up to the number of files."""
         used = sum(len(group.names) for group in self.groups)
         total = used + sum(map(len, self.left_out.values()))
-        lines = [f"Found {counted(total, 'file')}: {used} in {counted(len(self.groups), 'case')}."]
+        lines = [f"Found {counted(total, 'file')}: {used} in {counted(len(self.groups), noun)}."]
         for reason, names in self.left_out.items():
             more = len(names) > MAX_EXAMPLES
             lines.append(f"Left out {len(names)}, {reason}: {_examples(names)}{', ...' * more}")

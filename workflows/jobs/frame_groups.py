@@ -14,7 +14,10 @@ MANY_FRAMES = 30  # a number that takes more values than this in one folder coun
 LONG_SEQUENCE = 10  # so many consecutive numbers count frames, unless a word says otherwise
 PAIR_STEP = 2  # frames that are named after the first image of each pair count in twos
 LONG_COUNTER = 4  # digits; nobody numbers their runs in so many
-_CASE_WORD = r"(?:run|case|test|exp|pos|point|config|cam(?:era)?|re|(?<![a-z])[dhuvyz])[_ =-]?$"
+_CASE_WORD = (
+    r"(?:run|case|test|exp|pos|point|config|cam(?:era)?|re"
+    r"|(?<![a-z])(?:[dhuvyz]|rep(?:eat)?|day|trial|take|view|fov))[_ =-]?$"
+)
 _FRAME_WORD = r"(?:frame|img|image|pair|snap(?:shot)?|(?<![a-z])[bft])[_ =-]?$"
 _UNIT = r"[_ ]?(?:[mc]m|m_?p?s|hz|deg)(?![a-z])"
 

@@ -1,7 +1,9 @@
-"""What the names of files show of their angles and heights."""
+"""What the names of files show of their angles, heights, views and repeats."""
 
 import os
 import re
+from collections import defaultdict
+from collections.abc import Collection
 from typing import NamedTuple
 
 from groundeffect.data.cases.spreadsheets import MAX_ALPHA
@@ -23,10 +25,18 @@ _CLUES = {
         rf"(?:alpha|alfa|aoa|angle|α|{_LETTER}a{_COUNTER})[_= ]?({_ANGLE})",
         rf"{_START}({_ANGLE})[_ ]?(?:deg|°)",
     ),
-    # A height in mm or cm is not in chords, so it is no clue.
+    "height": (
+        rf"(?:{_START}(?:height|clearance)|{_LETTER}r?h)[_= ]?((?>{_HEIGHT}))[_ ]?([mc]m)(?![a-z])",
+    ),
     "d_star": (
         rf"(?:{_START}d_?star|{_LETTER}[dh]_?c?)[_= ]?{_COUNTER}((?>{_HEIGHT}))(?![_ ]?[mc]m)",
     ),
+}
+# Not "run", which may number different cases, nor "front" or "left", which may be another wing.
+_LABELS = {
+    "repeat": rf"{_START}(?:rep(?:eat)?|day|trial|take)[_ -]?(\d\d?)(?!\d)",
+    "view": rf"{_START}((?:cam(?:era)?|view|fov)[_ -]?\d\d?(?!\d)"
+    r"|(?:upper|lower|top|bottom|suction|pressure)(?![a-z]))",
 }
 
 
@@ -36,6 +46,10 @@ class Reading(NamedTuple):
     alpha: float | None
     d_star: float | None
     doubts: tuple[str, ...]
+    height: float | None = None  # as a length, in `height_unit`
+    height_unit: str = ""
+    repeat: str = ""
+    view: str = ""
 
 
 def find_clues(name: str) -> dict[str, re.Match[str]]:
@@ -50,24 +64,39 @@ def find_clues(name: str) -> dict[str, re.Match[str]]:
             if key not in found and (match := next(filter(None, matches), None)):
                 found[key] = match
         start += len(part) + 1
+    if "d_star" in found:  # a height in chords needs no unit
+        found.pop("height", None)
     return found
 
 
-def with_placeholders(name: str) -> str:
-    """Put placeholders for the angle and the height."""
-    for key, clue in sorted(find_clues(name).items(), key=lambda item: -item[1].start(1)):
+def _find_labels(name: str) -> dict[str, re.Match[str]]:
+    """Where a path shows its repeat and its view, if it has just one word for each."""
+    found = {key: list(re.finditer(word, name, re.IGNORECASE)) for key, word in _LABELS.items()}
+    return {key: hits[0] for key, hits in found.items() if len({hit[1] for hit in hits}) == 1}
+
+
+def labels_shown(readings: list[Reading]) -> list[str]:
+    return [key for key in _LABELS if any(getattr(reading, key) for reading in readings)]
+
+
+def with_placeholders(name: str, labels: Collection[str] = ()) -> str:
+    """Put placeholders for the angle and the height, and for the labels that are asked for."""
+    clues = find_clues(name) | {
+        key: hit for key, hit in _find_labels(name).items() if key in labels
+    }
+    for key, clue in sorted(clues.items(), key=lambda item: -item[1].start(1)):
         name = f"{name[: clue.start(1)]}{{{key}}}{name[clue.end(1) :]}"
     return name
 
 
-def template(name: str) -> str:
-    """Put placeholders for the angle and the height, and * for every other number."""
-    stem, suffix = os.path.splitext(with_placeholders(name))
+def template(name: str, labels: Collection[str] = ()) -> str:
+    """Put the placeholders, and * for every other number."""
+    stem, suffix = os.path.splitext(with_placeholders(name, labels))
     return re.sub(r"\d+", "*", stem) + suffix
 
 
 def read_names(names: list[str]) -> list[Reading]:
-    """The angle and height that each name shows beyond doubt, judged beside the others."""
+    """What each name shows beyond doubt, judged beside the others."""
     clues = [find_clues(name) for name in names]
     angles = [found["alpha"][1] for found in clues if "alpha" in found]
     heights = [found["d_star"][1] for found in clues if "d_star" in found]
@@ -83,6 +112,7 @@ def read_names(names: list[str]) -> list[Reading]:
         for height in heights
         if height.lower() != "inf"
     )
+    units = {found["height"][2].lower() for found in clues if "height" in found}
     readings = []
     for name, found in zip(names, clues, strict=True):
         values, doubts = {}, []
@@ -102,10 +132,34 @@ def read_names(names: list[str]) -> list[Reading]:
                 doubts.append(f"{value:g} is too large for an angle")
             elif key == "d_star" and other_unit:
                 doubts.append("the heights may not be in chords")
+            elif key == "height" and (len(units) > 1 or heights):
+                doubts.append("the heights are not all in one unit")
+            elif key == "height" and re.match(r"0\d", clue[1]) and "cm" in units:
+                doubts.append("a height may lack its decimal point")
             else:
                 values[key] = value
-        readings.append(Reading(values.get("alpha"), values.get("d_star"), tuple(doubts)))
-    return readings
+        unit = found["height"][2].lower() if "height" in values else ""
+        alpha, d_star, height = map(values.get, ("alpha", "d_star", "height"))
+        readings.append(Reading(alpha, d_star, tuple(doubts), height, unit))
+    return _with_labels(readings, names)
+
+
+def _with_labels(readings: list[Reading], names: list[str]) -> list[Reading]:
+    """A word is a label only if it tells apart names that are otherwise the same."""
+    found = [{key: hit[1] for key, hit in _find_labels(name).items()} for name in names]
+    telling = set()
+    for key in _LABELS:
+        variants = defaultdict(set)
+        for name, labels in zip(names, found, strict=True):
+            if key in labels:
+                variants[re.sub(_LABELS[key], "", name, flags=re.IGNORECASE)].add(labels[key])
+        if any(len(labels) > 1 for labels in variants.values()):
+            telling.add(key)
+    kept = [{key: labels.get(key, "") for key in telling} for labels in found]
+    return [
+        reading._replace(repeat=labels.get("repeat", ""), view=labels.get("view", ""))
+        for reading, labels in zip(readings, kept, strict=True)
+    ]
 
 
 def _may_be_negative(name: str, angle: re.Match[str], hyphen_may_be_sign: bool) -> bool:
@@ -120,6 +174,9 @@ def _may_be_negative(name: str, angle: re.Match[str], hyphen_may_be_sign: bool) 
 
 def hides_height(pattern: str, names: list[str]) -> bool:
     """Whether a pattern without a height, which means free air, has a number that may be one."""
-    numbers = (re.findall(r"\d+", with_placeholders(name)) for name in names)
+    if "{d_star}" in pattern or "{height}" in pattern:
+        return False
+    labels = [key for key in _LABELS if f"{{{key}}}" in pattern]
+    numbers = (re.findall(r"\d+", with_placeholders(name, labels)) for name in names)
     varying = any(len(set(column)) > 1 for column in zip(*numbers, strict=False))
-    return "{d_star}" not in pattern and (varying or bool(re.search(r"\*[_ ]?[mc]m", pattern)))
+    return varying or bool(re.search(r"\*[_ ]?[mc]m", pattern))

@@ -28,7 +28,9 @@ def sample_cases(plan: Plan, like: xr.Dataset) -> list[Sample]:
         if mean is None or any(mean[n].attrs["units"] != like[n].attrs["units"] for n in "xu"):
             continue
         # A pattern without a height means free air, whereas a table leaves it to the user.
-        d_star = np.inf if plan.pattern and named.d_star is None else named.d_star
+        # A length says nothing of the height in chords, since the chord is not yet known.
+        free_air = plan.pattern and named.d_star is None and named.height is None
+        d_star = np.inf if free_air else named.d_star
         samples.append(Sample(group.sample, named.alpha, d_star, mean))
     return samples
 
@@ -38,9 +40,20 @@ def _spread(length: int, most: int) -> list[int]:
 
 
 def _chosen(plan: Plan) -> list[int]:
-    cases = {(named.d_star, named.alpha): i for i, named in enumerate(plan.readings)}
-    if len(cases) < len(plan.readings) or any(alpha is None for _, alpha in cases):
-        return _spread(len(plan.readings), UNNAMED_CASES)
+    """Every view is looked at, since a rig is proposed only where they agree."""
+    readings = plan.readings
+    if len(set(readings)) < len(readings) or any(named.alpha is None for named in readings):
+        return _spread(len(readings), UNNAMED_CASES)
+    views = dict.fromkeys(named.view for named in readings)
+    return [index for view in views for index in _chosen_of_view(plan, view)]
+
+
+def _chosen_of_view(plan: Plan, view: str) -> list[int]:
+    cases = {  # one repeat of each
+        (named.d_star or named.height, named.alpha): i
+        for i, named in enumerate(plan.readings)
+        if named.view == view
+    }
     heights = sorted({height for height, _ in cases}, key=lambda height: height or np.inf)
     chosen = []
     for height in (heights[i] for i in _spread(len(heights), HEIGHTS)):

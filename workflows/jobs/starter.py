@@ -16,8 +16,9 @@ from groundeffect.workflows.campaign.settings import KEYS
 from groundeffect.workflows.campaign.writing import starter_lines
 from groundeffect.workflows.report.figures.proposed_rig import proposal_png
 
-from .case_plan import Plan, case_table, plan_cases
+from .case_plan import Plan, case_table, height_unit, plan_cases
 from .folder_survey import survey
+from .guess_pattern import labels_shown
 from .inspection import first_frame
 from .proposed_lines import proposed_lines, summary
 from .sample_cases import sample_cases
@@ -47,7 +48,8 @@ def write_starter(folder: Path, path: Path | None = None) -> Starter:
         headline = f"found no readable vector file under {folder}; check the folder"
         raise DataError("\n".join([headline, *found.account()[1:]]))
     plan = plan_cases(found, folder)
-    prefix, account = _prefix(folder, path.parent), plan.survey.account()
+    prefix = _prefix(folder, path.parent)
+    account = plan.survey.account("recording" if labels_shown(plan.readings) else "case")
     table = None if plan.pattern else _free_table_name(path)
     sample = plan.survey.groups[0].sample
     files = _table_lines(plan, table) if table else _pattern_lines(plan, prefix)
@@ -56,7 +58,7 @@ def write_starter(folder: Path, path: Path | None = None) -> Starter:
     samples = sample_cases(plan, field)
     proposal = propose_rig(samples)
     picture = _free_name(path, f"{path.stem}_rig", ".png") if samples else None
-    lines = _lines(folder, prefix + sample, files, field, proposal, picture)
+    lines = _lines(folder, prefix + sample, files, field, proposal, picture, _reminders(plan))
     contents = {path: _encoded("\n".join(lines) + "\n", "utf-8")}
     if table:
         contents[table] = _encoded(case_table(plan, prefix), "utf-8-sig")  # Excel needs the mark
@@ -110,6 +112,7 @@ def _lines(
     field: xr.Dataset,
     proposal: Proposal,
     picture: Path | None,
+    reminders: dict[str, list[str]],
 ) -> list[str]:
     sample_name = toml_value(sample)
     inferred = {
@@ -120,6 +123,7 @@ def _lines(
             "# " + KEYS["data.flip_v"].line("true", note) for note in continuity_warnings(field)
         ],
         **proposed_lines(proposal, field),
+        **reminders,
     }
     heading = [
         f"# Replace each {PLACEHOLDER}, and check the rest, which was inferred from",
@@ -128,6 +132,20 @@ def _lines(
     if picture:
         heading.append(f"# The picture of what is proposed is {toml_value(picture.name)}.")
     return [*heading, *starter_lines(inferred)]
+
+
+def _reminders(plan: Plan) -> dict[str, list[str]]:
+    """What lengths and views in the names leave open."""
+    lines = {}
+    if height_unit(plan.readings):
+        remark = "if the heights are ride heights, and not those of the reference point"
+        lines["rig.height_to"] = ["# " + KEYS["rig.height_to"].line('"lowest_point"', remark)]
+    if view := max(reading.view for reading in plan.readings):
+        lines["views"] = [
+            "# All views take the origin and axes of [rig]. For one that has its own, add a",
+            f"# section such as [views.{toml_value(view)}] with its origin, flow and up.",
+        ]
+    return lines
 
 
 def _table_lines(plan: Plan, table: Path) -> list[str]:
@@ -139,19 +157,28 @@ def _table_lines(plan: Plan, table: Path) -> list[str]:
 
 
 def _pattern_lines(plan: Plan, prefix: str) -> list[str]:
-    angles, heights = (
+    angles, heights, lengths = (
         ", ".join(f"{value:g}" for value in sorted(values - {None}))
-        for values in ({getattr(r, key) for r in plan.readings} for key in ("alpha", "d_star"))
+        for values in (
+            {getattr(r, key) for r in plan.readings} for key in ("alpha", "d_star", "height")
+        )
     )
     lines = [f"# Angles in degrees: {angles}."]
     if heights:
         lines.append(f"# Heights in chords: {heights}.")
+    elif lengths:
+        lines.append(f"# Heights in {height_unit(plan.readings)}: {lengths}.")
     else:
         lines.append("# The names show no height in chords, so this is taken as free air.")
+    for key in labels_shown(plan.readings):
+        labels = dict.fromkeys(getattr(reading, key) for reading in plan.readings)
+        lines.append(f"# {key.capitalize()}s: {', '.join(labels)}.")
     files = KEYS["data.files"]
     lines.append(files.line(toml_value(prefix + plan.pattern)))
     for other in plan.other_patterns[:MAX_OTHER_PATTERNS]:
         lines.append("# " + files.line(toml_value(prefix + other), "also here"))
+    if lengths:
+        lines.append(KEYS["data.height_unit"].line(toml_value(height_unit(plan.readings))))
     return lines
 
 
