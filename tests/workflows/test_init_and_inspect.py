@@ -27,7 +27,7 @@ def test_inspect(tmp_path, capsys):
     [
         ("alpha-3_D0.75.nc", "alpha{alpha}_D{d_star}.nc"),
         ("run2/AoA_m3/h0p5/B00012.vc7", "run*/AoA_{alpha}/h{d_star}/B*.vc7"),
-        ("wing_5deg_h30mm/f1.v3d", "wing_{alpha}deg_h*mm/f*.v3d"),
+        ("wing_5deg_h30mm/f1.v3d", "wing_{alpha}deg_h{height}mm/f*.v3d"),
         ("3deg/Run000001.T000.D000.L.vec", "{alpha}deg/Run*.T*.D*.L.vec"),
         ("2D2C/a3_h0.5/field_A0001.txt", "*D*C/a{alpha}_h{d_star}/field_A*.txt"),
         ("naca0012/data3.txt", "naca*/data*.txt"),
@@ -68,7 +68,7 @@ def test_init_marks_names_that_show_no_angle(tmp_path):
 @pytest.mark.parametrize(
     ("names", "reason"),
     [
-        ("aoa3/h30mm_001 aoa3/h30mm_002 aoa3/h90mm_001", "more than a frame number"),
+        ("aoa3/z30mm_001 aoa3/z30mm_002 aoa3/z90mm_001", "more than a frame number"),
         ("alpha2_0_D1 alpha2_5_D1", "decimal point"),
         ("aoa-0_D1 aoa-3_D1", "minus sign"),
         ("aoa3_h30 aoa0_h30", "not be in chords"),

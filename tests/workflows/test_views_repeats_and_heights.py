@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from groundeffect.data.errors import DataError
+from groundeffect.workflows import compare_table
 from groundeffect.workflows.campaign.loading import load_campaign
 
 BASE = {"chord": "100 mm", "speed": "10 m/s", "rig": {"origin": ["0 mm", "0 mm"]}}
@@ -114,3 +115,10 @@ def test_a_table_may_name_its_cases(by_table):
 def test_cases_in_python_take_labels():
     plan = load_campaign(BASE, {(3, 1, 1, "top"): "a.nc", (3, 1, 2, ""): "b.nc", (0, 1): "c.nc"})
     assert [(c.repeat, c.view) for c in plan.cases] == [("1", "top"), ("2", ""), ("", "")]
+
+
+def test_a_table_of_circulations_is_matched_too(tmp_path):
+    (tmp_path / "mine.csv").write_text("alpha,d_star,gamma\n0.04,0.502,0.02\n3,0.498,0.22\n")
+    results = compare_table("mine.csv", "out", figures=False)
+    assert results.gamma.sel(alpha=3, d_star=0.5).item() == pytest.approx(0.2)
+    assert "0.04° as 0°" in results.attrs["warnings"]
