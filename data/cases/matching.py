@@ -117,8 +117,8 @@ def _matched(
         group = groups.pop()
         if len(group) < 2:
             continue
-        if (value := one_value(group)) is not None:
-            nominal |= dict.fromkeys(group, value)
+        if (common := one_value(group)) is not None:
+            nominal |= dict.fromkeys(group, common)
         else:
             gaps = [b - a for a, b in pairwise(group)]
             cut = gaps.index(max(gaps)) + 1

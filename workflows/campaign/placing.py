@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from groundeffect.data.cases.finding import Case, case_label
 from groundeffect.data.cases.matching import (
@@ -35,7 +35,8 @@ def place_cases(cases: list[Case], settings: Settings, model: Model, chord: floa
     within = Matching(settings.matching.angle, settings.matching.height_in_chords(chord))
     keys, notes = _match(cases, within, model)
     if settings.data.table is not None and (remarks := _remarks(cases, keys)):
-        cases = [replace(case, **dict.fromkeys(remarks, "")) for case in cases]
+        blanks: dict[str, Any] = dict.fromkeys(remarks, "")
+        cases = [replace(case, **blanks) for case in cases]
         keys, notes = _match(cases, within, model)
     recordings = Counter((key, c.repeat, c.view) for key, c in zip(keys, cases, strict=True))
     for (key, _, _), number in recordings.items():
