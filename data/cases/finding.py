@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -179,13 +179,18 @@ def cases_from_table(
     extra = ("height", "repeat", "view", "flow", "up", *(NOMINAL_COLUMNS if nominal else ()))
     with naming(path):
         owners: dict[str, int] = {}
+        spellings: dict[str, str] = {}  # a typed label is the same in any letter case
         rows = read_sheet(path, ("alpha", "files"), optional, extra)
         if nominal:
             require_nominal(rows)
         for row in rows:
             with naming(f"line {row.line}"):
                 case = _case(row, path.parent, root, scale)
-                key = _Recording(case.alpha, case.d_star, case.repeat, case.view)
+                repeat, view = (
+                    spellings.setdefault(t.lower(), t) for t in (case.repeat, case.view)
+                )
+                case = replace(case, repeat=repeat, view=view)
+                key = _Recording(case.alpha, case.d_star, repeat, view)
                 if key in cases:
                     raise DataError(
                         f"{case_label(case.alpha, case.d_star)} is listed twice; keep one row a "

@@ -122,3 +122,9 @@ def test_a_table_of_circulations_is_matched_too(tmp_path):
     results = compare_table("mine.csv", "out", figures=False)
     assert results.gamma.sel(alpha=3, d_star=0.5).item() == pytest.approx(0.2)
     assert "0.04° as 0°" in results.attrs["warnings"]
+
+
+def test_a_declared_view_counts_where_each_case_has_only_one(by_table):
+    plan = by_table("alpha,view", "0,near", "3,far", "6,FAR", views={"far": {"up": "-y"}})
+    assert [case.view for case in plan.cases] == ["near", "far", "far"]
+    assert [rig.up for rig in plan.rigs] == ["+y", "-y", "-y"]

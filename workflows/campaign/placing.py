@@ -34,7 +34,7 @@ def place_cases(cases: list[Case], settings: Settings, model: Model, chord: floa
     cases = _with_height(cases, settings.model, chord)
     within = Matching(settings.matching.angle, settings.matching.height_in_chords(chord))
     keys, notes = _match(cases, within, model)
-    if settings.data.table is not None and (remarks := _remarks(cases, keys)):
+    if settings.data.table is not None and (remarks := _remarks(cases, keys, bool(settings.views))):
         blanks: dict[str, Any] = dict.fromkeys(remarks, "")
         cases = [replace(case, **blanks) for case in cases]
         keys, notes = _match(cases, within, model)
@@ -58,7 +58,7 @@ def _match(cases: list[Case], within: Matching, model: Model) -> tuple[list[Case
     return [CaseKey(*place) for place in places], matching_notes(given, places)
 
 
-def _remarks(cases: list[Case], keys: list[CaseKey]) -> list[str]:
+def _remarks(cases: list[Case], keys: list[CaseKey], views_declared: bool) -> list[str]:
     """The fields that come from columns of remarks, such as a count of repeats.
 
     Labels tell apart the rows of a case. Views that are not listed at the very same values must
@@ -79,7 +79,9 @@ def _remarks(cases: list[Case], keys: list[CaseKey]) -> list[str]:
         for case in cases
     ]
     remarks = [] if shared("repeat", [*keys]) else ["repeat"]
-    if not shared("view", as_listed) and 2 * shared("view", [*keys]) <= len(cases):
+    if not (
+        views_declared or shared("view", as_listed) or 2 * shared("view", [*keys]) > len(cases)
+    ):
         remarks += ["view", "flow", "up"]
     return remarks
 
