@@ -15,9 +15,10 @@ from groundeffect.pipeline.analysis import analyse
 from groundeffect.pipeline.comparison.tolerances import Tolerances
 from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
 from groundeffect.pipeline.fields.flow_frame import Setup
-from groundeffect.pipeline.measure import Contour, MeanCase, measure_height
+from groundeffect.pipeline.measure import Contour, measure_height
+from groundeffect.pipeline.observe import View
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import CaseKey
+from groundeffect.pipeline.records import CaseKey, RunKey
 from groundeffect.workflows.demo.synthetic import CHORD, SPEED, bound_vortices, synthetic_case
 
 CAMPAIGNS = 600
@@ -68,12 +69,14 @@ def trial(seed):
         frames = one_run(angle, d_star, traits, stated, flow, rng)
         blocks = sum_blocks([Piece("synthetic", frames)], MAX_BLOCKS, ReadOptions(), None)
         measured = traits["speed"] == "measured"
-        setup = Setup(rig, d_star, model.solids(angle, d_star), measure_speed=measured)
-        cases[angle] = MeanCase(mean_field(blocks), setup)
+        setup = Setup(rig, angle, d_star, model.solids(angle, d_star), measure_speed=measured)
+        cases[RunKey(angle)] = [View("", mean_field(blocks), setup)]
 
     contour = Contour(None if traits["contour"] == "automatic" else BOX)
     outcomes = measure_height(cases, contour, subtract_baseline=True)
-    results = analyse({CaseKey(a, d_star): found for a, found in outcomes.items()}, model, stated)
+    results = analyse(
+        {CaseKey(k.alpha, d_star): found for k, found in outcomes.items()}, model, stated
+    )
     case = results.sel(alpha=alpha, d_star=d_star)
     if case.gamma.isnull() or case["flags"].item():
         return Trial(traits, case["flags"].item() or "no number", judged=False, covered=False)

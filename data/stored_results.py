@@ -92,6 +92,7 @@ def is_text(variable: xr.Variable) -> bool:
 
 def case_table(results: xr.Dataset) -> pd.DataFrame:
     """One row for each case that has data, with every variable that has one value a case."""
+    results = results.reset_coords()
     names = [name for name in results if set(results[name].dims) == {"alpha", "d_star"}]
     table = results[names].to_dataframe(dim_order=["d_star", "alpha"]).reset_index()
     return table[table.status != NOT_MEASURED][["alpha", "d_star", *names]]

@@ -9,6 +9,7 @@ from groundeffect.data.stored_results import SUBTRACTED
 from .comparison.baseline import at_zero, subtract_baseline
 from .comparison.budget import add_uncertainty
 from .comparison.deviation import compare
+from .comparison.places import places_of
 from .comparison.rig_checks import add_rig_flags
 from .comparison.sensitivity import Sensitivity
 from .comparison.slopes import add_slopes
@@ -16,7 +17,7 @@ from .comparison.tolerances import Tolerances
 from .comparison.zero_incidence import add_zero_incidence
 from .prediction import Model
 from .records import CaseKey, Outcome
-from .variables import WORKING, gather
+from .variables import ACTUAL, WORKING, gather
 
 NO_BASELINE = (
     "no baseline: α = 0 at this height is missing or failed, so only gamma_raw is given; "
@@ -29,15 +30,32 @@ DOUBTFUL_RATIO = "the case that gives Γ₀ at this angle is flagged, so gamma_r
 def analyse(
     outcomes: Mapping[CaseKey, Outcome], model: Model, tolerances: Tolerances
 ) -> xr.Dataset:
-    results = gather(outcomes, model.reference).pipe(_add_gamma, model).pipe(_add_comparison, model)
-    sensitivity = Sensitivity(results, model)
     return (
-        results.pipe(add_uncertainty, sensitivity, tolerances)
-        .pipe(add_rig_flags, sensitivity, tolerances)
+        judge(outcomes, model, tolerances)
         .pipe(_warn_of_doubtful_ratios)
         .pipe(add_zero_incidence, model)
         .pipe(add_slopes, model)
-        .drop_vars(WORKING, errors="ignore")
+        .pipe(_without_working)
+    )
+
+
+def judge(outcomes: Mapping[CaseKey, Outcome], model: Model, tolerances: Tolerances) -> xr.Dataset:
+    """Each case's value, deviation, uncertainty and flags."""
+    results = gather(outcomes, model.reference).pipe(_add_gamma, model).pipe(_add_comparison, model)
+    sensitivity = Sensitivity(results, model)
+    return results.pipe(add_uncertainty, sensitivity, tolerances).pipe(
+        add_rig_flags, sensitivity, tolerances
+    )
+
+
+def _without_working(results: xr.Dataset) -> xr.Dataset:
+    """The actual angles and heights go too, if they are all the nominal ones."""
+    results = results.drop_vars(WORKING, errors="ignore")
+    if "alpha_actual" not in results:
+        return results
+    differs = (results.alpha_actual != results.alpha) | (results.d_star_actual != results.d_star)
+    return (
+        results if (differs & results.alpha_actual.notnull()).any() else results.drop_vars(ACTUAL)
     )
 
 
@@ -58,12 +76,19 @@ def _add_gamma(results: xr.Dataset, model: Model) -> xr.Dataset:
 
 
 def _add_comparison(results: xr.Dataset, model: Model) -> xr.Dataset:
+    places = places_of(results, model)
+    gamma = results.gamma.assign_coords(
+        alpha_actual=places.alpha,
+        d_star_actual=places.d_star,
+        alpha_baseline=places.baseline_alpha,
+        d_star_baseline=places.baseline_d_star,
+    )
     compared = compare(
-        results.gamma,
+        gamma,
         section=model.section,
         reference=model.reference,
         channel_width=model.channel_width,
-    )
+    ).drop_vars(ACTUAL)
     touching = compared.gamma.notnull() & compared.gamma_model.isnull()
     results = results.assign(compared.data_vars).assign_attrs(compared.attrs)
     return results.assign(status=results.status.where(~touching, NO_MODEL))

@@ -3,21 +3,20 @@
 from dataclasses import dataclass
 
 import numpy as np
-import xarray as xr
 
 from .contours.quality import box_round_wing, is_stalled
-from .errors import CaseError
 from .estimate import Estimate
-from .fields.flow_frame import Setup, checked_flow_field
+from .fields.flow_frame import Setup
 from .fields.survey import Survey, survey_field
 from .flags import Flag
 from .geometry import Box, Solids
+from .observe import Observed
 from .outer.fit import MIN_SAMPLES, OuterFlow, fit_outer_flow
 from .outer.locate import Shift, find_ground, find_nose, v_is_reversed
 from .outer.samples import Samples, gather_samples
 from .outer.skeleton import Skeleton, skeleton_of
 from .outer.terms import Term
-from .records import RigSeen
+from .records import RigSeen, Seams
 from .rig.mask import mask_is_swept, wing_mask
 from .rig.seen import rig_seen, shift_uncertainty
 
@@ -28,7 +27,6 @@ UNSTEADY_GAMMA = 0.06
 # The ground is sought if the outer flow is seen this near it, which leaves no room for a layer.
 BARE_GROUND = 0.11
 UNSEEN_LAYER = 0.4  # the most that a layer in the unseen height could seem to move the ground by
-MAX_SPEED_UNCERTAINTY = 0.03  # of a measured speed
 AS_DECLARED = Estimate(0.0, 0.0)
 
 
@@ -42,8 +40,8 @@ class Examined:
     rig: RigSeen
     flags: list[Flag]
     notes: list[str]
-    speed: float  # U in m/s, declared or measured
-    speed_is_measured: bool
+    setup: Setup
+    seams: Seams | None
 
     @property
     def sound_flow(self) -> OuterFlow | None:
@@ -51,17 +49,15 @@ class Examined:
         return None if self.why_no_fit or self.stalled else self.flow
 
 
-def examine(mean: xr.Dataset, setup: Setup) -> Examined:
-    speed_is_measured = setup.measure_speed
-    setup = with_known_speed(mean, setup)
-    field, notes = checked_flow_field(mean, setup)
+def examine(observed: Observed) -> Examined:
+    field, setup = observed.field, observed.setup
     solids = setup.solids
     survey = survey_field(field, solids)
     stalled = is_stalled(survey, box_round_wing(survey).as_boxes())
     skeleton = skeleton_of(solids, survey)
     samples = gather_samples(survey, solids, skeleton)
 
-    flags: list[Flag] = []
+    flags = list(observed.flags)
     flow, nose, ground, seen = None, None, AS_DECLARED, solids
     why_no_fit: str | None
     if len(samples) < MIN_SAMPLES:
@@ -81,7 +77,8 @@ def examine(mean: xr.Dataset, setup: Setup) -> Examined:
         flow = fit_outer_flow(samples, skeleton, solids.walls)
         why_no_fit = flow.why_undetermined
 
-    if not stalled and (mask_is_swept(survey, solids) or _gamma_swings(flow)):
+    explained = stalled or Flag.MIXED_VIEWS in flags
+    if not explained and (mask_is_swept(survey, solids) or _gamma_swings(flow)):
         flags.append(Flag.MOVING_WING)
     mask = None if Flag.MOVING_WING in flags else wing_mask(survey, solids)
     return Examined(
@@ -92,30 +89,9 @@ def examine(mean: xr.Dataset, setup: Setup) -> Examined:
         stalled=stalled,
         rig=rig_seen(flow, nose, ground, mask, solids),
         flags=flags,
-        notes=notes,
-        speed=setup.rig.speed,
-        speed_is_measured=speed_is_measured,
-    )
-
-
-def with_known_speed(mean: xr.Dataset, setup: Setup) -> Setup:
-    """Where the campaign says `speed = "measured"`, take U from the case's own outer flow."""
-    if not setup.measure_speed:
-        return setup
-    # Any rough speed will do to tell the layers from the outer flow.
-    speeds = np.hypot(mean.u.values, mean.v.values)
-    rough = float(np.median(speeds[speeds > 0])) if (speeds > 0).any() else 1.0
-    field, _ = checked_flow_field(mean, setup.at_speed(rough))
-    survey = survey_field(field, setup.solids)
-    skeleton = skeleton_of(setup.solids, survey)
-    samples = gather_samples(survey, setup.solids, skeleton)
-    if len(samples) >= MIN_SAMPLES:
-        ratio = fit_outer_flow(samples, skeleton, setup.solids.walls).estimate(Term.SPEED)
-        if ratio.uncertainty < MAX_SPEED_UNCERTAINTY:
-            return setup.at_speed(rough * ratio.value)
-    raise CaseError(
-        "too little of the outer flow is in view to measure the stream's speed; check the origin "
-        "and the sign of v, or give `speed`"
+        notes=observed.notes,
+        setup=setup,
+        seams=observed.seams,
     )
 
 

@@ -16,6 +16,8 @@ class Flag(StrEnum):
     NET_FLUX = auto()
     REVERSED_V = auto()
     MOVING_WING = auto()
+    MIXED_VIEWS = auto()
+    VIEWS_DISAGREE = auto()
     FIT_DISAGREES = auto()
     STREAM_SPEED = auto()
     FLOW_ANGLE = auto()
@@ -48,6 +50,10 @@ FLAGS: dict[str, str] = {
     "flip_v = true in [data]",
     Flag.MOVING_WING: "the wing or its circulation changes between frames, so their mean is no "
     "steady flow; sort the frames by phase, or choose a steady range with `frames` in [data]",
+    Flag.MIXED_VIEWS: "some frames light one part of the field and others another, so they are "
+    "views whose speeds may differ; name them with {view} in the pattern, or a column `view`",
+    Flag.VIEWS_DISAGREE: "the views show different flows where they overlap; check each one's "
+    "origin, axes and scale",
     Flag.FIT_DISAGREES: "the contour and the fitted outer flow give different circulations, so the "
     "flow is not irrotational where it seems to be; compare gamma_raw with gamma_fit",
     Flag.STREAM_SPEED: "the stream's speed is not the declared one",

@@ -3,27 +3,27 @@
 Nothing here knows the model's flow: a case brings only its wing's outline and its walls.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from groundeffect.model.arrays import Floats
 
+from .combine import mean_measurement
 from .contours.box_checks import MAX_BRIDGED, TooManyGaps, check_box
 from .contours.choice import Choice, choose_contours, layered_edges, neighbours
 from .contours.loops import Loops, integrate_loops
 from .contours.quality import flags_without_contour, quality_flags
 from .errors import CaseError
 from .examine import Examined, examine
-from .fields.flow_frame import Setup
 from .fields.survey import Survey
 from .flags import Flag
 from .geometry import Box
-from .measurement import ByContour, ByFit, Circulation, measurement
-from .records import Failure, Measurement
+from .measurement import ByContour, ByFit, Circulation, all_flags, measurement
+from .observe import View, observe
+from .records import Failure, Measurement, RunKey
 
 BASELINE = 0.0  # its angle
 TIE_DECIMALS = 10  # boxes that differ by rounding alone tie, and the first is taken
@@ -42,11 +42,6 @@ class Contour:
     min_frames: int = 1
 
 
-class MeanCase(NamedTuple):
-    mean: xr.Dataset  # in the files' axes
-    setup: Setup
-
-
 class _Closable(NamedTuple):
     """A case round which a contour closes."""
 
@@ -59,46 +54,76 @@ class _Closable(NamedTuple):
 
 
 def measure_height(
-    cases: Mapping[float, MeanCase], contour: Contour, *, subtract_baseline: bool
-) -> dict[float, Measurement | Failure]:
-    """Measure each angle at one height: on contours where they close, and otherwise by the fit."""
-    outcomes: dict[float, Measurement | Failure] = {}
-    closable: dict[float, _Closable] = {}
-    found: dict[float, Circulation] = {}
-    for alpha, case in cases.items():
+    runs: Mapping[RunKey, Sequence[View]], contour: Contour, *, subtract_baseline: bool
+) -> dict[RunKey, Measurement | Failure]:
+    """Measure each run at one height: on contours where they close, and otherwise by the fit."""
+    outcomes: dict[RunKey, Measurement | Failure] = {}
+    closable: dict[RunKey, _Closable] = {}
+    fitted: dict[RunKey, Circulation] = {}
+    for key, views in runs.items():
         try:
-            route = _route(examine(case.mean, case.setup), contour)
+            route = _route_of_views(views, contour)
         except CaseError as error:
-            outcomes[alpha] = Failure(str(error))
+            outcomes[key] = Failure(str(error))
             continue
         if isinstance(route, ByFit):
-            found[alpha] = route
+            fitted[key] = route
         else:
-            closable[alpha] = route
+            closable[key] = route
+    baselines = [key for key in (*closable, *fitted) if subtract_baseline and key.alpha == BASELINE]
 
-    # A case and its baseline are integrated on the same rectangles.
-    baselines: dict[float, Circulation] = {}
-    shared = [BASELINE] if subtract_baseline and BASELINE in closable else []
-    for angles in _groups(closable, contour):
+    # A run and its baselines are integrated on the same rectangles.
+    beside: dict[RunKey, Mapping[RunKey, Circulation]] = {}
+    for group in _groups(closable, contour):
+        members = {*group, *(other for key in group for other in _baselines_of(key, baselines))}
         try:
-            together = _integrate({a: closable[a] for a in sorted({*angles, *shared})}, contour)
+            together = _integrate({k: closable[k] for k in sorted(members & {*closable})}, contour)
         except CaseError as error:
-            for alpha in angles:
-                if closable[alpha].case.sound_flow:
-                    found[alpha] = _by_fit(closable[alpha].case)
+            for key in group:
+                if closable[key].case.sound_flow:
+                    fitted[key] = _by_fit(closable[key].case)
                 else:
-                    outcomes[alpha] = Failure(f"together with its baseline, {error}")
-            continue
-        found |= {alpha: together[alpha] for alpha in angles}
-        if shared:
-            baselines |= dict.fromkeys(angles, together[BASELINE])
+                    outcomes[key] = Failure(f"together with its baseline, {error}")
+        else:
+            beside |= dict.fromkeys(group, together)
 
-    for alpha, own in found.items():
-        baseline = None
-        if subtract_baseline and alpha != BASELINE:
-            baseline = baselines.get(alpha, found.get(BASELINE))
-        outcomes[alpha] = measurement(own, baseline, contour.max_bridged)
+    found = fitted | {key: together[key] for key, together in beside.items()}
+    for key, own in found.items():
+        known = {**found, **beside.get(key, {})}
+        others = {k.repeat: known[k] for k in _baselines_of(key, baselines) if k in known}
+        outcomes[key] = _less_baselines(own, others, contour)
     return outcomes
+
+
+def _baselines_of(run: RunKey, baselines: list[RunKey]) -> list[RunKey]:
+    """The baseline's run of the same label, and failing that all its runs."""
+    if run.alpha == BASELINE:
+        return []
+    return [key for key in baselines if key.repeat == run.repeat] or baselines
+
+
+def _less_baselines(
+    own: Circulation, baselines: dict[str, Circulation], contour: Contour
+) -> Measurement:
+    if not baselines:
+        return measurement(own, None, "", contour.max_bridged)
+    sound = {label: found for label, found in baselines.items() if not all_flags(found)}
+    return mean_measurement(
+        [
+            measurement(own, found, label, contour.max_bridged)
+            for label, found in (sound or baselines).items()
+        ]
+    )
+
+
+def _route_of_views(views: Sequence[View], contour: Contour) -> _Closable | ByFit:
+    observed = observe(views)
+    try:
+        return _route(examine(observed), contour)
+    except CaseError as error:
+        if not observed.lost:
+            raise
+        raise CaseError(f"{'; '.join(observed.lost)}. Without that, {error}") from None
 
 
 def _route(case: Examined, contour: Contour) -> _Closable | ByFit:
@@ -145,16 +170,16 @@ def _by_fit(case: Examined) -> ByFit:
     return ByFit(case, case.flow, flags)
 
 
-def _groups(cases: dict[float, _Closable], contour: Contour) -> list[list[float]]:
-    """The angles that share rectangles: all that can do so cleanly, then the rest one by one."""
+def _groups(cases: dict[RunKey, _Closable], contour: Contour) -> list[list[RunKey]]:
+    """The runs that share rectangles: all that can do so cleanly, then the rest one by one."""
     if not cases:
         return []
     if contour.box is not None:
         return [list(cases)]
-    sound = [alpha for alpha, case in cases.items() if _sound_alone(case)]
-    if sound and _share_clean_lines([cases[alpha].survey for alpha in sound], contour):
-        return [sound, *([alpha] for alpha in cases if alpha not in sound)]
-    return [[alpha] for alpha in cases]
+    sound = [key for key, case in cases.items() if _sound_alone(case)]
+    if sound and _share_clean_lines([cases[key].survey for key in sound], contour):
+        return [sound, *([key] for key in cases if key not in sound)]
+    return [[key] for key in cases]
 
 
 def _sound_alone(case: _Closable) -> bool:
@@ -171,7 +196,7 @@ def _share_clean_lines(surveys: list[Survey], contour: Contour) -> bool:
         return False
 
 
-def _integrate(group: dict[float, _Closable], contour: Contour) -> dict[float, ByContour]:
+def _integrate(group: dict[RunKey, _Closable], contour: Contour) -> dict[RunKey, ByContour]:
     """Put a group of cases on one set of rectangles."""
     users_box = contour.box is not None
     if contour.box is None:
@@ -180,13 +205,13 @@ def _integrate(group: dict[float, _Closable], contour: Contour) -> dict[float, B
         surveys = [c.case.survey for c in group.values()]
         boxes = neighbours(surveys, Box(*contour.box), contour.max_bridged)
     loops = {
-        alpha: integrate_loops(c.survey, boxes, c.case.sound_flow, users_box=users_box)
-        for alpha, c in group.items()
+        key: integrate_loops(c.survey, boxes, c.case.sound_flow, users_box=users_box)
+        for key, c in group.items()
     }
     box = Box(*contour.box) if contour.box else _typical_box(boxes, list(loops.values()))
     return {
-        alpha: ByContour(c.case, loops[alpha], box, _contour_flags(c, loops[alpha]))
-        for alpha, c in group.items()
+        key: ByContour(c.case, loops[key], box, _contour_flags(c, loops[key]))
+        for key, c in group.items()
     }
 
 

@@ -21,7 +21,7 @@ from .flags import FLAGS, Flag, in_order
 from .geometry import Box, Edge, edge_lengths
 from .outer.fit import OuterFlow, fit_term
 from .outer.terms import Term
-from .records import Measurement
+from .records import Actual, Measurement
 from .variables import EDGE_SHIFTS
 
 # The contour and the fit disagree when they differ by both of these.
@@ -63,10 +63,12 @@ class ByFit(NamedTuple):
 Circulation = ByContour | ByFit
 
 
-def measurement(own: Circulation, baseline: Circulation | None, max_bridged: float) -> Measurement:
+def measurement(
+    own: Circulation, baseline: Circulation | None, baseline_run: str, max_bridged: float
+) -> Measurement:
     case, survey, facts = own.case, own.case.survey, own.case.survey.field.attrs
-    flags = _all_flags(own)
-    if baseline and _all_flags(baseline):
+    flags = all_flags(own)
+    if baseline and all_flags(baseline):
         flags.append(Flag.BASELINE)
     sampling = sampling_error(own.shares)
     base_sampling = sampling_error(baseline.shares) if baseline else None
@@ -97,8 +99,19 @@ def measurement(own: Circulation, baseline: Circulation | None, max_bridged: flo
         gamma_baseline=baseline.gamma if baseline else None,
         uncertainty_baseline=base_sampling.standard_error if base_sampling else None,
         baseline_freedom=base_sampling.freedom if base_sampling else None,
-        speed=case.speed,
-        speed_is_measured=case.speed_is_measured,
+        baseline_runs=frozenset([baseline_run] if baseline else []),
+        actual=Actual(
+            alpha_actual=case.setup.alpha,
+            d_star_actual=case.setup.d_star,
+            alpha_baseline=baseline.case.setup.alpha if baseline else None,
+            d_star_baseline=baseline.case.setup.d_star if baseline else None,
+        ),
+        views=case.seams.views if case.seams else None,
+        view_speed_difference=case.seams.speed_difference if case.seams else None,
+        view_mismatch=case.seams.mismatch if case.seams else None,
+        uncertainty_views=_views_term(own, baseline),
+        speed=case.setup.rig.speed,
+        speed_is_measured=case.setup.measure_speed,
         rig=case.rig,
         contours=contours,
         contour_spread=float(loops.values.std()) if loops else np.nan,
@@ -135,7 +148,15 @@ def _of_difference(
     return term(baseline, None) if baseline else 0.0
 
 
-def _all_flags(found: Circulation) -> list[Flag]:
+def _views_term(own: Circulation, baseline: Circulation | None) -> float | None:
+    errors = []
+    for found in (own, baseline):
+        if found and found.case.seams:
+            errors += [found.case.seams.added, found.case.seams.relative * found.gamma]
+    return float(np.linalg.norm(errors)) if errors else None
+
+
+def all_flags(found: Circulation) -> list[Flag]:
     flags = {*found.flags, *found.case.flags}
     if not flags and isinstance(found, ByContour) and _fit_disagrees(found):
         flags.add(Flag.FIT_DISAGREES)

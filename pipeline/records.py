@@ -18,6 +18,24 @@ class CaseKey(NamedTuple):
     d_star: float
 
 
+class RunKey(NamedTuple):
+    """One run at some height."""
+
+    alpha: float  # nominal
+    repeat: str = ""
+
+
+class Seams(NamedTuple):
+    """How the views of one run differ."""
+
+    views: int
+    speed_difference: float
+    mismatch: float
+    # Standard uncertainties in the run's Γ*: one that adds to it, and one in proportion to it.
+    added: float
+    relative: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Actual:
     """Where a run and its baseline really were, which may differ a little from their nominal case.
@@ -66,6 +84,7 @@ class Measurement:
     gamma_raw: float
     method: Literal["contour", "fit"]
     gamma_fit: Estimate
+    actual: Actual
     flags: list[Flag]
     warnings: list[str]
 
@@ -79,6 +98,16 @@ class Measurement:
     gamma_baseline: float | None
     uncertainty_baseline: float | None
     baseline_freedom: float | None
+    baseline_runs: frozenset[str]  # their labels; the variable is their number
+
+    views: int | None
+    view_speed_difference: float | None
+    view_mismatch: float | None
+    uncertainty_views: float | None
+
+    repeats: int | None = None
+    repeat_scatter: float | None = None
+    scatter_includes_baseline: bool | None = None  # each run had a baseline of its own
 
     speed: float
     speed_is_measured: bool

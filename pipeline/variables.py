@@ -42,6 +42,8 @@ LONG_NAMES = {
     "uncertainty_contour": "standard uncertainty from the choice of contour",
     "uncertainty_bridging": "standard uncertainty from bridging gaps",
     "uncertainty_fit": "standard uncertainty from the fit, where it gives the value",
+    "uncertainty_views": "standard uncertainty from the differences between views",
+    "uncertainty_repeats": "standard uncertainty from the runs' scatter, beyond the other terms",
     "uncertainty_stated": "standard uncertainty that the table states",
     "uncertainty_baseline": "standard uncertainty of the baseline, shared by a height's angles",
     "uncertainty_angle": "standard uncertainty from the tolerance on the angle",
@@ -71,6 +73,17 @@ LONG_NAMES = {
     "d_star_seen_uncertainty": "standard uncertainty of d_star_seen",
     "alpha_seen": "angle of the wing to the stream, as the data show it",
     "alpha_seen_uncertainty": "standard uncertainty of alpha_seen",
+    "alpha_actual": "angle at which the case was run, where alpha is nominal",
+    "d_star_actual": "height of the reference point over the chord, where d_star is nominal",
+    "views": "number of views that were blended",
+    "view_speed_difference": "by how much the fastest view's stream exceeded the slowest's",
+    "view_mismatch": "RMS difference over U between views where they overlap, beyond noise",
+    "repeats": "number of runs that were averaged",
+    "repeat_scatter": "standard deviation between those runs",
+    "gamma_raw_by_repeat": "gamma_raw of each run",
+    "gamma_by_repeat": "gamma of each run",
+    "status_by_repeat": "ok, or why the run has no value",
+    "flags_by_repeat": "reasons to doubt the run's value",
     "frames": "number of frames averaged",
     "outlier_fraction": "share of the frames' valid vectors that the median test rejected",
     "sparse_fraction": "share of the mean's vectors dropped for having too few valid frames",
@@ -96,12 +109,18 @@ LONG_NAMES = {
 _ANGLES = ("flow_angle", "flow_angle_uncertainty", "alpha_seen", "alpha_seen_uncertainty")
 UNITS = {  # the rest are "1"
     **dict.fromkeys(("slope", "slope_uncertainty", "slope_model"), "1/degree"),
-    **dict.fromkeys((*_ANGLES, "zero_lift_angle", "zero_lift_angle_model"), "degree"),
+    **dict.fromkeys(
+        (*_ANGLES, "alpha_actual", "zero_lift_angle", "zero_lift_angle_model"), "degree"
+    ),
     "speed": "m/s",
 }
 TEXT = {"status": NOT_MEASURED, "flags": "", "warnings": ""}  # with the value of an absent case
 # The budget needs these, and the result does not keep them.
-WORKING = ["sampling_freedom", "baseline_freedom", "speed_is_measured"]
+WORKING = [
+    *("sampling_freedom", "baseline_freedom", "repeats_freedom", "speed_is_measured"),
+    *("alpha_baseline", "d_star_baseline", "baseline_runs", "scatter_includes_baseline"),
+]
+ACTUAL = ["alpha_actual", "d_star_actual"]  # coordinates, so that they stay with each variable
 EDGE_SHIFTS = np.arange(-10, 16) / 50  # chords
 _INNER_DIMS = {
     "running_frames": ("block",),
@@ -146,7 +165,8 @@ def _values(outcome: Outcome) -> dict[str, Any]:
         return {"status": f"failed: {outcome.reason}"}
     values = _flattened(outcome)
     if isinstance(outcome, Measurement):
-        values |= {"flags": ", ".join(outcome.flags), "warnings": "\n".join(outcome.warnings)}
+        values["flags"], values["warnings"] = ", ".join(outcome.flags), "\n".join(outcome.warnings)
+        values["baseline_runs"] = len(outcome.baseline_runs)
     return values | {"status": "ok"}
 
 
@@ -162,13 +182,19 @@ def _flattened(record: object) -> dict[str, Any]:
     return values
 
 
+def variable_attrs(name: str) -> dict[str, str]:
+    return {"units": UNITS.get(name, "1"), "long_name": LONG_NAMES[name]}
+
+
 def labelled(results: xr.Dataset) -> xr.Dataset:
     """Order the variables, and give each its long name and, unless it is text, its units."""
     names = sorted(map(str, results), key=list(LONG_NAMES).index)
     results = results[names].transpose(*CASE, ...)
     for name in map(str, results):
-        units = {} if is_text(results.variables[name]) else {"units": UNITS.get(name, "1")}
-        results[name].attrs = {**units, "long_name": LONG_NAMES[name]}
+        results[name].attrs = variable_attrs(name)
+        if is_text(results.variables[name]):
+            del results[name].attrs["units"]
+    results = results.set_coords([name for name in ACTUAL if name in results])
     return mark_treatment(results).assign_coords(
         grid_coordinates(results.alpha.values, results.d_star.values, results.attrs["reference"])
     )

@@ -7,21 +7,22 @@ import xarray as xr
 from groundeffect.model.geometry.section_names import FLAT_PLATE
 from groundeffect.pipeline.prediction import Model
 
+from .places import Places
+
 PARTS = ("gamma_ideal", "section_effect", "far_wall_effect", "unexplained")
 
 
 def account(
-    predicted: xr.DataArray, deviation: xr.DataArray, model: Model
+    places: Places, predicted: xr.DataArray, deviation: xr.DataArray, model: Model
 ) -> dict[str, xr.DataArray]:
     """Split `gamma` into `PARTS`, each with its own baseline subtracted as the data's is.
 
     The section is changed first and the wall added second, so their interaction counts as the
     wall's.
     """
-    alpha, d_star = predicted.alpha, predicted.d_star
     one_wall = replace(model, channel_width=None)
-    ideal = replace(one_wall, section=FLAT_PLATE).gamma(alpha, d_star)
-    shaped = one_wall.gamma(alpha, d_star) if model.channel_width else predicted
+    ideal = places.predicted(replace(one_wall, section=FLAT_PLATE))
+    shaped = places.predicted(one_wall) if model.channel_width else predicted
     return {
         "gamma_ideal": ideal,
         "section_effect": shaped - ideal,

@@ -5,7 +5,7 @@ import xarray as xr
 
 from groundeffect.data.stored_results import SUBTRACTED
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.variables import LONG_NAMES
+from groundeffect.pipeline.variables import ACTUAL, LONG_NAMES
 
 
 def subtract_baseline(gamma: xr.DataArray, *, baseline: xr.DataArray | None = None) -> xr.DataArray:
@@ -47,8 +47,10 @@ def subtract_baseline(gamma: xr.DataArray, *, baseline: xr.DataArray | None = No
                 "includes 0; add that case, or compare the raw values"
             )
         baseline = at_zero(gamma)
+    # Where the baseline really was must stay known, for the model's to be taken there too.
+    moved = {old: old.replace("_actual", "_baseline") for old in ACTUAL if old in baseline.coords}
     with xr.set_options(arithmetic_join="left"):
-        difference = gamma - baseline
+        difference = gamma - baseline.rename(moved)
     difference.attrs = gamma.attrs | {"long_name": LONG_NAMES["gamma"], SUBTRACTED: 1}
     return difference.rename(gamma.name)
 

@@ -26,7 +26,9 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
     if len({int(result.attrs["subtract_baseline"]) for result in results}) > 1:
         raise CaseError("only some of these results subtract a baseline; run them alike")
     parts = [
-        result[_KEPT].assign_coords({axis: result[axis].round(MATCHING_DECIMALS) for axis in CASE})
+        result[_KEPT]
+        .reset_coords(drop=True)
+        .assign_coords({axis: result[axis].round(MATCHING_DECIMALS) for axis in CASE})
         for result in results
     ]
     stack = xr.concat(xr.align(*parts, join="inner"), "campaign", combine_attrs="override")

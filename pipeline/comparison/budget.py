@@ -9,11 +9,13 @@ from .sensitivity import Sensitivity
 from .tolerances import Tolerances
 
 TERMS = (
-    *("sampling", "contour", "bridging", "fit", "stated", "baseline"),
+    *("sampling", "contour", "bridging", "fit", "views", "repeats", "stated", "baseline"),
     *("angle", "height", "chord", "speed", "shared_angle", "shared_height", "shared_speed"),
 )
 # These are the same factor in every case, and so leave Γ/Γ₀ alone.
 COMMON_FACTORS = ("chord", "shared_speed")
+# These change from one run to the next, and so are part of the scatter between repeats.
+RANDOM = ("sampling", "baseline", "angle", "height", "speed")
 
 COVERAGE = 0.95
 MAX_FREEDOM = 1e9  # stands for infinitely many
@@ -35,6 +37,10 @@ def add_uncertainty(
     is_baseline = (results.alpha == 0) & sensitivity.model.subtract_baseline
     for term, values in _stated_terms(results, sensitivity, tolerances).items():
         results = results.assign({f"uncertainty_{term}": values.where(measured)})
+    if "uncertainty_views" in results:  # a case of one view has no such error
+        results["uncertainty_views"] = results.uncertainty_views.fillna(0).where(measured)
+    if "repeats" in results:
+        results = results.assign(_repeats_term(results, sensitivity))
 
     terms = budget(results)
     total = quadrature(terms).where(~is_baseline, 0.0).where(measured)
@@ -92,8 +98,7 @@ def _speed_term(results: xr.Dataset, to: Sensitivity, stated: Tolerances) -> xr.
         return slopes.independent(stated.speed)
     resolution, is_measured = results.speed_ratio_uncertainty, results.speed_is_measured == 1
     tolerance = resolution.where(is_measured, stated.speed)
-    baselines = (slopes.baseline * at_zero(tolerance)).where(slopes.baseline != 0, 0.0)
-    term = np.hypot(slopes.own * tolerance, baselines)
+    term = slopes.independent(tolerance, of_baseline=at_zero(tolerance))
 
     error = (results.speed_ratio - 1).where(~is_measured)
     expected = np.sqrt(resolution**2 + np.nansum(np.square([stated.speed, stated.shared_speed])))
@@ -101,6 +106,22 @@ def _speed_term(results: xr.Dataset, to: Sensitivity, stated: Tolerances) -> xr.
     either = (contradicts == 1) | (at_zero(contradicts) == 1)
     seen = abs(slopes.effect(error)).where(either, 0.0) / BOUND_IN_SIGMAS
     return xr.DataArray(np.maximum(term, seen))
+
+
+def _repeats_term(results: xr.Dataset, to: Sensitivity) -> dict[str, xr.DataArray]:
+    """What the runs' scatter shows of their mean's error, beyond what the other terms expect."""
+    terms = budget(results)
+    expected = quadrature(terms.sel(term=terms.term.isin(RANDOM))).fillna(0)
+    seen = (results.repeat_scatter**2 / results.repeats).fillna(0)
+    own = (seen - expected**2).clip(min=0)
+    # A baseline whose runs are not paired with the case's brings a scatter of its own.
+    unpaired = (to.to_scale.baseline != 0) & (results.scatter_includes_baseline != 1)
+    baselines = at_zero(own).fillna(0).where(unpaired, 0.0)
+    runs = results.repeats.where(own >= baselines, at_zero(results.repeats))
+    return {
+        "uncertainty_repeats": ((own + baselines) ** 0.5).where(results.gamma.notnull()),
+        "repeats_freedom": (runs - 1).where(runs > 1),
+    }
 
 
 def _unknown_terms(terms: xr.DataArray) -> xr.DataArray:
@@ -123,9 +144,9 @@ def _ratio_uncertainty(results: xr.Dataset, terms: xr.DataArray) -> xr.DataArray
 
 
 def _freedom(results: xr.Dataset, total: xr.DataArray) -> xr.DataArray:
-    """Welch and Satterthwaite's degrees of freedom. Only the sampling terms have few."""
+    """Welch and Satterthwaite's degrees of freedom. Only terms from a scatter have few."""
     weight = xr.zeros_like(total)
-    for term in ("sampling", "baseline"):
+    for term in ("sampling", "baseline", "repeats"):
         if f"{term}_freedom" in results:
             share = results[f"uncertainty_{term}"] / total.where(total > 0)
             weight = weight + (share**4 / results[f"{term}_freedom"]).fillna(0)

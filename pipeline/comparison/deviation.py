@@ -1,6 +1,7 @@
 """The data beside the model."""
 
 import warnings
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,14 @@ from groundeffect.data.stored_results import SUBTRACTED
 from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.errors import CaseError
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.variables import CASE, GEOMETRY_ATTRS, labelled
+from groundeffect.pipeline.records import Actual
+from groundeffect.pipeline.variables import ACTUAL, CASE, GEOMETRY_ATTRS, labelled
 
 from .account import account
 from .baseline import looks_subtracted
+from .places import places_of
+
+_PLACES = [field.name for field in fields(Actual)]
 
 
 def compare(
@@ -38,7 +43,8 @@ def compare(
     ----------
     gamma : xarray.DataArray
         Γ* = Γ/(cU), clockwise-positive, with coordinates `alpha` in degrees and `d_star` in chords
-        (`inf` for free air). Other dimensions are kept. A lazy array is computed, once.
+        (`inf` for free air). Other dimensions are kept. A lazy array is computed, once. Where it
+        has the coordinates `alpha_actual` and `d_star_actual`, the model is evaluated at those.
     section : str, path or array
         The wing's shape, as for `groundeffect.model.Aerofoil`.
     reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"}
@@ -73,7 +79,9 @@ def compare(
             stacklevel=2,
         )
 
-    predicted = model.gamma(gamma.alpha, gamma.d_star)
+    cases = gamma.coords.to_dataset().reset_coords()
+    places, gamma = places_of(cases, model), gamma.drop_vars(_PLACES, errors="ignore")
+    predicted = places.predicted(model)
     deviation = gamma - predicted
     far = _far_height(gamma)
     ratio = _over(gamma, gamma.sel(d_star=far, drop=True))
@@ -86,7 +94,8 @@ def compare(
         "gamma_ratio": ratio,
         "gamma_ratio_model": ratio_model,
         "ratio_deviation": _over(ratio, ratio_model) - 1,
-        **account(predicted, deviation, model),
+        **account(places, predicted, deviation, model),
+        **{name: cases[name] for name in ACTUAL if name in cases},
     }
     return labelled(xr.Dataset(variables, attrs={"gamma_0_d_star": far, **model.attrs()}))
 

@@ -90,7 +90,7 @@ def _checks(results: xr.Dataset, sensitivity: Sensitivity, stated: Tolerances) -
         _Check(
             Flag.WING_HEIGHT,
             "d_star_seen",
-            results.d_star,
+            sensitivity.places.d_star,
             (stated.height, stated.shared_height),
             lambda: sensitivity.to_height,
             lambda case: (
@@ -101,7 +101,7 @@ def _checks(results: xr.Dataset, sensitivity: Sensitivity, stated: Tolerances) -
         _Check(
             Flag.WING_ANGLE,
             "alpha_seen",
-            results.alpha,
+            sensitivity.places.alpha,
             (stated.angle, stated.shared_angle),
             lambda: sensitivity.to_angle,
             lambda case: (

@@ -13,6 +13,7 @@ import xarray as xr
 from groundeffect.pipeline.prediction import Model
 
 from .baseline import at_zero
+from .places import Places, places_of
 
 # Steps for central differences, small beside any curvature.
 ANGLE_STEP = 0.1  # degrees
@@ -24,10 +25,18 @@ class Slopes(NamedTuple):
 
     own: xr.DataArray
     baseline: xr.DataArray
+    # The number of runs that each is the mean of.
+    own_runs: xr.DataArray | int
+    baseline_runs: xr.DataArray | int
 
-    def independent(self, tolerance: float | xr.DataArray) -> xr.DataArray:
+    def independent(
+        self, tolerance: float | xr.DataArray, of_baseline: xr.DataArray | None = None
+    ) -> xr.DataArray:
         """The uncertainty in gamma if each run has an error of its own."""
-        return tolerance * (self.own**2 + self.baseline**2) ** 0.5
+        baselines = self.baseline * (tolerance if of_baseline is None else of_baseline)
+        baselines = baselines.where(self.baseline != 0, 0.0)
+        variance = (self.own * tolerance) ** 2 / self.own_runs + baselines**2 / self.baseline_runs
+        return variance**0.5
 
     def shared(self, tolerance: float) -> xr.DataArray:
         """The same if all runs have one error, which largely cancels."""
@@ -46,21 +55,30 @@ class Sensitivity:
     model: Model
 
     @cached_property
+    def places(self) -> Places:
+        return places_of(self.results, self.model)
+
+    @cached_property
     def to_angle(self) -> Slopes:
         """Per degree."""
-        heights = self.results.d_star.values
-        low, high = (np.clip(self._angles + k * ANGLE_STEP, -90, 90) for k in (-1, 1))
-        rise = self.model.raw(high, heights).values - self.model.raw(low, heights).values
-        return self._slopes(rise / (high - low)[:, None])
+
+        def slope(alpha: xr.DataArray, d_star: xr.DataArray) -> xr.DataArray:
+            low, high = ((alpha + k * ANGLE_STEP).clip(-90, 90) for k in (-1, 1))
+            return (self.model.at(high, d_star) - self.model.at(low, d_star)) / (high - low)
+
+        at = self.places
+        return self._pair(slope(at.alpha, at.d_star), slope(at.baseline_alpha, at.baseline_d_star))
 
     @cached_property
     def to_height(self) -> Slopes:
         """Per chord. It is zero in free air."""
-        heights = self.results.d_star.values
-        low, high = (
-            self.model.raw(self._angles, heights * (1 + k * HEIGHT_STEP)).values for k in (-1, 1)
-        )
-        return self._slopes((high - low) / (2 * HEIGHT_STEP * heights))
+
+        def slope(alpha: xr.DataArray, d_star: xr.DataArray) -> xr.DataArray:
+            low, high = (self.model.at(alpha, d_star * (1 + k * HEIGHT_STEP)) for k in (-1, 1))
+            return (high - low) / (2 * HEIGHT_STEP * d_star)
+
+        at = self.places
+        return self._pair(slope(at.alpha, at.d_star), slope(at.baseline_alpha, at.baseline_d_star))
 
     @cached_property
     def to_scale(self) -> Slopes:
@@ -76,16 +94,14 @@ class Sensitivity:
         baselines_area = area.where(area > 0, at_zero(area)).where(at_zero(area) > 0, 0.0)
         return self._pair(area, baselines_area)
 
-    @property
-    def _angles(self) -> np.ndarray:
-        """The cases' angles, and then the baseline's."""
-        return np.append(self.results.alpha.values, 0)
-
-    def _slopes(self, values: np.ndarray) -> Slopes:
-        gamma = self.results.gamma
-        own, baseline = values[:-1], np.broadcast_to(values[-1], gamma.shape)
-        return self._pair(gamma.copy(data=own), gamma.copy(data=baseline))
-
     def _pair(self, own: xr.DataArray, baseline: xr.DataArray) -> Slopes:
         subtracted = (self.results.alpha != 0) & self.model.subtract_baseline
-        return Slopes(own, baseline.where(subtracted, 0.0))
+        return Slopes(
+            own,
+            baseline.where(subtracted, 0.0),
+            own_runs=self._runs("repeats"),
+            baseline_runs=self._runs("baseline_runs"),
+        )
+
+    def _runs(self, name: str) -> xr.DataArray | int:
+        return xr.DataArray(np.fmax(self.results[name], 1)) if name in self.results else 1

@@ -8,6 +8,8 @@ import xarray as xr
 from groundeffect.pipeline.flags import Flag
 from groundeffect.pipeline.prediction import Model
 
+from .places import places_of
+
 
 class _Line(NamedTuple):
     slope: xr.DataArray
@@ -19,9 +21,11 @@ def add_slopes(results: xr.Dataset, model: Model) -> xr.Dataset:
     """Fit a line to the raw Γ* of the unflagged cases, and to the model at the same angles."""
     # A raw value owes nothing to the baseline.
     sound = results["flags"].isin(["", Flag.BASELINE.value])
-    predicted = model.raw(results.alpha, results.d_star)
+    places = places_of(results, model)
+    predicted = places.raw(model)
     used = results.gamma_raw.notnull() & predicted.notnull() & sound
-    measured, modelled = _line(results.gamma_raw.where(used)), _line(predicted.where(used))
+    measured = _line(places.alpha, results.gamma_raw.where(used))
+    modelled = _line(places.alpha, predicted.where(used))
     return results.assign(
         slope=measured.slope,
         slope_uncertainty=measured.slope_error,
@@ -31,10 +35,10 @@ def add_slopes(results: xr.Dataset, model: Model) -> xr.Dataset:
     )
 
 
-def _line(gamma: xr.DataArray) -> _Line:
+def _line(alpha: xr.DataArray, gamma: xr.DataArray) -> _Line:
     """Least squares along alpha."""
     count = gamma.count("alpha")
-    angles = gamma.alpha.where(gamma.notnull())
+    angles = alpha.where(gamma.notnull())
     middle, level = (part.sum("alpha") / count.where(count > 1) for part in (angles, gamma))
     lever = ((angles - middle) ** 2).sum("alpha", min_count=2)
     slope = ((angles - middle) * gamma).sum("alpha", min_count=2) / lever

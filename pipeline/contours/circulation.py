@@ -61,8 +61,9 @@ def circulation(
         field = field.sortby(["x", "y"])
     x, y = field.x.values.astype(float), field.y.values.astype(float)
     require_within_field(x, y, rectangle)
-    if field.chunks:
-        field = field.chunk(x=-1, y=-1)
+    lazy = bool(field.chunks)
+    if lazy:
+        field = field.assign({c: field.variables[c].chunk({"x": -1, "y": -1}) for c in "uv"})
     value, fraction = xr.apply_ufunc(
         _integrate,
         field.u,
@@ -74,7 +75,7 @@ def circulation(
         output_dtypes=[float, float],
         keep_attrs="drop_conflicts",  # for the coordinates' sake
     )
-    if not field.chunks and value.isnull().any():
+    if not lazy and value.isnull().any():
         warnings.warn(
             f"the circulation is NaN where an edge has no valid vector or more than "
             f"{max_bridged:.0%} of the contour is bridged (here up to {float(fraction.max()):.0%})",

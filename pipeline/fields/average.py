@@ -11,7 +11,7 @@ from groundeffect.data.fields.options import ReadOptions
 from groundeffect.pipeline.errors import CaseError
 
 from .frame_sums import Block, require_same_grid, sum_runs, without_statistics
-from .strangers import check_one_flow
+from .strangers import check_one_flow, shows_several_views
 from .wild_vectors import wild_notes
 
 MAX_BLOCKS = 20  # enough for a standard error good to a sixth; memory grows with it
@@ -83,6 +83,7 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
             "block_frames": [len(block.frames) for block in blocks],
             "outlier_fraction": 1 - int(count.sum()) / (sum(b.offered for b in blocks) or np.nan),
             "notes": notes + check_one_flow(frames),
+            "mixed_views": shows_several_views(frames),
             "checksums": checksums,
         },
     )

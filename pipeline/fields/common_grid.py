@@ -24,6 +24,14 @@ def common_axis(axes: Sequence[Floats]) -> CommonAxis:
     if all(covers(axis, distinct).sum() == axis.size for axis in axes):
         return CommonAxis(distinct, interpolated=False)
 
+    # An even axis that is the finest is extended, so that one field at least stays as it is.
+    for axis in axes:
+        step = (axis[-1] - axis[0]) / (axis.size - 1)
+        if step < (1 + ON_LINE) * finest:
+            first = np.floor((every[0] - axis[0]) / step + ON_LINE)
+            last = np.ceil((every[-1] - axis[0]) / step - ON_LINE)
+            return CommonAxis(axis[0] + step * np.arange(first, last + 1), interpolated=True)
+
     points = [every[0]]
     while points[-1] < every[-1] - ON_LINE * finest:
         points.append(points[-1] + _finest_cell_at(axes, points[-1] + ON_LINE * finest))

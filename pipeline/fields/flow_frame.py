@@ -20,6 +20,7 @@ class Setup:
     """What turns one case's mean, in the files' axes, into a field in the flow frame."""
 
     rig: Rig
+    alpha: float  # the actual angle and height, not the nominal ones
     d_star: float
     solids: Solids
     min_frames: int = 1

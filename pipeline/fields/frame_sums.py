@@ -148,7 +148,7 @@ def require_same_grid(first: Frame, other: Frame) -> None:
             raise CaseError(
                 f"{other.name} ({_grid(other)}) is on a different grid from {first.name} "
                 f"({_grid(first)}); it is truncated or belongs to another case, so export it "
-                "again or narrow the pattern"
+                "again or narrow the pattern. If it is another camera's, name it with {view}"
             )
 
 

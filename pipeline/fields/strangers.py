@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from groundeffect.data.cases.frames import Frame
-from groundeffect.model.arrays import Mask
+from groundeffect.model.arrays import Floats, Mask
 from groundeffect.pipeline.errors import CaseError
 
 STRANGE = 0.3  # of the typical mean flow; no unsteadiness moves a whole frame's mean so far
@@ -15,6 +15,12 @@ MIN_FRAMES_FOR_MEDIAN = 5
 STRIDE = 3
 ENOUGH_VECTORS = 1000
 
+# Two frames are of different views if each has vectors in a part of the frame where the other has
+# none. Frames that are merely poor lose vectors without gaining any.
+TILES = 8  # a side
+TILE_SEEN, TILE_DARK = 0.6, 0.05  # shares of its vectors that are valid
+OWN_TILES = 4
+
 
 class Signature(NamedTuple):
     """Enough of a frame to tell whether it belongs with the others."""
@@ -22,15 +28,36 @@ class Signature(NamedTuple):
     name: str
     stream: complex  # the mean of u + iv, or NaN if no vector is valid
     one_sign: bool
+    tiles: Floats  # the share of valid vectors in each part of the frame
 
 
 def signature(frame: Frame, valid: Mask) -> Signature:
     step = STRIDE if valid[::STRIDE, ::STRIDE].sum() > ENOUGH_VECTORS else 1
     u, v = (part[::step, ::step][valid[::step, ::step]] for part in (frame.u, frame.v))
+    tiles = _tiles(valid[::step, ::step])
     if not u.size:
-        return Signature(frame.name, complex(np.nan), False)
+        return Signature(frame.name, complex(np.nan), False, tiles)
     one_sign = all(part.min() >= 0 or part.max() <= 0 for part in (u, v))
-    return Signature(frame.name, complex(u.mean(), v.mean()), one_sign)
+    return Signature(frame.name, complex(u.mean(), v.mean()), one_sign, tiles)
+
+
+def _tiles(valid: Mask) -> Floats:
+    rows, columns = (np.unique(np.arange(TILES) * size // TILES) for size in valid.shape)
+    counts = np.add.reduceat(np.add.reduceat(valid, rows, dtype=np.int32), columns, axis=1)
+    sizes = np.outer(np.diff(rows, append=valid.shape[0]), np.diff(columns, append=valid.shape[1]))
+    return (counts / sizes).ravel().astype(np.float16)
+
+
+def shows_several_views(frames: Sequence[Signature]) -> bool:
+    """Whether some of these frames light one part of the field, and others another."""
+    tiles = np.array([frame.tiles for frame in frames], float)
+    seen, dark = tiles > TILE_SEEN, tiles < TILE_DARK
+    # One of the views is that of the frame with the most tiles that are dark only at times.
+    sometimes_seen = seen.any(axis=0)
+    darkness = np.where(seen.sum(axis=1) >= OWN_TILES, (dark & sometimes_seen).sum(axis=1), -1)
+    one = darkness.argmax()
+    own_to_it, own_to_others = (seen[one] & dark).sum(axis=1), (dark[one] & seen).sum(axis=1)
+    return bool((np.minimum(own_to_it, own_to_others) >= OWN_TILES).any())
 
 
 def check_one_flow(frames: Sequence[Signature]) -> list[str]:

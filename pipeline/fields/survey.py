@@ -74,16 +74,24 @@ def survey_field(field: xr.Dataset, solids: Solids) -> Survey:
         cell=cell,
         interior=Box(upstream, downstream, bottom, top),
         dead=dead,
-        doubtful=dead | _poorly_measured(valid, field["count"].values),
+        doubtful=dead | _poorly_measured(valid, valid_share(field)),
         shroud=~valid & _beside(solids.outline, x, y),
         level=layers_along_level_lines(curl, x, cell.width, wing),
         upright=layers_along_upright_lines(curl, cell.height),
     )
 
 
-def _poorly_measured(valid: Mask, count: Floats) -> Mask:
+def valid_share(field: xr.Dataset) -> Floats:
+    """The frames in which each vector is valid, over the usual number. Blanking leaves it alone."""
+    if "valid_share" in field:  # a blend of views, each with a usual number of its own
+        return field["valid_share"].values
+    count = field["count"].values
+    return count / np.median(count[count > 0])
+
+
+def _poorly_measured(valid: Mask, share: Floats) -> Mask:
     """Missing and rarely valid vectors, and those beside a hole, whose windows overlap it."""
-    sparse = ~valid | (count < RARELY_VALID * np.median(count[valid]))
+    sparse = ~valid | (share < RARELY_VALID)
     holes = ndimage.binary_opening(sparse, np.ones((2, 2)))  # a lone lost vector is no hole
     return sparse | ndimage.binary_dilation(holes)
 

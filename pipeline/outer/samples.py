@@ -30,6 +30,7 @@ class Samples:
     z: Complexes
     w: Complexes  # u − iv
     block_shares: Complexes  # (sample, block): each block's share of the error in w
+    view_share: Floats  # (sample, view): each view's share in it, if the field is a blend
     weight: Floats  # the share of a full square's vectors that it holds
     from_wing: Floats  # its distance from the outline, in chords
 
@@ -55,6 +56,7 @@ def gather_samples(survey: Survey, solids: Solids, skeleton: Skeleton) -> Sample
         z=centres[used],
         w=mean_w(survey.u, survey.v),
         block_shares=mean_w(block_u, block_v),
+        view_share=averaging @ _view_share(survey)[:, rows, columns].T,
         weight=np.minimum(count[used] / full, 1),
         from_wing=from_wing[used],
     )
@@ -74,6 +76,12 @@ def _outer_vectors(survey: Survey, skeleton: Skeleton) -> Mask:
     inside = (x >= interior.upstream) & (x <= interior.downstream)
     inside = inside & (y >= interior.bottom) & (y <= interior.top)
     return inside & ~(survey.doubtful | near_layer | near_wake | near_wall)
+
+
+def _view_share(survey: Survey) -> Floats:
+    if "view_share" in survey.field:
+        return survey.field["view_share"].values
+    return np.ones((1, *survey.u.shape))
 
 
 def _squares(z: Complexes, survey: Survey) -> tuple[sparse.csr_array, Floats]:

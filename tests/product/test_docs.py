@@ -52,7 +52,9 @@ def test_links():
             assert file.exists(), (name, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
-                assert anchor in [h.lower().replace(" ", "-") for h in headings], (name, anchor)
+                assert anchor in [
+                    re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings
+                ], (name, anchor)
 
 
 def test_the_table_of_keys_is_as_declared():

@@ -130,3 +130,28 @@ def test_laminar_with_and_without_a_shadow(shared, tmp_path, floor):
         assert (results["flags"] == "").all() and abs(results.speed_ratio - 1).max() < 0.005
         assert abs(results.gamma_raw - raw).max() < 0.005
         assert abs(results.gamma - (raw - raw.sel(alpha=0))).max() < 0.005
+
+
+def test_delft_cut_into_two_views_on_different_grids(shared, tmp_path):
+    path = shared / "delft/campaign.toml"
+    for alpha in ("00", "05"):
+        files = sorted(path.parent.glob(f"alpha{alpha}_frames/*.dat"))
+        stack = xr.concat(
+            [open_field(f, length_unit="mm", velocity_unit="m/s") for f in files], "frame"
+        )
+        stack.sel(y=slice(None, 0.012)).to_netcdf(tmp_path / f"a{alpha}_suction.nc")
+        other = stack.sel(y=slice(-0.04, None))
+        coarse = {axis: other[axis].values for axis in "xy"}
+        coarse = {axis: np.arange(at[0] + 0.0005, at[-1], 0.0023) for axis, at in coarse.items()}
+        other = other.interp(coarse).drop_attrs()
+        for name, unit in {"x": "m", "y": "m", "u": "m/s", "v": "m/s"}.items():
+            other[name].attrs["units"] = unit
+        other.to_netcdf(tmp_path / f"a{alpha}_pressure.nc")
+    for settings in (without_box(path), tomllib.loads(path.read_text())):
+        whole = settings | {"data": without_box(path)["data"]}
+        cut = settings | {"data": {"files": str(tmp_path / "a{alpha}_{view}.nc")}}
+        one, two = (
+            run_campaign(campaign, tmp_path / "out", figures=False, workers=1).sel(alpha=[0, 5])
+            for campaign in (whole, cut)
+        )
+        assert abs(two.gamma - one.gamma).max() < 0.003 and (two["flags"] == "").all()

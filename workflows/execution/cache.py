@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import zipfile
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cache
 from importlib.metadata import version
@@ -19,6 +20,11 @@ from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.source import Source, member_files
 from groundeffect.pipeline.fields import average
+from groundeffect.pipeline.observe import View
+from groundeffect.pipeline.records import Failure
+from groundeffect.workflows.campaign.setups import Recorded
+
+StoredRuns = dict[str, list[Recorded[Path | Failure]]]  # the views of each repeat of one case
 
 
 class Entry:
@@ -28,7 +34,7 @@ class Entry:
         self, folder: Path, case: Case, options: ReadOptions, threshold: float | None
     ) -> None:
         settings = json.dumps([asdict(options), threshold], sort_keys=True)
-        tag = hashlib.sha256(settings.encode()).hexdigest()[:12]
+        tag = hashlib.sha256(repr((settings, case.view, case.repeat)).encode()).hexdigest()[:12]
         self.path = folder / f"{case_stem(case.alpha, case.d_star)}.{tag}.npz"
         self.key = [_code_fingerprint(), settings, [piece.name for piece in case.pieces]]
         self.stamps = [_stamp(piece.content) for piece in case.pieces]
@@ -63,7 +69,7 @@ class Entry:
             np.savez(file, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
 
 
-def load_mean(path: Path, *, blocks: bool = True) -> xr.Dataset:
+def load_mean(path: Path) -> xr.Dataset:
     try:
         stored = np.load(path)
     except FileNotFoundError:
@@ -74,11 +80,16 @@ def load_mean(path: Path, *, blocks: bool = True) -> xr.Dataset:
     with stored:
         header = json.loads(stored["header"].tobytes())
         parts = {
-            name: (dims, stored[name], attrs)
-            for name, (dims, attrs) in header["layout"].items()
-            if blocks or "block" not in dims
+            name: (dims, stored[name], attrs) for name, (dims, attrs) in header["layout"].items()
         }
     return xr.Dataset(parts, attrs=header["attrs"])
+
+
+def load_views(views: Sequence[Recorded[Path | Failure]]) -> list[View]:
+    return [
+        View(name, stored if isinstance(stored, Failure) else load_mean(stored), setup)
+        for name, stored, setup in views
+    ]
 
 
 def _stamp(content: Path | xr.Dataset) -> str | None:

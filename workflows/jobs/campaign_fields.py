@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import dask.array
@@ -19,21 +20,23 @@ from groundeffect.data.fields.options import ReadOptions
 from groundeffect.model.arrays import Floats
 from groundeffect.model.labelled_grid import grid_coordinates
 from groundeffect.pipeline import CaseError
-from groundeffect.pipeline.examine import with_known_speed
 from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
 from groundeffect.pipeline.fields.common_grid import common_axis, resample
-from groundeffect.pipeline.fields.flow_frame import Setup, checked_flow_field
 from groundeffect.pipeline.fields.orientation import LONG_NAMES, flow_axes
-from groundeffect.pipeline.records import CaseKey
+from groundeffect.pipeline.flags import FLAGS
+from groundeffect.pipeline.observe import View, observe
+from groundeffect.pipeline.records import CaseKey, Failure
+from groundeffect.pipeline.variables import ACTUAL, CASE, variable_attrs
+from groundeffect.pipeline.views.mean_of_runs import mean_of_runs
 from groundeffect.workflows.campaign.loading import (
-    Campaign,
     CampaignSource,
     GivenCases,
     load_campaign,
 )
-from groundeffect.workflows.campaign.setups import case_setups
+from groundeffect.workflows.campaign.setups import Recorded, by_run
 from groundeffect.workflows.execution.engine import warn_from_task
 from groundeffect.workflows.execution.memo import Memo
+from groundeffect.workflows.report.messages import run_label
 
 VARIABLES = ("u", "v", "count")
 _LONG_NAMES = LONG_NAMES | {"count": "number of frames in which the vector is valid"}
@@ -62,7 +65,8 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
         in chords from the reference point. A case that was not measured is NaN; so is one that
         fails, with a warning that says why. Cases on different grids are interpolated linearly
         onto one that is as fine as the finest: the attribute `interpolated` is then 1, and `grid`
-        says so in words.
+        says so in words. A case's views are blended, and its repeats averaged. Where `alpha` and
+        `d_star` are nominal, the coordinates `alpha_actual` and `d_star_actual` hold the real ones.
 
     Examples
     --------
@@ -87,15 +91,14 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     plan = load_campaign(campaign, cases)
     for note in plan.notes:
         warnings.warn(note, stacklevel=2)
-    setups = case_setups(plan)
-    readable = _readable_cases(plan, setups)
-    x = common_axis([case.x for case in readable.values()])
-    y = common_axis([case.y for case in readable.values()])
+    runs = by_run(plan, [_begin(case, plan.options) for case in plan.cases])
+    grids = _grids(runs)
+    x, y = (common_axis([np.sort(grid[axis]) for grid in grids]) for axis in "xy")
     reader = _Reader(plan.options, plan.threshold, x.points, y.points, Memo())
 
-    angles = sorted({key.alpha for key in setups})
-    heights = sorted({key.d_star for key in setups})
-    rows = [[reader.lazy(readable.get(CaseKey(a, d))) for d in heights] for a in angles]
+    angles = sorted({key.alpha for key in runs})
+    heights = sorted({key.d_star for key in runs})
+    rows = [[reader.lazy(CaseKey(a, d), runs) for d in heights] for a in angles]
     values = dask.array.stack([dask.array.stack(row) for row in rows])
 
     dims = ("alpha", "d_star", "y", "x")
@@ -110,41 +113,69 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     )
     for name, long_name in _LONG_NAMES.items():
         fields[name].attrs = {"units": "1", "long_name": long_name}
-    return fields
+    return fields.assign_coords(_actual_places(runs, angles, heights))
 
 
-class _Readable(NamedTuple):
-    """A case whose first file could be read, with its own axes in the flow frame."""
+class _Begun(NamedTuple):
+    """A view whose first file has been read."""
 
-    key: CaseKey
     pieces: Sequence[Piece | Opened]
-    setup: Setup
     x: Floats
     y: Floats
 
 
-def _readable_cases(plan: Campaign, setups: dict[CaseKey, Setup]) -> dict[CaseKey, _Readable]:
-    readable, problems = {}, []
-    for case, (key, setup) in zip(plan.cases, setups.items(), strict=True):
-        try:
-            readable[key] = _begin(case, setup, plan.options)
-        except (DataError, CaseError) as error:
-            problems.append(_failed(key, error))
-    if not readable:
+_Runs = dict[str, list[Recorded[_Begun | Failure]]]
+
+
+def _begin(case: Case, options: ReadOptions) -> _Begun | Failure:
+    if case.problem:
+        return Failure(case.problem)
+    try:
+        first, *others = chosen_pieces(case.pieces, options)
+        seen = peek(first, options)
+    except DataError as error:
+        return Failure(str(error))
+    return _Begun([seen.piece, *others], seen.x, seen.y)
+
+
+def _grids(cases: dict[CaseKey, _Runs]) -> list[dict[str, Floats]]:
+    """Each view's axes in the flow frame. A case that has none is reported now."""
+    grids, problems = [], []
+    for key, runs in cases.items():
+        own, reasons = [], []
+        for _, begun, setup in chain(*runs.values()):
+            try:
+                if isinstance(begun, Failure):
+                    raise CaseError(begun.reason)
+                own.append(flow_axes(begun.x, begun.y, setup.rig, setup.d_star))
+            except CaseError as error:
+                reasons.append(str(error))
+        if not own:
+            problems.append(f"{case_label(*key)} is NaN: {'; '.join(reasons)}")
+        grids += own
+    if not grids:
         raise DataError("\n  ".join(["no case could be opened:", *problems]))
     for problem in problems:
         warnings.warn(problem, stacklevel=3)
-    return readable
+    return grids
 
 
-def _begin(case: Case, setup: Setup, options: ReadOptions) -> _Readable:
-    if case.problem:
-        raise DataError(case.problem)
-    first, *others = chosen_pieces(case.pieces, options)
-    seen = peek(first, options)
-    axes = flow_axes(seen.x, seen.y, setup.rig, setup.d_star)
-    key = CaseKey(case.alpha, case.d_star)
-    return _Readable(key, [seen.piece, *others], setup, np.sort(axes["x"]), np.sort(axes["y"]))
+def _actual_places(
+    cases: dict[CaseKey, _Runs], angles: list[float], heights: list[float]
+) -> dict[str, xr.Variable]:
+    """Coordinates for `compare`, if any case was run elsewhere than at its nominal place."""
+    nominal = np.stack(np.meshgrid(angles, heights, indexing="ij"), axis=-1)
+    actual = nominal.copy()
+    for key, runs in cases.items():
+        places = [(views[0].setup.alpha, views[0].setup.d_star) for views in runs.values()]
+        if any(place != key for place in places):
+            actual[angles.index(key.alpha), heights.index(key.d_star)] = np.mean(places, axis=0)
+    if np.array_equal(actual, nominal):
+        return {}
+    return {
+        name: xr.Variable(CASE, actual[..., i], variable_attrs(name))
+        for i, name in enumerate(ACTUAL)
+    }
 
 
 @dataclass(frozen=True)
@@ -161,28 +192,39 @@ class _Reader:
     def shape(self) -> tuple[int, int, int]:
         return len(VARIABLES), self.y.size, self.x.size
 
-    def lazy(self, case: _Readable | None) -> dask.array.Array:
-        if case is None:
+    def lazy(self, key: CaseKey, cases: dict[CaseKey, _Runs]) -> dask.array.Array:
+        runs = cases.get(key, {})
+        if all(isinstance(view.content, Failure) for view in chain(*runs.values())):
             return dask.array.full(self.shape, np.nan, chunks=-1)
-        task = partial(self.memo.get, case_stem(*case.key), partial(self._read, case))
+        task = partial(self.memo.get, case_stem(*key), partial(self._read, key, runs))
         return dask.array.from_delayed(delayed(task)(), self.shape, float)
 
-    def _read(self, case: _Readable) -> Floats:
-        try:
-            mean = mean_field(sum_blocks(case.pieces, MAX_BLOCKS, self.options, self.threshold))
-            field, notes = checked_flow_field(mean, with_known_speed(mean, case.setup))
-        except (DataError, CaseError) as error:
-            warn_from_task(_failed(case.key, error))
+    def _read(self, key: CaseKey, runs: _Runs) -> Floats:
+        fields = []
+        for repeat, views in runs.items():
+            label = run_label(*key, repeat)
+            try:
+                observed = observe([View(v.view, self._mean(v.content), v.setup) for v in views])
+            except CaseError as error:
+                warn_from_task(f"{label} is {'left out' if repeat else 'NaN'}: {error}")
+                continue
+            for note in observed.notes + [FLAGS[flag] for flag in observed.flags]:
+                warn_from_task(f"{label}: {note}")
+            fields.append(observed.field)
+        if not fields:
             return np.full(self.shape, np.nan)
-        for note in notes:
-            warn_from_task(f"{case_label(*case.key)}: {note}")
+        field = mean_of_runs(fields)
         own = np.stack([field[name].values for name in VARIABLES])
         u, v, count = resample(own, field.x.values, field.y.values, self.x, self.y)
         return np.stack([u, v, np.where(np.isnan(u), 0, np.rint(count))])
 
-
-def _failed(key: CaseKey, error: Exception) -> str:
-    return f"{case_label(*key)} is NaN: {error}"
+    def _mean(self, begun: _Begun | Failure) -> xr.Dataset | Failure:
+        if isinstance(begun, Failure):
+            return begun
+        try:
+            return mean_field(sum_blocks(begun.pieces, MAX_BLOCKS, self.options, self.threshold))
+        except (DataError, CaseError) as error:
+            return Failure(str(error))
 
 
 def _grid_attrs(interpolated: bool) -> dict[str, int | str]:

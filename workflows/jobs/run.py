@@ -10,24 +10,24 @@ from dask.delayed import delayed
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
-from groundeffect.pipeline.analysis import analyse
-from groundeffect.pipeline.measure import Contour, MeanCase, measure_height
-from groundeffect.pipeline.records import CaseKey, Failure, Outcome
-from groundeffect.pipeline.variables import gather, labelled
+from groundeffect.pipeline.measure import Contour, measure_height
+from groundeffect.pipeline.records import CaseKey, Failure, Measurement, RunKey
+from groundeffect.pipeline.repeats import Runs, analyse_runs
+from groundeffect.pipeline.variables import labelled
 from groundeffect.workflows.campaign.loading import (
     Campaign,
     CampaignSource,
     GivenCases,
     load_campaign,
 )
-from groundeffect.workflows.campaign.setups import case_setups
-from groundeffect.workflows.execution.cache import load_mean
+from groundeffect.workflows.campaign.setups import by_run
+from groundeffect.workflows.execution.cache import StoredRuns, load_views
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.reduce import reduce_cases
 from groundeffect.workflows.execution.staging import staged
-from groundeffect.workflows.report.messages import campaign_warnings, problems
+from groundeffect.workflows.report.messages import campaign_warnings, grouped, run_label
 from groundeffect.workflows.report.provenance import with_provenance
-from groundeffect.workflows.report.publish import StoredCase, write_outputs
+from groundeffect.workflows.report.publish import write_outputs
 
 
 def run_campaign(
@@ -103,7 +103,7 @@ def prepare_worker() -> None:
 class _Height(NamedTuple):
     """What a worker found at one height."""
 
-    outcomes: dict[CaseKey, Outcome]
+    runs: dict[CaseKey, dict[str, Measurement | Failure]]
     checksums: dict[str, str]
 
 
@@ -111,24 +111,15 @@ def run_on(engine: Engine, plan: Campaign, folder: Path, figures: bool) -> xr.Da
     contents = (piece.content for case in plan.cases for piece in case.pieces)
     inputs = [*plan.sources, *(content for content in contents if isinstance(content, Path))]
     with staged(folder, inputs) as scratch:
-        stored: dict[CaseKey, StoredCase] = {}
-        outcomes: dict[CaseKey, Outcome] = {}
-        means = reduce_cases(plan, folder / "cache", engine)
-        for (key, setup), mean in zip(case_setups(plan).items(), means, strict=True):
-            if isinstance(mean, Failure):
-                outcomes[key] = mean
-            else:
-                stored[key] = StoredCase(mean, setup)
-
+        stored = by_run(plan, reduce_cases(plan, folder / "cache", engine))
+        runs: dict[CaseKey, Runs] = {}
         checksums = {path.name: Source(path).checksum() for path in plan.sources}
         for height in _measure(plan, stored, engine):
-            outcomes |= height.outcomes
+            runs |= height.runs
             checksums |= height.checksums
-        if all(isinstance(outcome, Failure) for outcome in outcomes.values()):
-            causes = problems(gather(outcomes, plan.model.reference))
-            raise DataError("\n  ".join(["no case could be analysed:", *causes]))
+        _require_a_measurement(runs)
 
-        results = analyse(outcomes, plan.model, plan.tolerances)
+        results = analyse_runs(runs, plan.model, plan.tolerances)
         results = with_provenance(results, plan.title, plan.model, plan.settings, checksums)
         notes = "\n".join(plan.notes + campaign_warnings(results))
         results = labelled(results).assign_attrs(campaign=plan.text, warnings=notes)
@@ -136,22 +127,39 @@ def run_on(engine: Engine, plan: Campaign, folder: Path, figures: bool) -> xr.Da
     return results
 
 
-def _measure(plan: Campaign, stored: dict[CaseKey, StoredCase], engine: Engine) -> list[_Height]:
-    """One task a height, since its angles share their rectangles."""
+def _require_a_measurement(runs: dict[CaseKey, Runs]) -> None:
+    causes = []
+    for key in sorted(runs, key=lambda key: (key.d_star, key.alpha)):
+        for label, run in runs[key].items():
+            if not isinstance(run, Failure):
+                return
+            causes.append((run_label(*key, label), f"failed: {run.reason}"))
+    raise DataError("\n  ".join(["no case could be analysed:", *grouped(causes)]))
+
+
+def _measure(plan: Campaign, stored: dict[CaseKey, StoredRuns], engine: Engine) -> list[_Height]:
+    """One task a height, since its runs share their rectangles."""
     tasks = []
     for d_star in sorted({key.d_star for key in stored}):
-        cases = {key.alpha: case for key, case in stored.items() if key.d_star == d_star}
+        cases = {key: runs for key, runs in stored.items() if key.d_star == d_star}
         task = partial(_measure_height, cases, d_star, plan.contour, plan.model.subtract_baseline)
         tasks.append(delayed(task)())
     return engine.compute(tasks, "Integrating")
 
 
 def _measure_height(
-    stored: dict[float, StoredCase], d_star: float, contour: Contour, subtract_baseline: bool
+    stored: dict[CaseKey, StoredRuns], d_star: float, contour: Contour, subtract_baseline: bool
 ) -> _Height:
-    cases = {alpha: MeanCase(load_mean(case.path), case.setup) for alpha, case in stored.items()}
-    outcomes = measure_height(cases, contour, subtract_baseline=subtract_baseline)
-    checksums: dict[str, str] = {}
-    for case in cases.values():
-        checksums |= case.mean.attrs["checksums"]
-    return _Height({CaseKey(alpha, d_star): found for alpha, found in outcomes.items()}, checksums)
+    views = {
+        RunKey(key.alpha, label): load_views(recorded)
+        for key, runs in stored.items()
+        for label, recorded in runs.items()
+    }
+    height = _Height(runs={key: {} for key in stored}, checksums={})
+    outcomes = measure_height(views, contour, subtract_baseline=subtract_baseline)
+    for run, own_views in views.items():
+        height.runs[CaseKey(run.alpha, d_star)][run.repeat] = outcomes[run]
+        for view in own_views:
+            if not isinstance(view.mean, Failure):
+                height.checksums.update(view.mean.attrs["checksums"])
+    return height

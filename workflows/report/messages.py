@@ -18,7 +18,11 @@ from .findings import CASES_NAMED, findings
 TERMINAL_WIDTH = 100
 
 
-def _grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
+def run_label(alpha: float, d_star: float, repeat: str) -> str:
+    return case_label(alpha, d_star) + (f", repeat {repeat}" if repeat else "")
+
+
+def grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
     """One line for each distinct message, naming the cases that it concerns.
 
     Messages that differ only in a closing count are one message, and their counts are added.
@@ -43,12 +47,12 @@ def _grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
 def problems(results: xr.Dataset) -> list[str]:
     """The cases that have no value, and why."""
     rows = case_table(results).itertuples()
-    return _grouped((case_label(r.alpha, r.d_star), r.status) for r in rows if r.status != "ok")
+    return grouped((case_label(r.alpha, r.d_star), r.status) for r in rows if r.status != "ok")
 
 
 def all_warnings(results: xr.Dataset) -> list[str]:
     """The campaign's warnings, then those of its cases."""
-    return results.attrs["warnings"].splitlines() + _grouped(
+    return results.attrs["warnings"].splitlines() + grouped(
         (case_label(row.alpha, row.d_star), line)
         for row in case_table(results).itertuples()
         for line in row.warnings.splitlines()

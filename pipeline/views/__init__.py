@@ -1,0 +1,1 @@
+"""Several cameras or laser passes that together show one run."""
