@@ -39,6 +39,8 @@ SEEN_WITHIN = 0.05  # chords above and below it, besides SEEN_WITHIN_CELLS
 SEEN_WITHIN_CELLS = 2
 SEEN_OVERHANG = 0.02  # chords beyond its ends
 SEEN_SHARE = 0.4
+# A contour need only enclose the wing, but the fit's series goes wrong if the nose is elsewhere.
+FRONT = 0.35  # chords from the declared nose; a smaller misplacement is found and allowed for
 WALL_LAYER_DEPTH = 0.15  # chords; a disturbance this near a wall says nothing of the wing
 
 USUAL_MARGIN = 0.15  # chords from the wing
@@ -90,7 +92,7 @@ def flags_without_contour(survey: Survey, *, stalled: bool, layered: Sequence[Ed
         flags.add(Flag.STALL)
     for edge in layered:
         flags.add(Flag.MERGED_LAYERS if _near_wall(survey, edge) else Flag.NO_CLEAN_CONTOUR)
-    if not _wing_seen(survey):
+    if not _wing_seen(survey, front_too=True):
         flags.add(Flag.WING_NOT_SEEN)
     return in_order(flags)
 
@@ -144,7 +146,7 @@ def _crosses_dead_vectors(survey: Survey, boxes: Floats) -> bool:
     return any(dead[edge] > DEAD_LENGTH for edge in Edge if edge is not Edge.DOWNSTREAM)
 
 
-def _wing_seen(survey: Survey) -> bool:
+def _wing_seen(survey: Survey, *, front_too: bool = False) -> bool:
     wing, walls, x, y = survey.wing, survey.walls, survey.x, survey.y
     disturbed = survey.doubtful | (survey.level.sense != 0)
     off_the_walls = (y > walls.ground + WALL_LAYER_DEPTH) & (y < walls.far - WALL_LAYER_DEPTH)
@@ -153,4 +155,8 @@ def _wing_seen(survey: Survey) -> bool:
     margin = SEEN_WITHIN + SEEN_WITHIN_CELLS * max(survey.cell)
     rows = (y > wing.bottom - margin) & (y < wing.top + margin)
     columns = (x > wing.upstream - SEEN_OVERHANG) & (x < wing.downstream + SEEN_OVERHANG)
-    return bool(disturbed[np.ix_(rows, columns)].any(axis=0).mean() > SEEN_SHARE)
+    seen = disturbed[np.ix_(rows, columns)].any(axis=0)
+    front = seen[x[columns] < wing.upstream + FRONT]
+    if front_too and front.size and not front.any():
+        return False
+    return bool(seen.mean() > SEEN_SHARE)

@@ -93,8 +93,11 @@ class Basis:
             # From afar the first term is two equal poles, at the Gauss points of its arc.
             reach = (self.skeleton.tail - self.skeleton.nose) / np.sqrt(8)
             middle = self.skeleton.middle + 0.5j * self.skeleton.camber
-            for pole in (middle - reach, middle + reach):
-                w[:, :2] += self._farther_images(z, pole, np.array([1j, 1]) / (4 * np.pi))
+            # The next is two opposite poles there: the doublet by which thickness blocks a channel.
+            doublet = (self.skeleton.tail - self.skeleton.nose) / (8 * reach)
+            for sign in (-1, 1):
+                strengths = np.outer([1 / (4 * np.pi), sign * doublet], [1j, 1]).ravel()
+                w[:, :4] += self._farther_images(z, middle + sign * reach, strengths)
         scale = np.repeat(SERIES_SCALE / np.maximum(powers, 1) ** SERIES_DECAY, 2)
         scale[:2] = FREE, NET_SOURCE_SCALE
         return Terms(w, scale, np.repeat(powers, 2))

@@ -172,3 +172,17 @@ def test_an_unmasked_wing_is_not_called_a_shadow(tmp_path):
 
     results = analysed(tmp_path, pair(2, 0.5, still_inside), model={"section": "NACA 0012"})
     assert "shadow" not in lifting(results).warnings.item()
+
+
+def test_a_fit_round_a_wing_that_is_half_a_chord_away_is_flagged(tmp_path):
+    z, w = flow(6, 0.4)
+    cases = {(6, 0.4): frames(z + 0.5, w)}
+    case = lifting(analysed(tmp_path, cases, baseline={"subtract": False}))
+    assert case.method == "fit" and "wing_not_seen" in case["flags"].item()
+
+
+def test_the_wings_thickness_sends_nothing_through_a_channels_walls():
+    basis = Basis(Skeleton(0j, 1 - 0.05j, 0.0), Walls(-0.35, 0.35), order=3)
+    for wall in basis.walls:
+        doublet = basis.at(np.linspace(-1, 2, 31) + 1j * wall).w[:, Term.SOURCE + 2]
+        assert abs(doublet.imag).max() < 0.01 * abs(doublet.real).max()
