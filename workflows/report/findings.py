@@ -29,7 +29,7 @@ def findings(results: xr.Dataset) -> list[str]:
         ]
     elif len(compared):
         sentences.append("Every case is flagged, so none is a fair test of the model.")
-    return [*sentences, *_slopes(results), *_zero_incidence(results)]
+    return [*sentences, *_recording(sound), *_slopes(results), *_zero_incidence(results)]
 
 
 def _listed(words: Iterable[str]) -> str:
@@ -112,6 +112,20 @@ def _significance(sound: pd.DataFrame) -> Iterator[str]:
         yield (
             f"The uncertainty from {_listed(missing)} is unknown and not included, so the "
             "intervals are too narrow and a deviation may be less significant than it looks."
+        )
+
+
+def _recording(sound: pd.DataFrame) -> Iterator[str]:
+    """What several views or repeats of a case say of each other."""
+    if "view_speed_difference" in sound and (blended := sound.view_speed_difference.count()):
+        yield (
+            f"Views were blended in {_count(blended, 'case')}, after a difference in speed of "
+            f"at most {sound.view_speed_difference.max():.1%} was removed."
+        )
+    if "repeat_scatter" in sound and (repeated := sound.repeat_scatter.count()):
+        yield (
+            f"Repeats were averaged in {_count(repeated, 'case')}. Their Γ* typically scatters "
+            f"by {sound.repeat_scatter.median():.4f} from run to run."
         )
 
 

@@ -11,7 +11,7 @@ import jinja2
 import xarray as xr
 
 from groundeffect.data.cases.finding import case_label, case_stem, height_label
-from groundeffect.data.stored_results import case_table
+from groundeffect.data.stored_results import NOT_MEASURED, case_table
 from groundeffect.pipeline.comparison.budget import budget
 from groundeffect.pipeline.flags import FLAGS
 from groundeffect.workflows.report.figures.style import Picture
@@ -34,6 +34,7 @@ def write_report(
         | {
             "label": case_label(row["alpha"], row["d_star"]),
             "anchor": case_stem(row["alpha"], row["d_star"]),
+            "runs": _runs(results, row["alpha"], row["d_star"]),
             "pictures": by_case.get((row["alpha"], row["d_star"]), []),
         }
         for row in case_table(results).to_dict("records")
@@ -56,6 +57,16 @@ def write_report(
         digest=hashlib.sha256("".join(sorted(results.input_sha256.values)).encode()).hexdigest(),
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _runs(results: xr.Dataset, alpha: float, d_star: float) -> list[dict[str, Any]]:
+    """A case's repeats, if it has several."""
+    if "status_by_repeat" not in results:
+        return []
+    names = [name for name in results if "repeat" in results[name].dims]
+    table = results[names].sel(alpha=alpha, d_star=d_star).to_dataframe().reset_index()
+    table = table[table.status_by_repeat != NOT_MEASURED]
+    return table.to_dict("records") if len(table) > 1 else []
 
 
 def _heights(results: xr.Dataset) -> list[dict[str, Any]]:

@@ -74,7 +74,7 @@ def _stacked_bars(axes: Axes, row: xr.Dataset, label_step: int) -> None:
 
 def zero_incidence(place: Place, results: xr.Dataset, model: Model | None) -> str:
     axes = place.axes()
-    at = style.height_axis(axes, results.d_star.values)
+    at = style.height_axis(axes, results)
     bars = style.error_bars(results, "gamma_zero")
     axes.errorbar(at, results.gamma_zero, bars, fmt="o", color=style.VERMILION, label="data")
     axes.plot(

@@ -31,7 +31,7 @@ def slopes(place: Place, results: xr.Dataset, model: Model | None) -> str:
     panels = place.panels(2, sharex=True)
     upper, lower = panels.all
     for axes in panels.bottom:
-        at = style.height_axis(axes, results.d_star.values)
+        at = style.height_axis(axes, results)
     data, predicted = style.VERMILION, style.MODEL_GREY
     bars = style.error_bars(results, "slope")
     upper.errorbar(at, results.slope, bars, fmt="o", color=data, label="data")

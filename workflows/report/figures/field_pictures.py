@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from groundeffect.data.cases.finding import case_stem
+from groundeffect.pipeline.comparison.places import actual_place
 from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
 
@@ -47,10 +48,10 @@ def draw_mean(field: xr.Dataset, result: xr.Dataset, model: Model, folder: Path)
         bar = figure.add_axes(_shares(figure, bar_left, MEAN_BELOW, MEAN_BAR_WIDTH, height))
         figure.colorbar(image, bar, ticks=MaxNLocator(3)).set_label(scale.label, style="italic")
         axes.set_title(style.case_title(alpha, d_star), y=1.0)
-        caption = (
-            "Mean speed, with the wing (black), any wall (dark) and the contour (dashed). "
-            "Light grey has no valid vector."
-        )
+        drawn = " and any wall (dark)"
+        if scene.contour is not None:
+            drawn = ", any wall (dark) and the contour (dashed)"
+        caption = f"Mean speed, with the wing (black){drawn}. Light grey has no valid vector."
         return style.save(figure, folder, f"field_{case_stem(alpha, d_star)}", caption)
 
 
@@ -88,8 +89,8 @@ def _scene(result: xr.Dataset, model: Model) -> Scene:
     contour = None
     if "box_x0" in result and np.isfinite(result.box_x0):
         contour = Box(*(result[f"box_{edge}"].item() for edge in ("x0", "x1", "y0", "y1")))
-    ground, far_wall = model.walls(result.d_star.item())
-    return Scene(model.outline(result.alpha.item()), ground, far_wall, contour)
+    alpha, d_star = actual_place(result)
+    return Scene(model.outline(alpha), *model.walls(d_star), contour)
 
 
 def _shares(

@@ -26,7 +26,7 @@ def draw_comparison(compared: xr.Dataset, folder: Path) -> None:
         )
         upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
         if by_height:
-            at = style.height_axis(lower, compared.d_star.values)
+            at = style.height_axis(lower, compared)
         else:
             at = compared.alpha.values
             lower.set_xlabel(style.ALPHA)

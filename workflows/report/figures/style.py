@@ -26,6 +26,7 @@ from groundeffect.data.cases.finding import case_label
 
 ALPHA = r"$\alpha$ (deg)"
 D_STAR = r"$D^* = D/c$"
+RIDE_HEIGHT = r"ride height / $c$"
 GAMMA = r"$\Gamma^* = \Gamma/(cU)$"
 DIVERGING = "RdBu_r"
 MASK = "#cfcfcf"
@@ -33,6 +34,7 @@ OKABE_ITO = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "
 BLUE, VERMILION, GREEN, PINK, ORANGE, SKY_BLUE, BLACK = OKABE_ITO
 MODEL_GREY = "0.3"
 DASH_SIZE = 12  # of the mark for the model's value at one case, in points
+BARS: Any = {"elinewidth": 0.8, "capsize": 2}
 ROUND_STEPS = [1, 2, 5, 10]
 WIDTH, FULL_WIDTH = 5.6, 7.2  # in inches: most figures, and those that span a page
 DPI = 200
@@ -158,8 +160,23 @@ def height_style(d_star: float, heights: ArrayLike) -> dict[str, Any]:
     return {"color": colour, "marker": MARKERS[rank % len(MARKERS)], "label": label}
 
 
-def height_axis(axes: Axes, heights: NDArray[np.float64]) -> NDArray[np.float64]:
+def is_ride_height(results: xr.Dataset) -> bool:
+    return results.attrs.get("height_to") == "lowest_point"
+
+
+def height_title(results: xr.Dataset) -> str:
+    """For an axis."""
+    return RIDE_HEIGHT if is_ride_height(results) else D_STAR
+
+
+def height_name(results: xr.Dataset) -> str:
+    """For a legend."""
+    return RIDE_HEIGHT if is_ride_height(results) else "$D^*$"
+
+
+def height_axis(axes: Axes, results: xr.Dataset) -> NDArray[np.float64]:
     """Make x a logarithmic axis of height, and return where each goes. Free air is at the end."""
+    heights = results.d_star.values
     finite = heights[np.isfinite(heights)]
     free_air = 2 * finite.max() if finite.size else 1.0
     at = np.where(np.isfinite(heights), heights, free_air)
@@ -170,7 +187,7 @@ def height_axis(axes: Axes, heights: NDArray[np.float64]) -> NDArray[np.float64]
     axes.set_xscale("log")
     axes.set_xticks(list(ticks), list(ticks.values()))
     axes.xaxis.set_minor_locator(NullLocator())
-    axes.set_xlabel(D_STAR)
+    axes.set_xlabel(height_title(results))
     return at
 
 

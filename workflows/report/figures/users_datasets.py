@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.model import ModelError
+from groundeffect.pipeline.comparison.places import Places, places_of
 from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
 
@@ -17,14 +18,18 @@ _WITHIN_A_CASE = {
     "running_frames": ("block",),
     "running_gamma": ("block",),
 }
+_INNER_DIMS = ("edge", "edge_shift", "block", "repeat", "side", "chord_fraction")
+_NEVER_DRAWN = ("input_file", "load", "load_term")
 _ONE_A_HEIGHT = ("gamma_zero", "slope", "zero_lift_angle")  # how those variables' names begin
 SAME_MODEL = 1e-6  # in Γ*: above the rounding of single precision, and far below what a plot shows
+# In Γ*: a result does not keep where each baseline was run. This allows it a quarter of a degree.
+SAME_BUT_FOR_BASELINE = 0.015
 
 
 def on_case_grid(results: xr.Dataset) -> xr.Dataset:
     """The results in memory, on rising (alpha, d_star), as a run has them."""
     _require_dataset(results, "results")
-    results = results.drop_dims("input_file", errors="ignore")
+    results = results.drop_dims(_NEVER_DRAWN, errors="ignore")
     for name in CASE:
         if name not in results.coords or results[name].dims not in ((), (name,)):
             raise ValueError(
@@ -33,7 +38,7 @@ def on_case_grid(results: xr.Dataset) -> xr.Dataset:
             )
         if results[name].size == 0:
             raise ValueError(f"these results hold no case, as the selection left no {name}")
-    results = _one_of_each(results, keep=(*CASE, "edge", "edge_shift", "block"), what="results")
+    results = _one_of_each(results, keep=(*CASE, *_INNER_DIMS), what="results")
     results = results.compute()
     results = results.expand_dims([name for name in CASE if name not in results.dims])
     for name in map(str, list(results)):
@@ -52,7 +57,7 @@ def _with_dims(results: xr.Dataset, name: str, dims: tuple[str, ...]) -> xr.Data
 
 
 def _others(results: xr.Dataset) -> list[str]:
-    return [dim for dim in ("edge", "edge_shift", "block") if dim in results.dims]
+    return [dim for dim in _INNER_DIMS if dim in results.dims]
 
 
 def model_of(results: xr.Dataset) -> Model | None:
@@ -63,9 +68,15 @@ def model_of(results: xr.Dataset) -> Model | None:
         return None
     if "gamma_model" in results:  # attributes outlive a merge or a sum, so try one case
         stored = results.gamma_model
-        case = stored.isel(abs(stored).fillna(-1).argmax(...))  # type: ignore[arg-type]
-        rebuilt = model.gamma(case.alpha.item(), case.d_star.item())
-        if abs(rebuilt.item() - case.item()) > SAME_MODEL:
+        largest: Any = abs(stored).fillna(-1).argmax(...)
+        case = {name: [largest[name].item()] for name in CASE}
+        places = places_of(results, model)
+        rebuilt = Places(*(values.isel(case) for values in vars(places).values())).predicted(model)
+        moved = model.subtract_baseline and (
+            "alpha_actual" in results or "d_star_actual" in results
+        )
+        allowed = SAME_BUT_FOR_BASELINE if moved and model.subtract_baseline else SAME_MODEL
+        if abs(rebuilt.item() - stored.isel(case).item()) > allowed:
             return None
     return model
 
@@ -102,7 +113,7 @@ def case_of(field: xr.Dataset) -> tuple[float, float]:
 
 def scene_of(field: xr.Dataset, contour: Box | None) -> Scene:
     """As much of the wing and the walls as the field tells of."""
-    alpha, d_star = case_of(field)
+    alpha, d_star = _actual_place(field)
     if not in_chords(field) or np.isnan(d_star) or "section" not in field.attrs:
         return Scene(contour=contour)
     try:
@@ -111,6 +122,12 @@ def scene_of(field: xr.Dataset, contour: Box | None) -> Scene:
         return Scene(ground=-d_star, contour=contour)
     wing = None if np.isnan(alpha) else model.outline(alpha)
     return Scene(wing, *model.walls(d_star), contour)
+
+
+def _actual_place(field: xr.Dataset) -> tuple[float, float]:
+    actual = [_number(field.coords.get(f"{name}_actual")) for name in CASE]
+    alpha, d_star = np.where(np.isnan(actual), case_of(field), actual)
+    return float(alpha), float(d_star)
 
 
 def _number(value: Any) -> float:

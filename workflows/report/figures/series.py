@@ -1,0 +1,206 @@
+"""One variable against height or angle: the cases where they really were, and the model."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
+
+from groundeffect.pipeline.prediction import Model
+
+from . import style
+from .places import Place
+
+# The model's curves run a little past the data, and have enough points to look smooth.
+HEIGHT_OVERRUN, CURVE_HEIGHTS = 0.07, 24
+ANGLE_OVERRUN, CURVE_ANGLES = 0.04, 21
+FREE_AIR_HALF_WIDTH = 1.15  # of the level that marks free air, as a factor on a log axis
+VISIBLE = 0.003  # of the span of the values: about the width of a line
+BESIDE = 6 / 72  # in inches: how far a repeat or a balance's value is set from its case
+REPEAT_SIZE = 2.2  # in points
+LINES = {"model": "-"}  # the style of each prediction, by the ending of its variable's name
+
+Prediction = Callable[[np.ndarray, np.ndarray], xr.DataArray]
+
+
+class Plotted(NamedTuple):
+    """A variable, its hollow cases, and those `LINES` that are known on any (alpha, d_star)."""
+
+    name: str
+    label: str
+    flagged: xr.DataArray
+    predictions: Mapping[str, Prediction]
+
+
+def against_height(place: Place, results: xr.Dataset, plotted: Plotted, model: Model | None) -> str:
+    """A series for each nominal angle. Returns the key to the marks, for a caption."""
+    axes = place.axes()
+    nominal = style.height_axis(axes, results)
+    actual = _actual_heights(results, model)
+    at = actual.where(np.isfinite(actual), nominal[-1])
+    angles = results.alpha.values[has_value(results, plotted.name).any("d_star").values]
+    heights = _curve_heights(np.union1d(results.d_star, actual))
+    near = np.isfinite(heights)
+    curves = {end: predict(angles, heights) for end, predict in plotted.predictions.items()}
+    marks = _Marks(axes, results, plotted)
+    for alpha in angles:
+        look = style.angle_style(alpha, results.alpha)
+        on_curves = {}
+        x = at.sel(alpha=alpha).values
+        for end, grid in curves.items():
+            curve = grid.sel(alpha=alpha).values
+            line: Any = {"color": look["color"], "linestyle": LINES[end]}
+            axes.plot(heights[near], curve[near], **line)
+            if not near.all():  # free air is a level, not part of the curve
+                ends = nominal[-1] / FREE_AIR_HALF_WIDTH, nominal[-1] * FREE_AIR_HALF_WIDTH
+                axes.hlines(curve[-1], *ends, **line)
+            on_curves[end] = np.interp(x, np.where(near, heights, nominal[-1]), curve)
+        marks.draw({"alpha": alpha}, x, on_curves, look)
+    axes.set_ylabel(plotted.label)
+    place.series_legend(axes, r"$\alpha$")
+    return marks.key()
+
+
+def against_angle(place: Place, results: xr.Dataset, plotted: Plotted) -> str:
+    """A series for each nominal height. Returns the key to the marks, for a caption."""
+    axes = place.axes()
+    at = _actual(results, "alpha")
+    low, high = at.min().item(), at.max().item()
+    overrun = ANGLE_OVERRUN * (high - low) if results.sizes["alpha"] > 1 else 1.0
+    angles = np.clip(np.linspace(low - overrun, high + overrun, CURVE_ANGLES), -90, 90)
+    heights = results.d_star.values[has_value(results, plotted.name).any("alpha").values]
+    curves = {end: predict(angles, heights) for end, predict in plotted.predictions.items()}
+    marks = _Marks(axes, results, plotted)
+    for d_star in heights:
+        look = style.height_style(d_star, results.d_star)
+        on_curves = {}
+        x = at.sel(d_star=d_star).values
+        for end, grid in curves.items():
+            curve = grid.sel(d_star=d_star).values
+            axes.plot(angles, curve, color=look["color"], linestyle=LINES[end])
+            on_curves[end] = np.interp(x, angles, curve)
+        marks.draw({"d_star": d_star}, x, on_curves, look)
+    axes.set(xlabel=style.ALPHA, ylabel=plotted.label)
+    axes.xaxis.set_major_locator(MaxNLocator(steps=style.ROUND_STEPS))
+    place.series_legend(axes, style.height_name(results))
+    return marks.key()
+
+
+def has_value(results: xr.Dataset, name: str) -> xr.DataArray:
+    """The cases that have this variable, from the field or from a balance."""
+    known = xr.zeros_like(style.flagged(results))
+    for source in (name, f"{name}_balance"):
+        if source in results:
+            known = known | results[source].notnull()
+    return known
+
+
+def _actual(results: xr.Dataset, name: str) -> xr.DataArray:
+    cases, _ = xr.broadcast(results.alpha, results.d_star)
+    nominal = results[name].broadcast_like(cases)
+    if f"{name}_actual" not in results:
+        return nominal
+    return results[f"{name}_actual"].broadcast_like(cases).fillna(nominal)
+
+
+def _actual_heights(results: xr.Dataset, model: Model | None) -> xr.DataArray:
+    """Of the point that the axis measures, whereas `d_star_actual` is the reference point's."""
+    if not style.is_ride_height(results):
+        return _actual(results, "d_star")
+    nominal = _actual(results.drop_vars("d_star_actual", errors="ignore"), "d_star")
+    if model is None or "d_star_actual" not in results:
+        return nominal
+    drop = model.reference_height(_actual(results, "alpha"), 0.0)
+    return (results.d_star_actual - drop).broadcast_like(nominal).fillna(nominal)
+
+
+def _curve_heights(heights: np.ndarray) -> np.ndarray:
+    """Heights for the model's curves, which end in free air if the campaign does."""
+    finite = heights[np.isfinite(heights)]
+    if finite.size == 0:
+        return heights
+    low, high = (1 - HEIGHT_OVERRUN) * finite[0], (1 + HEIGHT_OVERRUN) * finite[-1]
+    return np.append(np.geomspace(low, high, CURVE_HEIGHTS), heights[np.isinf(heights)])
+
+
+class _Marks:
+    """Draws what belongs to single cases, and remembers which marks need explaining."""
+
+    def __init__(self, axes: Axes, results: xr.Dataset, plotted: Plotted) -> None:
+        self.axes, self.results, self.plotted = axes, results, plotted
+        self.moved = "alpha_actual" in results or "d_star_actual" in results
+        self.notes: list[str] = []
+
+    def key(self) -> str:
+        first = "Symbols are the data, hollow if flagged, with bars of one standard uncertainty."
+        lines = ["Lines are the model."] if self.plotted.predictions else []
+        return " ".join([first, *lines, *dict.fromkeys(self.notes)])
+
+    def draw(
+        self, series: dict[str, float], x: np.ndarray, on_curves: dict[str, np.ndarray], look: Any
+    ) -> None:
+        row, name = self.results.sel(series), self.plotted.name
+        for end in LINES:
+            if f"{name}_{end}" in row:
+                self._predicted(x, row, f"{name}_{end}", on_curves.get(end), look)
+        y = row[name].values if name in row else np.full(x.size, np.nan)
+        self.axes.plot(x, y, linestyle="none", **look)
+        if (bars := style.error_bars(row, name)) is not None and np.isfinite(y).any():
+            self.axes.errorbar(x, y, bars, fmt="none", color=look["color"], **style.BARS)
+        hollow = look | {"label": None, "markerfacecolor": "white"}
+        flagged = self.plotted.flagged.sel(series).values
+        self.axes.plot(x, np.where(flagged, y, np.nan), linestyle="none", zorder=3, **hollow)
+        self._repeats(x, row, look)
+        self._balance(x, row, look)
+
+    def _predicted(
+        self, x: np.ndarray, row: xr.Dataset, name: str, on_curve: np.ndarray | None, look: Any
+    ) -> None:
+        """A dash for each stored value that no curve shows."""
+        values = row[name].values
+        if on_curve is None:
+            self.notes.append("A dash is the model at one case.")
+        else:
+            span = np.fmax(self.results[name].max() - self.results[name].min(), 0).item()
+            apart = abs(values - on_curve) > VISIBLE * (span or abs(values))
+            if not (self.moved and apart.any()):
+                return
+            values = np.where(apart, values, np.nan)
+            self.notes.append(
+                "They are at the nominal settings; a dash is the model at a case's actual ones, "
+                "and the deviation is measured from it."
+            )
+        self.axes.plot(x, values, "_", color=look["color"], markersize=style.DASH_SIZE)
+
+    def _repeats(self, x: np.ndarray, row: xr.Dataset, look: Any) -> None:
+        runs = row.get(f"{self.plotted.name}_by_repeat")
+        if runs is None or "repeat" not in runs.dims:
+            return
+        runs = runs.where(runs.count("repeat") > 1)
+        doubted = row.get("flags_by_repeat", xr.full_like(runs, "", object)).fillna("") != ""
+        at = np.repeat(x, runs.sizes["repeat"])
+        for chosen, face in ((~doubted, look["color"]), (doubted, "white")):
+            y = runs.where(chosen).transpose(..., "repeat").values.ravel()
+            if np.isfinite(y).any():
+                small: Any = {"markersize": REPEAT_SIZE, "mfc": face, "markeredgewidth": 0.5}
+                shifted = self._beside(at, y, BESIDE)
+                self.axes.plot(at, y, "o", color=look["color"], transform=shifted, **small)
+                self.notes.append("Small dots to the right are the repeats.")
+
+    def _balance(self, x: np.ndarray, row: xr.Dataset, look: Any) -> None:
+        name = f"{self.plotted.name}_balance"
+        if name in row and row[name].notnull().any():
+            y, bars = row[name].values, style.error_bars(row, name)
+            reach = 0 if bars is None else np.nan_to_num(bars)
+            shifted = self._beside(np.tile(x, 2), np.append(y - reach, y + reach), -BESIDE)
+            cross: Any = {"fmt": "x", "color": look["color"], **style.BARS}
+            self.axes.errorbar(x, y, bars, transform=shifted, **cross)
+            self.notes.append("Crosses to the left are from the balance.")
+
+    def _beside(self, x: np.ndarray, y: np.ndarray, inches: float) -> Any:
+        """A transform that shifts marks sideways. The axes do not scale to those by themselves."""
+        self.axes.update_datalim(np.column_stack([x, y]))
+        return self.axes.transData + ScaledTranslation(inches, 0, self.axes.figure.dpi_scale_trans)
