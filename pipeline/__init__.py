@@ -4,6 +4,15 @@ from .comparison.baseline import subtract_baseline
 from .comparison.deviation import compare
 from .contours.circulation import circulation
 from .errors import CaseError
+from .field_loads import measure_loads
 from .fields.orientation import Rig, orient
 
-__all__ = ["CaseError", "Rig", "circulation", "compare", "orient", "subtract_baseline"]
+__all__ = [
+    "CaseError",
+    "Rig",
+    "circulation",
+    "compare",
+    "measure_loads",
+    "orient",
+    "subtract_baseline",
+]

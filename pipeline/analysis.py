@@ -9,6 +9,7 @@ from groundeffect.data.stored_results import SUBTRACTED
 from .comparison.baseline import at_zero, subtract_baseline
 from .comparison.budget import add_uncertainty
 from .comparison.deviation import compare
+from .comparison.load_budget import add_loads
 from .comparison.places import places_of
 from .comparison.rig_checks import add_rig_flags
 from .comparison.sensitivity import Sensitivity
@@ -30,8 +31,9 @@ DOUBTFUL_RATIO = "the case that gives Γ₀ at this angle is flagged, so gamma_r
 def analyse(
     outcomes: Mapping[CaseKey, Outcome], model: Model, tolerances: Tolerances
 ) -> xr.Dataset:
+    results = judge(outcomes, model, tolerances)
     return (
-        judge(outcomes, model, tolerances)
+        add_loads(results, Sensitivity(results, model), tolerances)
         .pipe(_warn_of_doubtful_ratios)
         .pipe(add_zero_incidence, model)
         .pipe(add_slopes, model)

@@ -8,7 +8,7 @@ import numpy as np
 
 from .estimate import UNKNOWN, Estimate
 from .flags import in_order
-from .records import Measurement
+from .records import Load, Loads, Measurement
 
 
 def combine_repeats(runs: Sequence[Measurement]) -> Measurement:
@@ -19,6 +19,7 @@ def combine_repeats(runs: Sequence[Measurement]) -> Measurement:
     return replace(
         mean_measurement(runs),
         repeats=len(runs),
+        loads=_loads_of_repeats([run.loads for run in runs]),
         frames=sum(run.frames for run in runs),
         uncertainty_sampling=float(np.linalg.norm(errors)) / len(runs),
         sampling_freedom=_joint_freedom(errors, [run.sampling_freedom for run in runs]),
@@ -48,6 +49,28 @@ def mean_measurement(records: Sequence[Measurement]) -> Measurement:
         mean,
         uncertainty_baseline=float(np.sqrt(np.mean(errors**2) / averaged)),
         baseline_freedom=averaged * (mean.baseline_freedom or np.nan),
+    )
+
+
+def _loads_of_repeats(runs: Sequence[Loads]) -> Loads:
+    def combined(each: Sequence[Load | None]) -> Load | None:
+        loads = [load for load in each if load]
+        if len(loads) < 2:
+            return loads[0] if loads else None
+        errors = np.array([load.sampling for load in loads])
+        return replace(
+            _mean_record(loads),
+            sampling=float(np.linalg.norm(errors)) / len(loads),
+            freedom=_joint_freedom(errors, [load.freedom for load in loads]),
+            scatter=float(np.std([load.value for load in loads], ddof=1)),
+        )
+
+    return Loads(
+        lift=combined([run.lift for run in runs]),
+        drag=combined([run.drag for run in runs]),
+        moment=combined([run.moment for run in runs]),
+        surface=_mean([run.surface for run in runs]),
+        missing=runs[0].missing if all(run.missing for run in runs) else "",
     )
 
 

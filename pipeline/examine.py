@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from groundeffect.model.arrays import Floats
+
 from .contours.quality import box_round_wing, is_stalled
 from .estimate import Estimate
 from .fields.flow_frame import Setup
+from .fields.stream import MEDIAN_SPEED
 from .fields.survey import Survey, survey_field
 from .flags import Flag
 from .geometry import Box, Solids
@@ -27,6 +30,7 @@ UNSTEADY_GAMMA = 0.06
 # The ground is sought if the outer flow is seen this near it, which leaves no room for a layer.
 BARE_GROUND = 0.11
 UNSEEN_LAYER = 0.4  # the most that a layer in the unseen height could seem to move the ground by
+SPEED_CONFIRMED = 0.05  # of U
 AS_DECLARED = Estimate(0.0, 0.0)
 
 
@@ -37,6 +41,8 @@ class Examined:
     flow: OuterFlow | None
     why_no_fit: str | None  # None if `flow` determines the circulation
     stalled: bool
+    outer_heights: Floats  # the y of the samples that the fit rests on
+    chordwise_doubt: float  # the standard uncertainty of the x at which `flow` has the wing
     rig: RigSeen
     flags: list[Flag]
     notes: list[str]
@@ -87,9 +93,11 @@ def examine(observed: Observed) -> Examined:
         flow=flow,
         why_no_fit=why_no_fit,
         stalled=stalled,
+        outer_heights=samples.z.imag,
+        chordwise_doubt=_chordwise_doubt(nose, moved=seen is not solids),
         rig=rig_seen(flow, nose, ground, mask, solids),
         flags=flags,
-        notes=observed.notes,
+        notes=_without_false_alarm(observed.notes, flow),
         setup=setup,
         seams=observed.seams,
     )
@@ -109,6 +117,21 @@ def _ground_shift(samples: Samples, skeleton: Skeleton, solids: Solids) -> Estim
         return AS_DECLARED
     ground = Estimate(rise, float(np.hypot(shift_uncertainty(shift), UNSEEN_LAYER * unseen)))
     return ground if abs(ground.value) > 2 * ground.uncertainty else AS_DECLARED
+
+
+def _without_false_alarm(notes: list[str], flow: OuterFlow | None) -> list[str]:
+    """The median speed is far from U where one side of a lifting wing is dark. The fit's is not."""
+    if flow is None or abs(flow.coefficients[Term.SPEED] - 1) > SPEED_CONFIRMED:
+        return notes
+    return [note for note in notes if MEDIAN_SPEED not in note]
+
+
+def _chordwise_doubt(nose: Shift | None, *, moved: bool) -> float:
+    """A wing that is not seen is trusted. One that is left where it was declared may be off."""
+    if nose is None:
+        return 0.0
+    shift_x, _ = nose.by
+    return shift_uncertainty(nose) if moved else abs(float(shift_x))
 
 
 def _gamma_swings(flow: OuterFlow | None) -> bool:

@@ -21,6 +21,7 @@ from .examine import Examined, examine
 from .fields.survey import Survey
 from .flags import Flag
 from .geometry import Box
+from .loads.of_case import case_loads
 from .measurement import ByContour, ByFit, Circulation, all_flags, measurement
 from .observe import View, observe
 from .records import Failure, Measurement, RunKey
@@ -105,12 +106,15 @@ def _baselines_of(run: RunKey, baselines: list[RunKey]) -> list[RunKey]:
 def _less_baselines(
     own: Circulation, baselines: dict[str, Circulation], contour: Contour
 ) -> Measurement:
+    loads = case_loads(
+        own.case, own.loops.boxes[own.loops.core] if isinstance(own, ByContour) else None
+    )
     if not baselines:
-        return measurement(own, None, "", contour.max_bridged)
+        return measurement(own, loads, None, "", contour.max_bridged)
     sound = {label: found for label, found in baselines.items() if not all_flags(found)}
     return mean_measurement(
         [
-            measurement(own, found, label, contour.max_bridged)
+            measurement(own, loads, found, label, contour.max_bridged)
             for label, found in (sound or baselines).items()
         ]
     )

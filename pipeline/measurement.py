@@ -21,7 +21,7 @@ from .flags import FLAGS, Flag, in_order
 from .geometry import Box, Edge, edge_lengths
 from .outer.fit import OuterFlow, fit_term
 from .outer.terms import Term
-from .records import Actual, Measurement
+from .records import Actual, Loads, Measurement
 from .variables import EDGE_SHIFTS
 
 # The contour and the fit disagree when they differ by both of these.
@@ -64,7 +64,11 @@ Circulation = ByContour | ByFit
 
 
 def measurement(
-    own: Circulation, baseline: Circulation | None, baseline_run: str, max_bridged: float
+    own: Circulation,
+    loads: Loads,
+    baseline: Circulation | None,
+    baseline_run: str,
+    max_bridged: float,
 ) -> Measurement:
     case, survey, facts = own.case, own.case.survey, own.case.survey.field.attrs
     flags = all_flags(own)
@@ -113,6 +117,7 @@ def measurement(
         speed=case.setup.rig.speed,
         speed_is_measured=case.setup.measure_speed,
         rig=case.rig,
+        loads=loads,
         contours=contours,
         contour_spread=float(loops.values.std()) if loops else np.nan,
         bridged_fraction=float(find_gaps(survey.u, survey.x, survey.y, boxes).share.mean()),

@@ -10,6 +10,7 @@ import xarray as xr
 from .errors import CaseError
 from .estimate import UNKNOWN, Estimate
 from .fields.flow_frame import Setup, checked_flow_field
+from .fields.stresses import STRESSES
 from .fields.survey import survey_field
 from .flags import Flag
 from .geometry import Solids
@@ -134,5 +135,8 @@ def _fitted_speed(oriented: xr.Dataset, solids: Solids) -> Estimate:
 
 
 def _scaled(oriented: xr.Dataset, factor: float) -> xr.Dataset:
-    names = ("u", "v", "block_u", "block_v")
-    return oriented.assign({n: oriented[n].copy(data=factor * oriented[n].values) for n in names})
+    factors = dict.fromkeys(("u", "v", "block_u", "block_v"), factor)
+    factors |= dict.fromkeys(STRESSES, factor**2)
+    return oriented.assign(
+        {n: oriented[n].copy(data=k * oriented[n].values) for n, k in factors.items()}
+    )

@@ -4,9 +4,9 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -24,11 +24,12 @@ from groundeffect.model.geometry.section_names import (
 from groundeffect.model.geometry.shapes import Arc, Section, Spline, ThickPlate
 from groundeffect.model.labelled_grid import grid_coordinates
 from groundeffect.model.panels.aerofoil import checked_width
+from groundeffect.model.solution import Solution
 
 from .geometry import Solids, Walls
 
 _ATTRIBUTES = ("section", "channel_width", "reference", "subtract_baseline")
-KEPT_SOLUTIONS = 10_000
+KEPT_SOLUTIONS = 1000
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,7 @@ class Model:
 
     def raw(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.DataArray:
         """Γ* on a grid of nominal angles and heights, with nothing subtracted."""
-        angles, heights = (np.atleast_1d(np.asarray(axis, float)) for axis in (alpha, d_star))
-        grid = xr.Dataset(coords=grid_coordinates(angles, heights, self.reference))
-        return self.at(grid.alpha, self.reference_height(grid.alpha, grid.d_star))
+        return self.at(*self._grid(alpha, d_star))
 
     def gamma(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.DataArray:
         """The same, treated as the data are."""
@@ -88,13 +87,53 @@ class Model:
 
         It is NaN where the wing touches a wall, or all but does.
         """
+        return self._evaluated(alpha, d_star, ("gamma",)).gamma
+
+    def loads(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.Dataset:
+        """The lift, drag and moment coefficients on a grid of nominal angles and heights."""
+        return self.loads_at(*self._grid(alpha, d_star))
+
+    def loads_at(self, alpha: xr.DataArray, d_star: xr.DataArray) -> xr.Dataset:
+        """The same at points, as for `at`. Potential flow has no drag."""
+        loads = self._evaluated(alpha, d_star, ("lift_coefficient", "moment_coefficient"))
+        return loads.assign(drag_coefficient=0 * abs(loads.lift_coefficient))
+
+    def surface_pressure(self, alpha: float, d_star: float, chord_fraction: Floats) -> Floats:
+        """Cp on the upper and the lower face, at one angle and height of the reference point."""
+        solution = self._solution(alpha, d_star)
+        if solution is None:
+            return np.full((2, chord_fraction.size), np.nan)
+        return solution.surface_pressure(chord_fraction).pressure_coefficient.values
+
+    def _grid(self, alpha: ArrayLike, d_star: ArrayLike) -> tuple[xr.DataArray, xr.DataArray]:
+        angles, heights = (np.atleast_1d(np.asarray(axis, float)) for axis in (alpha, d_star))
+        grid = xr.Dataset(coords=grid_coordinates(angles, heights, self.reference))
+        return grid.alpha, self.reference_height(grid.alpha, grid.d_star)
+
+    def _evaluated(
+        self, alpha: xr.DataArray, d_star: xr.DataArray, names: tuple[str, ...]
+    ) -> xr.Dataset:
         angles, heights = xr.broadcast(alpha, d_star)
         if is_flat_plate(self.section) and not self.channel_width:
-            values = _plate(angles.values, heights.values, self.reference)
+            values = _plate(angles.values, heights.values, self.reference, names)
         else:
-            solve = partial(_solved, self.section, self.reference, self.channel_width)
-            values = np.vectorize(solve, otypes=[float])(angles.values, heights.values)
-        return xr.DataArray(values, angles.coords, angles.dims)
+            values = np.full((len(names), *angles.shape), np.nan)
+            for at in np.ndindex(angles.shape):
+                solved = _solved(
+                    self._geometry, float(angles.values[at]), float(heights.values[at])
+                )
+                if solved:
+                    values[:, *at] = [solved.numbers[name] for name in names]
+        variables = {name: (angles.dims, part) for name, part in zip(names, values, strict=True)}
+        return xr.Dataset(variables, angles.coords)
+
+    @property
+    def _geometry(self) -> "_Geometry":
+        return _Geometry(self.section, self.reference, self.channel_width)
+
+    def _solution(self, alpha: float, d_star: float) -> Solution | None:
+        solved = _solved(self._geometry, float(alpha), float(d_star))
+        return solved.solution if solved else None
 
     def reference_height(self, alpha: Any, height: Any) -> Any:
         """The height of the reference point, for a nominal one; as numbers or arrays."""
@@ -129,25 +168,40 @@ class Model:
         return field.u.values, field.v.values
 
 
-def _plate(alpha: Floats, d_star: Floats, reference: str) -> Floats:
+def _plate(alpha: Floats, d_star: Floats, reference: str, names: tuple[str, ...]) -> Floats:
     angles, which_angle = np.unique(alpha, return_inverse=True)
     heights, which_height = np.unique(d_star, return_inverse=True)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "the wing touches")
-        grid = evaluate_grid(angles, heights, reference=reference).gamma.values
-    return grid[which_angle, which_height]
+        grid = evaluate_grid(angles, heights, reference=reference, quantities=names)
+    return np.array([grid[name].values[which_angle, which_height] for name in names])
+
+
+class _Geometry(NamedTuple):
+    section: Section
+    reference: str
+    channel_width: float | None
+
+
+class _Solved(NamedTuple):
+    solution: Solution
+    numbers: dict[str, float]  # Γ* and the loads
 
 
 @lru_cache(maxsize=KEPT_SOLUTIONS)
-def _solved(
-    section: Section, reference: str, width: float | None, alpha: float, d_star: float
-) -> float:
+def _solved(geometry: _Geometry, alpha: float, d_star: float) -> _Solved | None:
     """A run asks for the same points many times, and each may take a second."""
+    section, reference, width = geometry
     try:
-        wing = Aerofoil(section, alpha, d_star, reference=reference, channel_width=width)
-        return wing.solve().gamma
+        solution = Aerofoil(
+            section, alpha, d_star, reference=reference, channel_width=width
+        ).solve()
     except ModelError:
-        return np.nan
+        return None
+    numbers = {"gamma": solution.gamma, "lift_coefficient": np.nan, "moment_coefficient": np.nan}
+    with suppress(ModelError):  # all but touching the wall
+        numbers |= {str(name): value.item() for name, value in solution.loads().items()}
+    return _Solved(solution, numbers)
 
 
 def _named_section(name: str) -> Section | None:

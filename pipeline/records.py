@@ -58,12 +58,15 @@ class Failure:
 
 @dataclass(frozen=True, kw_only=True)
 class Tabulated:
-    """A circulation that was integrated elsewhere."""
+    """A circulation or loads that were measured elsewhere. Without the first, it is NaN."""
 
     gamma_raw: float
     actual: Actual | None = None
     uncertainty_stated: float
     uncertainty_baseline: float
+    lift_coefficient: Estimate | None = None
+    drag_coefficient: Estimate | None = None
+    moment_coefficient: Estimate | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +78,38 @@ class RigSeen:
     inflow_shear: Estimate
     d_star_seen: Estimate
     alpha_seen: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Load:
+    """A coefficient, and the standard uncertainties that its field reveals."""
+
+    value: float
+    sampling: float
+    freedom: float  # of `sampling`
+    contour: float
+    fit: float
+    stresses: float
+    alignment: float = 0.0  # of the axes for the drag, and of the quarter chord for the moment
+    scatter: float | None = None  # between repeats
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurfacePressure:
+    """Each is on (side, chord_fraction)."""
+
+    surface_pressure: Floats
+    surface_pressure_uncertainty: Floats
+    surface_pressure_extrapolated: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loads:
+    lift: Load | None = None
+    drag: Load | None = None
+    moment: Load | None = None
+    surface: SurfacePressure | None = None
+    missing: str = ""  # which loads the field cannot give, and why
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,6 +147,7 @@ class Measurement:
     speed: float
     speed_is_measured: bool
     rig: RigSeen
+    loads: Loads
 
     contours: int
     contour_spread: float

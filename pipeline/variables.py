@@ -1,7 +1,7 @@
 """Every variable of a result: its meaning, its units and its place."""
 
 from collections.abc import Mapping
-from dataclasses import is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,23 @@ from groundeffect.model.labelled_grid import grid_coordinates
 
 from .estimate import Estimate
 from .geometry import Edge
-from .records import CaseKey, Failure, Measurement, Outcome
+from .records import CaseKey, Failure, Load, Loads, Measurement, Outcome, SurfacePressure
 
 CASE = ("alpha", "d_star")
+LOADS = ("lift", "drag", "moment")
+_LOAD_NAMES = {
+    "lift_coefficient": "lift over ½ρU²c",
+    "drag_coefficient": "drag over ½ρU²c",
+    "moment_coefficient": "nose-up moment about the quarter chord over ½ρU²c²",
+}
+_OF_EACH_LOAD = {
+    "": "{meaning}",
+    "_uncertainty": "standard uncertainty of {name}",
+    "_interval": "half-width of the 95% interval of {name}",
+    "_model": "{name} in potential flow",
+    "_balance": "{name} from a force balance",
+    "_balance_uncertainty": "standard uncertainty of {name}_balance",
+}
 # The attributes by which a campaign's fields and circulations say which model they go with.
 GEOMETRY_ATTRS = ("section", "reference", "channel_width")
 
@@ -62,6 +76,18 @@ LONG_NAMES = {
     "gamma_zero_uncertainty": "standard uncertainty of gamma_zero",
     "gamma_zero_model": "the model's circulation over cU at zero incidence",
     "gamma_baseline": "the circulation at zero incidence that was subtracted",
+    **{
+        name + suffix: text.format(name=name, meaning=meaning)
+        for name, meaning in _LOAD_NAMES.items()
+        for suffix, text in _OF_EACH_LOAD.items()
+    },
+    "load_status": "ok, or which loads the field cannot give, and why",
+    "load_flags": "reasons to doubt the case's loads",
+    "load_budget": "each standard uncertainty of each load; NaN where it is unknown",
+    "surface_pressure": "pressure coefficient on the wing",
+    "surface_pressure_uncertainty": "standard uncertainty of surface_pressure",
+    "surface_pressure_extrapolated": "1 where no vector lies near that point of the wing",
+    "surface_pressure_model": "surface_pressure in potential flow",
     "speed": "the free stream's speed U, as declared or measured",
     "speed_ratio": "speed of the fitted stream over U",
     "speed_ratio_uncertainty": "standard uncertainty of speed_ratio",
@@ -119,15 +145,24 @@ TEXT = {"status": NOT_MEASURED, "flags": "", "warnings": ""}  # with the value o
 WORKING = [
     *("sampling_freedom", "baseline_freedom", "repeats_freedom", "speed_is_measured"),
     *("alpha_baseline", "d_star_baseline", "baseline_runs", "scatter_includes_baseline"),
+    *(f"{load}_{term.name}" for load in LOADS for term in fields(Load)),
 ]
 ACTUAL = ["alpha_actual", "d_star_actual"]  # coordinates, so that they stay with each variable
 EDGE_SHIFTS = np.arange(-10, 16) / 50  # chords
+SIDES = ("upper", "lower")
+CHORD_FRACTIONS = np.append(0.02, np.arange(1, 20) / 20)
 _INNER_DIMS = {
+    **{field.name: ("side", "chord_fraction") for field in fields(SurfacePressure)},
     "running_frames": ("block",),
     "running_gamma": ("block",),
     "gamma_by_edge": ("edge", "edge_shift"),
 }
-_EDGE_COORDS = {
+_INNER_COORDS = {
+    "side": (np.array(SIDES, object), {"long_name": "face of the wing"}),
+    "chord_fraction": (
+        CHORD_FRACTIONS,
+        {"units": "1", "long_name": "distance along the chord over the chord"},
+    ),
     "edge": (np.array([edge.label for edge in Edge], object), {"long_name": "edge of the box"}),
     "edge_shift": (
         EDGE_SHIFTS,
@@ -153,8 +188,8 @@ def gather(outcomes: Mapping[CaseKey, Outcome], reference: str) -> xr.Dataset:
             arrays[name][at] = value
     variables = {name: (CASE + _INNER_DIMS.get(name, ()), array) for name, array in arrays.items()}
     coords = grid_coordinates(angles, heights, reference)
-    if "gamma_by_edge" in arrays:
-        for name, (values, attrs) in _EDGE_COORDS.items():
+    for name, (values, attrs) in _INNER_COORDS.items():
+        if any(name in dims for dims, _ in variables.values()):
             coords[name] = name, values, attrs
     return xr.Dataset(variables, coords)
 
@@ -173,13 +208,24 @@ def _values(outcome: Outcome) -> dict[str, Any]:
 def _flattened(record: object) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for name, value in vars(record).items():
-        if is_dataclass(value):
+        if isinstance(value, Loads):
+            values |= _load_values(value)
+        elif is_dataclass(value):
             values |= _flattened(value)
         elif isinstance(value, Estimate):
             values |= {name: value.value, f"{name}_uncertainty": value.uncertainty}
         elif value is not None:
             values[name] = value
     return values
+
+
+def _load_values(loads: Loads) -> dict[str, Any]:
+    values = _flattened(loads.surface) if loads.surface else {}
+    for name in LOADS:
+        if load := getattr(loads, name):
+            values |= {f"{name}_{term}": value for term, value in _flattened(load).items()}
+            values[f"{name}_coefficient"] = load.value
+    return values | {"load_status": loads.missing or "ok"}
 
 
 def variable_attrs(name: str) -> dict[str, str]:

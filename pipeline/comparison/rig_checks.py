@@ -52,6 +52,20 @@ def add_rig_flags(
     return results.assign(flags=flags, warnings=warnings)
 
 
+def certain_faults(
+    results: xr.Dataset, sensitivity: Sensitivity, tolerances: Tolerances
+) -> dict[Flag, xr.DataArray]:
+    """Where each fault matters to a value from which no baseline is subtracted."""
+    faults = {}
+    for check in _checks(results, sensitivity, tolerances):
+        error, certain = _error(results, check)
+        if certain.any() and check.flag is not Flag.STREAM_SPEED:  # which scales even the drag
+            matters = np.maximum(MATTERS_SHARE * abs(results.gamma_raw), MATTERS_LEAST)
+            certain &= abs(check.slopes().own * error) > matters
+        faults[check.flag] = certain.transpose("alpha", "d_star")
+    return faults
+
+
 def _checks(results: xr.Dataset, sensitivity: Sensitivity, stated: Tolerances) -> list[_Check]:
     return [
         _Check(
@@ -111,14 +125,19 @@ def _checks(results: xr.Dataset, sensitivity: Sensitivity, stated: Tolerances) -
     ]
 
 
-def _failures(results: xr.Dataset, check: _Check) -> list[tuple[float, float, str]]:
-    """Each case that fails the check, with what the data suggest."""
+def _error(results: xr.Dataset, check: _Check) -> tuple[xr.DataArray, xr.DataArray]:
+    """What is seen less what is declared, and where that is beyond doubt."""
     # The outer flow of a stalled wing is not one that the fit can follow.
     stalled = results["flags"].str.contains(Flag.STALL.value)
     error = (results[check.variable] - check.declared).where(~stalled)
     allowed = np.nansum(np.square(check.tolerances))
     uncertainty = np.sqrt(results[f"{check.variable}_uncertainty"] ** 2 + allowed)
-    certain = abs(error) > BEYOND_DOUBT * uncertainty
+    return error, abs(error) > BEYOND_DOUBT * uncertainty
+
+
+def _failures(results: xr.Dataset, check: _Check) -> list[tuple[float, float, str]]:
+    """Each case that fails the check, with what the data suggest."""
+    error, certain = _error(results, check)
     if not certain.any():
         return []
 

@@ -47,13 +47,26 @@ def along_edges(
 
     Returns (..., box, edge). Each edge is taken towards larger x or y.
     """
-    xs, which_x = np.unique(boxes[:, UPRIGHT_EDGES].ravel(), return_inverse=True)
-    ys, which_y = np.unique(boxes[:, LEVEL_EDGES].ravel(), return_inverse=True)
-    upstream, downstream = which_x.reshape(-1, 2).T
-    bottom, top = which_y.reshape(-1, 2).T
+    xs, ys = lines_of(boxes)
+    level = treatment(sample_rows(on_level, y, ys), x)
+    upright = treatment(sample_columns(on_upright, x, xs), y)
+    return integrate_lines(level, upright, x, y, boxes)
 
-    level = _running_sums(treatment(sample_rows(on_level, y, ys), x), x, xs)  # (..., ys, xs)
-    upright = _running_sums(treatment(sample_columns(on_upright, x, xs), y), y, ys)  # (..., xs, ys)
+
+def lines_of(boxes: Floats) -> tuple[Floats, Floats]:
+    """The distinct x of the boxes' upright edges, and the distinct y of their level ones."""
+    return np.unique(boxes[:, UPRIGHT_EDGES]), np.unique(boxes[:, LEVEL_EDGES])
+
+
+def integrate_lines(
+    on_level: Floats, on_upright: Floats, x: Floats, y: Floats, boxes: Floats
+) -> Floats:
+    """As `along_edges`, from values without gaps on the boxes' own lines, as (..., line, point)."""
+    xs, ys = lines_of(boxes)
+    upstream, downstream = np.searchsorted(xs, boxes[:, UPRIGHT_EDGES]).T
+    bottom, top = np.searchsorted(ys, boxes[:, LEVEL_EDGES]).T
+    level = _running_sums(on_level, x, xs)  # (..., ys, xs)
+    upright = _running_sums(on_upright, y, ys)  # (..., xs, ys)
     integrals = {
         Edge.UPSTREAM: upright[..., upstream, top] - upright[..., upstream, bottom],
         Edge.DOWNSTREAM: upright[..., downstream, top] - upright[..., downstream, bottom],

@@ -38,14 +38,6 @@ class Loops:
         """Each block's share of the error in `gamma`."""
         return self.block_shares[:, self.core].mean(axis=1)
 
-    @property
-    def noise_variance(self) -> float:
-        """The variance between boxes that the frames' scatter alone would cause."""
-        blocks = len(self.block_shares)
-        if blocks < 2:
-            return 0.0
-        return float(self.block_shares.var(axis=1).sum() * blocks / (blocks - 1))
-
 
 def integrate_loops(
     survey: Survey, boxes: Floats, flow: OuterFlow | None, *, users_box: bool
@@ -80,11 +72,21 @@ def integrate_loops(
 
 def contour_term(case: Loops, baseline: Loops | None) -> float:
     """The spread between boxes, without the part that the sampling terms already count."""
-    if len(case.values) < 2:
+    if baseline is None:
+        return spread_beyond_noise(case.values, case.block_shares)
+    differences = case.values - baseline.values
+    return spread_beyond_noise(differences, case.block_shares, baseline.block_shares)
+
+
+def spread_beyond_noise(values: Floats, *block_shares: Floats) -> float:
+    """The standard deviation between boxes, less what the shares, as (block, box), would cause."""
+    if len(values) < 2:
         return np.nan
-    values, noise = case.values, case.noise_variance
-    if baseline:
-        values, noise = values - baseline.values, noise + baseline.noise_variance
+    noise = sum(
+        shares.var(axis=1).sum() * len(shares) / (len(shares) - 1)
+        for shares in block_shares
+        if len(shares) > 1
+    )
     variance = np.var(values)
     return float(np.sqrt(max(variance - noise, LEAST_SPREAD**2 * variance)))
 

@@ -12,6 +12,7 @@ from groundeffect.pipeline.errors import CaseError
 
 from .frame_sums import Block, require_same_grid, sum_runs, without_statistics
 from .strangers import check_one_flow, shows_several_views
+from .stresses import STRESSES, reynolds_stresses
 from .wild_vectors import wild_notes
 
 MAX_BLOCKS = 20  # enough for a standard error good to a sixth; memory grows with it
@@ -63,6 +64,8 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
 
     u, block_u = mean_and_shares(np.stack([block.total_u for block in blocks]))
     v, block_v = mean_and_shares(np.stack([block.total_v for block in blocks]))
+    sums = np.sum([shared.sums for shared in dict.fromkeys(b.moments for b in blocks)], axis=0)
+    stresses = zip(STRESSES, reynolds_stresses(sums, u, v, count), strict=True)
     frames = [frame for block in blocks for frame in block.frames]
     notes = list({note: None for block in blocks for note in block.notes})
     notes += left_out + _zeros_notes(sum(block.zeros for block in blocks))
@@ -74,6 +77,7 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
             "v": (plane, v, {"units": "m/s"}),
             "count": (plane, count),
             "replaced": (plane, np.sum([block.filled for block in blocks], axis=0)),
+            **{name: (plane, stress.astype(np.float32)) for name, stress in stresses},
             "block_u": (("block", *plane), block_u),
             "block_v": (("block", *plane), block_v),
         },

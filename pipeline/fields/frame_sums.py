@@ -14,6 +14,7 @@ from groundeffect.pipeline.errors import CaseError
 
 from .outliers import reject_outliers
 from .strangers import Signature, signature
+from .stresses import SecondMoments
 from .wild_vectors import WildSample, find_wild
 
 GRID_TOLERANCE = 0.05  # in cells; coordinates are often printed to few digits
@@ -30,6 +31,7 @@ class Block:
     total_v: NDArray[np.float64]
     count: NDArray[np.int32]
     filled: NDArray[np.int32]  # how many of those counted were made up from their neighbours
+    moments: SecondMoments  # one for all the blocks that are summed together, to save memory
     offered: int = 0  # valid vectors before the median test
     zeros: int = 0  # vectors dropped only for being exactly zero
     searched: bool = True  # whether to look for wild vectors in its first frame
@@ -42,10 +44,10 @@ class Block:
     checksums: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def on_grid_of(cls, frame: Frame, threshold: float | None) -> "Block":
+    def on_grid_of(cls, frame: Frame, threshold: float | None, moments: SecondMoments) -> "Block":
         grid, shape = frame._replace(u=np.empty(0), v=np.empty(0), filled=None), frame.u.shape
         count, filled = np.zeros(shape, np.int32), np.zeros(shape, np.int32)
-        return cls(grid, threshold, np.zeros(shape), np.zeros(shape), count, filled)
+        return cls(grid, threshold, np.zeros(shape), np.zeros(shape), count, filled, moments)
 
     def add(self, frame: Frame) -> None:
         valid = ~np.isnan(frame.u)
@@ -59,6 +61,7 @@ class Block:
         np.add(self.total_u, frame.u, out=self.total_u, where=valid)
         np.add(self.total_v, frame.v, out=self.total_v, where=valid)
         self.count += valid
+        self.moments.add(frame.u, frame.v)
         if frame.filled is not None:
             self.filled += frame.filled & valid
         self.frames.append(signature(frame, valid))
@@ -73,13 +76,16 @@ def sum_runs(
     ends_case: bool = True,
 ) -> list[Block]:
     """Add up each run of frames. The last few of a case wait, if they may be statistics."""
-    blocks = []
+    blocks: list[Block] = []
     tail: deque[tuple[Block, Frame]] = deque()
     for number, frames in enumerate(runs, first_block):
         block = None
         for frame in frames:
             if block is None:
-                block = Block.on_grid_of(frame, threshold)
+                if blocks:
+                    require_same_grid(blocks[0].first, frame)
+                moments = blocks[0].moments if blocks else SecondMoments.on_grid(frame.u.shape)
+                block = Block.on_grid_of(frame, threshold, moments)
                 block.searched = number % SEARCHED_EVERY == 0
             require_same_grid(block.first, frame)
             block.checksums[frame.name] = frame.checksum
@@ -104,7 +110,8 @@ def sum_runs(
 
 def without_statistics(blocks: Sequence[Block]) -> tuple[list[Block], list[str]]:
     """Finish a case's sums. Return the blocks that hold frames, and a note of what is left out."""
-    blocks = [deepcopy(block) if block.waiting or block.named_mean else block for block in blocks]
+    if any(block.waiting or block.named_mean for block in blocks):
+        blocks = deepcopy(blocks)
     left_out = [name for block in blocks for name in block.statistics]
     left_out += _add_waiting_frames(blocks)
     if not any(block.frames for block in blocks):

@@ -101,7 +101,8 @@ def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
     ----------
     field : xarray.Dataset
         `u` and `v` in m/s on `x` and `y` in m, as from `open_field`. Other dimensions are kept,
-        and variables named `*_u` and `*_v` turn with `u` and `v`.
+        and variables named `*_u` and `*_v` turn with `u` and `v`, as do the Reynolds stresses
+        `stress_uu`, `stress_vv` and `stress_uv`.
     rig : Rig
         How the experiment lies in the field's axes.
     d_star : float
@@ -139,6 +140,12 @@ def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
             if name == old_component or name.endswith(f"_{old_component}"):
                 new_names[name] = name.removesuffix(old_component) + component
                 factors[new_names[name]] = direction.sign / rig.speed
+    if "stress_uv" in field:
+        downstream, up = _directions(rig).values()
+        if downstream.axis == "y":
+            new_names |= {"stress_uu": "stress_vv", "stress_vv": "stress_uu"}
+        factors |= dict.fromkeys(("stress_uu", "stress_vv"), rig.speed**-2)
+        factors["stress_uv"] = downstream.sign * up.sign / rig.speed**2
     turned = field.drop_vars(["x", "y"]).rename(new_names).transpose(..., "y", "x")
 
     above_wall = xr.Variable("y", np.where(axes["y"] > -d_star + ON_WALL, 1, np.nan))

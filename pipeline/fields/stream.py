@@ -11,6 +11,7 @@ from .orientation import Direction, Rig
 # the first, and a mistaken unit exceeds the second.
 SPEED_WARNING = 1.2
 SPEED_LIMIT = 1.5
+MEDIAN_SPEED = "the median speed is"
 
 
 def check_stream(field: xr.Dataset, rig: Rig) -> list[str]:
@@ -26,7 +27,7 @@ def check_stream(field: xr.Dataset, rig: Rig) -> list[str]:
     _check_direction(float(np.median(u[outer])), float(np.median(v[outer])), rig)
 
     message = (
-        f"the median speed is {ratio * rig.speed:.3g} m/s, {ratio:.3g} times the declared "
+        f"{MEDIAN_SPEED} {ratio * rig.speed:.3g} m/s, {ratio:.3g} times the declared "
         f"{rig.speed:.3g} m/s; check `speed` and the velocity's unit"
     )
     if not 1 / SPEED_LIMIT <= ratio <= SPEED_LIMIT:

@@ -10,6 +10,7 @@ from scipy import ndimage
 from groundeffect.model.arrays import Floats
 from groundeffect.pipeline.fields.common_grid import common_axis, resample
 from groundeffect.pipeline.fields.orientation import LONG_NAMES
+from groundeffect.pipeline.fields.stresses import STRESSES
 from groundeffect.pipeline.fields.survey import valid_share
 
 TAPER = 0.06  # chords over which a view fades in from its edge, where its vectors are poorest
@@ -76,6 +77,12 @@ def blend(views: Layered, gains: Floats) -> xr.Dataset:
         parts = [_in_blocks(field[name].values, blocks) for field in fields]
         return blended(on_grid(parts)).astype(np.float32)
 
+    def stress(name: str) -> Floats:
+        if all(field[name].isnull().all() for field in fields):
+            return np.full(unseen.shape, np.nan)
+        parts = on_grid([field[name].values for field in fields])
+        return blended([gain * part for gain, part in zip(gains, parts, strict=True)])
+
     longest = max(fields, key=lambda field: field.attrs["frames"])
     merged = xr.Dataset(
         {
@@ -84,6 +91,7 @@ def blend(views: Layered, gains: Floats) -> xr.Dataset:
             "count": (plane, summed("count")),
             "replaced": (plane, summed("replaced")),
             "valid_share": (plane, np.max(on_grid([valid_share(f) for f in fields]), axis=0)),
+            **{name: (plane, stress(name)) for name in STRESSES},
             "view_share": (("view", *plane), views.share),
             "block_u": (("block", *plane), block_shares("block_u")),
             "block_v": (("block", *plane), block_shares("block_v")),

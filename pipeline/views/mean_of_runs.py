@@ -6,12 +6,13 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.pipeline.fields.common_grid import common_axis, resample
+from groundeffect.pipeline.fields.stresses import STRESSES
 
 
 def mean_of_runs(fields: Sequence[xr.Dataset]) -> xr.Dataset:
     """Each run counts equally wherever it has a vector. No circulation is taken from this."""
     if len(fields) == 1:
-        return fields[0][["u", "v", "count"]]
+        return fields[0][["u", "v", "count", *STRESSES]]
     x, y = (common_axis([field[axis].values for field in fields]).points for axis in "xy")
 
     def stacked(name: str) -> xr.DataArray:
@@ -25,4 +26,6 @@ def mean_of_runs(fields: Sequence[xr.Dataset]) -> xr.Dataset:
 
     coords = {"x": ("x", x, fields[0].x.attrs), "y": ("y", y, fields[0].y.attrs)}
     count = stacked("count").sum("run").round()
-    return xr.Dataset({"u": mean("u"), "v": mean("v"), "count": count}, coords)
+    return xr.Dataset(
+        {name: mean(name) for name in ("u", "v", *STRESSES)} | {"count": count}, coords
+    )

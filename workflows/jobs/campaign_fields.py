@@ -20,9 +20,11 @@ from groundeffect.data.fields.options import ReadOptions
 from groundeffect.model.arrays import Floats
 from groundeffect.model.labelled_grid import grid_coordinates
 from groundeffect.pipeline import CaseError
+from groundeffect.pipeline.comparison.field_difference import FIELD_LONG_NAMES
 from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
 from groundeffect.pipeline.fields.common_grid import common_axis, resample
 from groundeffect.pipeline.fields.orientation import LONG_NAMES, flow_axes
+from groundeffect.pipeline.fields.stresses import STRESSES
 from groundeffect.pipeline.flags import FLAGS
 from groundeffect.pipeline.observe import View, observe
 from groundeffect.pipeline.records import CaseKey, Failure
@@ -38,8 +40,8 @@ from groundeffect.workflows.execution.engine import warn_from_task
 from groundeffect.workflows.execution.memo import Memo
 from groundeffect.workflows.report.messages import run_label
 
-VARIABLES = ("u", "v", "count")
-_LONG_NAMES = LONG_NAMES | {"count": "number of frames in which the vector is valid"}
+VARIABLES = ("u", "v", "count", *STRESSES)
+_LONG_NAMES = LONG_NAMES | {name: FIELD_LONG_NAMES[name] for name in ("count", *STRESSES)}
 
 
 def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.Dataset:
@@ -61,7 +63,8 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     Returns
     -------
     xarray.Dataset
-        `u` and `v` over U, and the `count` of valid frames, on (alpha, d_star, y, x), with x and y
+        `u` and `v` over U, the `count` of valid frames, and the Reynolds stresses `stress_uu`,
+        `stress_vv` and `stress_uv` over U², on (alpha, d_star, y, x), with x and y
         in chords from the reference point. A case that was not measured is NaN; so is one that
         fails, with a warning that says why. Cases on different grids are interpolated linearly
         onto one that is as fine as the finest: the attribute `interpolated` is then 1, and `grid`
@@ -215,8 +218,8 @@ class _Reader:
             return np.full(self.shape, np.nan)
         field = mean_of_runs(fields)
         own = np.stack([field[name].values for name in VARIABLES])
-        u, v, count = resample(own, field.x.values, field.y.values, self.x, self.y)
-        return np.stack([u, v, np.where(np.isnan(u), 0, np.rint(count))])
+        u, v, count, *stresses = resample(own, field.x.values, field.y.values, self.x, self.y)
+        return np.stack([u, v, np.where(np.isnan(u), 0, np.rint(count)), *stresses])
 
     def _mean(self, begun: _Begun | Failure) -> xr.Dataset | Failure:
         if isinstance(begun, Failure):

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
         Rig,
         circulation,
         compare,
+        measure_loads,
         orient,
         subtract_baseline,
     )
@@ -41,6 +42,7 @@ __all__ = [
     "circulation",
     "compare",
     "evaluate_grid",
+    "measure_loads",
     "open_campaign",
     "open_field",
     "open_results",

@@ -1,0 +1,42 @@
+"""The mean pressure: by Bernoulli where the flow is irrotational, and by momentum across a layer.
+
+Only the momentum equation across the layer is used. Along it, viscosity matters.
+"""
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from groundeffect.model.arrays import Floats, Mask
+from groundeffect.pipeline.contours.bridging import bridged
+from groundeffect.pipeline.fields.stresses import Stress
+
+
+def bernoulli(u: Floats, v: Floats, stress: Stress) -> Floats:
+    """Cp = 1 − ⟨u² + v²⟩."""
+    return 1 - u**2 - v**2 - stress.uu - stress.vv
+
+
+def across_layers(
+    u: Floats, v: Floats, stress: Stress, x: Floats, y: Floats, rotational: Mask
+) -> Floats:
+    """Cp on (..., y, x). Each column carries it into its `rotational` rows from their ends, by
+
+        ∂/∂y (Cp + v² + 2⟨v′v′⟩) = −2 (u ∂v/∂x + ∂⟨u′v′⟩/∂x).
+
+    Where a layer has two ends, what the integral misses by is spread evenly between them.
+    """
+    source = -2 * (u * _along_x(v, x) + _along_x(stress.uv, x))
+    carried = cumulative_trapezoid(_bridged_up(source, y), y, axis=-2, initial=0)
+    carried = carried - v**2 - 2 * stress.vv
+    constant = np.where(rotational, np.nan, bernoulli(u, v, stress) - carried)
+    return carried + _bridged_up(constant, y)
+
+
+def _along_x(values: Floats, x: Floats) -> Floats:
+    return np.asarray(np.gradient(bridged(values, x), x, axis=-1))
+
+
+def _bridged_up(values: Floats, y: Floats) -> Floats:
+    if not np.isnan(values).any():
+        return values
+    return bridged(values.swapaxes(-1, -2), y).swapaxes(-1, -2)
