@@ -124,7 +124,7 @@ def _students_t(
 ) -> xr.DataArray:
     freedoms = {
         "sampling": results.get(f"{load}_freedom"),
-        "repeats": results.get("repeats", 1) - 1,
+        "repeats": results.repeats - 1 if "repeats" in results else None,
     }
     weight = xr.zeros_like(total)
     for term, freedom in freedoms.items():
@@ -139,7 +139,9 @@ def _load_flags(results: xr.Dataset, sensitivity: Sensitivity, stated: Tolerance
     faults = certain_faults(results, sensitivity, stated)
     flags = results["flags"].copy(deep=True)
     for at in np.ndindex(flags.shape):
-        found = {Flag(name) for name in flags.values[at].split(", ") if name} - {*OF_GAMMA_ALONE}
+        found = {Flag(name) for name in str(flags.values[at]).split(", ") if name} - {
+            *OF_GAMMA_ALONE
+        }
         found |= {flag for flag, where in faults.items() if where.values[at]}
         flags.values[at] = ", ".join(in_order(found))
     return flags

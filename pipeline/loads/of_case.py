@@ -25,6 +25,7 @@ WAKE_PARTS = 3  # the drag of this many lengths of the wake is compared
 STRESS_UNCERTAINTY = 0.25  # of what the stresses add, since eddies under two cells are lost
 # What the balance neglects: viscous stress on the box, and a profile's curvature within a cell.
 NEGLECTED = 0.001  # in lift and moment
+NEGLECTED_IN_LIFT = 0.003  # and besides that, as a share of it
 NEGLECTED_IN_DRAG = 0.01  # as a share of it
 BARE_WALL = 0.07  # chords; an outer flow that is seen this near a wall leaves no room for a layer
 BOUND_IN_SIGMAS = np.sqrt(3)
@@ -54,7 +55,8 @@ def case_loads(case: Examined, boxes: Floats | None) -> Loads:
     sampled = sample_boxes(survey, ensemble, boxes, trusted)
     forces, steady = (sampled.forces(centre, wake, stresses=given) for given in (True, False))
 
-    lift = _load(case, ensemble, forces.lift, steady.lift, NEGLECTED)
+    neglected = np.hypot(NEGLECTED, NEGLECTED_IN_LIFT * forces.lift[0].mean())
+    lift = _load(case, ensemble, forces.lift, steady.lift, neglected)
     surface = surface_pressure(survey, case.setup.solids, flow) if case.sound_flow else None
     if wake is None:
         return Loads(lift=lift, surface=surface, missing=missing)

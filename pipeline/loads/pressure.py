@@ -17,23 +17,28 @@ def bernoulli(u: Floats, v: Floats, stress: Stress) -> Floats:
 
 
 def across_layers(
-    u: Floats, v: Floats, stress: Stress, x: Floats, y: Floats, rotational: Mask
+    u: Floats,
+    v: Floats,
+    stress: Stress,
+    x: Floats,
+    y: Floats,
+    rotational: Mask,
+    *,
+    beyond: Mask | bool = False,
 ) -> Floats:
     """Cp on (..., y, x). Each column carries it into its `rotational` rows from their ends, by
 
         ∂/∂y (Cp + v² + 2⟨v′v′⟩) = −2 (u ∂v/∂x + ∂⟨u′v′⟩/∂x).
 
     Where a layer has two ends, what the integral misses by is spread evenly between them.
+    Nothing is taken from the rows that are `beyond` a solid.
     """
-    source = -2 * (u * _along_x(v, x) + _along_x(stress.uv, x))
-    carried = cumulative_trapezoid(_bridged_up(source, y), y, axis=-2, initial=0)
+    source = -2 * (u * np.gradient(v, x, axis=-1) + np.gradient(stress.uv, x, axis=-1))
+    source = _bridged_up(np.where(beyond, np.nan, source), y)
+    carried = cumulative_trapezoid(np.nan_to_num(source), y, axis=-2, initial=0)
     carried = carried - v**2 - 2 * stress.vv
-    constant = np.where(rotational, np.nan, bernoulli(u, v, stress) - carried)
+    constant = np.where(rotational | beyond, np.nan, bernoulli(u, v, stress) - carried)
     return carried + _bridged_up(constant, y)
-
-
-def _along_x(values: Floats, x: Floats) -> Floats:
-    return np.asarray(np.gradient(bridged(values, x), x, axis=-1))
 
 
 def _bridged_up(values: Floats, y: Floats) -> Floats:

@@ -17,6 +17,7 @@ from .pressure import across_layers
 
 LAYER_MARGIN = 0.03  # chords; a layer fades out beyond the point where it can be seen
 WING_MARGIN = 0.03  # chords; beside the mask, vorticity cannot be told
+NOSE = 0.05  # chords; up to here the wing's layer is thinner than any mask
 LAYER_CORE = 0.08  # chords; the middle of a wake has no vorticity, and is no wider than this
 
 STANDOFF = 0.002  # chords off the surface, so that the two faces of a thin wing differ
@@ -36,15 +37,16 @@ def pressure_field(survey: Survey, solids: Solids) -> Floats:
     lower, upper = np.full(x.size, np.inf), np.full(x.size, -np.inf)
     lower[along_wing], upper[along_wing] = faces(solids.outline, x[along_wing])
     beside_wing = (y[:, None] > lower - WING_MARGIN) & (y[:, None] < upper + WING_MARGIN)
-    rotational, stress = _layers(survey) | beside_wing, Stress.of(survey.field)
+    # At the nose the flow turns so sharply that differences show vorticity where there is none.
+    from_wall = np.abs(y[:, None] - survey.walls).min(axis=1)
+    nearer_the_nose = np.abs(y - solids.nose.imag) < from_wall
+    at_nose = nearer_the_nose[:, None] & (x < solids.nose.real + NOSE)
+    rotational = (_layers(survey) | beside_wing) & ~at_nose
 
     # Pressure is not carried through the wing, so each side of it is integrated by itself.
-    above, below = y[:, None] > lower, y[:, None] < upper
-    pressure = np.full(survey.u.shape, np.nan)
-    for other_side in (above, below):
-        u, v = (np.where(other_side, np.nan, part) for part in (survey.u, survey.v))
-        pressure = np.where(other_side, pressure, across_layers(u, v, stress, x, y, rotational))
-    return pressure
+    flow = survey.u, survey.v, Stress.of(survey.field), x, y, rotational
+    over, under = y[:, None] > lower, y[:, None] < upper
+    return np.where(over, across_layers(*flow, beyond=under), across_layers(*flow, beyond=over))
 
 
 def _layers(survey: Survey) -> Mask:
@@ -54,7 +56,8 @@ def _layers(survey: Survey) -> Mask:
     seen = (survey.level.sense != 0) | survey.dead
     core, margin = rows(LAYER_CORE / 2), rows(LAYER_MARGIN)
     closed = ndimage.minimum_filter(ndimage.maximum_filter(seen, (core, 1)), (core, 1))
-    return ndimage.maximum_filter(closed, (margin, 3))
+    behind = survey.x > survey.wing.upstream + survey.wing.width / 2
+    return ndimage.maximum_filter(np.where(behind, closed, seen), (margin, 3))
 
 
 def surface_pressure(survey: Survey, solids: Solids, flow: OuterFlow) -> SurfacePressure:

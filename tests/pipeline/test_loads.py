@@ -96,7 +96,8 @@ def test_the_stresses_of_shed_vortices_are_found_beneath_uneven_noise():
     far = (X > 1.3) & (X < 1.9)
     for name, expected in zip(STRESSES, truth, strict=True):
         profile, wanted = mean[name].values[:, far].mean(axis=1), expected[:, far].mean(axis=1)
-        assert abs(profile - wanted).max() < 0.06 * truth[1].max()
+        assert np.std(profile - wanted) < 0.02 * truth[1].max()
+        assert abs(profile.mean() - wanted.mean()) < 0.03 * truth[1][:, far].mean()
     assert noise.max() ** 2 > 0.3 * truth[1].max()  # which the noise would have swamped
 
 
