@@ -17,6 +17,8 @@ from groundeffect.workflows.report.figures.users_datasets import model_of, on_ca
 
 plt.switch_backend("agg")
 
+LOAD_KINDS = ("lift", "drag", "surface")  # how they begin; the stored result has no loads
+STORED_KINDS = [kind for kind in KINDS if not kind.startswith(LOAD_KINDS)]
 NAMES = ["flat plate", "inverted NACA 4412", "plate 0%", "plate 3.123456789%", "arc -3.33333333%"]
 
 
@@ -95,7 +97,7 @@ def curves(axes):
     return [line for line in axes.lines if line.get_linestyle() == "-" and len(line.get_xdata())]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", STORED_KINDS)
 def test_the_rest_of_the_figure_is_left_alone(results, kind):
     figure, (mine, other) = plt.subplots(1, 2)
     settings, place, room = dict(plt.rcParams), other.get_position().bounds, mine.get_position()
@@ -110,7 +112,7 @@ def test_the_rest_of_the_figure_is_left_alone(results, kind):
     xr.testing.assert_identical(results, before)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", STORED_KINDS)
 def test_selections_draw_the_same_cases(results, kind):
     turned = results.isel(alpha=[2, 0, 1], d_star=[1, 0]).transpose()
     scalar, listed = results.isel(alpha=2, d_star=0), results.isel(alpha=[2], d_star=[0])

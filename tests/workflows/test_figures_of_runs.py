@@ -9,6 +9,8 @@ from matplotlib.patches import Polygon, Rectangle
 from groundeffect.model import FlatPlate
 from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows import plot_field, plot_results
+from groundeffect.workflows.report.figures.overview import KINDS
+from groundeffect.workflows.report.load_findings import load_findings
 
 plt.switch_backend("agg")
 CASE = ("alpha", "d_star")
@@ -87,3 +89,82 @@ def test_a_field_has_its_wing_and_ground_at_the_actual_place():
     drawn = {type(patch): patch for patch in plot_field(field, "u").patches}
     assert drawn[Polygon].xy[:, 1].min() == pytest.approx(-np.sin(np.radians(6)))
     assert drawn[Rectangle].get_bbox().y1 == pytest.approx(-0.4)
+
+
+LOAD_KINDS = [kind for kind in KINDS if kind.startswith(("lift", "drag", "surface"))]
+
+
+@pytest.fixture
+def loads():
+    """Loads and no circulation. The highest angle is flagged nearest the wall."""
+    grid = xr.Dataset(coords={"alpha": [-3.0, 0, 3, 6], "d_star": [0.3, 0.6, np.inf]})
+    lift = 0.1 * grid.alpha * (1 + 0.05 / grid.d_star)
+    drag = 0.02 + 0.03 * lift**2
+    x = xr.DataArray(np.linspace(0.025, 0.975, 20), dims="chord_fraction")
+    sign = xr.DataArray([-1, 1], {"side": ["upper", "lower"]})
+    pressure = (lift * sign * np.sqrt((1 - x) / x) / np.pi).assign_coords(chord_fraction=x)
+    return grid.assign(
+        gamma=np.nan * lift,
+        lift_coefficient=lift,
+        lift_coefficient_model=lift + 0.03,
+        lift_coefficient_interval=0 * lift + 0.02,
+        lift_coefficient_uncertainty=0 * lift + 0.01,
+        lift_coefficient_balance=lift - 0.01,
+        drag_coefficient=drag,
+        drag_coefficient_balance=drag + 0.002,
+        drag_coefficient_balance_uncertainty=0 * drag + 0.001,
+        load_flags=xr.where((grid.alpha == 6) & (grid.d_star == 0.3), "stalled", ""),
+        load_budget=lift.expand_dims(load=3, load_term=2),
+        surface_pressure=pressure,
+        surface_pressure_model=1.1 * pressure,
+        surface_pressure_extrapolated=(0 * pressure + (x < 0.1)).astype(int),
+    )
+
+
+@pytest.mark.parametrize("kind", LOAD_KINDS)
+def test_any_selection_of_loads_draws_on_the_users_axes(loads, kind):
+    for chosen in (loads.transpose().chunk(), loads.sel(alpha=3, d_star=0.3, side="upper")):
+        figure, axes = plt.subplots()
+        assert all(panel.has_data() for panel in np.ravel(plot_results(chosen, kind, ax=axes)))
+        assert not figure.legends
+    with pytest.raises(ValueError, match="these results lack"):
+        plot_results(loads[["gamma"]], kind)
+
+
+def test_the_balance_is_beside_the_loads_and_flagged_ones_are_hollow(loads):
+    row = loads.sel(d_star=0.3)
+    axes = plot_results(row, "lift_vs_alpha")
+    np.testing.assert_allclose(marked(axes, "x")[:, 1].astype(float), row.lift_coefficient_balance)
+    (hollow,) = [line for line in axes.lines if line.get_markerfacecolor() == "white"]
+    assert np.isfinite(hollow.get_ydata()).tolist() == [False, False, False, True]
+    polar = marked(plot_results(row, "drag_polar"), "o")[:4]
+    np.testing.assert_allclose(polar.T, [row.drag_coefficient, row.lift_coefficient])
+    alone = row.drop_vars(["lift_coefficient", "drag_coefficient"])
+    assert len(marked(plot_results(alone, "drag_polar"), "x")) == 4
+
+
+def test_suction_is_upward_and_extrapolated_pressure_is_hollow(loads):
+    axes = plot_results(loads.sel(alpha=3, d_star=0.6), "surface_pressure")
+    assert axes.yaxis_inverted()
+    for line in axes.lines:
+        x, y = line.get_xydata().T
+        if line.get_marker() == "o":
+            assert ((x[np.isfinite(y)] < 0.1) == (line.get_markerfacecolor() == "white")).all()
+    titles = [panel.get_title() for panel in plot_results(loads, "surface_pressure")]
+    assert len(titles) == 4 and not any("flagged" in title for title in titles)
+
+
+def test_the_findings_leave_out_flagged_loads_and_tell_of_the_balance(loads):
+    loads["lift_coefficient"] += loads.load_flags != ""
+    table = loads.drop_dims(["side", "chord_fraction", "load"]).to_dataframe().reset_index()
+    model, balance = load_findings(table)
+    assert "0.0300 RMS (beyond its 95% interval in 11 of 11)" in model and "1 of 12" in model
+    assert "+0.0100 in lift" in balance and "in 0 of 11" in balance and "-0.0020 in drag" in balance
+    assert not list(load_findings(table[["alpha", "d_star", "gamma"]]))
+
+
+def test_a_stress_that_noise_takes_below_zero_keeps_a_scale_from_zero():
+    values = (("y", "x"), [[-1e-5, 0.0], [0.01, 0.02]])
+    field = xr.Dataset({"stress_uu": values, "stress_uv": values}, {"x": [0, 1], "y": [0, 1]})
+    low, high = plot_field(field, "stress_uv").images[0].get_clim()
+    assert low == -high and plot_field(field, "stress_uu").images[0].get_clim() == (0, high)

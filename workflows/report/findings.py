@@ -12,13 +12,17 @@ from groundeffect.pipeline.comparison.baseline import at_zero
 from groundeffect.pipeline.comparison.budget import TERMS
 from groundeffect.pipeline.comparison.summary import EXTREME
 
+from .load_findings import load_findings
+
 CASES_NAMED = 3  # a sentence that names more is hard to read
 
 
 def findings(results: xr.Dataset) -> list[str]:
     cases = case_table(results)
     done = cases[cases.status == "ok"]
-    compared = done[done.alpha != 0] if results.attrs["subtract_baseline"] else done
+    compared = done.dropna(subset="gamma")  # a table may give loads alone
+    if results.attrs["subtract_baseline"]:
+        compared = compared[compared.alpha != 0]
     sound = compared[compared["flags"] == ""]
     sentences = [_coverage(cases, done)]
     if len(sound):
@@ -29,7 +33,8 @@ def findings(results: xr.Dataset) -> list[str]:
         ]
     elif len(compared):
         sentences.append("Every case is flagged, so none is a fair test of the model.")
-    return [*sentences, *_recording(sound), *_slopes(results), *_zero_incidence(results)]
+    sentences += [*_recording(sound), *_slopes(results), *_zero_incidence(results)]
+    return [*sentences, *load_findings(cases)]
 
 
 def _listed(words: Iterable[str]) -> str:

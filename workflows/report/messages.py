@@ -50,6 +50,17 @@ def problems(results: xr.Dataset) -> list[str]:
     return grouped((case_label(r.alpha, r.d_star), r.status) for r in rows if r.status != "ok")
 
 
+def missing_loads(results: xr.Dataset) -> list[str]:
+    """The cases that were analysed but lack a load, and why."""
+    if "load_status" not in results:
+        return []
+    return grouped(
+        (case_label(row.alpha, row.d_star), row.load_status)
+        for row in case_table(results).itertuples()
+        if row.status == "ok" and row.load_status not in ("ok", "")
+    )
+
+
 def all_warnings(results: xr.Dataset) -> list[str]:
     """The campaign's warnings, then those of its cases."""
     return results.attrs["warnings"].splitlines() + grouped(
@@ -70,9 +81,9 @@ def campaign_warnings(results: xr.Dataset) -> list[str]:
     return []
 
 
-def number(value: float, style: str) -> str:
+def number(value: float | None, style: str) -> str:
     """Format a value, or a dash where there is none."""
-    if np.isnan(value):
+    if value is None or np.isnan(value):
         return "–"
     sign = "+" if style.startswith("+") else ""
     return format(value, f"{sign}z{style.removeprefix('+')}")  # z: never a negative zero

@@ -17,7 +17,8 @@ from groundeffect.pipeline.flags import FLAGS
 from groundeffect.workflows.report.figures.style import Picture
 
 from .findings import findings
-from .messages import all_warnings, number, problems, summary_table
+from .load_findings import loads_in
+from .messages import all_warnings, missing_loads, number, problems, summary_table
 
 
 def write_report(
@@ -29,6 +30,7 @@ def write_report(
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters |= {"number": number, "base64": lambda b: base64.b64encode(b).decode()}
     folder = files(__package__)
+    table = case_table(results)
     cases = [
         row
         | {
@@ -37,7 +39,7 @@ def write_report(
             "runs": _runs(results, row["alpha"], row["d_star"]),
             "pictures": by_case.get((row["alpha"], row["d_star"]), []),
         }
-        for row in case_table(results).to_dict("records")
+        for row in table.to_dict("records")
     ]
     page = environment.from_string((folder / "report.html.jinja").read_text("utf-8")).render(
         css=(folder / "report.css").read_text("utf-8"),
@@ -45,6 +47,18 @@ def write_report(
         findings=findings(results),
         terms=[str(term) for term in budget(results).term.values],
         flags={name: FLAGS[name] for case in cases for name in case["flags"].split(", ") if name},
+        circulation=bool(results.gamma_raw.notnull().any()),
+        loads=loads_in(table),
+        balances=[
+            name for name in loads_in(table) if table.filter([f"{name}_balance"]).count().any()
+        ],
+        load_flags={
+            name: FLAGS.get(name)
+            for case in cases
+            for name in case.get("load_flags", "").split(", ")
+            if name
+        },
+        missing_loads=missing_loads(results),
         heights=_heights(results),
         problems=problems(results),
         warnings=all_warnings(results),

@@ -19,6 +19,8 @@ EVEN_GRID = 0.05  # cells that differ by less than this share are drawn as an im
 ARROWS_ACROSS = 22
 ARROW_SPACING = 1.8  # in lengths of an arrow of the typical speed
 SCALE_PERCENTILE = 99.8  # a few wild vectors must not set the colours
+PRESSURE_PERCENTILE = 99.5
+STRESSES = {"stress_uu": "⟨u′u′⟩/U²", "stress_vv": "⟨v′v′⟩/U²", "stress_uv": "⟨u′v′⟩/U²"}
 LEAST_TOP_SPEED = 1.3  # over U, so that most cases share one scale
 
 
@@ -129,6 +131,14 @@ def _scale(values: xr.DataArray, quantity: str, in_chords: bool) -> Scale:
         return Scale(label, "viridis", 0, 1)
     low, high = np.percentile(values.values[valid], [100 - SCALE_PERCENTILE, SCALE_PERCENTILE])
     limit = max(-low, high) or 1.0
+    if quantity == "pressure_coefficient":  # white is the stream's; the nose's peak may saturate
+        limit = float(np.percentile(abs(values.values[valid]), PRESSURE_PERCENTILE)) or limit
+        return Scale("Cp", style.DIVERGING, -limit, limit)
+    if quantity in STRESSES:
+        label = STRESSES[quantity] if in_flow_frame else label
+        if quantity == "stress_uv":
+            return Scale(label, style.DIVERGING, -limit, limit)
+        return Scale(label, "viridis", 0, limit)  # a variance is below zero only by noise
     if quantity == "vorticity":
         return Scale(label, FIXED_SCALES[quantity].colours, -limit, limit)
     if low < 0 < high:

@@ -1,6 +1,7 @@
 """The figures of a whole campaign: which there are, and what each needs."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,12 +9,16 @@ import xarray as xr
 
 from groundeffect.pipeline.prediction import Model
 
-from . import account_bars, against_model, diagnostics, style
+from . import account_bars, against_model, diagnostics, loads, style
+from .loads import DRAG, LIFT
 from .places import Place, WholeFigure
+from .series import has_value
 from .style import Picture
+from .surface_pressure import surface_pressure
 
 SIZE = (style.WIDTH, 3.7)
 LOW_SIZE = (style.WIDTH, 3.0)
+POLAR_POINTS = 3  # with fewer sound cases at every height, a polar has no shape
 
 
 class Kind(NamedTuple):
@@ -24,12 +29,19 @@ class Kind(NamedTuple):
     also_needs: tuple[str, ...] = ()
     size: tuple[float, float] = SIZE
     skips_baseline: bool = False  # a case that is its own baseline does not count as a value
+    paired: bool = False  # a value counts only where the first of `also_needs` has one too
 
     def lacks(self, results: xr.Dataset) -> list[str]:
         """What the results would need for this figure."""
-        if absent := [name for name in (self.shows, *self.also_needs) if name not in results]:
+        given = {str(name).removesuffix("_balance") for name in results.variables}
+        if absent := [name for name in (self.shows, *self.also_needs) if name not in given]:
             return absent
-        known = results[self.shows].notnull()
+        known = has_value(results, self.shows)
+        if self.paired:
+            known = known & has_value(results, self.also_needs[0])
+            return (
+                [] if known.any() else [f"a case with both {self.shows} and {self.also_needs[0]}"]
+            )
         if self.skips_baseline:
             known = known & ~style.is_baseline(results)
         return [] if known.any() else [f"a value of {self.shows}"]
@@ -40,6 +52,12 @@ KINDS = {  # the most telling first
     "ratio_vs_height": Kind(against_model.ratio_against_height, "gamma_ratio"),
     "gamma_vs_alpha": Kind(against_model.gamma_against_angle, "gamma"),
     "deviation_map": Kind(against_model.deviation_map, "deviation"),
+    "lift_vs_height": Kind(partial(loads.load_against_height, LIFT), LIFT),
+    "drag_vs_height": Kind(partial(loads.load_against_height, DRAG), DRAG),
+    "lift_vs_alpha": Kind(partial(loads.load_against_angle, LIFT), LIFT),
+    "drag_vs_alpha": Kind(partial(loads.load_against_angle, DRAG), DRAG),
+    "drag_polar": Kind(loads.drag_polar, DRAG, (LIFT,), paired=True),
+    "surface_pressure": Kind(surface_pressure, "surface_pressure"),
     "account": Kind(
         account_bars.account,
         "unexplained",
@@ -77,6 +95,15 @@ def chosen(results: xr.Dataset) -> list[str]:
     idle = set()
     if results.sizes["d_star"] == 1:
         idle |= {"gamma_vs_height", "ratio_vs_height", "slope", "zero_incidence"}
+        idle |= {"lift_vs_height", "drag_vs_height"}
+    elif results.sizes["alpha"] == 1:
+        idle |= {"lift_vs_alpha", "drag_vs_alpha"}
+    sound = has_value(results, DRAG) & has_value(results, LIFT)
+    sound = sound & ~style.flagged(results, "load_flags")
+    if sound.sum("alpha").max() < POLAR_POINTS:
+        idle.add("drag_polar")
+    elif results.sizes["d_star"] > 1:  # the polar and the drag against height say it all
+        idle.add("drag_vs_alpha")
     if results.deviation.isnull().all():
         idle |= {"gamma_vs_height", "gamma_vs_alpha"}
     explained = abs(results.section_effect) + abs(results.far_wall_effect)

@@ -36,7 +36,9 @@ def plot_results(
     kind : str
         The figure's file name in a run: "gamma_vs_height", "ratio_vs_height", "gamma_vs_alpha",
         "deviation_map", "account" (a panel a height), "zero_incidence", "slope" (two panels),
-        "uncertainty_budget", "edge_sensitivity" (four panels) or "convergence".
+        "uncertainty_budget", "edge_sensitivity" (four panels) or "convergence". The loads have
+        "lift_vs_height", "drag_vs_height", "lift_vs_alpha", "drag_vs_alpha", "drag_polar" and
+        "surface_pressure" (a panel a case; of more than six, those at the extremes).
     ax : matplotlib.axes.Axes or a sequence of them, optional
         Where to draw; the rest of the figure is left alone. A kind with several panels takes as
         many axes, or one whose place it subdivides. By default a new pyplot figure is made.

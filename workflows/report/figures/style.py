@@ -123,10 +123,10 @@ def case_title(alpha: float, d_star: float) -> str:
     return case_label(alpha, d_star).replace("-", "−")
 
 
-def flagged(results: xr.Dataset) -> xr.DataArray:
+def flagged(results: xr.Dataset, flags: str = "flags") -> xr.DataArray:
     """Which cases are drawn hollow. Results that have no flags have none."""
-    if "flags" in results:
-        return results["flags"].fillna("") != ""
+    if flags in results:
+        return results[flags].fillna("") != ""
     cases, _ = xr.broadcast(results.alpha, results.d_star)
     return xr.zeros_like(cases, dtype=bool)
 

@@ -1,0 +1,87 @@
+"""Figures of lift and drag, beside the model's and a balance's."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from groundeffect.pipeline.prediction import Model
+
+from . import style
+from .places import Place
+from .series import Plotted, against_angle, against_height
+
+LIFT, DRAG = "lift_coefficient", "drag_coefficient"
+_LABELS = {LIFT: "$C_L$", DRAG: "$C_D$"}
+_WORDS = {LIFT: "Lift", DRAG: "Drag"}
+_NO_DRAG = "Potential flow has no drag."
+
+
+def load_against_height(name: str, place: Place, results: xr.Dataset, model: Model | None) -> str:
+    key = against_height(place, _shown(results), _plotted(name, results, model), model)
+    return _finish(name, place, "height, for each angle", key)
+
+
+def load_against_angle(name: str, place: Place, results: xr.Dataset, model: Model | None) -> str:
+    key = against_angle(place, _shown(results), _plotted(name, results, model))
+    return _finish(name, place, "angle of attack, for each height", key)
+
+
+def _shown(results: xr.Dataset) -> xr.Dataset:
+    """The model's drag is zero but for rounding, so one line serves for every case."""
+    return results.drop_vars(f"{DRAG}_model", errors="ignore")
+
+
+def _plotted(name: str, results: xr.Dataset, model: Model | None) -> Plotted:
+    predictions = {"model": partial(_lift, model)} if name == LIFT and model else {}
+    return Plotted(name, _LABELS[name], style.flagged(results, "load_flags"), predictions)
+
+
+def _lift(model: Model, angles: np.ndarray, heights: np.ndarray) -> xr.DataArray:
+    return model.loads(angles, heights)[LIFT]
+
+
+def _finish(name: str, place: Place, against: str, key: str) -> str:
+    if name == DRAG:
+        place.used[0].axhline(0, color=style.MODEL_GREY, linewidth=0.6, zorder=0)
+        key += f" {_NO_DRAG}"
+    return f"{_WORDS[name]} against {against}, with no baseline subtracted. {key}"
+
+
+def drag_polar(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    axes = place.axes()
+    flagged = style.flagged(results, "load_flags")
+    balance = False
+    for d_star in results.d_star.values:
+        look = style.height_style(d_star, results.d_star)
+        row, doubted = results.sel(d_star=d_star), flagged.sel(d_star=d_star).values
+        drag, lift = _pairs(axes, row, "", look)
+        sound = np.isfinite(drag) & ~doubted
+        axes.plot(drag[sound], lift[sound], ":", color=look["color"], linewidth=0.7)
+        hollow = look | {"label": None, "markerfacecolor": "white"}
+        axes.plot(drag[doubted], lift[doubted], linestyle="none", zorder=3, **hollow)
+        cross = look | {"marker": "x"} | ({"label": None} if np.isfinite(drag).any() else {})
+        balance |= bool(np.isfinite(_pairs(axes, row, "_balance", cross)).any())
+    axes.axvline(0, color=style.MODEL_GREY, linewidth=0.6, zorder=0)
+    axes.set(xlabel=_LABELS[DRAG], ylabel=_LABELS[LIFT])
+    axes.locator_params("x", nbins=6)
+    place.series_legend(axes, style.height_name(results))
+    return (
+        "The drag polar at each height. Symbols are the data, hollow if flagged, with bars of one "
+        "standard uncertainty; dots join the unflagged ones in order of angle. "
+        f"{'Crosses are from the balance. ' if balance else ''}{_NO_DRAG}"
+    )
+
+
+def _pairs(axes: Axes, row: xr.Dataset, ending: str, look: Any) -> np.ndarray:
+    """Mark the cases that have both drag and lift from one source, and return those two."""
+    names = DRAG + ending, LIFT + ending
+    pairs = np.array([row.get(name, np.full(row.alpha.size, np.nan)) for name in names], float)
+    pairs[:, np.isnan(pairs).any(axis=0)] = np.nan
+    if np.isfinite(pairs).any():
+        across, up = (style.error_bars(row, name) for name in names)
+        axes.plot(*pairs, linestyle="none", **look)
+        axes.errorbar(pairs[0], pairs[1], up, across, "none", color=look["color"], **style.BARS)
+    return pairs

@@ -1,0 +1,86 @@
+"""The pressure on both faces of the wing, beside the model's."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from groundeffect.pipeline.prediction import Model
+
+from . import style
+from .places import Place
+
+MOST_PANELS = 6
+ROW_HEIGHT, MARGINS_HEIGHT = 1.9, 1.2  # in inches
+NOSE = 0.05  # of the chord: ahead of it the model's peak, infinite on a plate, may leave the scale
+MARGIN = 0.08  # of the range of the pressure
+_FACES = {"upper": style.BLUE, "lower": style.VERMILION}
+
+
+def surface_pressure(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    names = [name for name in map(str, results) if name.startswith("surface_pressure")]
+    inner = ("side", "chord_fraction")
+    surface = results[names].expand_dims([dim for dim in inner if dim not in results.dims])
+    flagged = style.flagged(results, "load_flags")
+    known = surface.surface_pressure.notnull().any(inner)
+    cases = _telling(known, flagged)
+    columns = min(len(cases), 2 if len(cases) <= 4 else 3)
+    width = style.WIDTH if columns < 3 else style.FULL_WIDTH
+    place.prefer_size(width, MARGINS_HEIGHT + ROW_HEIGHT * np.ceil(len(cases) / columns))
+    panels = place.panels(len(cases), columns, sharex=True)
+    for axes, (alpha, d_star) in zip(panels.all, cases, strict=True):
+        _faces(axes, surface.sel(alpha=alpha, d_star=d_star).sortby("chord_fraction"))
+        doubt = " (flagged)" if flagged.sel(alpha=alpha, d_star=d_star) else ""
+        axes.set_title(style.case_title(alpha, d_star) + doubt)
+    for axes in panels.bottom:
+        axes.set_xlabel("$x/c$")
+    for axes in panels.left:
+        axes.set_ylabel("$C_p$")
+    place.row_legend(panels.all[-1])
+    some = ", at the extremes of angle and height" if len(cases) < known.sum() else ""
+    return (
+        f"Pressure on the wing{some}, with suction upward. Dots are the data, hollow where the "
+        "mask or a shadow makes them an extrapolation. Lines are the model."
+    )
+
+
+def _telling(known: xr.DataArray, flagged: xr.DataArray) -> list[tuple[float, float]]:
+    """All the cases if they fit, or else the extreme angles at the extreme heights."""
+    if known.sum() > MOST_PANELS and (known & ~flagged).any():
+        known = known & ~flagged
+    cases = [
+        (alpha, d_star)
+        for d_star in known.d_star.values
+        for alpha in known.alpha.values[known.sel(d_star=d_star).values]
+    ]
+    if len(cases) <= MOST_PANELS:
+        return cases
+    extremes = []
+    for _, height in (cases[0], cases[-1]):
+        row = [case for case in cases if case[1] == height]
+        extremes += [row[0], row[-1]]
+    return list(dict.fromkeys(extremes))
+
+
+def _faces(axes: Axes, case: xr.Dataset) -> None:
+    x, in_scale = case.chord_fraction.values, []
+    for side in case.side.values:
+        face, colour = case.sel(side=side), _FACES[side]
+        pressure = face.surface_pressure.values
+        guessed = np.asarray(face.get("surface_pressure_extrapolated", 0)) == 1
+        dots: Any = {"color": colour, "markersize": 3, "markeredgewidth": 0.6}
+        axes.plot(x, np.where(guessed, np.nan, pressure), "o", label=side, **dots)
+        axes.plot(x, np.where(guessed, pressure, np.nan), "o", mfc="white", **dots)
+        in_scale.append(pressure)
+        if "surface_pressure_model" in face:
+            axes.plot(x, face.surface_pressure_model, color=colour, linewidth=0.8, zorder=1)
+            in_scale.append(face.surface_pressure_model.values[x >= NOSE])
+    if "surface_pressure_extrapolated" in case:
+        axes.plot([], [], "o", color="0.3", mfc="white", markersize=3, label="extrapolated")
+    if "surface_pressure_model" in case:
+        axes.plot([], [], color="0.3", linewidth=0.8, label="model")
+    values = np.ma.masked_invalid(np.concatenate(in_scale))
+    margin = MARGIN * (values.max() - values.min() or 1.0)
+    axes.set(xlim=(-0.02, 1.02), ylim=(values.max() + margin, values.min() - margin))
+    axes.locator_params(nbins=5, steps=style.ROUND_STEPS)
