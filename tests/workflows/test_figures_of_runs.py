@@ -5,12 +5,14 @@ import numpy as np
 import pytest
 import xarray as xr
 from matplotlib.patches import Polygon, Rectangle
+from synthetic_rigs import SETTINGS, flow, frames
 
 from groundeffect.model import FlatPlate
 from groundeffect.pipeline.prediction import Model
-from groundeffect.workflows import plot_field, plot_results
+from groundeffect.workflows import plot_field, plot_results, run_campaign
 from groundeffect.workflows.report.figures.overview import KINDS
 from groundeffect.workflows.report.load_findings import load_findings
+from groundeffect.workflows.report.page import write_report
 
 plt.switch_backend("agg")
 CASE = ("alpha", "d_star")
@@ -168,3 +170,17 @@ def test_a_stress_that_noise_takes_below_zero_keeps_a_scale_from_zero():
     field = xr.Dataset({"stress_uu": values, "stress_uv": values}, {"x": [0, 1], "y": [0, 1]})
     low, high = plot_field(field, "stress_uv").images[0].get_clim()
     assert low == -high and plot_field(field, "stress_uu").images[0].get_clim() == (0, high)
+
+
+def test_the_report_tells_of_views_repeats_and_what_was_matched(tmp_path):
+    for seed, (day, alpha) in enumerate([("a&b", 3.96), ("c", 4.02)]):
+        z, w = flow(alpha, 0.5)
+        for view, seen in (("low", z[:, 0].imag < 0.62), ("high", z[:, 0].imag > 0.36)):
+            frames(z[seen], w[seen], seed=seed).to_netcdf(tmp_path / f"{alpha}_0.5_{day}_{view}.nc")
+    files = {"files": str(tmp_path / "{alpha}_{d_star}_{repeat}_{view}.nc")}
+    campaign = SETTINGS | {"data": files, "baseline": {"subtract": False}}
+    results = run_campaign(campaign, tmp_path / "out", figures=False, workers=1)
+    write_report(results, [], {}, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    for text in ("Run at α = 3.99°", "Blended from 2 views", "2 of 2 repeats", ">a&amp;b</td>"):
+        assert text in page

@@ -21,16 +21,16 @@ _NO_DRAG = "Potential flow has no drag."
 
 def load_against_height(name: str, place: Place, results: xr.Dataset, model: Model | None) -> str:
     key = against_height(place, _shown(results), _plotted(name, results, model), model)
-    return _finish(name, place, "height, for each angle", key)
+    return _caption(name, "height, for each angle", key)
 
 
 def load_against_angle(name: str, place: Place, results: xr.Dataset, model: Model | None) -> str:
     key = against_angle(place, _shown(results), _plotted(name, results, model))
-    return _finish(name, place, "angle of attack, for each height", key)
+    return _caption(name, "angle of attack, for each height", key)
 
 
 def _shown(results: xr.Dataset) -> xr.Dataset:
-    """The model's drag is zero but for rounding, so one line serves for every case."""
+    """The model's drag is zero but for rounding, and would only squeeze the data."""
     return results.drop_vars(f"{DRAG}_model", errors="ignore")
 
 
@@ -43,9 +43,8 @@ def _lift(model: Model, angles: np.ndarray, heights: np.ndarray) -> xr.DataArray
     return model.loads(angles, heights)[LIFT]
 
 
-def _finish(name: str, place: Place, against: str, key: str) -> str:
+def _caption(name: str, against: str, key: str) -> str:
     if name == DRAG:
-        place.used[0].axhline(0, color=style.MODEL_GREY, linewidth=0.6, zorder=0)
         key += f" {_NO_DRAG}"
     return f"{_WORDS[name]} against {against}, with no baseline subtracted. {key}"
 
@@ -60,17 +59,16 @@ def drag_polar(place: Place, results: xr.Dataset, model: Model | None) -> str:
         drag, lift = _pairs(axes, row, "", look)
         sound = np.isfinite(drag) & ~doubted
         axes.plot(drag[sound], lift[sound], ":", color=look["color"], linewidth=0.7)
-        hollow = look | {"label": None, "markerfacecolor": "white"}
+        hollow: Any = look | {"label": None, "markerfacecolor": "white"}
         axes.plot(drag[doubted], lift[doubted], linestyle="none", zorder=3, **hollow)
         cross = look | {"marker": "x"} | ({"label": None} if np.isfinite(drag).any() else {})
         balance |= bool(np.isfinite(_pairs(axes, row, "_balance", cross)).any())
-    axes.axvline(0, color=style.MODEL_GREY, linewidth=0.6, zorder=0)
     axes.set(xlabel=_LABELS[DRAG], ylabel=_LABELS[LIFT])
     axes.locator_params("x", nbins=6)
     place.series_legend(axes, style.height_name(results))
     return (
         "The drag polar at each height. Symbols are the data, hollow if flagged, with bars of one "
-        "standard uncertainty; dots join the unflagged ones in order of angle. "
+        "standard uncertainty; dotted lines join the unflagged ones in order of angle. "
         f"{'Crosses are from the balance. ' if balance else ''}{_NO_DRAG}"
     )
 
