@@ -8,6 +8,7 @@ from matplotlib.patches import Polygon, Rectangle
 from synthetic_rigs import SETTINGS, flow, frames
 
 from groundeffect.model import FlatPlate
+from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows import plot_field, plot_results, run_campaign
 from groundeffect.workflows.report.figures.overview import KINDS
@@ -184,3 +185,12 @@ def test_the_report_tells_of_views_repeats_and_what_was_matched(tmp_path):
     page = (tmp_path / "report.html").read_text("utf-8")
     for text in ("Run at α = 3.99°", "Blended from 2 views", "2 of 2 repeats", ">a&amp;b</td>"):
         assert text in page
+
+
+def test_the_curve_of_lift_is_the_models_with_no_baseline_subtracted(loads):
+    results = loads.sel(d_star=np.inf).assign_attrs(Model(parse_section("arc 4%")).attrs())
+    (curve,) = solid_lines(plot_results(results, "lift_vs_alpha"))
+    angles, lift = curve.get_data()
+    camber = np.arctan(2 * 0.04)  # Joukowski's arc
+    exact = 2 * np.pi * np.sin(np.radians(angles) + camber) / np.cos(camber)
+    np.testing.assert_allclose(lift, exact, atol=1e-3)
