@@ -1,51 +1,77 @@
-"""A table of circulations that were integrated elsewhere."""
+"""A table of circulations and loads that were measured elsewhere."""
 
+import math
 from pathlib import Path
 from typing import NamedTuple
 
 from groundeffect.data.errors import DataError, naming
 
 from .finding import case_label
+from .load_columns import Reading, Readings, is_load, read_loads
 from .matching import Setting
-from .spreadsheets import read_sheet, require_nominal
+from .spreadsheets import BLANK, Row, read_sheet, require_nominal
 
-_BLANK = ("", "nan", "na", "n/a", "#n/a", "-")
+_OR_LOADS = "or give lift_coefficient, drag_coefficient or moment_coefficient"
 
 
-class Circulation(NamedTuple):
+class Measured(NamedTuple):
     gamma_raw: float
     uncertainty: float
+    loads: Readings
 
 
-def read_circulations(
+def read_measured(
     path: Path, *, nominal: bool = False
-) -> tuple[dict[Setting, Circulation], list[str]]:
-    """Read Γ* at each setting, with any nominal values if asked. Also return warnings.
+) -> tuple[dict[Setting, Measured], list[str]]:
+    """Read Γ* and loads at each setting, with any nominal values if asked. Also return warnings.
 
     The table's `gamma_raw` is used if it has one, and its `gamma` otherwise.
     """
-    values: dict[tuple[float, float], tuple[Setting, Circulation]] = {}
+    values: dict[tuple[float, float], tuple[Setting, Measured]] = {}
     with naming(path):
         optional = ("d_star", "gamma", "gamma_raw", "uncertainty")
         extra = ("nominal_alpha", "nominal_d_star") if nominal else ()
-        rows = read_sheet(path, ("alpha",), optional, extra)
+        rows = read_sheet(path, ("alpha",), optional, extra, claims=is_load)
         if nominal:
             require_nominal(rows)
         column = "gamma_raw" if "gamma_raw" in rows[0].cells else "gamma"
-        if column not in rows[0].cells:
-            raise DataError("it has no gamma column; add one that holds Γ/(cU)")
-        if (unit := rows[0].units[column]) not in (None, "-", "1"):
+        if (unit := rows[0].units.get(column)) not in (None, "-", "1"):
             raise DataError(f"{column} is in {unit!r}; divide it by chord and speed first")
-        for row in rows:
+        only_loads = all(row.cells.get(column, "").lower() in BLANK for row in rows)
+        loads, notes = read_loads(rows, needed=only_loads)
+        if only_loads and not any(loads):
+            if column in rows[0].cells:
+                raise DataError(f"its gamma column is empty; fill it with Γ/(cU), {_OR_LOADS}")
+            raise DataError(f"it has no gamma column; add one that holds Γ/(cU), {_OR_LOADS}")
+        for row, own in zip(rows, loads, strict=True):
             with naming(f"line {row.line}"):
                 key = row.case()
                 if key in values:
                     raise DataError(f"{case_label(*key)} is listed twice; keep one row a case")
-                gamma, uncertainty = [
-                    float("nan") if row.cells.get(name, "").lower() in _BLANK else row.number(name)
-                    for name in (column, "uncertainty")
-                ]
+                gamma, uncertainty = _number(row, column), _number(row, "uncertainty")
                 if uncertainty < 0:
                     raise DataError("an uncertainty cannot be negative")
-                values[key] = Setting(*key, (), *row.nominal()), Circulation(gamma, uncertainty)
-    return dict(values.values()), [] if "d_star" in rows[0].cells else rows[0].warnings(path)
+                if column not in row.cells and not math.isnan(uncertainty):
+                    if (unit := row.units["uncertainty"]) not in (None, "-", "1"):
+                        raise DataError(f"uncertainty is in {unit!r}; give it as a coefficient")
+                    own, uncertainty = _with_uncertainty(own, uncertainty, loads), math.nan
+                values[key] = Setting(*key, (), *row.nominal()), Measured(gamma, uncertainty, own)
+    notes = [f"{path.name}: {note}" for note in notes]
+    return dict(values.values()), notes + (
+        [] if "d_star" in rows[0].cells else rows[0].warnings(path)
+    )
+
+
+def _number(row: Row, column: str) -> float:
+    return math.nan if row.cells.get(column, "").lower() in BLANK else row.number(column)
+
+
+def _with_uncertainty(own: Readings, uncertainty: float, table: list[Readings]) -> Readings:
+    """Without circulations, a bare `uncertainty` is that of the table's one load."""
+    names = {name for row in table for name in row}
+    if len(names) > 1 or any(not math.isnan(reading.uncertainty) for reading in own.values()):
+        raise DataError(
+            "it is not clear what `uncertainty` belongs to; give each load one column, "
+            f"such as {min(names)}_uncertainty"
+        )
+    return {name: Reading(reading.value, uncertainty) for name, reading in own.items()}

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from groundeffect.data.readers.davis_set import set_members
 from groundeffect.data.units import parse_positive, parse_quantity
 
 from .frames import Piece
+from .load_columns import Readings, is_load, read_loads
 from .pattern_checks import check_pattern, refuse_hidden_unit
 from .spreadsheets import MAX_ALPHA, NOMINAL_COLUMNS, HeightScale, Row, read_sheet, require_nominal
 
@@ -60,6 +61,7 @@ class Case:
     up: str = ""
     nominal_alpha: float | None = None  # where its row states them
     nominal_d_star: float | None = None
+    balance: Readings = field(default_factory=dict, compare=False)  # the loads in its row
 
 
 def height_label(d_star: float) -> str:
@@ -180,16 +182,17 @@ def cases_from_table(
     with naming(path):
         owners: dict[str, int] = {}
         spellings: dict[str, str] = {}  # a typed label is the same in any letter case
-        rows = read_sheet(path, ("alpha", "files"), optional, extra)
+        rows = read_sheet(path, ("alpha", "files"), optional, extra, claims=is_load)
         if nominal:
             require_nominal(rows)
-        for row in rows:
+        loads, notes = read_loads(rows, needed=False)
+        for row, balance in zip(rows, loads, strict=True):
             with naming(f"line {row.line}"):
                 case = _case(row, path.parent, root, scale)
                 repeat, view = (
                     spellings.setdefault(t.lower(), t) for t in (case.repeat, case.view)
                 )
-                case = replace(case, repeat=repeat, view=view)
+                case = replace(case, repeat=repeat, view=view, balance=balance)
                 key = _Recording(case.alpha, case.d_star, repeat, view)
                 if key in cases:
                     raise DataError(
@@ -204,7 +207,8 @@ def cases_from_table(
                             "narrow the patterns so that each file has one case"
                         )
     found = [cases[key] for key in sorted(cases)]
-    return found, mixture_warnings(found) + rows[0].warnings(path)
+    notes = [f"{path.name}: {note}" for note in notes]
+    return found, mixture_warnings(found) + rows[0].warnings(path) + notes
 
 
 def cases_from_mapping(given: Mapping[Any, Any], root: Path) -> list[Case]:

@@ -4,14 +4,15 @@ import csv
 import difflib
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.names import parse_label
-from groundeffect.data.text.decoding import NUMBER, parse_number, read_text
+from groundeffect.data.text.decoding import NUMBER, parse_number, plain, read_text
 from groundeffect.data.units import parse_positive
 
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0! or ####
@@ -22,6 +23,7 @@ _SYNONYMS |= {"alphanominal": "nominal_alpha", "dstarnominal": "nominal_d_star"}
 _SYNONYMS |= {"heightnominal": "nominal_height"}
 _FREE_AIR = ("inf", "+inf", "infinity", "∞")
 _OUT_OF_RANGE = "alpha must lie from -90 to 90, and d_star must be above zero"
+BLANK = ("", "nan", "na", "n/a", "#n/a", "-")  # a cell with no value, in lower case
 NOMINAL_COLUMNS = ("nominal_alpha", "nominal_d_star", "nominal_height")
 UNFILLED = "FILL IN"  # stands in a cell whose value only the user knows
 MAX_LINES_NAMED = 8  # in one message
@@ -56,6 +58,7 @@ class Row:
     units: dict[str, str | None]
     decimal_comma: bool
     unused: tuple[str, ...]  # the headings of other columns that hold a number in this row
+    claimed: tuple[tuple[str, str], ...] = ()  # the heading and cell of those that the caller reads
 
     def warnings(self, path: Path) -> list[str]:
         if not self.unused:
@@ -122,12 +125,18 @@ def require_nominal(rows: list[Row]) -> None:
 
 
 def read_sheet(
-    path: Path, required: Sequence[str], optional: Sequence[str], extra: Sequence[str] = ()
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str],
+    extra: Sequence[str] = (),
+    *,
+    claims: Callable[[str], bool] = lambda heading: False,
 ) -> list[Row]:
     """Read the rows under the first line that has the required headings.
 
     Other columns are ignored, unless a name looks like a slip for one that would be used.
-    The `extra` columns have everyday names, so only their exact spelling counts.
+    The `extra` columns have everyday names, so only their exact spelling counts. Any other column whose
+    heading the caller `claims` is handed over as it is written.
     """
     text = read_text(path)
     known = {parse_label(name).name: name for name in (*required, *optional, *extra)}
@@ -145,15 +154,26 @@ def read_sheet(
         for at, (_, cells) in enumerate(lines[:MAX_PREAMBLE_LINES]):
             labels = [parse_label(re.sub(r"^d\s*(\*|/c)", "d_star", c.lower())) for c in cells]
             columns = [known.get(label.name, "") for label in labels]
-            if set(required) <= set(columns) and sum(map(bool, columns)) > 1:
+            if not set(required) <= set(columns):
+                continue
+            claimed = [not name and claims(c) for name, c in zip(columns, cells, strict=True)]
+            if sum(map(bool, columns)) > 1 or (
+                any(claimed) and _numbers_follow(lines[at + 1 :], columns.index(required[0]))
+            ):
                 columns = _without_idle_extras(columns, extra)
-                _check_headings(cells, columns, optional)
+                _check_headings(cells, columns, claimed, optional)
                 units = {c: label.unit for c, label in zip(columns, labels, strict=True)}
-                return _rows(lines[at + 1 :], cells, columns, units, delimiter)
+                return _rows(lines[at + 1 :], cells, columns, claimed, units, delimiter)
     raise DataError(
         f"found no row of headings with {' and '.join(required)}; "
         f"the table takes the columns {', '.join((*required, *optional))}"
     )
+
+
+def _numbers_follow(lines: list[tuple[int, list[str]]], column: int) -> bool:
+    """Tell headings from a sentence above them that has the same words."""
+    rows = (cells for _, cells in lines if any(cells) and not _COMMENT.match(cells[0]))
+    return any(re.match(NUMBER, plain(cell)) for cell in next(rows, [])[column : column + 1])
 
 
 def _without_idle_extras(columns: list[str], extra: Sequence[str]) -> list[str]:
@@ -163,17 +183,19 @@ def _without_idle_extras(columns: list[str], extra: Sequence[str]) -> list[str]:
     return ["" if name in idle else name for name in columns]
 
 
-def _check_headings(cells: list[str], columns: list[str], optional: Sequence[str]) -> None:
+def _check_headings(
+    cells: list[str], columns: list[str], claimed: list[bool], optional: Sequence[str]
+) -> None:
     absent = {name.replace("_", ""): name for name in optional if name not in columns}
     no_height = "dstar" in absent and "height" not in columns
-    for cell, column in zip(cells, columns, strict=True):
+    for cell, column, is_claimed in zip(cells, columns, claimed, strict=True):
         if column and columns.count(column) > 1:
             raise DataError(f"the column {column} occurs twice; keep one")
         name = parse_label(cell).name
         close = [absent[near] for near in difflib.get_close_matches(name, absent, 1, SLIP_LIKENESS)]
         if name in ("d", "h", "hc", "height", "distance", "clearance") and no_height:
             close = ["d_star"]
-        if close and not column:
+        if close and not column and not is_claimed:
             raise DataError(f"unknown column {cell!r}; did you mean {close[0]}?")
 
 
@@ -181,6 +203,7 @@ def _rows(
     lines: list[tuple[int, list[str]]],
     headings: list[str],
     columns: list[str],
+    claimed: list[bool],
     units: dict[str, str | None],
     delimiter: str,
 ) -> list[Row]:
@@ -196,11 +219,14 @@ def _rows(
             )
         padded = cells + [""] * len(columns)
         named = {column: cell for column, cell in zip(columns, padded, strict=False) if column}
-        others = zip(headings, columns, padded, strict=False)
+        handed = tuple(compress(zip(headings, padded, strict=False), claimed))
+        others = zip(headings, columns, claimed, padded, strict=False)
         unused = tuple(
-            h for h, column, cell in others if h and not column and re.match(NUMBER, cell)
+            h
+            for h, column, is_claimed, cell in others
+            if h and not (column or is_claimed) and re.match(NUMBER, cell)
         )
-        rows.append(Row(line, named, units, delimiter != ",", unused))
+        rows.append(Row(line, named, units, delimiter != ",", unused, handed))
     if not rows:
         raise DataError("the table has headings but no rows; add one row a case")
     _require_filled(rows)

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from groundeffect.data.cases.load_columns import LOADS
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.variables import CASE, GEOMETRY_ATTRS
+from groundeffect.pipeline.variables import CASE, GEOMETRY_ATTRS, variable_attrs
 
 MATCHING_DECIMALS = 6  # of angles and heights, which may have passed through text
 _KEPT = ["gamma", "gamma_uncertainty", "gamma_model", "deviation", "flags", "unknown_terms"]
 _LONG_NAMES = {
-    "difference": "gamma less that of the first campaign",
+    "difference": "{} less that of the first campaign",
     "difference_uncertainty": "standard uncertainty of the difference, from the known terms",
     "significance": "difference over its standard uncertainty",
-    "campaign": "the campaign's title",
 }
 
 
@@ -23,36 +23,27 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
 
     The campaigns are taken to be independent.
     """
-    if len({int(result.attrs["subtract_baseline"]) for result in results}) > 1:
+    with_gamma = [result for result in results if result.gamma_raw.notnull().any()]
+    if len({int(result.attrs["subtract_baseline"]) for result in with_gamma}) > 1:
         raise CaseError("only some of these results subtract a baseline; run them alike")
-    parts = [
-        result[_KEPT]
-        .reset_coords(drop=True)
-        .assign_coords({axis: result[axis].round(MATCHING_DECIMALS) for axis in CASE})
-        for result in results
-    ]
+    loads = [load for load in LOADS if load in results[0] and any(load in r for r in results[1:])]
+    parts = [_kept(result, loads) for result in results]
     stack = xr.concat(xr.align(*parts, join="inner"), "campaign", combine_attrs="override")
-    shared = stack.gamma.notnull().all("campaign")
-    if not shared.any():
+    shared = {"gamma": stack.gamma.notnull().all("campaign")}
+    for load in loads:  # a result without a load does not keep the others from comparing theirs
+        known = stack[load].notnull()
+        shared[load] = known.isel(campaign=0) & (known.sum("campaign") > 1)
+    any_shared = xr.concat(list(shared.values()), "quantity").any("quantity")
+    if not any_shared.any():
         raise CaseError(
-            "these results share no case that has a value; check their angles and heights"
+            "these results share no case that has a value; check their angles and heights, "
+            "and that they hold the same quantities"
         )
-    stack = stack.isel(alpha=shared.any("d_star").values, d_star=shared.any("alpha").values)
-
-    first = stack.isel(campaign=0, drop=True)
-    difference = (stack.gamma - first.gamma).where(shared)
-    own, reference = stack.gamma_uncertainty, first.gamma_uncertainty
-    spread = (own.fillna(0) ** 2 + reference.fillna(0) ** 2) ** 0.5
-    spread = spread.where((own.notnull() | reference.notnull()) & difference.notnull())
-    is_first = xr.DataArray(np.arange(len(names)) == 0, dims="campaign")
-    spread = spread.where(~is_first | spread.isnull(), 0.0)  # it differs from itself by nothing
-    stack = stack.assign(
-        difference=difference,
-        difference_uncertainty=spread,
-        significance=difference / spread.where(spread > 0),
-    ).assign_coords(campaign=np.array(names, object))
-    for name, long_name in _LONG_NAMES.items():
-        stack[name].attrs = {"units": "1", "long_name": long_name}
+    for name, where in shared.items():
+        stack = stack.assign(_differences(stack, name, where))
+    stack = stack.isel(alpha=any_shared.any("d_star").values, d_star=any_shared.any("alpha").values)
+    title = {"units": "1", "long_name": "the campaign's title"}
+    stack = stack.assign_coords(campaign=("campaign", np.array(names, object), title))
     notes = [
         f"the results differ in `{key}`, so equal angles and heights may not be the same geometry"
         for key in GEOMETRY_ATTRS
@@ -60,3 +51,39 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
     ]
     stack.attrs = {"warnings": "\n".join(notes)}
     return stack.transpose("campaign", *CASE)
+
+
+def prefix_of(quantity: str) -> str:
+    """What the names of its difference, that one's uncertainty and its significance begin with."""
+    return "" if quantity == "gamma" else f"{quantity}_"
+
+
+def _kept(result: xr.Dataset, loads: Sequence[str]) -> xr.Dataset:
+    """What is compared, with blanks for a load that this result lacks."""
+    kept = result[_KEPT]
+    for name in (load + suffix for load in loads for suffix in ("", "_uncertainty", "_model")):
+        kept[name] = result.get(name, xr.full_like(result.gamma, np.nan))
+        kept[name].attrs = variable_attrs(name)
+    if loads:
+        kept["load_flags"] = result.get("load_flags", xr.full_like(result["flags"], ""))
+        kept["load_flags"].attrs = variable_attrs("load_flags")
+    rounded = {axis: result[axis].round(MATCHING_DECIMALS) for axis in CASE}
+    return kept.reset_coords(drop=True).assign_coords(rounded)
+
+
+def _differences(stack: xr.Dataset, name: str, shared: xr.DataArray) -> dict[str, xr.DataArray]:
+    first = stack.isel(campaign=0, drop=True)
+    difference = (stack[name] - first[name]).where(shared)
+    own, reference = stack[f"{name}_uncertainty"], first[f"{name}_uncertainty"]
+    spread = (own.fillna(0) ** 2 + reference.fillna(0) ** 2) ** 0.5
+    spread = spread.where((own.notnull() | reference.notnull()) & difference.notnull())
+    is_first = xr.DataArray(np.arange(stack.sizes["campaign"]) == 0, dims="campaign")
+    spread = spread.where(~is_first | spread.isnull(), 0.0)  # it differs from itself by nothing
+    found = {
+        "difference": difference,
+        "difference_uncertainty": spread,
+        "significance": difference / spread.where(spread > 0),
+    }
+    for kind, values in found.items():
+        values.attrs = {"units": "1", "long_name": _LONG_NAMES[kind].format(name)}
+    return {prefix_of(name) + kind: values for kind, values in found.items()}

@@ -15,6 +15,7 @@ from groundeffect.data.cases.finding import (
     cases_from_pattern,
     cases_from_table,
 )
+from groundeffect.data.cases.load_columns import Readings
 from groundeffect.data.cases.spreadsheets import HeightScale
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.fields.options import ReadOptions
@@ -27,6 +28,7 @@ from groundeffect.pipeline.measure import Contour
 from groundeffect.pipeline.prediction import Model
 from groundeffect.pipeline.records import CaseKey
 
+from .balance_runs import balance_by_run
 from .checking import read_settings, read_toml, required
 from .placing import place_cases
 from .settings import DataSettings, Settings, UncertaintySettings
@@ -44,6 +46,7 @@ class Campaign:
     cases: list[Case]  # one for each view of each run, at its actual angle and height
     rigs: list[Rig]  # one a case
     keys: list[CaseKey]  # likewise: its nominal angle and height, by which the results go
+    balance: dict[CaseKey, list[Readings]]  # the table's loads, for each run of a case
     measure_speed: bool  # for the cases that have no speed of their own
     options: ReadOptions
     threshold: float | None  # of the median test, if it is on
@@ -87,6 +90,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
     placed = place_cases(cases, settings, model, chord)
     notes += placed.notes + _unused_axes(cases, placed.cases)
     cases = placed.cases
+    balance, disagreements = balance_by_run(cases, placed.keys)
     rigs = [_rig(case, settings, chord) for case in cases]
     return Campaign(
         title=root.resolve().name if settings.title is None else settings.title,
@@ -96,6 +100,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
         cases=cases,
         keys=placed.keys,
         rigs=rigs,
+        balance=balance,
         measure_speed=settings.speed == MEASURED,
         options=_read_options(settings.data),
         threshold=settings.outliers.threshold_in_force,
@@ -106,7 +111,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
         ),
         tolerances=_tolerances(settings.uncertainty, chord, _slowest(cases, settings)),
         model=model,
-        notes=notes,
+        notes=notes + disagreements,
     )
 
 

@@ -91,12 +91,33 @@ def build_parser() -> argparse.ArgumentParser:
         "inputs",
         nargs="+",
         metavar="INPUT",
-        help="one table with the columns alpha, d_star and gamma; or two or more results.nc",
+        help="one table with the columns alpha, d_star and any of gamma, lift_coefficient, "
+        "drag_coefficient and moment_coefficient; or two or more results.nc",
     )
     _job_options(compare, "out")
     _model_options(compare)
     compare.add_argument("--no-baseline", action="store_true", help="do not subtract alpha = 0")
     compare.add_argument("--title", help="a title for the figures and the report")
+    # Left out, a tolerance is absent here, and `compare_table` has its default.
+    compare.add_argument(
+        "--match-angle",
+        type=float,
+        default=argparse.SUPPRESS,
+        metavar="DEGREES",
+        help="how far a row's angle may lie from its nominal one (0.1); 0 matches none",
+    )
+    compare.add_argument(
+        "--match-height",
+        type=float,
+        default=argparse.SUPPRESS,
+        metavar="CHORDS",
+        help="likewise for its height (0.005)",
+    )
+    compare.add_argument(
+        "--nominal-columns",
+        action="store_true",
+        help="name the cases by the table's nominal_alpha and nominal_d_star",
+    )
 
     model = command("model", "write the model on a grid of angles and heights")
     values = "numbers, or START:STOP:COUNT"

@@ -77,7 +77,10 @@ def _compare(arguments: Namespace) -> int:
     if len(arguments.inputs) > 1:
         return _compare_results(arguments)
     if Path(arguments.inputs[0]).is_dir() or arguments.inputs[0].lower().endswith(".nc"):
-        raise DataError("give two or more results to compare, or one table of circulations")
+        raise DataError(
+            "give two or more results to compare, or one table of circulations or loads"
+        )
+    tolerances = {k: v for k, v in vars(arguments).items() if k in ("match_angle", "match_height")}
     results = compare_table(
         arguments.inputs[0],
         arguments.output,
@@ -87,6 +90,8 @@ def _compare(arguments: Namespace) -> int:
         subtract_baseline=not arguments.no_baseline,
         title=arguments.title,
         figures=not arguments.no_figures,
+        nominal_columns=arguments.nominal_columns,
+        **tolerances,
     )
     return _conclude(results, arguments)
 

@@ -9,9 +9,10 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.data import DataError, open_results
+from groundeffect.data.cases.load_columns import LOADS
 from groundeffect.data.source import Source
 from groundeffect.data.stored_results import results_file, write_csv, write_netcdf
-from groundeffect.pipeline.comparison.between_results import align_results
+from groundeffect.pipeline.comparison.between_results import align_results, prefix_of
 from groundeffect.workflows.execution.staging import staged
 from groundeffect.workflows.report.provenance import stamp
 
@@ -26,7 +27,8 @@ def compare_results(
 
         difference = Γ* − Γ*_first,   difference_uncertainty = √(u² + u²_first)
 
-    The campaigns are taken to be independent.
+    The campaigns are taken to be independent. A load that the first result and another both have
+    gives `NAME_difference`, `NAME_difference_uncertainty` and `NAME_significance` likewise.
 
     Parameters
     ----------
@@ -35,7 +37,7 @@ def compare_results(
     output : path
         The folder for comparison.nc, comparison.csv and figures/comparison.png and .pdf.
     figures : bool
-        Whether to draw the figure.
+        Whether to draw the figure, which is of the circulations.
 
     Returns
     -------
@@ -64,9 +66,10 @@ def compare_results(
     compared.attrs |= {"input_sha256": json.dumps(checksums), **stamp()}
     with staged(Path(output), files, job="comparison") as scratch:
         write_netcdf(compared, scratch / "comparison.nc")
-        table = compared.to_dataframe().dropna(subset="difference").reset_index()
+        differences = [f"{prefix_of(name)}difference" for name in _compared(compared)]
+        table = compared.to_dataframe().dropna(subset=differences, how="all").reset_index()
         write_csv(table, scratch / "comparison.csv")
-        if figures:
+        if figures and "gamma" in _compared(compared):
             from groundeffect.workflows.report.figures.several_results import draw_comparison
 
             (scratch / "figures").mkdir()
@@ -74,26 +77,39 @@ def compare_results(
     return compared
 
 
+def _compared(compared: xr.Dataset) -> list[str]:
+    """The quantities that have a difference in some case."""
+    held = (name for name in ("gamma", *LOADS) if name in compared)
+    return [name for name in held if compared[f"{prefix_of(name)}difference"].count()]
+
+
 def describe_differences(compared: xr.Dataset) -> str:
-    lines = [f"Differences in Γ* from: {compared.campaign.values[0]}"]
-    for i, name in enumerate(compared.campaign.values[1:], 1):
-        lines.append(f"  {name}: {_describe_one(compared.isel(campaign=i))}")
+    lines = []
+    for quantity in _compared(compared):
+        label = "Γ*" if quantity == "gamma" else quantity.replace("_", " ")
+        lines.append(f"Differences in {label} from: {compared.campaign.values[0]}")
+        for i, name in enumerate(compared.campaign.values[1:], 1):
+            lines.append(f"  {name}: {_describe_one(compared.isel(campaign=i), quantity)}")
     unknown = {t for text in compared.unknown_terms.values.ravel() for t in text.split(", ") if t}
-    if unknown:
+    if unknown and "gamma" in _compared(compared):
         lines.append(
             f"Unknown terms ({', '.join(sorted(unknown))}) make that significance too high."
         )
     return "\n".join(lines)
 
 
-def _describe_one(one: xr.Dataset) -> str:
-    # A baseline is zero in every campaign, with no uncertainty, and so says nothing.
-    telling = one.difference.notnull() & ((one.alpha != 0) | (one.difference != 0))
-    values = one.difference.values[telling.values]
+def _describe_one(one: xr.Dataset, quantity: str) -> str:
+    difference, significance = (
+        one[prefix_of(quantity) + k] for k in ("difference", "significance")
+    )
+    telling = difference.notnull()
+    if quantity == "gamma":  # a baseline is zero in every campaign, and so says nothing
+        telling &= (one.alpha != 0) | (difference != 0)
+    values = difference.values[telling.values]
     text = f"{values.size} shared cases"
     if values.size:
         text += f", mean {values.mean():+.4f}, RMS {np.sqrt(np.mean(values**2)):.4f}"
-    if judged := int(one.significance.count()):
-        beyond = int((abs(one.significance) > 2).sum())
+    if judged := int(significance.count()):
+        beyond = int((abs(significance) > 2).sum())
         text += f"; {beyond} of {judged} exceed twice their standard uncertainty"
     return text

@@ -1,4 +1,4 @@
-"""Compare a table of circulations with the model."""
+"""Compare a table of circulations or loads with the model."""
 
 import os
 from pathlib import Path
@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.cases.circulation_table import Circulation, read_circulations
+from groundeffect.data.cases.circulation_table import Measured, read_measured
 from groundeffect.data.cases.finding import case_label
+from groundeffect.data.cases.load_columns import DRAG, LIFT, MOMENT
 from groundeffect.data.cases.matching import (
     Matching,
     Place,
@@ -20,6 +21,7 @@ from groundeffect.data.source import Source
 from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.analysis import analyse
 from groundeffect.pipeline.comparison.tolerances import Tolerances
+from groundeffect.pipeline.estimate import Estimate
 from groundeffect.pipeline.prediction import Model
 from groundeffect.pipeline.records import Actual, CaseKey, Failure, Outcome, Tabulated
 from groundeffect.pipeline.variables import labelled
@@ -28,6 +30,8 @@ from groundeffect.workflows.execution.staging import staged
 from groundeffect.workflows.report.messages import campaign_warnings
 from groundeffect.workflows.report.provenance import with_provenance
 from groundeffect.workflows.report.publish import write_outputs
+
+CLEAR_LIFT = 0.1  # below this, viscosity alone can reverse the sign of a lift coefficient
 
 
 def compare_table(
@@ -44,13 +48,15 @@ def compare_table(
     match_height: float = Matching.height,
     nominal_columns: bool = False,
 ) -> xr.Dataset:
-    """Set a table of circulations beside the model, and write what a run would.
+    """Set a table of circulations or loads beside the model, and write what a run would.
 
     Parameters
     ----------
     table : path
         A table with the columns `alpha` (degrees), `d_star` (chords) and `gamma` (Γ* = Γ/(cU),
-        clockwise-positive), and perhaps its standard `uncertainty`.
+        clockwise-positive), and perhaps its standard `uncertainty`. Beside `gamma` or in its place
+        it may have `lift_coefficient`, `drag_coefficient` and `moment_coefficient` (nose-up about
+        the quarter chord), or `CL`, `CD` and `CM`, each perhaps with a `NAME_uncertainty`.
     output : path
         The folder to write to.
     reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"}
@@ -61,6 +67,7 @@ def compare_table(
         The distance from the ground to a second wall, in chords. None or `inf` is one wall.
     subtract_baseline : bool
         Whether to subtract α = 0 at the same height, from the table and the model alike.
+        Loads never have it subtracted.
     title : str, optional
         For the figures and the report. By default it is the table's name.
     figures : bool
@@ -85,10 +92,9 @@ def compare_table(
     -0.0307
     """
     path = Path(table)
-    model = Model(parse_section(section), reference, subtract_baseline, channel_width)
-    rows, notes = read_circulations(path, nominal=nominal_columns)
-    if all(np.isnan(row.gamma_raw) for row in rows.values()):
-        raise DataError(f"{path}: its gamma column is empty; fill it with Γ/(cU)")
+    rows, notes = read_measured(path, nominal=nominal_columns)
+    subtract = subtract_baseline and not all(np.isnan(row.gamma_raw) for row in rows.values())
+    model = Model(parse_section(section), reference, subtract, channel_width)
     if not (match_angle >= 0 and match_height >= 0):
         raise DataError("match_angle and match_height must be zero or more")
     within = Matching(match_angle, match_height)
@@ -96,33 +102,51 @@ def compare_table(
     notes += matching_notes(list(rows), places)
     if twice := [place for place in places if places.count(place) > 1]:
         raise DataError(f"{path}: two rows are nominally {case_label(*twice[0])}; keep one")
-    results = analyse(_outcomes(rows, places, subtract_baseline), model, Tolerances())
+    results = analyse(_outcomes(rows, places, subtract), model, Tolerances())
     checksums = {path.name: Source(path).checksum()}
     results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
     results.attrs["warnings"] = "\n".join(
-        [*notes, *model.section.notes, *campaign_warnings(results)]
+        [*notes, *model.section.notes, *campaign_warnings(results), *_reversed_lift(results)]
     )
     with staged(Path(output), [path]) as scratch:  # too few figures to be worth starting workers
         write_outputs(results, model, {}, scratch, Engine(1) if figures else None)
     return results
 
 
+def _reversed_lift(results: xr.Dataset) -> list[str]:
+    if LIFT not in results:
+        return []
+    measured, predicted = results[LIFT], results[f"{LIFT}_model"]
+    clear = (abs(measured) > CLEAR_LIFT) & (abs(predicted) > CLEAR_LIFT)
+    if np.sign(measured * predicted).where(clear).sum() >= 0:
+        return []
+    return [
+        "most lift coefficients have the opposite sign to the model's; lift is positive away from "
+        "the ground and alpha nose-up, so name a column of downforce `downforce_coefficient`"
+    ]
+
+
 def _outcomes(
-    rows: dict[Setting, Circulation], places: list[Place], subtract: bool
+    rows: dict[Setting, Measured], places: list[Place], subtract: bool
 ) -> dict[CaseKey, Outcome]:
     settings = {CaseKey(*place): setting for place, setting in zip(places, rows, strict=True)}
     moved = any(key != (setting.alpha, setting.d_star) for key, setting in settings.items())
+    wanted = "circulation or load" if any(row.loads for row in rows.values()) else "circulation"
     outcomes: dict[CaseKey, Outcome] = {}
     for key, setting in settings.items():
         row, baseline = rows[setting], settings.get(CaseKey(0.0, key.d_star))
-        if np.isnan(row.gamma_raw):
-            outcomes[key] = Failure("the table gives no circulation")
+        loads = {name: Estimate(*reading) for name, reading in row.loads.items()}
+        if np.isnan(row.gamma_raw) and not loads:
+            outcomes[key] = Failure(f"the table gives no {wanted}")
         else:
             outcomes[key] = Tabulated(
                 gamma_raw=row.gamma_raw,
                 actual=_actual(setting, baseline if subtract else None) if moved else None,
                 uncertainty_stated=row.uncertainty,
                 uncertainty_baseline=rows[baseline].uncertainty if baseline else np.nan,
+                lift_coefficient=loads.get(LIFT),
+                drag_coefficient=loads.get(DRAG),
+                moment_coefficient=loads.get(MOMENT),
             )
     return outcomes
 

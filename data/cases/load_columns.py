@@ -1,0 +1,190 @@
+"""The columns of a table that hold measured lift, drag and moment coefficients."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from groundeffect.data.errors import DataError, naming
+from groundeffect.data.text.decoding import parse_number, plain
+
+from .spreadsheets import BLANK, Row
+
+LIFT, DRAG, MOMENT = LOADS = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
+# No section reaches these, so a column that does holds a force, drag counts or something else.
+LARGEST = {LIFT: 15.0, DRAG: 5.0, MOMENT: 5.0}
+
+_COEFFICIENT = "(?:coefficient|coeff?)"
+_QUARTER_CHORD = "(?:c4|14c?|0?25c?|qc|quarterchord)"  # c/4, 1/4 or 0.25, without punctuation
+_WORDS = {LIFT: "lift|downforce", DRAG: "drag", MOMENT: "(?:pitch(?:ing)?)?moment"}
+_LETTERS = {LIFT: "l", DRAG: "d", MOMENT: "m"}
+_STANDARD = "(?:(?:standard|std)?uncertainty|unc|u|sigma|σ)"
+_VAGUE = "(?:err(?:or)?|std(?:ev|dev)?|sd)"  # perhaps a bound, or the scatter of the samples
+_FORCE_UNIT = r"(?:[mk]?n|lbf?|kgf?|gf)(?:[ _.·*/-]?(?:per_?)?(?:m|mm|ft|in))*"
+_NO_UNIT = ("-", "1", "nondimensional", "dimensionless")
+_FORMULAS = {
+    LIFT: "C_L = L / (½ρU²cb)",
+    DRAG: "C_D = D / (½ρU²cb)",
+    MOMENT: "C_M = M / (½ρU²c²b), nose-up about the quarter chord",
+}
+
+
+class Reading(NamedTuple):
+    value: float
+    uncertainty: float  # standard, or NaN
+
+
+Readings = dict[str, Reading]  # of one row, by the load's name
+
+
+class _Column(NamedTuple):
+    heading: str
+    load: str
+    is_uncertainty: bool
+    sign: float  # −1 for downforce
+    objection: str  # why its numbers cannot be taken as they are
+
+
+def is_load(heading: str) -> bool:
+    return _column(heading) is not None
+
+
+def read_loads(rows: Sequence[Row], *, needed: bool) -> tuple[list[Readings], list[str]]:
+    """Each row's loads, and warnings.
+
+    A column that cannot be used is an error if the loads are `needed`. In a table that has another
+    purpose it may be no load at all, and is left out with a warning.
+    """
+    columns = [column for heading, _ in rows[0].claimed if (column := _column(heading))]
+    readings: list[Readings] = [{} for _ in rows]
+    notes = []
+    for load in LOADS:
+        own = [column for column in columns if column.load == load]
+        values = [column for column in own if not column.is_uncertainty]
+        if not values:
+            continue
+        try:
+            column = _only(values)
+            if not needed and all(other.load == MOMENT for other in columns):
+                _refuse_length(column)
+            numbers = _numbers(rows, column)
+            errors, left_out = _uncertainties(rows, [c for c in own if c.is_uncertainty])
+        except DataError as error:
+            if needed:
+                raise
+            notes.append(f"{load} is not used: {error}")
+            continue
+        notes += left_out
+        if column.sign < 0:
+            notes.append(f"the column {column.heading!r} is taken as minus the lift coefficient")
+        for row, number, uncertainty in zip(readings, numbers, errors, strict=True):
+            if not math.isnan(number):
+                row[load] = Reading(column.sign * number + 0.0, uncertainty)
+    return readings, notes
+
+
+def _only(columns: list[_Column]) -> _Column:
+    """A force beside its own coefficient is no fault."""
+    usable = [column for column in columns if not column.objection]
+    if not usable:
+        raise DataError(f"the column {columns[0].heading!r} {columns[0].objection}")
+    if len(usable) > 1:
+        first, second = (column.heading for column in usable[:2])
+        raise DataError(f"the columns {first!r} and {second!r} mean the same; keep one")
+    return usable[0]
+
+
+def _refuse_length(column: _Column) -> None:
+    if column.heading in ("cm", "c_m"):  # centimetres, or the chord in metres
+        raise DataError(
+            f"without a lift or a drag beside it, the column {column.heading!r} may be a length; "
+            f"if it is the moment, name it {MOMENT}"
+        )
+
+
+def _uncertainties(rows: Sequence[Row], columns: list[_Column]) -> tuple[list[float], list[str]]:
+    if all(column.objection for column in columns):
+        notes = [f"the column {c.heading!r} is not used: it {c.objection}" for c in columns]
+        return [math.nan] * len(rows), notes
+    return _numbers(rows, _only(columns)), []
+
+
+def _numbers(rows: Sequence[Row], column: _Column) -> list[float]:
+    numbers = []
+    for row in rows:
+        cell = dict(row.claimed)[column.heading]
+        with naming(f"line {row.line}: {column.heading}"):
+            if cell.lower() in BLANK:
+                numbers.append(math.nan)
+                continue
+            if re.fullmatch(rf".*\d\s*{_FORCE_UNIT}", cell.lower()):
+                raise DataError(f"{cell!r} has a unit; {_conversion(column.load)}")
+            number = parse_number(cell, decimal_comma=row.decimal_comma)
+            if abs(number) > LARGEST[column.load]:
+                raise DataError(
+                    f"{cell} is too large for a coefficient; {_conversion(column.load)}"
+                )
+            if column.is_uncertainty and number < 0:
+                raise DataError("an uncertainty cannot be negative")
+        numbers.append(number)
+    return numbers
+
+
+def _conversion(load: str) -> str:
+    return (
+        f"give {_FORMULAS[load]}, in a column {load} (b is the span; leave it out for a load "
+        "per unit span)" + (", with L = −downforce" if load == LIFT else "")
+    )
+
+
+def _column(heading: str) -> _Column | None:
+    """What a heading such as "C_L", "u(CL)", "Cm (c/4)" or "Lift [N]" stands for."""
+    name, unit = _name_and_unit(heading)
+    negated = name.startswith("-")
+    name = re.sub(r"[\s_./,{}$\\-]", "", name)
+    for load in LOADS:
+        words, letter = f"(?:{_WORDS[load]})", _LETTERS[load]
+        about = f"{_QUARTER_CHORD}?" if load == MOMENT else ""
+        coefficient = rf"(?:c{letter}|{words}{_COEFFICIENT}|{_COEFFICIENT}of{words}){about}"
+        force = f"{words}(?:force)?"
+        if re.fullmatch(_FORCE_UNIT, unit):
+            force += f"|f?{letter}"
+        either = f"(?:{coefficient}|{force})"
+        if re.fullmatch(either, name):
+            is_uncertainty = False
+            objection = _unit_objection(load, unit, bool(re.fullmatch(coefficient, name)))
+        elif re.fullmatch(f"{_STANDARD}{either}|{either}{_STANDARD}", name):
+            is_uncertainty = True
+            objection = _unit_objection(load, unit, bool(re.search(coefficient, name)))
+        elif re.fullmatch(f"{_VAGUE}{coefficient}|{coefficient}{_VAGUE}", name):
+            is_uncertainty, objection = True, "may not be a standard uncertainty"
+        else:
+            continue
+        if is_uncertainty and objection:
+            objection = (
+                "is not clearly the coefficient's standard uncertainty; "
+                f"give that as a plain number in a column {load}_uncertainty"
+            )
+        if negated and load != LIFT:
+            objection = f"has a reversed sign; give {_FORMULAS[load]}"
+        sign = -1.0 if negated != ("downforce" in name) else 1.0
+        return _Column(heading, load, is_uncertainty, sign, objection)
+    return None
+
+
+def _name_and_unit(heading: str) -> tuple[str, str]:
+    text = plain(heading).strip(" \t\"'#").lower()
+    text = re.sub(rf"^({_STANDARD})\s*\((.+?)\)", r"\1 \2", text)  # u(CL)
+    if stated := re.fullmatch(r"(.*?)\s*[\[(](.*)[\])]", text):
+        return stated[1], stated[2].strip()
+    if stated := re.fullmatch(rf"(.+?)[\s_,/]+({_FORCE_UNIT})", text):
+        return stated[1], stated[2]
+    return text, ""
+
+
+def _unit_objection(load: str, unit: str, named_coefficient: bool) -> str:
+    at_quarter_chord = load == MOMENT and re.fullmatch(_QUARTER_CHORD, re.sub(r"\W", "", unit))
+    if unit in _NO_UNIT or (named_coefficient and (not unit or at_quarter_chord)):
+        return ""
+    what = f"is in {unit!r}" if unit else "may be a force or a coefficient"
+    return f"{what}; {_conversion(load)}"
