@@ -135,8 +135,8 @@ def read_sheet(
     """Read the rows under the first line that has the required headings.
 
     Other columns are ignored, unless a name looks like a slip for one that would be used.
-    The `extra` columns have everyday names, so only their exact spelling counts. Any other column whose
-    heading the caller `claims` is handed over as it is written.
+    The `extra` columns have everyday names, so only their exact spelling counts. Any other
+    column whose heading the caller `claims` is handed over as it is written.
     """
     text = read_text(path)
     known = {parse_label(name).name: name for name in (*required, *optional, *extra)}
