@@ -278,7 +278,9 @@ def _case(row: Row, table_folder: Path, root: Path, scale: HeightScale) -> Case:
             speed = parse_positive(row.cells["speed"], "speed", default_unit=row.units["speed"])
     pieces = _pieces(next(iter(found.values()), []), root)
     problem = "" if pieces else f"no file matches {pattern!r}; correct line {row.line} of the table"
-    labels = {name: row.cells.get(name, "") for name in ("view", "repeat", "flow", "up")}
+    labels: dict[str, Any] = {
+        name: row.cells.get(name, "") for name in ("view", "repeat", "flow", "up")
+    }
     return Case(
         alpha,
         d_star,

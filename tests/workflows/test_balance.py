@@ -74,9 +74,7 @@ def test_downforce_is_minus_the_lift(tmp_path, heading):
 def test_forces_are_refused_but_do_not_stop_circulations(tmp_path, heading, cell):
     with pytest.raises(DataError, match="½ρU²c"):
         read(tmp_path, f"alpha,d_star,{heading}\n3,0.3,{cell}\n")
-    row, notes = read(
-        tmp_path, f"alpha,d_star,gamma,uncertainty,{heading}\n3,0.3,0.2,0.01,{cell}\n"
-    )
+    row, notes = read(tmp_path, f"alpha,gamma,uncertainty,{heading}\n3,0.2,0.01,{cell}\n")
     assert row == (0.2, 0.01, {})
     assert "½ρU²c" in notes[0]
 

@@ -118,7 +118,7 @@ def _reversed_lift(results: xr.Dataset) -> list[str]:
         return []
     measured, predicted = results[LIFT], results[f"{LIFT}_model"]
     clear = (abs(measured) > CLEAR_LIFT) & (abs(predicted) > CLEAR_LIFT)
-    if np.sign(measured * predicted).where(clear).sum() >= 0:
+    if np.sign((measured * predicted).values[clear.values]).sum() >= 0:
         return []
     return [
         "most lift coefficients have the opposite sign to the model's; lift is positive away from "
