@@ -10,6 +10,7 @@ from dask.delayed import delayed
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
+from groundeffect.pipeline.comparison.balance import add_balance
 from groundeffect.pipeline.measure import Contour, measure_height
 from groundeffect.pipeline.records import CaseKey, Failure, Measurement, RunKey
 from groundeffect.pipeline.repeats import Runs, analyse_runs
@@ -120,6 +121,7 @@ def run_on(engine: Engine, plan: Campaign, folder: Path, figures: bool) -> xr.Da
         _require_a_measurement(runs)
 
         results = analyse_runs(runs, plan.model, plan.tolerances)
+        results = add_balance(results, plan.balance)
         results = with_provenance(results, plan.title, plan.model, plan.settings, checksums)
         notes = "\n".join(plan.notes + campaign_warnings(results))
         results = labelled(results).assign_attrs(campaign=plan.text, warnings=notes)
