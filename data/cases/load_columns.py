@@ -10,7 +10,7 @@ from groundeffect.data.text.decoding import parse_number, plain
 
 from .spreadsheets import BLANK, Row
 
-LIFT, DRAG, MOMENT = LOADS = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
+LIFT, DRAG, MOMENT = COEFFICIENTS = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
 # No section reaches these, so a column that does holds a force, drag counts or something else.
 LARGEST = {LIFT: 15.0, DRAG: 5.0, MOMENT: 5.0}
 
@@ -58,7 +58,7 @@ def read_loads(rows: Sequence[Row], *, needed: bool) -> tuple[list[Readings], li
     columns = [column for heading, _ in rows[0].claimed if (column := _column(heading))]
     readings: list[Readings] = [{} for _ in rows]
     notes = []
-    for load in LOADS:
+    for load in COEFFICIENTS:
         own = [column for column in columns if column.load == load]
         values = [column for column in own if not column.is_uncertainty]
         if not values:
@@ -142,7 +142,7 @@ def _column(heading: str) -> _Column | None:
     name, unit = _name_and_unit(heading)
     negated = name.startswith("-")
     name = re.sub(r"[\s_./,{}$\\-]", "", name)
-    for load in LOADS:
+    for load in COEFFICIENTS:
         words, letter = f"(?:{_WORDS[load]})", _LETTERS[load]
         about = f"{_QUARTER_CHORD}?" if load == MOMENT else ""
         coefficient = rf"(?:c{letter}|{words}{_COEFFICIENT}|{_COEFFICIENT}of{words}){about}"

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import ndtri, stdtrit
 
-from groundeffect.data.cases.load_columns import LOADS, Reading, Readings
+from groundeffect.data.cases.load_columns import COEFFICIENTS, Reading, Readings
 from groundeffect.pipeline.records import CaseKey
 
 UPPER_QUANTILE = 0.975  # of a two-sided 95% interval
@@ -23,7 +23,7 @@ class _Mean(NamedTuple):
 def add_balance(results: xr.Dataset, runs: Mapping[CaseKey, Sequence[Readings]]) -> xr.Dataset:
     """Add NAME_balance and its uncertainty from each case's runs, and warn where PIV disagrees."""
     warnings = results.warnings.copy()
-    for load in LOADS:
+    for load in COEFFICIENTS:
         means = {
             key: _mean(readings)
             for key, own in runs.items()

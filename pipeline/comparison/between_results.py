@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.cases.load_columns import LOADS
+from groundeffect.data.cases.load_columns import COEFFICIENTS
 from groundeffect.pipeline.errors import CaseError
 from groundeffect.pipeline.variables import CASE, GEOMETRY_ATTRS, variable_attrs
 
@@ -26,7 +26,9 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
     with_gamma = [result for result in results if result.gamma_raw.notnull().any()]
     if len({int(result.attrs["subtract_baseline"]) for result in with_gamma}) > 1:
         raise CaseError("only some of these results subtract a baseline; run them alike")
-    loads = [load for load in LOADS if load in results[0] and any(load in r for r in results[1:])]
+    loads = [
+        load for load in COEFFICIENTS if load in results[0] and any(load in r for r in results[1:])
+    ]
     parts = [_kept(result, loads) for result in results]
     stack = xr.concat(xr.align(*parts, join="inner"), "campaign", combine_attrs="override")
     shared = {"gamma": stack.gamma.notnull().all("campaign")}

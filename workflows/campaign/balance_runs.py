@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from groundeffect.data.cases.finding import Case, case_label
-from groundeffect.data.cases.load_columns import LOADS, Reading, Readings
+from groundeffect.data.cases.load_columns import COEFFICIENTS, Reading, Readings
 from groundeffect.pipeline.records import CaseKey
 
 
@@ -19,7 +19,7 @@ def balance_by_run(
     notes = []
     for (key, repeat), rows in views.items():
         run: Readings = {}
-        for load in LOADS:
+        for load in COEFFICIENTS:
             given = [row[load] for row in rows if load in row]
             values = {reading.value for reading in given}
             errors = {r.uncertainty for r in given if not math.isnan(r.uncertainty)}

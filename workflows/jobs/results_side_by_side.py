@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.data import DataError, open_results
-from groundeffect.data.cases.load_columns import LOADS
+from groundeffect.data.cases.load_columns import COEFFICIENTS
 from groundeffect.data.source import Source
 from groundeffect.data.stored_results import results_file, write_csv, write_netcdf
 from groundeffect.pipeline.comparison.between_results import align_results, prefix_of
@@ -79,7 +79,7 @@ def compare_results(
 
 def _compared(compared: xr.Dataset) -> list[str]:
     """The quantities that have a difference in some case."""
-    held = (name for name in ("gamma", *LOADS) if name in compared)
+    held = (name for name in ("gamma", *COEFFICIENTS) if name in compared)
     return [name for name in held if compared[f"{prefix_of(name)}difference"].count()]
 
 
