@@ -108,6 +108,13 @@ def test_loads_alone_stand_beside_the_model(tmp_path, capsys):
     np.testing.assert_allclose(rows.lift_coefficient_model, exact, atol=1e-6)
 
 
+def test_a_load_of_a_wing_through_the_ground_fails(tmp_path):
+    table = write(tmp_path, "alpha,d_star,CD\n3,0.3,0.02\n30,0.3,0.5\n")
+    sound, touching = compare_table(table, tmp_path / "out", figures=False).status.values.ravel()
+    assert sound == "ok"
+    assert "touches a wall" in touching
+
+
 def test_downforce_given_as_lift_is_noticed(tmp_path):
     results = compare_table(write(tmp_path, "alpha,CL\n-4,0.4\n"), tmp_path / "out", figures=False)
     assert "opposite sign" in results.attrs["warnings"]

@@ -8,7 +8,7 @@ import xarray as xr
 
 from groundeffect.data.cases.circulation_table import Measured, read_measured
 from groundeffect.data.cases.finding import case_label
-from groundeffect.data.cases.load_columns import DRAG, LIFT, MOMENT
+from groundeffect.data.cases.load_columns import COEFFICIENTS, DRAG, LIFT, MOMENT
 from groundeffect.data.cases.matching import (
     Matching,
     Place,
@@ -19,7 +19,7 @@ from groundeffect.data.cases.matching import (
 from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
 from groundeffect.model.geometry.section_names import parse_section
-from groundeffect.pipeline.analysis import analyse
+from groundeffect.pipeline.analysis import NO_MODEL, analyse
 from groundeffect.pipeline.comparison.tolerances import Tolerances
 from groundeffect.pipeline.estimate import Estimate
 from groundeffect.pipeline.prediction import Model
@@ -103,6 +103,7 @@ def compare_table(
     if twice := [place for place in places if places.count(place) > 1]:
         raise DataError(f"{path}: two rows are nominally {case_label(*twice[0])}; keep one")
     results = analyse(_outcomes(rows, places, subtract), model, Tolerances())
+    results = _fail_loads_without_model(results)
     checksums = {path.name: Source(path).checksum()}
     results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
     results.attrs["warnings"] = "\n".join(
@@ -110,6 +111,14 @@ def compare_table(
     )
     with staged(Path(output), [path]) as scratch:  # too few figures to be worth starting workers
         write_outputs(results, model, {}, scratch, Engine(1) if figures else None)
+    return results
+
+
+def _fail_loads_without_model(results: xr.Dataset) -> xr.Dataset:
+    """A row that puts the wing through a wall fails, whether or not it has a circulation."""
+    for load in results.keys() & COEFFICIENTS:
+        touching = results[load].notnull() & results[f"{load}_model"].isnull()
+        results = results.assign(status=results.status.where(~touching, NO_MODEL))
     return results
 
 
