@@ -26,7 +26,7 @@ STRESS_UNCERTAINTY = 0.25  # of what the stresses add, since eddies under two ce
 # What the balance neglects: viscous stress on the box, and a profile's curvature within a cell.
 NEGLECTED = 0.001  # in lift and moment
 NEGLECTED_IN_LIFT = 0.003  # and besides that, as a share of it
-NEGLECTED_IN_DRAG = 0.01  # as a share of it
+NEGLECTED_IN_DRAG = 0.015  # as a share of it
 BARE_WALL = 0.07  # chords; an outer flow that is seen this near a wall leaves no room for a layer
 BOUND_IN_SIGMAS = np.sqrt(3)
 QUARTER_CHORD = 0.25
