@@ -48,6 +48,21 @@ def stream_matrix(points: Complexes, nodes: Complexes) -> Floats:
 
 
 @compiled
+def velocity_matrix(points: Complexes, nodes: Complexes) -> Complexes:
+    """u − iv at each point for unit strength at each node."""
+    out = np.zeros((points.size, nodes.size), np.complex128)
+    for j in range(nodes.size - 1):
+        step, middle = nodes[j + 1] - nodes[j], (nodes[j + 1] + nodes[j]) / 2
+        inverse = 1 / step
+        size = 1j * inverse * abs(step) / (2 * math.pi)
+        for i in range(points.size):
+            _, _, first, second = _moments((points[i] - middle) * inverse)
+            out[i, j] += size * (first / 2 - second)
+            out[i, j + 1] += size * (first / 2 + second)
+    return out
+
+
+@compiled
 def induced(points: Complexes, nodes: Complexes, strengths: Floats) -> tuple[Complexes, Floats]:
     """u − iv and the stream function at each point."""
     velocity, psi = np.zeros(points.size, np.complex128), np.zeros(points.size)

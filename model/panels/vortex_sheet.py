@@ -55,12 +55,16 @@ class Panels:
         if self.width:
             yield points.conj() + 2j * self.width, -1
 
-    def _solve(self, thin: bool) -> Floats:
-        z, n = self.nodes, self.nodes.size
+    def _stream_matrix(self) -> Floats:
+        """The stream function at each node for unit strength at each, with all its images."""
+        z = self.nodes
         matrix = sum(sense * stream_matrix(z, copy) for copy, sense in self._copies(z))
         if self.width:
             matrix = matrix + vortex_image_matrix(z, self.width) * self.weights
-        matrix = np.asarray(matrix)
+        return np.asarray(matrix)
+
+    def _solve(self, thin: bool) -> Floats:
+        z, n, matrix = self.nodes, self.nodes.size, self._stream_matrix()
         # The last column, whose strength the Kutta condition gives, takes the outline's constant.
         if self.gap:
             matrix[:, 0] += self._base_flow(z).psi - matrix[:, -1]

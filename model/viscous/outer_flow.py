@@ -1,0 +1,126 @@
+"""The potential flow outside the layers, which is linear in their mass defect m = uₑδ*.
+
+Each layer displaces the flow as sources of strength dm/ds do, on the wing, the wake or the wall.
+Every source has its images. Speeds and m are positive clockwise on the wing, elsewhere downstream.
+"""
+
+import numpy as np
+
+from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.panels.channel_images import source_images, vortex_images
+from groundeffect.model.panels.sheet_kernel import velocity_matrix
+from groundeffect.model.panels.vortex_sheet import Panels
+
+from .sources import mirrored, source_stream, source_velocity
+from .stations import Mesh
+
+INSIDE = 0.1  # of the last panel: how far within a sharp tail the fluid is held at rest
+
+
+class OpenPanels(Panels):
+    """Panels that the flow leaves at one finite speed from both faces, even at a sharp tail.
+
+    There the two last nodes coincide, so one's equation gives way to another: that the fluid just
+    inside the tail is at rest.
+    """
+
+    def _solve(self, thin: bool) -> Floats:
+        z, n = self.nodes, self.nodes.size
+        self.bisector = np.sign(np.sign(z[0] - z[1]) + np.sign(z[-1] - z[-2]))
+        depth = INSIDE * min(abs(z[0] - z[1]), abs(z[-1] - z[-2]))
+        self.inside = z[:1] - depth * self.bisector
+        self._system = np.zeros((n + 1, n + 1))
+        self._system[:n, :n], self._system[:n, n] = self._stream_matrix(), -1
+        self._system[n, [0, n - 1]] = 1  # the Kutta condition
+        if self.gap:
+            self._system[:n, 0] += self._base_flow(z).psi
+        else:
+            self._system[n - 1] = np.append((self.velocities(self.inside) * self.bisector).real, 0)
+        return self.answer((z - z[0]).imag[:, None], np.ones(1))[:, 0]
+
+    def answer(self, psi: Floats, inside: Complexes) -> Floats:
+        """The strengths that meet each column of ψ at the nodes, with u − iv `inside` the tail."""
+        given = np.vstack([psi, np.zeros(psi.shape[1])])
+        if not self.gap:
+            given[-2] = (inside * self.bisector).real
+        return np.linalg.solve(self._system, -given)[:-1]
+
+    def velocities(self, z: Complexes, itself: bool = True) -> Complexes:
+        """u − iv at each point for unit strength at each node, with the sheet `itself` or not."""
+        matrix = np.zeros((z.size, self.nodes.size), complex)
+        for copy, sense in self._copies(self.nodes, itself):
+            matrix += sense * velocity_matrix(z, copy)
+        if self.width:
+            matrix += vortex_images(z[:, None], self.nodes, self.width)[0] * self.weights
+        if self.gap:
+            matrix[:, 0] += self._base_flow(z, itself).velocity
+        return matrix
+
+    def set_strengths(self, strengths: Floats) -> None:
+        self.strengths, self.source = strengths, strengths[0] * self.outflow * self.gap
+        self.gamma = float(self.weights @ strengths + self.source.imag)
+
+
+def middles(nodes: Complexes) -> Complexes:
+    return (nodes[1:] + nodes[:-1]) / 2
+
+
+def chain_velocity(
+    z: Complexes, chain: Complexes, panels: Panels, itself: bool = True
+) -> Complexes:
+    """u − iv for a unit flux from each panel of a chain and all its images."""
+    velocity = np.zeros((z.size, chain.size - 1), complex)
+    for copy in [chain] * itself + list(mirrored(chain, panels.ground, panels.width)):
+        velocity += source_velocity(z, copy)
+    if panels.width:
+        velocity += source_images(z[:, None], middles(chain), panels.width)[0]
+    return velocity
+
+
+def fluxes(mesh: Mesh, mass_defect: Floats) -> list[Floats]:
+    """What each panel gives out: on the wing, the wake and each wall."""
+    on_walls = [np.diff(mass_defect[stations], prepend=0) for stations in mesh.on_walls]
+    return [-np.diff(mass_defect[: mesh.wing.size]), np.diff(mass_defect[mesh.in_wake]), *on_walls]
+
+
+def _per_mass_defect(per_flux: list[Floats]) -> Floats:
+    """Turn each chain's columns, one for each panel's flux, into one for each station's m."""
+    wing, wake, *walls = (-np.diff(part, axis=1, prepend=0, append=0) for part in per_flux)
+    return np.hstack([-wing, wake, *(wall[:, 1:] for wall in walls)])
+
+
+class OuterFlow:
+    """The edge speed at every station: `inviscid` + `influence` @ m."""
+
+    def __init__(self, panels: OpenPanels, mesh: Mesh) -> None:
+        self.panels, self.mesh = panels, mesh
+        chains, count = (mesh.wing, mesh.wake, *mesh.walls), mesh.wing.size
+        # The wing's own sources send their flux outwards, and all others clear of the wing.
+        cuts = [-1j * np.diff(mesh.wing), np.diff(mesh.wake), *[1 + 0j] * len(mesh.walls)]
+        psi = _per_mass_defect([self._stream(*pair) for pair in zip(chains, cuts, strict=True)])
+        points = np.append(panels.inside, mesh.points[count + 1 :])
+        direct = _per_mass_defect([chain_velocity(points, chain, panels) for chain in chains])
+        on_wing = panels.answer(psi, direct[0])
+
+        steps = np.sign(np.diff(mesh.wake))
+        along = np.ones(points.size - 1, complex)
+        along[: steps.size] = np.sign(steps + np.append(steps[1:], steps[-1]))
+        by_sheet = (panels.velocities(points[1:]) * along[:, None]).real
+        beyond = by_sheet @ on_wing + (direct[1:] * along[:, None]).real
+        inviscid = along.real + by_sheet @ panels.strengths
+        # The wake starts at the tail's speed.
+        self.influence = np.vstack([on_wing, on_wing[0], beyond])
+        self.inviscid = np.concatenate([panels.strengths, panels.strengths[:1], inviscid])
+        self.own_answer = np.abs(np.diag(self.influence))
+        for *_, before, last in (mesh.in_wake, *mesh.on_walls):  # where the sources stop short
+            self.influence[last] = self.influence[before]
+
+    def _stream(self, chain: Complexes, cuts: Complexes | complex) -> Floats:
+        z, width = self.mesh.wing, self.panels.width
+        psi = source_stream(z, chain, cuts)
+        for image in mirrored(chain, self.panels.ground, width):
+            psi += source_stream(z, image, 1 + 0j)
+        return psi + source_images(z[:, None], middles(chain), width)[1] if width else psi
+
+    def speeds(self, mass_defect: Floats) -> Floats:
+        return self.inviscid + self.influence @ mass_defect

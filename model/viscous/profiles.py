@@ -1,0 +1,78 @@
+"""The converged layers one by one, with the places where they turn turbulent and separate."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from groundeffect.model.arrays import Complexes, Floats, Mask
+
+from .closures import DISPLACEMENT, LAMINAR, SPEED, THETA, TURBULENT, WAKE, friction, thickness
+from .equations import SLOWEST, laminar_share
+from .newton import Conditions, Layers
+from .stations import Mesh
+
+WALL_NAMES = ("floor", "far_wall")
+
+
+class Profile(NamedTuple):
+    """One layer, from its start. Places are x/c: along the chord on the wing, elsewhere x."""
+
+    points: Complexes
+    places: Floats
+    theta: Floats
+    displacement: Floats
+    thickness: Floats
+    speed: Floats
+    friction: Floats  # the wall's shear stress over ½ρU²
+    turbulent: Mask
+    transition: float  # NaN if it stays laminar
+
+    def _crossing(self, after: int) -> float:
+        pair = slice(after, after + 2)
+        (a, b), (start, end) = self.friction[pair], self.places[pair]
+        return float(start + (end - start) * a / (a - b))
+
+    @property
+    def separation(self) -> float:
+        """Where the flow at the wall first reverses, or NaN."""
+        reversed_at = np.flatnonzero(self.friction < 0)
+        return self._crossing(reversed_at[0] - 1) if reversed_at.size else np.nan
+
+    @property
+    def reattachment(self) -> float:
+        """Where it next runs forwards again, or NaN."""
+        ends = np.flatnonzero((self.friction[:-1] < 0) & (self.friction[1:] >= 0))
+        return self._crossing(ends[0]) if ends.size else np.nan
+
+
+def profiles(mesh: Mesh, layers: Layers, conditions: Conditions) -> dict[str, Profile]:
+    upper, lower = mesh.faces(layers.stations.stagnation)
+    named = {"upper": upper, "lower": lower, "wake": mesh.in_wake}
+    named |= dict(zip(WALL_NAMES, mesh.on_walls, strict=False))
+    return {
+        name: _profile(mesh, layers, conditions, stations, name == "wake")
+        for name, stations in named.items()
+    }
+
+
+def _profile(
+    mesh: Mesh, layers: Layers, conditions: Conditions, stations: Floats, wake: bool
+) -> Profile:
+    points, table = mesh.points[stations], layers.stations.table[stations]
+    places = mesh.chord_fraction[stations] if stations[0] < mesh.wing.size else points.real
+    theta, displacement, speed = layers.state[stations][:, [THETA, DISPLACEMENT, SPEED]].T
+    speed = np.maximum(speed, SLOWEST**4)  # the stagnation point may be at the first station
+    turbulent, transition = layers.turbulent[stations], np.nan
+    if turbulent.any() and not wake:
+        k = int(turbulent.argmax())
+        share = laminar_share(layers.state, table[k], conditions.reynolds, conditions.n_crit)
+        if k == stations.size - 1 and share > 1 - 1e-9:  # it only joins the turbulent wake
+            turbulent[k] = False
+        else:
+            transition = float(places[k - 1] + np.clip(share, 0, 1) * (places[k] - places[k - 1]))
+    regimes = np.where(turbulent, WAKE if wake else TURBULENT, LAMINAR)
+    shape, re = displacement / theta, conditions.reynolds * speed * theta
+    cf = np.array(list(map(friction, shape, re, regimes))) * speed**2
+    delta = np.array(list(map(thickness, theta, shape))) + table["dead_air"]
+    displacement = displacement + table["dead_air"]
+    return Profile(points, places, theta, displacement, delta, speed, cf, turbulent, transition)

@@ -1,0 +1,152 @@
+"""What can be asked of a converged viscous flow."""
+
+import numpy as np
+import xarray as xr
+
+from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.flows import Flow
+from groundeffect.model.geometry.body import Body
+from groundeffect.model.geometry.polygons import contains
+from groundeffect.model.panels.channel_images import source_images
+from groundeffect.model.solution import Solution, labelled
+
+from .forces import circulation, drag, lift_and_moment
+from .outer_flow import OpenPanels, chain_velocity, fluxes, middles
+from .profiles import Profile
+from .sources import chain_stream, mirrored
+from .stations import Mesh
+
+BATCH = 1000  # points at a time, which bounds the memory that a field takes
+ON_WALL = 1e-9  # chords
+LONG_NAMES = {
+    "layer": "face of the wing, wake or fixed wall",
+    "station": "count from the start of the layer",
+    "position": "x/c: along the chord on the wing, elsewhere downstream of the leading edge",
+    "thickness": "thickness of the layer over the chord",
+    "displacement_thickness": "displacement thickness over the chord",
+    "momentum_thickness": "momentum thickness over the chord",
+    "shape_factor": "displacement thickness over momentum thickness",
+    "friction_coefficient": "shear stress at the wall over the stream's dynamic pressure",
+    "edge_speed": "speed at the edge of the layer over U",
+    "transition": "x/c at which the layer turns turbulent",
+    "separation": "x/c at which the layer first separates",
+    "reattachment": "x/c at which the layer next reattaches",
+}
+
+
+class ViscousSolution(Solution):
+    """The layers, and the outer flow that they displace. Its `error` is not estimated."""
+
+    error = np.nan
+
+    def __init__(
+        self,
+        wing: Body,
+        flow: Flow,
+        panels: OpenPanels,
+        mesh: Mesh,
+        mass_defect: Floats,
+        layers: dict[str, Profile],
+    ) -> None:
+        self.wing, self.flow = wing, flow
+        self._panels, self._mesh, self._layers = panels, mesh, layers
+        self._fluxes = fluxes(mesh, mass_defect)
+        self.gamma = circulation(panels, layers["wake"])
+
+    def _loads(self) -> tuple[float, float, float]:
+        lift, moment = lift_and_moment(self._panels, self._layers, self.wing.on_chord(0.25))
+        return lift, drag(self._panels, self._mesh, self._fluxes, self._layers["wake"]), moment
+
+    def _on_surface(self, fraction: Floats, side: int) -> tuple[Complexes, Floats]:
+        along = self._mesh.chord_fraction
+        # The nose lies between two nodes, and belongs to both faces.
+        index = np.arange(along.size)
+        nose = int(along.argmin())
+        bend, slope, _ = np.polyfit([-1, 0, 1], along[nose - 1 : nose + 2], 2)
+        tip = nose - slope / (2 * bend)
+        face = index[index < tip][::-1] if side > 0 else index[index > tip]
+        foremost = along[nose] - slope**2 / (4 * bend)
+        depth = np.sqrt(np.maximum(np.append(foremost, along[face]) - foremost, 0))
+        place = np.interp(np.sqrt(np.maximum(fraction - foremost, 0)), depth, np.append(tip, face))
+        speed = np.interp(place, index, self._panels.strengths)
+        return np.interp(place, index, self._mesh.wing), np.abs(speed)
+
+    def _evaluate(self, z: Complexes) -> tuple[Complexes, Floats]:
+        fluid = np.isfinite(z) & (self.wing.in_free_air | (z.imag >= 0))
+        fluid &= (z.imag <= (self.wing.channel_width or np.inf)) & ~contains(self._mesh.wing, z)
+        velocity, psi = np.full(z.shape, np.nan * 1j), np.full(z.shape, np.nan)
+        chosen = np.flatnonzero(fluid)
+        for start in range(0, chosen.size, BATCH):
+            batch = chosen[start : start + BATCH]
+            velocity[batch], psi[batch] = self._outer_flow(z[batch])
+        return velocity, psi
+
+    def _outer_flow(self, z: Complexes) -> tuple[Complexes, Floats]:
+        mesh, panels = self._mesh, self._panels
+        if panels.ground:  # a point on a wall is on the fluid's side of that wall's sources
+            z = z.real + 1j * np.clip(z.imag, ON_WALL, (panels.width or np.inf) - ON_WALL)
+        velocity, psi = panels.flow(z)
+        # One chain round the wing and down the wake, so that ψ jumps only across the wake.
+        joint = [mesh.wake] if panels.gap else [mesh.wake[1:]]
+        on_wing, in_wake, *on_walls = self._fluxes
+        chains = [np.concatenate([mesh.wing, *joint]), *mesh.walls]
+        flows = [np.concatenate([on_wing, [0.0] * bool(panels.gap), in_wake]), *on_walls]
+        for chain, flux in zip(chains, flows, strict=True):
+            velocity = velocity + chain_velocity(z, chain, panels) @ flux
+            for copy in (chain, *mirrored(chain, panels.ground, panels.width)):
+                psi = psi + chain_stream(z, copy) @ flux
+            if panels.width:
+                psi = psi + source_images(z[:, None], middles(chain), panels.width)[1] @ flux
+        return velocity, psi
+
+    def boundary_layer(self) -> xr.Dataset:
+        """The layers on the two faces, in the wake and on any fixed wall.
+
+        Returns
+        -------
+        xarray.Dataset
+            On (layer, station): `thickness`, `displacement_thickness`, `momentum_thickness`,
+            `shape_factor`, `friction_coefficient` (on the stream's speed) and `edge_speed`, at `x`,
+            `y` and `position` (x/c). Each face starts at the stagnation point, and shorter layers
+            end in NaN. On `layer`: the x/c of `transition`, `separation` and `reattachment`, each
+            NaN if there is none.
+
+        Examples
+        --------
+        >>> from groundeffect.model import ViscousAerofoil
+        >>> layers = ViscousAerofoil("NACA 0012", 2, 0.5, reynolds=1e6).solve().boundary_layer()
+        >>> layers.layer.values.tolist()
+        ['upper', 'lower', 'wake']
+        >>> layers.transition.round(1).values.tolist()
+        [0.5, 0.8, nan]
+        """
+        layers = list(self._layers.values())
+        longest = max(layer.points.size for layer in layers)
+
+        def padded(rows: list[Floats]) -> tuple[tuple[str, str], Floats]:
+            full = [np.pad(row, (0, longest - row.size), constant_values=np.nan) for row in rows]
+            return ("layer", "station"), np.array(full)
+
+        along = {
+            "thickness": padded([layer.thickness for layer in layers]),
+            "displacement_thickness": padded([layer.displacement for layer in layers]),
+            "momentum_thickness": padded([layer.theta for layer in layers]),
+            "shape_factor": padded([layer.displacement / layer.theta for layer in layers]),
+            "friction_coefficient": padded([layer.friction for layer in layers]),
+            "edge_speed": padded([layer.speed for layer in layers]),
+        }
+        events = {
+            name: ("layer", [getattr(layer, name) for layer in layers])
+            for name in ("transition", "separation", "reattachment")
+        }
+        coords = {
+            "layer": list(self._layers),
+            "station": np.arange(longest),
+            "position": padded([layer.places for layer in layers]),
+            "x": padded([layer.points.real for layer in layers]),
+            "y": padded([layer.points.imag for layer in layers]),
+        }
+        result = labelled(xr.Dataset({**along, **events}, coords, self._attrs()))
+        for name, long_name in LONG_NAMES.items():
+            result[name].attrs = {"units": "1", "long_name": long_name}
+        return result
