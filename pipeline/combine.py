@@ -62,7 +62,6 @@ def _loads_of_repeats(runs: Sequence[Loads]) -> Loads:
             _mean_record(loads),
             sampling=float(np.linalg.norm(errors)) / len(loads),
             freedom=_joint_freedom(errors, [load.freedom for load in loads]),
-            scatter=float(np.std([load.value for load in loads], ddof=1)),
         )
 
     return Loads(

@@ -16,7 +16,8 @@ from .combine import combine_repeats
 from .comparison.places import places_of
 from .comparison.tolerances import Tolerances
 from .prediction import Model
-from .records import CaseKey, Failure, Measurement
+from .records import CaseKey, Failure, Loads, Measurement
+from .variables import LOADS
 
 Runs = Mapping[str, Measurement | Failure]  # of one case, by the repeat's label
 
@@ -52,7 +53,7 @@ def analyse_runs(cases: Mapping[CaseKey, Runs], model: Model, tolerances: Tolera
             )
             for label in runs
         }
-        combined[key] = _combine(runs, judged)
+        combined[key] = _combine(runs, judged, model)
     return _with_each_run(analyse(combined, model, tolerances), alone)
 
 
@@ -69,7 +70,7 @@ def _departure(results: xr.Dataset, model: Model) -> xr.DataArray:
     return results.deviation.where(results.alpha != 0, raw)
 
 
-def _combine(runs: Runs, judged: Mapping[str, _Judged]) -> Measurement | Failure:
+def _combine(runs: Runs, judged: Mapping[str, _Judged], model: Model) -> Measurement | Failure:
     notes = [_of(label, run.reason) for label, run in runs.items() if isinstance(run, Failure)]
     measured = {label: run for label, run in runs.items() if isinstance(run, Measurement)}
     if not measured:
@@ -85,10 +86,24 @@ def _combine(runs: Runs, judged: Mapping[str, _Judged]) -> Measurement | Failure
     return replace(
         combined,
         warnings=combined.warnings + [f"left out, {note}" for note in notes],
+        loads=_with_scatter(combined.loads, list(used.values()), model),
         repeats=len(used),
         repeat_scatter=float(departures.std(ddof=1)) if len(used) > 1 else np.nan,
         scatter_includes_baseline=paired and len(used) > 1,
     )
+
+
+def _with_scatter(loads: Loads, runs: list[Measurement], model: Model) -> Loads:
+    """As for the circulation, less what the runs' known differences in setting explain."""
+    alpha, d_star = xr.DataArray([[r.actual.alpha_actual, r.actual.d_star_actual] for r in runs]).T
+    predicted = model.loads_at(alpha, d_star).fillna(0)
+    for name in LOADS:
+        each = zip(runs, predicted[f"{name}_coefficient"].values, strict=True)
+        departures = [own.value - at for run, at in each if (own := getattr(run.loads, name))]
+        if len(departures) > 1:
+            load = replace(getattr(loads, name), scatter=float(np.std(departures, ddof=1)))
+            loads = replace(loads, **{name: load})
+    return loads
 
 
 def _of(label: str, text: str) -> str:

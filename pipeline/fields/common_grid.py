@@ -1,6 +1,7 @@
 """One grid for fields that lie on several."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ def common_axis(axes: Sequence[Floats]) -> CommonAxis:
     distinct = every[np.append(True, np.diff(every) > ON_LINE * finest)]
     # Grids that are parts of one lattice put no point between another's neighbours.
     if all(covers(axis, distinct).sum() == axis.size for axis in axes):
-        return CommonAxis(distinct, interpolated=False)
+        return CommonAxis(_through_spaces(distinct, axes), interpolated=False)
 
     # An even axis that is the finest is extended, so that one field at least stays as it is.
     for axis in axes:
@@ -36,6 +37,17 @@ def common_axis(axes: Sequence[Floats]) -> CommonAxis:
     while points[-1] < every[-1] - ON_LINE * finest:
         points.append(points[-1] + _finest_cell_at(axes, points[-1] + ON_LINE * finest))
     return CommonAxis(np.array(points), interpolated=True)
+
+
+def _through_spaces(points: Floats, axes: Sequence[Floats]) -> Floats:
+    """With points where no field reaches, so that such a space is a gap and not one wide cell."""
+    added = []
+    for start, stop in pairwise(points):
+        middle = (start + stop) / 2
+        if not any(axis[0] < middle < axis[-1] for axis in axes):
+            cells = round((stop - start) / _finest_cell_at(axes, middle))
+            added.append(np.linspace(start, stop, cells + 1)[1:-1])
+    return np.sort(np.concatenate([points, *added]))
 
 
 def _finest_cell_at(axes: Sequence[Floats], position: float) -> float:

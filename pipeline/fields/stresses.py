@@ -37,6 +37,9 @@ class Stress(NamedTuple):
         """A field's stresses, with zero where they are unknown."""
         return cls(*(np.nan_to_num(field[name].values) for name in STRESSES))
 
+    def zeroed(self) -> "Stress":
+        return Stress(*map(np.zeros_like, self))
+
 
 @dataclass(eq=False)
 class SecondMoments:

@@ -31,6 +31,9 @@ class Lines(NamedTuple):
     w: Complexes
     stress: Stress
 
+    def steady(self) -> "Lines":
+        return Lines(self.z, self.w[:1], self.stress.zeroed())
+
 
 class Forces(NamedTuple):
     """As (member, box)."""
@@ -45,9 +48,13 @@ class Boxes:
     level: Lines
     upright: Lines
 
-    def forces(self, centre: complex, wake: Wake | None, *, stresses: bool = True) -> Forces:
-        level = _outflow(self.level, 1j, stresses)
-        upright = _outflow(self.upright, 1, stresses)
+    def steady(self) -> "Boxes":
+        """The mean alone, without its stresses."""
+        return Boxes(self.boxes, self.level.steady(), self.upright.steady())
+
+    def forces(self, centre: complex, wake: Wake | None) -> Forces:
+        level = _outflow(self.level, 1j)
+        upright = _outflow(self.upright, 1)
 
         def total(on_level: Floats, on_upright: Floats) -> Floats:
             x, y = self.level.z[0].real, self.upright.z[0].imag
@@ -58,7 +65,7 @@ class Boxes:
             _nose_up(level, self.level.z - centre), _nose_up(upright, self.upright.z - centre)
         )
         if wake:
-            moment += _moment_of_lost_pressure(wake, self.boxes, centre, stresses)
+            moment += _moment_of_lost_pressure(wake, self.boxes, centre)
         return Forces(lift, moment)
 
 
@@ -80,10 +87,10 @@ def sample_boxes(survey: Survey, ensemble: Ensemble, boxes: Floats, trusted: Mas
     return Boxes(boxes, level=lines(upright=False), upright=lines(upright=True))
 
 
-def _outflow(lines: Lines, normal: complex, stresses: bool) -> Complexes:
+def _outflow(lines: Lines, normal: complex) -> Complexes:
     """The integrand as X + iY, for a `normal` along x (1) or y (i), with Bernoulli's pressure."""
     u, v = lines.w.real, -lines.w.imag
-    stress = lines.stress if stresses else Stress(*np.zeros(3))
+    stress = lines.stress
     if normal == 1:
         flux = u * (u + 1j * v) + stress.uu + 1j * stress.uv
     else:
@@ -95,9 +102,8 @@ def _nose_up(force: Complexes, arm: Complexes) -> Floats:
     return arm.imag * force.real - arm.real * force.imag
 
 
-def _moment_of_lost_pressure(wake: Wake, boxes: Floats, centre: complex, stresses: bool) -> Floats:
+def _moment_of_lost_pressure(wake: Wake, boxes: Floats, centre: complex) -> Floats:
     """On the downstream edge, the wake's pressure is less than Bernoulli's. That gives no lift."""
-    stress = wake.stress if stresses else Stress(*(0 * part for part in wake.stress))
-    lost = bernoulli(wake.w.real, -wake.w.imag, stress) - wake.pressure(stress)
+    lost = bernoulli(wake.w.real, -wake.w.imag, wake.stress) - wake.pressure
     by_column = np.trapezoid(lost * (wake.y[:, None] - centre.imag), wake.y, axis=-2)
     return np.array([np.interp(boxes[:, Edge.DOWNSTREAM], wake.x, member) for member in by_column])

@@ -15,26 +15,25 @@ disturbance u′ = u* − U, so the fit gives it without noise:
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats
-from groundeffect.pipeline.fields.stresses import Stress
 from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.outer.terms import Term
 
 from .ensemble import Ensemble
 from .wake import Wake
 
-EDGE_POINTS = 40  # by Gauss's rule; the flow is smooth on a box that is clear of the wing
+GAUSS_RULE = np.polynomial.legendre.leggauss(40)  # for each edge; clear of the wing, flow is smooth
 INTERACTION_STATIONS = 3  # R changes slowly along the wake
 
 
-def wake_integral(wake: Wake, speed: Floats, stress: Stress) -> Floats:
+def wake_integral(wake: Wake, speed: Floats) -> Floats:
     """Betz's integral at each station, as (member, station). `speed` is each member's U."""
     u, outer_u = wake.w.real, wake.fitted.real
     outer_pressure = 1 - np.abs(wake.fitted) ** 2
     loss = (
         2 * (outer_u**2 - u**2)
         - 2 * speed[:, None, None] * (outer_u - u)
-        + (outer_pressure - wake.pressure(stress))
-        - 2 * stress.uu
+        + (outer_pressure - wake.pressure)
+        - 2 * wake.stress.uu
     )
     return np.asarray(np.trapezoid(loss * wake.inside, wake.y, axis=-2)[:, wake.stations])
 
@@ -43,14 +42,12 @@ def interaction(wake: Wake, ensemble: Ensemble, box: Box) -> Floats:
     """R at each station, as (member, station), on boxes with these other three edges."""
     stations = wake.x[wake.stations]
     ends = np.linspace(stations[0], stations[-1], INTERACTION_STATIONS)
-    speed = ensemble.coefficients[:, Term.SPEED, None]
-    values = []
-    for end in ends:
-        z, dz = _anticlockwise_round(box._replace(downstream=end))
-        disturbance = ensemble.fitted(z) - speed
-        # Blasius's form of the same integral: X − iY = i ∮ (u′ − iv′)² dz.
-        values.append((1j * disturbance**2 @ dz).real)
-    return np.array([np.interp(stations, ends, member) for member in np.transpose(values)])
+    speed = ensemble.coefficients[:, Term.SPEED, None, None]
+    z, dz = np.stack([_anticlockwise_round(box._replace(downstream=end)) for end in ends], axis=1)
+    disturbance = ensemble.fitted(z) - speed
+    # Blasius's form of the same integral: X − iY = i ∮ (u′ − iv′)² dz.
+    values = np.sum(1j * disturbance**2 * dz, axis=-1).real
+    return np.array([np.interp(stations, ends, member) for member in values])
 
 
 def _anticlockwise_round(box: Box) -> tuple[Complexes, Complexes]:
@@ -58,5 +55,5 @@ def _anticlockwise_round(box: Box) -> tuple[Complexes, Complexes]:
     x = np.array([box.upstream, box.downstream, box.downstream, box.upstream])
     corners = x + 1j * np.array([box.bottom, box.bottom, box.top, box.top])
     sides = (np.roll(corners, -1) - corners)[:, None]
-    points, weights = np.polynomial.legendre.leggauss(EDGE_POINTS)
+    points, weights = GAUSS_RULE
     return (corners[:, None] + sides * (points + 1) / 2).ravel(), (sides * weights / 2).ravel()

@@ -9,7 +9,6 @@ from groundeffect.pipeline.contours.loops import spread_beyond_noise
 from groundeffect.pipeline.contours.quality import box_round_wing
 from groundeffect.pipeline.errors import CaseError
 from groundeffect.pipeline.examine import Examined
-from groundeffect.pipeline.fields.stresses import Stress
 from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.outer.terms import WALL_REACH, Term
 from groundeffect.pipeline.records import Load, Loads
@@ -27,6 +26,8 @@ STRESS_UNCERTAINTY = 0.25  # of what the stresses add, since eddies under two ce
 NEGLECTED = 0.001  # in lift and moment
 NEGLECTED_IN_LIFT = 0.003  # and besides that, as a share of it
 NEGLECTED_IN_DRAG = 0.015  # as a share of it
+COARSE_WAKE = 0.3  # and this share over the square of the wake's width in cells
+UNSEEN_WAKE = 0.002  # in lift: a usual drag, in a wake that leaves the box at a few degrees
 BARE_WALL = 0.07  # chords; an outer flow that is seen this near a wall leaves no room for a layer
 BOUND_IN_SIGMAS = np.sqrt(3)
 QUARTER_CHORD = 0.25
@@ -53,9 +54,12 @@ def case_loads(case: Examined, boxes: Floats | None) -> Loads:
     skeleton = flow.basis.skeleton
     centre = skeleton.nose + QUARTER_CHORD * (skeleton.tail - skeleton.nose)
     sampled = sample_boxes(survey, ensemble, boxes, trusted)
-    forces, steady = (sampled.forces(centre, wake, stresses=given) for given in (True, False))
+    forces = sampled.forces(centre, wake)
+    steady = sampled.steady().forces(centre, wake.steady() if wake else None)
 
     neglected = np.hypot(NEGLECTED, NEGLECTED_IN_LIFT * forces.lift[0].mean())
+    if wake is None:
+        neglected = np.hypot(neglected, UNSEEN_WAKE)
     lift = _load(case, ensemble, forces.lift, steady.lift, neglected)
     surface = surface_pressure(survey, case.setup.solids, flow) if case.sound_flow else None
     if wake is None:
@@ -72,8 +76,8 @@ def case_loads(case: Examined, boxes: Floats | None) -> Loads:
 def _drag(case: Examined, ensemble: Ensemble, wake: Wake, box: Box, lift: Floats) -> Load:
     """Along the stream. A camera that is not level would otherwise mix lift into it."""
     speed, upwash = (ensemble.coefficients[:, term] for term in (Term.SPEED, Term.UPWASH))
-    drag = wake_integral(wake, speed, wake.stress)
-    steady = wake_integral(wake, speed, Stress(*(0 * part for part in wake.stress)))
+    drag = wake_integral(wake, speed)
+    steady = wake_integral(wake.steady(), speed[:1])
 
     alignment = 0.0
     near_walls = [wall for wall in case.survey.walls if abs(wall) < WALL_REACH]
@@ -85,13 +89,13 @@ def _drag(case: Examined, ensemble: Ensemble, wake: Wake, box: Box, lift: Floats
             from_walls -= from_tilt[:, None]
         else:
             alignment = abs(from_tilt[0]) / BOUND_IN_SIGMAS
-        drag, steady = drag + from_walls, steady + from_walls
+        drag, steady = drag + from_walls, steady + from_walls[:1]
 
     def by_part(values: Floats) -> Floats:
         parts = np.array_split(values, WAKE_PARTS, axis=1)
         return np.stack([part.mean(axis=1) for part in parts], axis=1)
 
-    neglected = NEGLECTED_IN_DRAG * abs(drag[0].mean())
+    neglected = np.hypot(NEGLECTED_IN_DRAG, COARSE_WAKE / wake.rows**2) * abs(drag[0].mean())
     load = _load(case, ensemble, by_part(drag), by_part(steady), neglected)
     return replace(load, alignment=float(alignment))
 
@@ -99,7 +103,7 @@ def _drag(case: Examined, ensemble: Ensemble, wake: Wake, box: Box, lift: Floats
 def _load(
     case: Examined, ensemble: Ensemble, values: Floats, steady: Floats, neglected: float
 ) -> Load:
-    """From its values as (member, box), with the stresses and without."""
+    """From its values as (member, box), and those of the mean without its stresses."""
     spread = ensemble.spread(values.mean(axis=1))
     between_boxes = spread_beyond_noise(values[0], ensemble.block_shares(values))
     has_stresses = case.survey.field["stress_uu"].notnull().any()

@@ -1,11 +1,13 @@
 """Where the wake is, and the flow in it."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
+from groundeffect.pipeline.contours.bridging import gap_ends
 from groundeffect.pipeline.errors import CaseError
 from groundeffect.pipeline.fields.stresses import Stress
 from groundeffect.pipeline.fields.survey import Survey
@@ -29,10 +31,14 @@ MERGED_DEFICIT = 0.015  # a wake that never falls below this has no edge
 LEAST_HALF_WIDTH = 0.04  # chords
 SKIRT = 0.25  # of each side's width, added because the wake is wider at the last stations
 MIN_MEASURED = 0.7  # the share of the wake's width that a station must show
+SHORT_HOLE = 0.1  # chords along the wake; a station may cross holes that are no longer than this
+MIN_ROWS = 1.5  # across the wake; with fewer, its deficit depends on where the rows happen to fall
 
 NO_WAKE = "no wake is in view; the field must reach 0.15 chords behind the tail, without a mask"
 MERGED = "the wake merges with the wall's layer, so their losses cannot be told apart"
 CUT_OFF = "the wake runs out of the field's side"
+HIDDEN = "part of the wake is masked along its whole length, so its loss is unknown"
+UNRESOLVED = "the wake is only one vector wide; it needs vectors that are at least twice as close"
 
 
 class Band(NamedTuple):
@@ -40,6 +46,7 @@ class Band(NamedTuple):
 
     low: float
     high: float
+    rows: float  # its equivalent width in cells, (Σd)²/Σd² of the deficit d; infinite without one
 
     def holds(self, z: Complexes, skeleton: Skeleton) -> Mask:
         height = height_above_line(z, skeleton)
@@ -57,9 +64,15 @@ class Wake:
     w: Complexes  # measured, with its gaps filled
     fitted: Complexes
     stress: Stress
+    rows: float  # as in `Band`
 
-    def pressure(self, stress: Stress) -> Floats:
-        return across_layers(self.w.real, -self.w.imag, stress, self.x, self.y, self.inside)
+    @cached_property
+    def pressure(self) -> Floats:
+        return across_layers(self.w.real, -self.w.imag, self.stress, self.x, self.y, self.inside)
+
+    def steady(self) -> Self:
+        """The mean alone, without its stresses."""
+        return replace(self, w=self.w[:1], fitted=self.fitted[:1], stress=self.stress.zeroed())
 
 
 def height_above_line(z: Complexes, skeleton: Skeleton) -> Floats:
@@ -82,19 +95,37 @@ def find_band(survey: Survey, flow: OuterFlow, *, stalled: bool) -> Band:
     )
     heights, profile = cell * steps, np.bincount(which, deficit) / count
 
-    in_core = np.flatnonzero(np.abs(heights) < (SEARCH if stalled else CORE_SEARCH))
-    if not in_core.size:
-        raise CaseError(NO_WAKE)
-    core = in_core[profile[in_core].argmax()]
-    if profile[core] < MERGED_DEFICIT:  # there is no wake to speak of
+    core = _core(heights, profile, SEARCH if stalled else CORE_SEARCH)
+    has_wake = core is not None
+    if core is None:  # as in an inviscid flow, but only if all its possible places are in view
         core = int(np.abs(heights).argmin())
+        if abs(heights[core]) > CORE_SEARCH:
+            raise CaseError(NO_WAKE)
+        unseen = cell * np.setdiff1d(np.arange(steps[0], steps[-1]), steps)
+        if (np.abs(unseen) < CORE_SEARCH).any():
+            raise CaseError(HIDDEN)
+        if min(-heights[0], heights[-1]) < LEAST_HALF_WIDTH:
+            raise CaseError(CUT_OFF)
     edges = []
     for way, wall in zip((-1, 1), survey.walls, strict=True):
         edge = _edge(profile[core::way], np.abs(heights[core::way] - heights[core]))
         if edge is None:
             raise CaseError(MERGED if abs(wall - skeleton.tail.imag) < 2 * SEARCH else CUT_OFF)
         edges.append(heights[core] + way * edge)
-    return Band(*edges)
+    low, high = edges
+    within = profile[(heights >= low) & (heights <= high)].clip(min=0)
+    return Band(low, high, within.sum() ** 2 / np.sum(within**2) if has_wake else np.inf)
+
+
+def _core(heights: Floats, deficit: Floats, reach: float) -> int | None:
+    """The wake's slowest row: within `reach` of its line, or else at a peak farther off."""
+    near = np.where(np.abs(heights) < reach, deficit, 0)
+    if near.max() >= MERGED_DEFICIT:
+        return int(near.argmax())
+    # A wall's layer has no faster flow beyond it, and so is no peak.
+    below, above = np.minimum.accumulate(deficit), np.minimum.accumulate(deficit[::-1])[::-1]
+    peak = np.where(np.maximum(below, above) < EDGE_DEFICIT, deficit, 0)
+    return int(peak.argmax()) if peak.max() >= MERGED_DEFICIT else None
 
 
 def _edge(deficit: Floats, distance: Floats) -> float | None:
@@ -131,12 +162,24 @@ def sample_wake(survey: Survey, ensemble: Ensemble, band: Band) -> Wake:
     stations = measured & has_both_edges & (x > skeleton.tail.real + FIRST_STATION)
     if stations.sum() < MIN_STATIONS:
         raise CaseError(NO_WAKE if has_both_edges.any() else CUT_OFF)
+    stations &= ~(_in_long_hole(survey.u[rows], survey.x)[:, columns] & inside).any(axis=0)
+    if stations.sum() < MIN_STATIONS:
+        raise CaseError(HIDDEN)
+    if band.rows < MIN_ROWS:
+        raise CaseError(UNRESOLVED)
 
     fitted = ensemble.fitted(x + 1j * y[:, None])
     data = ensemble.data(cut(ensemble.measured), cut(ensemble.shares))
     stress = Stress(*map(cut, Stress.of(survey.field)))
     # A wake changes slowly along its length, so its deficit is carried across any shadow.
-    return Wake(x, y, inside, stations, filled(data, fitted, x, carry=True), fitted, stress)
+    w = filled(data, fitted, x, carry=True)
+    return Wake(x, y, inside, stations, w, fitted, stress, band.rows)
+
+
+def _in_long_hole(u: Floats, x: Floats) -> Mask:
+    """The gaps whose own row has no vectors near enough, on both sides, to stand in for them."""
+    before, after = gap_ends(u)
+    return np.isnan(u) & ((after <= before) | (x[after] - x[before] > SHORT_HOLE))
 
 
 def _columns(survey: Survey, skeleton: Skeleton, start: float) -> Floats:

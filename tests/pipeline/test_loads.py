@@ -194,3 +194,59 @@ def test_the_public_step_gives_a_runs_loads(tmp_path):
         measure_loads(cases[4, 0.4], alpha=4, d_star=0.4)
     with pytest.raises(CaseError, match="give d_star"):
         measure_loads(exact_field(FlatPlate(3, 1)), alpha=3)
+
+
+def plate_with_wake(depth=0.3, width=0.025, offset=0.0):
+    """A level plate's stream with a Gaussian wake, and that wake's drag, 2∫u(1 − u) dy."""
+    z = X + 1j * Y[:, None]
+    u = 1 - depth * np.exp(-(((z.imag - offset) / width) ** 2)) * (z.real > 1)
+    u[(abs(z.imag) < 0.02) & (z.real > 0) & (z.real < 1.03)] = np.nan
+    field = dataset(X, Y, u, 0 * u, length="1", speed="1").assign_coords(alpha=0, d_star=np.inf)
+    return field, 2 * np.sqrt(np.pi) * width * (depth - depth**2 / np.sqrt(2))
+
+
+@pytest.mark.parametrize("hidden", [0.01, 0.03, 0.07])
+def test_a_wake_whose_core_is_masked_gives_no_drag(hidden):
+    field, _ = plate_with_wake()
+    loads = measure_loads(field.where((field.x < 1) | (abs(field.y) > hidden)))
+    assert loads.drag_coefficient.isnull() and "masked" in loads.load_status.item()
+    assert abs(loads.lift_coefficient) < loads.lift_coefficient_interval
+
+
+def test_scattered_holes_in_a_wake_leave_its_drag():
+    field, drag = plate_with_wake()
+    kept = field.u.copy(data=np.random.default_rng(0).random(field.u.shape) > 0.1)
+    assert measure_loads(field.where(kept)).drag_coefficient == pytest.approx(drag, rel=0.02)
+
+
+def test_a_shallow_wake_is_found_away_from_the_tails_level():
+    field, drag = plate_with_wake(depth=0.04, offset=0.16)
+    assert measure_loads(field).drag_coefficient == pytest.approx(drag, rel=0.05)
+
+
+@pytest.mark.parametrize(("step", "first"), [(3, 0), (3, 1), (4, 0), (4, 2), (6, 0), (6, 2)])
+def test_a_coarse_wake_has_a_drag_that_is_covered_or_none(step, first):
+    field, drag = plate_with_wake()
+    loads = measure_loads(field.isel(y=slice(first, None, step)))
+    covered = abs(loads.drag_coefficient - drag) < loads.drag_coefficient_interval
+    assert covered or (step > 3 and "one vector wide" in loads.load_status.item())
+
+
+def test_a_vortex_street_has_von_karmans_drag():
+    strength, spacing, width, core = 0.2, 0.5, 0.14, 0.04
+    phase, z = np.arange(24)[:, None, None] / 24, X + 1j * Y[:, None]
+    street = 0
+    for sense in (1, -1):
+        r = z - spacing * (phase + (sense < 0) / 2) - 0.5j * sense * width
+        r -= spacing * np.rint(r.real / spacing)
+        row = 1 / (2 * spacing * np.tan(np.pi * r / spacing))
+        street += 1j * sense * strength * (row - np.exp(-(abs(r / core) ** 2)) / (2 * np.pi * r))
+    deficit = strength * width / spacing
+    w = 1 + street * np.clip((X - 0.95) / 0.1, 0, 1) + deficit / (2 * np.pi * (z - 0.9))
+    w[:, (abs(z.imag) < 0.03) & (z.real > 0) & (z.real < 1.05)] = GAP
+    field = dataset(X, Y, w.real, -w.imag, length="1", speed="1")
+
+    lag = strength / (2 * spacing) * np.tanh(np.pi * width / spacing)
+    drag = 2 * deficit * (1 - 2 * lag) + strength**2 / (np.pi * spacing)
+    loads = measure_loads(field, alpha=0, d_star=np.inf)
+    assert loads.drag_coefficient == pytest.approx(drag, rel=0.07)  # the mean alone is 23% short

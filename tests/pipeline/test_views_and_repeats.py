@@ -204,3 +204,22 @@ def test_ride_height_is_to_the_lowest_point(lab):
     assert case.d_star == 0.3 and case.d_star_actual == pytest.approx(0.3 + drop)
     assert case.gamma_model == pytest.approx(sheet(5, 0.3 + drop)[1].sum(), abs=1e-6)
     assert_sound(case, case.gamma_model.item(), within=0.004)
+
+
+def test_the_space_between_two_cameras_is_a_gap(lab):
+    """Their grids are parts of one lattice, and the wake runs along the space."""
+    for alpha in (0, 4):
+        z, w = flow(alpha, 0.4)
+        for view, rows in (("lower", z[:, 0].imag < 0.33), ("upper", z[:, 0].imag > 0.41)):
+            lab.record(f"a{alpha}_D0.4_{view}.nc", z[rows], w[rows])
+    case = only(lab.run(VIEWS))
+    assert_sound(case, truth(4, 0.4), 0.005)
+    assert case.drag_coefficient.isnull() and "no drag" in case.load_status.item()
+
+
+def test_known_differences_in_angle_are_no_scatter_of_the_lift(lab):
+    for day, alpha in enumerate((3.96, 4.04)):
+        lab.record(f"a{alpha}_D0.4_day{day}.nc", *flow(alpha, 0.4), noise=0.002)
+    case = only(lab.run(REPEATS, baseline={"subtract": False}))
+    assert case.repeats == 2 and case.load_budget.sel(load="lift", load_term="repeats") == 0
+    assert abs(case.lift_coefficient - case.lift_coefficient_model) < case.lift_coefficient_interval
