@@ -126,7 +126,7 @@ class ViscousAerofoil(Wing):
 
     Examples
     --------
-    The layers take a third of the circulation that potential flow gives:
+    The layers take over a quarter of the circulation that potential flow gives:
 
     >>> from groundeffect.model import Aerofoil, ViscousAerofoil
     >>> round(ViscousAerofoil("NACA 0006", 3, 0.6, reynolds=1e4).solve().gamma, 2)
@@ -213,10 +213,11 @@ class ViscousAerofoil(Wing):
         with np.errstate(all="ignore"):  # an iteration that fails is known by its result
             outer = self._outer_flow()
             found = solve_layers(outer, conditions)
-            # Without a solution, the first march may still show that there is no room for one.
             state = found or first_guess(outer, conditions)
             layers = profiles(outer.mesh, state, conditions) if state else {}
-        if layers and (where := merging(layers, self._wall_heights)):
+        # Without a solution, a first march that is not stalled may show that there is no room.
+        telling = found or (layers and not stall(layers))
+        if telling and (where := merging(layers, self._wall_heights)):
             raise ViscousLimit(MERGED, f"{where}, for {self!r}; raise the wing")
         if found is None:
             advice = "the flow may be stalled, or have no steady state"

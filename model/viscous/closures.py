@@ -14,7 +14,7 @@ LAMINAR, TURBULENT, WAKE = 0, 1, 2
 LEAST_SHAPE, LEAST_WAKE_SHAPE = (
     1.05,
     1.00005,
-)  # a uniform profile has 1, where the fits are singular
+)  # the fits are singular at 1
 LOCUS_A, LOCUS_B = 6.7, 0.75  # Clauser's equilibrium layers lie on G = A √(1 + Bβ)
 LOW_REYNOLDS = 18.0  # over `re`, the part of h − 1 that the viscous sublayer holds
 WAKE_LENGTH_RATIO = 0.9  # a wall layer's dissipation length over a wake's

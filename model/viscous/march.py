@@ -28,7 +28,9 @@ from .stations import IN_WAKE, STAGNATION, SURFACE, WAKE_START, WALL_START
 ITERATIONS, TOLERANCE = 25, 1e-6  # at one station; Newton's method on the whole then does the rest
 LARGEST_CHANGE = 0.3  # relative, in one iteration
 LAMINAR_LIMIT, TURBULENT_LIMIT = 3.8, 2.5  # shape factors just short of separation
-BUBBLE_GROWTH, REATTACHMENT = 0.03, -0.15  # typical dH/ds · θ beyond those, laminar and turbulent
+# dH/ds · θ beyond those, laminar and turbulent. Newton's method recovers more readily from a bubble
+# that starts too thin than from one too thick.
+BUBBLE_GROWTH, REATTACHMENT = 0.01, -0.15
 WAKE_FILLING = 0.03  # the same in a wake, over −(H − 1)³
 
 
