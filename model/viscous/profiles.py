@@ -44,6 +44,13 @@ class Profile(NamedTuple):
         ends = np.flatnonzero((self.friction[:-1] < 0) & (self.friction[1:] >= 0))
         return self._crossing(ends[0]) if ends.size else np.nan
 
+    @property
+    def tail_separation(self) -> float:
+        """From where it stays reversed to the end, or NaN."""
+        if self.friction[-1] >= 0:
+            return np.nan
+        return self._crossing(np.flatnonzero(self.friction >= 0)[-1])
+
 
 def profiles(mesh: Mesh, layers: Layers, conditions: Conditions) -> dict[str, Profile]:
     upper, lower = mesh.faces(layers.stations.stagnation)

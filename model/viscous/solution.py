@@ -1,5 +1,7 @@
 """What can be asked of a converged viscous flow."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -11,13 +13,14 @@ from groundeffect.model.panels.channel_images import source_images
 from groundeffect.model.solution import Solution, labelled
 
 from .forces import circulation, drag, lift_and_moment
-from .outer_flow import OpenPanels, chain_velocity, fluxes, middles
+from .limits import caution
+from .outer_flow import OpenPanels, fluxes, middles
 from .profiles import Profile
-from .sources import chain_stream, mirrored
+from .sources import chain_flow, mirrored
 from .stations import Mesh
 
-BATCH = 1000  # points at a time, which bounds the memory that a field takes
-ON_WALL = 1e-9  # chords
+BATCH = 200  # points at a time, so that their matrices stay in the processor's cache
+ON_WALL = 1e-9  # chords off a wall, which is on the fluid's side of its sources
 LONG_NAMES = {
     "layer": "face of the wing, wake or fixed wall",
     "station": "count from the start of the layer",
@@ -31,11 +34,15 @@ LONG_NAMES = {
     "transition": "x/c at which the layer turns turbulent",
     "separation": "x/c at which the layer first separates",
     "reattachment": "x/c at which the layer next reattaches",
+    "tail_separation": "x/c from which the layer stays separated up to the tail",
 }
 
 
 class ViscousSolution(Solution):
-    """The layers, and the outer flow that they displace. Its `error` is not estimated."""
+    """The layers, and the outer flow that they displace. Its `error` is not estimated.
+
+    `caution` is None, or says why the numbers are doubtful although the flow was solved.
+    """
 
     error = np.nan
 
@@ -52,6 +59,10 @@ class ViscousSolution(Solution):
         self._panels, self._mesh, self._layers = panels, mesh, layers
         self._fluxes = fluxes(mesh, mass_defect)
         self.gamma = circulation(panels, layers["wake"])
+        self.caution = caution(panels.gap)
+
+    def _attrs(self) -> dict[str, Any]:
+        return super()._attrs() | ({"caution": self.caution} if self.caution else {})
 
     def _loads(self) -> tuple[float, float, float]:
         lift, moment = lift_and_moment(self._panels, self._layers, self.wing.on_chord(0.25))
@@ -83,7 +94,7 @@ class ViscousSolution(Solution):
 
     def _outer_flow(self, z: Complexes) -> tuple[Complexes, Floats]:
         mesh, panels = self._mesh, self._panels
-        if panels.ground:  # a point on a wall is on the fluid's side of that wall's sources
+        if panels.ground:
             z = z.real + 1j * np.clip(z.imag, ON_WALL, (panels.width or np.inf) - ON_WALL)
         velocity, psi = panels.flow(z)
         # One chain round the wing and down the wake, so that ψ jumps only across the wake.
@@ -92,11 +103,12 @@ class ViscousSolution(Solution):
         chains = [np.concatenate([mesh.wing, *joint]), *mesh.walls]
         flows = [np.concatenate([on_wing, [0.0] * bool(panels.gap), in_wake]), *on_walls]
         for chain, flux in zip(chains, flows, strict=True):
-            velocity = velocity + chain_velocity(z, chain, panels) @ flux
             for copy in (chain, *mirrored(chain, panels.ground, panels.width)):
-                psi = psi + chain_stream(z, copy) @ flux
+                more_velocity, more_psi = chain_flow(z, copy)
+                velocity, psi = velocity + more_velocity @ flux, psi + more_psi @ flux
             if panels.width:
-                psi = psi + source_images(z[:, None], middles(chain), panels.width)[1] @ flux
+                more_velocity, more_psi = source_images(z[:, None], middles(chain), panels.width)
+                velocity, psi = velocity + more_velocity @ flux, psi + more_psi @ flux
         return velocity, psi
 
     def boundary_layer(self) -> xr.Dataset:
@@ -108,8 +120,8 @@ class ViscousSolution(Solution):
             On (layer, station): `thickness`, `displacement_thickness`, `momentum_thickness`,
             `shape_factor`, `friction_coefficient` (on the stream's speed) and `edge_speed`, at `x`,
             `y` and `position` (x/c). Each face starts at the stagnation point, and shorter layers
-            end in NaN. On `layer`: the x/c of `transition`, `separation` and `reattachment`, each
-            NaN if there is none.
+            end in NaN. On `layer`: the x/c of `transition`, of the first `separation` and its
+            `reattachment`, and of a `tail_separation` that stays open; each NaN if there is none.
 
         Examples
         --------
@@ -118,7 +130,7 @@ class ViscousSolution(Solution):
         >>> layers.layer.values.tolist()
         ['upper', 'lower', 'wake']
         >>> layers.transition.round(1).values.tolist()
-        [0.5, 0.8, nan]
+        [0.5, 0.9, nan]
         """
         layers = list(self._layers.values())
         longest = max(layer.points.size for layer in layers)
@@ -137,7 +149,7 @@ class ViscousSolution(Solution):
         }
         events = {
             name: ("layer", [getattr(layer, name) for layer in layers])
-            for name in ("transition", "separation", "reattachment")
+            for name in ("transition", "separation", "reattachment", "tail_separation")
         }
         coords = {
             "layer": list(self._layers),

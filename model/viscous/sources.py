@@ -47,9 +47,10 @@ def source_stream(z: Complexes, nodes: Complexes, cuts: Complexes | complex) -> 
     return (bearing + (first * (1 / np.diff(nodes)) * ratios).imag) / (2 * np.pi)
 
 
-def chain_stream(z: Complexes, nodes: Complexes) -> Floats:
-    """The same, with the jump laid along the chain itself, and downstream from its last node."""
+def chain_flow(z: Complexes, nodes: Complexes) -> tuple[Complexes, Floats]:
+    """u − iv and ψ, with the jump laid along the chain, and downstream from its last node."""
     arms, ratios = _log_ratios(z, nodes)
     turns = np.cumsum(ratios.imag[:, ::-1], axis=1)[:, ::-1] - ratios.imag
     bearing = np.angle(-arms[:, -1:]) + turns
-    return (bearing + (arms[:, :-1] * (1 / np.diff(nodes)) * ratios).imag) / (2 * np.pi)
+    velocity = ratios * (1 / (2 * np.pi * np.diff(nodes)))
+    return velocity, bearing / (2 * np.pi) + (arms[:, :-1] * velocity).imag

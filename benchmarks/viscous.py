@@ -1,0 +1,104 @@
+"""The viscous solver's cost beside XFOIL's, and how often it converges from a cold start.
+
+Run as a script, this prints the table tests/reference/xfoil_open_tail.csv.
+"""
+
+import itertools
+import re
+import shutil
+import subprocess
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from timing import best_of, seconds
+
+from groundeffect.model import ViscousAerofoil, ViscousLimit
+from groundeffect.model.geometry.section_names import parse_section
+
+POINTS = pd.read_csv(Path(__file__).parents[1] / "tests/reference/xfoil.csv")
+OPEN_TAIL = 3e-4  # chords: enough for XFOIL to take the edge as blunt, and too little to matter
+
+
+def xfoil(section, points, panels=160, base=0.0):
+    """Run XFOIL once, starting cold at each point, and return what it prints."""
+    z = parse_section(section).nodes(8)
+    z = z + 0.5j * base * z.real * np.where(np.arange(z.size) < z.size / 2, 1, -1)
+    keys = f"load section.dat\nppar\nn {panels}\n\n\noper\nvisc 1e6\niter 200\n"
+    for k, point in enumerate(points.itertuples()):
+        trip = 1 if np.isnan(point.trip) else point.trip
+        keys += f"re {point.reynolds}\nvpar\nxtr {trip} {trip}\n\n"
+        keys += "init\n" * bool(k) + f"alfa {point.alpha}\n"
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(f"{folder}/section.dat", np.c_[z.real, z.imag], header="section", comments="")
+        # The shell's `times` leaves out the X server, which XFOIL needs in order to run.
+        command = ["xvfb-run", "-a", "bash", "-c", "xfoil; times"]
+        options = {"text": True, "capture_output": True, "cwd": folder, "check": True}
+        return subprocess.run(command, input=keys + "\nquit\n", **options).stdout
+
+
+def xfoil_seconds(section, points):
+    """Its processor time, less that of starting and of laying out the panels."""
+
+    def used(rows):
+        times = re.findall(r"(\d+)m([\d.]+)s", xfoil(section, rows))[-2:]
+        return sum(60 * int(minutes) + float(rest) for minutes, rest in times)
+
+    return used(points) - used(points[:0])
+
+
+def outcome(*place, **settings):
+    try:
+        ViscousAerofoil(*place, **settings).solve().loads()
+    except ViscousLimit as limit:
+        return limit.reason
+    return "solved"
+
+
+def polars(d_star=np.inf, **settings):
+    for point in POINTS.itertuples():
+        trip = None if np.isnan(point.trip) else point.trip
+        outcome(point.section, point.alpha, d_star, reynolds=point.reynolds, trip=trip, **settings)
+
+
+def sweep():
+    floors = ({}, {"floor": "fixed", "floor_run": 1.5})
+    sections = ("NACA 0006", "NACA 0012", "NACA 4412")
+    grids = [
+        itertools.product(sections, (-3, 0, 2, 5), (0.3, 1), (1e5, 5e5, 3e6), floors),
+        itertools.product(["plate 4%"], range(-3, 4), (0.3, 0.5, 0.75, 1.25, 3), [11_800], floors),
+    ]
+    for *place, reynolds, floor in itertools.chain(*grids):
+        yield outcome(*place, reynolds=reynolds, **floor)
+
+
+def measure():
+    theirs = None
+    if shutil.which("xfoil") and shutil.which("xvfb-run"):
+        theirs = sum(xfoil_seconds(*group) for group in POINTS.groupby("section")) / len(POINTS)
+    places = {
+        "in free air": {},
+        "over a belt": {"d_star": 0.6},
+        "over a fixed floor": {"d_star": 0.6, "floor": "fixed", "floor_run": 1.5},
+    }
+    for name, place in places.items():
+        ours = best_of(lambda place=place: polars(**place), repeats=2) / len(POINTS)
+        ratio = f", {ours / theirs:.1f} times XFOIL's in free air" if theirs else ""
+        yield f"A viscous point {name}", f"{1000 * ours:.0f} ms{ratio}", "3 times"
+    found = Counter()
+    took = seconds(lambda: found.update(sweep()))
+    counts = ", ".join(f"{count} {name}" for name, count in found.most_common())
+    yield f"A sweep of {found.total()} viscous points", f"{counts}, in {took:.0f} s", "95% solved"
+
+
+if __name__ == "__main__":
+    print("section,reynolds,trip,alpha,lift_coefficient,drag_coefficient,moment_coefficient")
+    for row in range(len(POINTS)):
+        point = POINTS[row : row + 1]
+        text = xfoil(point.section.item(), point, panels=240, base=OPEN_TAIL)
+        if "VISCAL:  Convergence failed" not in text:
+            loads = [re.findall(rf"{name} =\s*(\S+)", text)[-1] for name in ("CL", "CD", "Cm")]
+            given = point.iloc[:, :4].to_csv(header=False, index=False).strip()
+            print(",".join([given, *loads]))
