@@ -95,8 +95,8 @@ class OuterFlow:
     def __init__(self, panels: OpenPanels, mesh: Mesh) -> None:
         self.panels, self.mesh = panels, mesh
         chains, count = (mesh.wing, mesh.wake, *mesh.walls), mesh.wing.size
-        # The wing's own sources send their flux outwards, and all others clear of the wing.
-        cuts = [-1j * np.diff(mesh.wing), np.diff(mesh.wake), *[1 + 0j] * len(mesh.walls)]
+        # The wing's own sources send their flux outwards, and all others along themselves.
+        cuts = [-1j * np.diff(mesh.wing), *(np.diff(chain) for chain in chains[1:])]
         psi = _per_mass_defect([self._stream(*pair) for pair in zip(chains, cuts, strict=True)])
         points = np.append(panels.inside, mesh.points[count + 1 :])
         direct = _per_mass_defect([chain_velocity(points, chain, panels) for chain in chains])

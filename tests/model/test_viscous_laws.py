@@ -40,10 +40,10 @@ def test_distant_walls_are_not_felt(alpha, decades):
 
 
 def test_walls_change_the_drag_as_they_change_the_stresses_on_the_surface():
-    """Only the change: the surface's own sum misses the pressure across the nose's layer."""
+    """At one height, since the surface's sum misses a part that goes with the nose's suction."""
 
-    def drags(d_star, **place):
-        flow = ViscousAerofoil("NACA 0006", 2, d_star, reynolds=1e4, **place).solve()
+    def drags(**place):
+        flow = ViscousAerofoil("NACA 0006", 2, 0.3, reynolds=1e4, **place).solve()
         faces = flow.surface_pressure(np.linspace(0, 1, 2000) ** 2)
         upper, lower = np.trapezoid(faces.pressure_coefficient, faces.y)
         layers = flow.boundary_layer().sel(layer=["upper", "lower"])
@@ -51,7 +51,8 @@ def test_walls_change_the_drag_as_they_change_the_stresses_on_the_surface():
         friction = np.nansum(shear * np.diff(layers.x))
         return np.array([flow.loads().drag_coefficient, upper - lower + friction])
 
-    balance, surface = (np.array([drags(0.3, **place) for place in PLACES]) - drags(np.inf)).T
+    over_belt, *others = (drags(**place) for place in PLACES)
+    balance, surface = (np.array(others) - over_belt).T
     assert np.ptp(surface) > 0.007
     np.testing.assert_allclose(balance, surface, atol=5e-4)
 
