@@ -12,18 +12,22 @@ from .fields.flow_frame import Setup
 from .fields.stream import MEDIAN_SPEED
 from .fields.survey import Survey, survey_field
 from .flags import Flag
-from .geometry import Box, Solids
+from .geometry import Box, Solids, Walls
 from .observe import Observed
 from .outer.fit import MIN_SAMPLES, OuterFlow, fit_outer_flow
-from .outer.locate import Shift, find_ground, find_nose, v_is_reversed
+from .outer.locate import SHORT_ORDER, Shift, find_ground, find_nose, v_is_reversed
+from .outer.regression import regress_robustly
 from .outer.samples import Samples, gather_samples
 from .outer.skeleton import Skeleton, skeleton_of
-from .outer.terms import Term
+from .outer.terms import Basis, Term
 from .records import RigSeen, Seams
 from .rig.mask import mask_is_swept, wing_mask
 from .rig.seen import rig_seen, shift_uncertainty
 
 MISPLACED = 0.02  # chords; beyond this, the fit and the contours go by where the wing is seen
+FALSE_NOSE = 0.125  # chords; a search from upstream may settle this far ahead of the nose
+FAR_NOSES = [-0.4, 0.3, 0.4, 0.5]  # chords; where else to look if the search finds none
+BETTER_FIT = 0.9  # of the misfit; noise alone changes it by less
 # The scatter of Γ* between blocks of frames that a degree of pitching gives. An attached flow
 # round a wing that stands still scatters by a third of this at most.
 UNSTEADY_GAMMA = 0.06
@@ -73,7 +77,7 @@ def examine(observed: Observed) -> Examined:
         flags.append(Flag.REVERSED_V)
     else:
         if not stalled:  # separated flow has singularities of its own
-            nose = find_nose(samples, skeleton, solids.walls)
+            nose = _true_nose(samples, skeleton, solids.walls)
         if nose and np.linalg.norm(nose.by) > MISPLACED:
             seen = solids.moved(complex(*nose.by))
             skeleton = skeleton_of(seen, survey)
@@ -101,6 +105,28 @@ def examine(observed: Observed) -> Examined:
         setup=setup,
         seams=observed.seams,
     )
+
+
+def _true_nose(samples: Samples, skeleton: Skeleton, walls: Walls) -> Shift | None:
+    """The search starts again wherever else along the stream the flow fits a nose better."""
+
+    def misfit(shift: complex) -> float:
+        terms = Basis(skeleton.moved(shift), walls, SHORT_ORDER).at(samples.z)
+        return regress_robustly(terms.w, samples.w, samples.weight, terms.scale, rounds=1).scatter
+
+    def search_from(start: complex) -> Shift | None:
+        found = find_nose(samples, skeleton.moved(start), walls)
+        return found._replace(by=found.by + np.array([start.real, start.imag])) if found else None
+
+    first = search_from(0j)
+    if first is None:
+        least, start = min((misfit(start), start) for start in FAR_NOSES)
+        first = search_from(start) if least < BETTER_FIT * misfit(0) else None
+    if first is None:
+        return None
+    behind = complex(*first.by) + FALSE_NOSE * (skeleton.tail - skeleton.nose)
+    second = search_from(behind) if misfit(behind) < misfit(complex(*first.by)) else None
+    return second if second and second.error < first.error else first
 
 
 def _ground_shift(samples: Samples, skeleton: Skeleton, solids: Solids) -> Estimate:

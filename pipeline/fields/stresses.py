@@ -35,7 +35,7 @@ class Stress(NamedTuple):
     @classmethod
     def of(cls, field: xr.Dataset) -> Self:
         """A field's stresses, with zero where they are unknown."""
-        return cls(*(np.nan_to_num(field[name].values) for name in STRESSES))
+        return cls(*(np.nan_to_num(field.variables[name].values) for name in STRESSES))
 
     def zeroed(self) -> "Stress":
         return Stress(*map(np.zeros_like, self))

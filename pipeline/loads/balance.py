@@ -80,8 +80,10 @@ def sample_boxes(survey: Survey, ensemble: Ensemble, boxes: Floats, trusted: Mas
             return sample_columns(values, x, xs) if upright else sample_rows(values, y, ys)
 
         z = xs[:, None] + 1j * y if upright else x + 1j * ys[:, None]
-        data = ensemble.data(sample(measured), sample(ensemble.shares))
-        w = filled(data, ensemble.fitted(z), y if upright else x)
+        w = ensemble.data(sample(measured), sample(ensemble.shares))
+        broken = np.isnan(w[0]).any(axis=-1)
+        if broken.any():
+            w[:, broken] = filled(w[:, broken], ensemble.fitted(z[broken]), y if upright else x)
         return Lines(z, w, Stress(*map(sample, stress)))
 
     return Boxes(boxes, level=lines(upright=False), upright=lines(upright=True))

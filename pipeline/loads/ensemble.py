@@ -75,9 +75,7 @@ def filled(
     before, after = gap_ends(data[0].real)
     open_ended = before == after
     reach = np.where(open_ended, 2 * np.abs(along - along[before]), along[after] - along[before])
-    departure = data - fitted
-    broken = np.isnan(data[0]).any(axis=-1)  # most lines have no gap
-    departure[:, broken] = np.nan_to_num(bridged(departure[:, broken], along))
+    departure = np.nan_to_num(bridged(data - fitted, along))
     return fitted + np.where((reach <= LONG_GAP) | carry, departure, 0)
 
 

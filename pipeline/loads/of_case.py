@@ -106,7 +106,7 @@ def _load(
     """From its values as (member, box), and those of the mean without its stresses."""
     spread = ensemble.spread(values.mean(axis=1))
     between_boxes = spread_beyond_noise(values[0], ensemble.block_shares(values))
-    has_stresses = case.survey.field["stress_uu"].notnull().any()
+    has_stresses = not np.isnan(case.survey.field.variables["stress_uu"].values).all()
     from_stresses = abs(spread.value - steady[0].mean()) if has_stresses else np.nan
     return Load(
         value=spread.value,

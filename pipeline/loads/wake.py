@@ -172,7 +172,7 @@ def sample_wake(survey: Survey, ensemble: Ensemble, band: Band) -> Wake:
     data = ensemble.data(cut(ensemble.measured), cut(ensemble.shares))
     stress = Stress(*map(cut, Stress.of(survey.field)))
     # A wake changes slowly along its length, so its deficit is carried across any shadow.
-    w = filled(data, fitted, x, carry=True)
+    w = filled(data, fitted, x, carry=True) if np.isnan(data).any() else data
     return Wake(x, y, inside, stations, w, fitted, stress, band.rows)
 
 

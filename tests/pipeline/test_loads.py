@@ -250,3 +250,14 @@ def test_a_vortex_street_has_von_karmans_drag():
     drag = 2 * deficit * (1 - 2 * lag) + strength**2 / (np.pi * spacing)
     loads = measure_loads(field, alpha=0, d_star=np.inf)
     assert loads.drag_coefficient == pytest.approx(drag, rel=0.07)  # the mean alone is 23% short
+
+
+@pytest.mark.parametrize("shift", [-0.12, 0.12, 0.25, 0.32])
+def test_the_moment_is_about_the_wing_as_it_is_seen(shift):
+    """As when the origin is at the nose, and the campaign says that it is at the quarter chord."""
+    z, w = flow(4, 0.5)
+    field = dataset(z[0].real + shift, z[:, 0].imag - 0.5, w.real, w.imag, length="1", speed="1")
+    loads = measure_loads(field, alpha=4, d_star=0.5)
+    assert loads.moment_coefficient == pytest.approx(
+        loads.moment_coefficient_model.item(), abs=0.004
+    )
