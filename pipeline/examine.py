@@ -28,6 +28,8 @@ MISPLACED = 0.02  # chords; beyond this, the fit and the contours go by where th
 FALSE_NOSE = 0.125  # chords; a search from upstream may settle this far ahead of the nose
 FAR_NOSES = [-0.4, 0.3, 0.4, 0.5]  # chords; where else to look if the search finds none
 BETTER_FIT = 0.9  # of the misfit; noise alone changes it by less
+AS_GOOD = 1.3  # of the misfit; a start that only just misses the nose fits no worse than this
+CLEAR_NOSE = 0.001  # chords; a false nose fits too poorly to have an error this small
 # The scatter of Γ* between blocks of frames that a degree of pitching gives. An attached flow
 # round a wing that stands still scatters by a third of this at most.
 UNSTEADY_GAMMA = 0.06
@@ -125,8 +127,9 @@ def _true_nose(samples: Samples, skeleton: Skeleton, walls: Walls) -> Shift | No
     if first is None:
         return None
     behind = complex(*first.by) + FALSE_NOSE * (skeleton.tail - skeleton.nose)
-    second = search_from(behind) if misfit(behind) < misfit(complex(*first.by)) else None
-    return second if second and second.error < first.error else first
+    doubtful = first.error > CLEAR_NOSE and misfit(behind) < AS_GOOD * misfit(complex(*first.by))
+    second = search_from(behind) if doubtful else None
+    return second if second and second.error < BETTER_FIT * first.error else first
 
 
 def _ground_shift(samples: Samples, skeleton: Skeleton, solids: Solids) -> Estimate:
