@@ -19,15 +19,19 @@ from groundeffect.model.panels.aerofoil import Aerofoil, checked_width
 from .arrays import Floats
 from .errors import ContactError, ModelError
 from .solution import LONG_NAMES
+from .viscous.aerofoil import ViscousAerofoil, checked_viscous_settings
+from .wing import Wing
 
 Chunks = int | str | tuple[int, ...] | Mapping[str, int] | None
 
 CHUNK_POINTS = 2**18  # plates in a chunk: enough work to outweigh dask's cost for a task
 PANEL_CHUNK = 32  # the same for other sections, where each point costs 10⁴ times the plate's
-LOADS = ("lift_coefficient", "moment_coefficient")
+VISCOUS_CHUNK = 2  # along each axis; a few viscous points already outweigh it
+LOADS = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
 QUANTITIES = {name: LONG_NAMES[name] for name in ("gamma", *LOADS)}
 QUANTITIES["gamma_error"] = "estimate of the numerical error in gamma; zero where it is exact"
 QUANTITIES["q"] = "inner radius of the annulus"
+NO_LAYERS = {"n_crit": 9, "trip": None, "floor": "moving", "floor_run": None}
 
 
 def evaluate_grid(
@@ -39,12 +43,17 @@ def evaluate_grid(
     quantities: Sequence[str] = ("gamma",),
     chunks: Chunks = None,
     channel_width: float | None = None,
+    reynolds: float | None = None,
+    n_crit: float = 9,
+    trip: float | tuple[float, float] | None = None,
+    floor: str = "moving",
+    floor_run: float | None = None,
 ) -> xr.Dataset:
-    """Evaluate the potential flow with the Kutta condition at every angle and height.
+    """Evaluate the flow at every angle and height: potential, or viscous if `reynolds` is given.
 
     The stream is uniform, and no baseline is subtracted. Γ* = Γ/cU is clockwise-positive; for a
     flat plate it tends to π sin α far from the ground. A wing that touches a wall gives NaN and a
-    warning.
+    warning. So does a viscous point that is stalled or does not converge, or whose layers merge.
 
     Parameters
     ----------
@@ -58,12 +67,17 @@ def evaluate_grid(
         "flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file, any of them after
         "inverted"; or rows of x and y at any scale.
     quantities : sequence of str
-        Any of "gamma", "gamma_error", "lift_coefficient", "moment_coefficient" (nose-up, about the
-        quarter-chord) and, for a plate or an arc over one wall, "q".
+        Any of "gamma", "lift_coefficient", "drag_coefficient" and "moment_coefficient" (nose-up,
+        about the quarter-chord). Potential flow also has "gamma_error" and, for a plate or an arc
+        over one wall, "q".
     chunks : int, tuple, mapping or "auto", optional
         Dask's chunks along `alpha` and `d_star`. With them the result is lazy.
     channel_width : float, optional
         The height of a second wall, in chords. `None` or `inf` leaves one wall.
+    reynolds : float, optional
+        Uc/ν. The section must then have some thickness.
+    n_crit, trip, floor, floor_run
+        The settings of the layers, as for `ViscousAerofoil`. They need `reynolds`.
 
     Returns
     -------
@@ -91,10 +105,19 @@ def evaluate_grid(
     channel_width = checked_width(channel_width, heights)
     if "q" in names and (channel_width or not isinstance(shape, Arc)):
         raise ModelError("q belongs to a plate or an arc over one wall; leave it out")
+    layers = {"n_crit": n_crit, "trip": trip, "floor": floor, "floor_run": floor_run}
+    viscous = _viscous_settings(shape, names, reynolds, layers)
     _warn_of_contact(angles, heights, shape, reference, channel_width)
     block = partial(_plate_block, fraction=chord_fraction(reference), names=names)
-    if channel_width or not is_flat_plate(shape):
-        wing = partial(Aerofoil, shape, reference=reference, channel_width=channel_width)
+    place: dict[str, Any] = {"reference": reference, "channel_width": channel_width}
+    if viscous:
+        block = partial(
+            _wing_block, wing=partial(ViscousAerofoil, shape, **place, **viscous), names=names
+        )
+        if chunks == "auto":
+            chunks = VISCOUS_CHUNK
+    elif channel_width or not is_flat_plate(shape):
+        wing = partial(Aerofoil, shape, **place)
         block = partial(_wing_block, wing=wing, names=names)
         if chunks == "auto":
             chunks = PANEL_CHUNK
@@ -114,6 +137,7 @@ def evaluate_grid(
     attrs: dict[str, Any] = {"section": shape.name, "reference": reference}
     if channel_width:
         attrs["channel_width"] = channel_width
+    attrs |= {name: value for name, value in viscous.items() if value is not None}
     return xr.Dataset(
         {
             name: values.isel(quantity=i).assign_attrs(units="1", long_name=QUANTITIES[name])
@@ -131,6 +155,27 @@ def grid_coordinates(alpha: ArrayLike, d_star: ArrayLike, reference: str) -> dic
         "alpha": ("alpha", alpha, {"units": "degree", "long_name": "angle of attack, nose-up"}),
         "d_star": ("d_star", d_star, {"units": "1", "long_name": height}),
     }
+
+
+def _viscous_settings(
+    shape: Section, names: tuple[str, ...], reynolds: float | None, layers: dict[str, Any]
+) -> dict[str, Any]:
+    """The keywords of `ViscousAerofoil`, or none for potential flow."""
+    if reynolds is None:
+        given = [
+            name for name, value in layers.items() if not np.array_equal(value, NO_LAYERS[name])
+        ]
+        if given:
+            raise ModelError(
+                f"{given[0]} belongs to viscous flow; give reynolds too, or leave it out"
+            )
+        return {}
+    if inviscid_only := {"q", "gamma_error"} & set(names):
+        raise ModelError(
+            f"{min(inviscid_only)} belongs to potential flow; leave it or reynolds out"
+        )
+    checked_viscous_settings(shape, reynolds, **layers)
+    return {"reynolds": reynolds, **layers}
 
 
 def _axis(values: ArrayLike, name: str) -> NDArray[np.float64]:
@@ -173,7 +218,7 @@ def _warn_of_contact(
 
 
 def _wing_block(
-    alpha: Floats, d_star: Floats, wing: Callable[[float, float], Aerofoil], names: tuple[str, ...]
+    alpha: Floats, d_star: Floats, wing: Callable[[float, float], Wing], names: tuple[str, ...]
 ) -> Floats:
     angles, heights = np.broadcast_arrays(alpha, d_star)
     out = np.full((*angles.shape, len(names)), np.nan)
@@ -200,5 +245,6 @@ def _plate_block(alpha: Floats, d_star: Floats, fraction: float, names: tuple[st
         values["gamma_error"] = np.where(np.isnan(solved.gamma), np.nan, 0.0)
     if set(names) & set(LOADS):
         leading = d_star + fraction * np.sin(np.radians(alpha))
-        values |= zip(LOADS, plate_loads(alpha, leading, solved), strict=True)
+        lift, moment = plate_loads(alpha, leading, solved)
+        values |= zip(LOADS, (lift, 0 * np.abs(lift), moment), strict=True)
     return np.stack([values[name] for name in names], axis=-1)

@@ -26,6 +26,7 @@ _OF_EACH_LOAD = {
     "_uncertainty": "standard uncertainty of {name}",
     "_interval": "half-width of the 95% interval of {name}",
     "_model": "{name} in potential flow",
+    "_viscous": "{name} in the viscous prediction",
     "_balance": "{name} from a force balance",
     "_balance_uncertainty": "standard uncertainty of {name}_balance",
 }
@@ -71,10 +72,15 @@ LONG_NAMES = {
     "gamma_ideal": "the flat plate over one wall, treated as gamma is",
     "section_effect": "what the section's shape adds to gamma_ideal",
     "far_wall_effect": "what the far wall adds to that",
-    "unexplained": "what is left of gamma; the same as deviation",
+    "gamma_viscous": "the viscous prediction's circulation over cU, treated as gamma is",
+    "viscous_effect": "gamma_viscous less gamma_model",
+    "unexplained": "what is left of gamma: deviation, less any viscous_effect",
+    "reynolds": "Reynolds number of the viscous prediction, on the chord and the case's speed",
+    "viscous_status": "ok, or why the case has no viscous prediction",
     "gamma_zero": "gamma_raw at zero incidence",
     "gamma_zero_uncertainty": "standard uncertainty of gamma_zero",
     "gamma_zero_model": "the model's circulation over cU at zero incidence",
+    "gamma_zero_viscous": "the viscous prediction's circulation over cU at zero incidence",
     "gamma_baseline": "the circulation at zero incidence that was subtracted",
     **{
         name + suffix: text.format(name=name, meaning=meaning)
@@ -88,6 +94,7 @@ LONG_NAMES = {
     "surface_pressure_uncertainty": "standard uncertainty of surface_pressure",
     "surface_pressure_extrapolated": "1 where no vector lies near that point of the wing",
     "surface_pressure_model": "surface_pressure in potential flow",
+    "surface_pressure_viscous": "surface_pressure in the viscous prediction",
     "speed": "the free stream's speed U, as declared or measured",
     "speed_ratio": "speed of the fitted stream over U",
     "speed_ratio_uncertainty": "standard uncertainty of speed_ratio",

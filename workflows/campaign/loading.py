@@ -24,6 +24,7 @@ from groundeffect.model import ModelError
 from groundeffect.model.geometry.section_names import parse_section, section_file
 from groundeffect.pipeline import CaseError, Rig
 from groundeffect.pipeline.comparison.tolerances import Tolerances
+from groundeffect.pipeline.comparison.viscous import Layers, Viscous, viscous_of
 from groundeffect.pipeline.measure import Contour
 from groundeffect.pipeline.prediction import Model
 from groundeffect.pipeline.records import CaseKey
@@ -53,6 +54,7 @@ class Campaign:
     contour: Contour
     tolerances: Tolerances
     model: Model
+    viscous: Viscous | None
     notes: list[str]
 
 
@@ -111,6 +113,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
         ),
         tolerances=_tolerances(settings.uncertainty, chord, _slowest(cases, settings)),
         model=model,
+        viscous=_viscous(settings, model, chord),
         notes=notes + disagreements,
     )
 
@@ -178,6 +181,19 @@ def _model(settings: Settings, chord: float, root: Path) -> Model:
         channel_width=None if width is None else width / chord,
         ride_height=settings.rig.height_to == "lowest_point",
     )
+
+
+def _viscous(settings: Settings, model: Model, chord: float) -> Viscous | None:
+    stated = settings.model
+    if stated.reynolds and stated.viscosity:
+        raise DataError("[model] takes `reynolds` or `viscosity`, not both; remove one")
+    run = stated.floor_run.fraction_of(chord) if stated.floor_run else None
+    layers = Layers(n_crit=stated.n_crit, trip=stated.trip, floor=stated.floor, floor_run=run)
+    speed = settings.speed if isinstance(settings.speed, float) else None
+    if stated.viscosity:
+        speed = speed or STAND_IN_SPEED
+        return viscous_of(speed * chord / stated.viscosity, speed, layers, model)
+    return viscous_of(stated.reynolds, speed, layers, model)
 
 
 def _read_options(data: DataSettings) -> ReadOptions:

@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 from groundeffect.data.cases.matching import Matching
 from groundeffect.model.geometry.placement import REFERENCES
+from groundeffect.pipeline.comparison.viscous import Layers
 from groundeffect.pipeline.fields.orientation import DIRECTIONS, ORIGINS, Rig
 from groundeffect.pipeline.measure import Contour
 
@@ -315,6 +316,43 @@ class ModelSettings:
         unset="free air",
         starter=Starter.EXAMPLE,
         hint="or a length, if the names carry no height",
+    )
+
+    reynolds: float | None = key(
+        values.reynolds,
+        "Uc/ν at the campaign's `speed`. It adds the [viscous prediction](viscous.md)",
+        example="11800",
+        unset="potential flow alone",
+    )
+    viscosity: float | None = key(
+        values.viscosity,
+        "The kinematic viscosity ν, instead of `reynolds`",
+        example='"1.0e-6 m2/s"',
+        starter=Starter.EXAMPLE,
+        hint="kinematic; it adds the viscous prediction, for a section with thickness",
+    )
+    n_crit: float = key(
+        values.positive,
+        "The amplification eᴺ at which a layer turns turbulent",
+        example="5",
+        default=Layers.n_crit,
+    )
+    trip: float | tuple[float, float] | None = key(
+        values.trip,
+        "The x/c of a trip: one for both faces, or `[upper, lower]`",
+        example="0.05",
+        unset="none",
+    )
+    floor: str = key(
+        values.one_of(("moving", "fixed")),
+        'A belt; or `"fixed"`, with a layer of its own',
+        example='"fixed"',
+        default=Layers.floor,
+    )
+    floor_run: Tolerance | None = key(
+        values.chords_or_length,
+        "How far ahead of the leading edge a fixed floor's layer starts: in chords, or a length",
+        example='"150 mm"',
     )
 
     @property

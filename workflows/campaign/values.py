@@ -11,6 +11,8 @@ from groundeffect.data.text.decoding import parse_number, plain
 from groundeffect.data.units import find_unit, parse_positive, parse_quantity
 from groundeffect.pipeline.fields.orientation import DIRECTIONS
 
+LEAST_REYNOLDS = 1000
+_VISCOSITY_UNITS = {"m2/s": 1.0, "cm2/s": 1e-4, "mm2/s": 1e-6, "ft2/s": 0.3048**2, "cst": 1e-6}
 MEASURED: Final = "measured"
 MIDDLE: Final = "middle"  # of the channel, as a height
 
@@ -175,3 +177,38 @@ def height(value: Any) -> float | Literal["middle"]:
     if str(value).strip().lower() in (MIDDLE, "centre", "center"):
         return MIDDLE
     return length(value)
+
+
+def reynolds(value: Any) -> float:
+    """A point or a comma in 11.800 may separate thousands, so a number as low as that is refused."""
+    found = positive(value)
+    if found < LEAST_REYNOLDS:
+        raise DataError(f"{value!r} is too low for thin layers; write it in full, as in 11800")
+    return found
+
+
+def viscosity(value: Any) -> float:
+    """In m²/s."""
+    written = re.sub(r"\^|\*\*", "", plain(str(value))).replace("²", "2").strip().lower()
+    for unit, size in _VISCOSITY_UNITS.items():
+        if (digits := written.removesuffix(unit)) != written and re.search(r"[\d.]\s*$", digits):
+            return positive(digits.strip()) * size
+    raise DataError(
+        f'{value!r} must be a kinematic viscosity with its unit, as in "1.0e-6 m2/s" or "1 cSt"; '
+        "divide a dynamic one by the density"
+    )
+
+
+def trip(value: Any) -> float | tuple[float, float]:
+    if not isinstance(value, list | tuple):
+        return fraction(value)
+    if len(value) != 2:
+        raise DataError("give one x/c, or two as [upper, lower]")
+    upper, lower = map(fraction, value)
+    return upper, lower
+
+
+def chords_or_length(value: Any) -> Tolerance:
+    if isinstance(value, str) and re.search(r"[a-zµ]\s*$", value, re.IGNORECASE):
+        return Tolerance("absolute", length(value))
+    return Tolerance("relative", positive(value))

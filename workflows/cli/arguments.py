@@ -45,6 +45,27 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--channel-width", type=float, metavar="CHORDS", help="add a second wall this far away"
     )
+    parser.add_argument(
+        "--reynolds", type=float, metavar="RE", help="solve the boundary layers too"
+    )
+    parser.add_argument(
+        "--n-crit", type=float, default=9, metavar="N", help="e^N transition (%(default)s)"
+    )
+    parser.add_argument(
+        "--trip", type=float, nargs="+", metavar="X", help="x/c on both faces, or upper and lower"
+    )
+    parser.add_argument(
+        "--floor",
+        default="moving",
+        choices=("moving", "fixed"),
+        help="a belt (the default), or not",
+    )
+    parser.add_argument(
+        "--floor-run",
+        type=float,
+        metavar="CHORDS",
+        help="how far ahead of the leading edge a fixed floor's layer starts",
+    )
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -129,7 +150,8 @@ def build_parser() -> argparse.ArgumentParser:
         "--quantities",
         nargs="+",
         default=["gamma"],
-        help="gamma (the default), gamma_error, lift_coefficient, moment_coefficient or q",
+        help="gamma (the default), lift_coefficient, drag_coefficient, moment_coefficient, "
+        "gamma_error or q",
     )
     _model_options(model)
     _engine_options(model)

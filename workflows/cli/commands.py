@@ -63,6 +63,14 @@ def _job(arguments: Namespace) -> dict[str, Any]:
     return {"figures": not arguments.no_figures, "progress": not arguments.quiet, **where}
 
 
+def _viscous(arguments: Namespace) -> dict[str, Any]:
+    trip = arguments.trip
+    if trip is not None:
+        trip = trip[0] if len(trip) == 1 else tuple(trip)
+    names = ("reynolds", "n_crit", "floor", "floor_run")
+    return {"trip": trip, **{name: getattr(arguments, name) for name in names}}
+
+
 def _demo(arguments: Namespace) -> int:
     return _conclude(run_demo(arguments.output, **_job(arguments)), arguments)
 
@@ -88,6 +96,7 @@ def _compare(arguments: Namespace) -> int:
         section=arguments.section,
         channel_width=arguments.channel_width,
         subtract_baseline=not arguments.no_baseline,
+        **_viscous(arguments),
         title=arguments.title,
         figures=not arguments.no_figures,
         nominal_columns=arguments.nominal_columns,
@@ -134,6 +143,7 @@ def _model(arguments: Namespace) -> int:
         channel_width=arguments.channel_width,
         quantities=arguments.quantities,
         chunks="auto",
+        **_viscous(arguments),
     )
     with Engine(arguments.workers, arguments.scheduler, not arguments.quiet) as engine:
         write_grid(grid, Path(arguments.output), engine)

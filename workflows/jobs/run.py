@@ -1,6 +1,7 @@
 """The main job: from a campaign file to results, figures and a report."""
 
 import os
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from dask.delayed import delayed
 from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
 from groundeffect.pipeline.comparison.balance import add_balance
+from groundeffect.pipeline.comparison.viscous import Job, Predicted, add_viscous
 from groundeffect.pipeline.measure import Contour, measure_height
 from groundeffect.pipeline.records import CaseKey, Failure, Measurement, RunKey
 from groundeffect.pipeline.repeats import Runs, analyse_runs
@@ -122,11 +124,17 @@ def run_on(engine: Engine, plan: Campaign, folder: Path, figures: bool) -> xr.Da
 
         results = analyse_runs(runs, plan.model, plan.tolerances)
         results = add_balance(results, plan.balance)
+        if plan.viscous:
+            results = add_viscous(results, plan.model, plan.viscous, partial(_in_parallel, engine))
         results = with_provenance(results, plan.title, plan.model, plan.settings, checksums)
         notes = "\n".join(plan.notes + campaign_warnings(results))
         results = labelled(results).assign_attrs(campaign=plan.text, warnings=notes)
         write_outputs(results, plan.model, stored, scratch, engine if figures else None)
     return results
+
+
+def _in_parallel(engine: Engine, jobs: Sequence[Job]) -> list[Predicted]:
+    return engine.compute([delayed(job)() for job in jobs], "Solving the layers")
 
 
 def _require_a_measurement(runs: dict[CaseKey, Runs]) -> None:

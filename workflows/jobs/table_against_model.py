@@ -21,6 +21,7 @@ from groundeffect.data.source import Source
 from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.analysis import NO_MODEL, analyse
 from groundeffect.pipeline.comparison.tolerances import Tolerances
+from groundeffect.pipeline.comparison.viscous import Layers, add_viscous, viscous_of
 from groundeffect.pipeline.estimate import Estimate
 from groundeffect.pipeline.prediction import Model
 from groundeffect.pipeline.records import Actual, CaseKey, Failure, Outcome, Tabulated
@@ -47,6 +48,11 @@ def compare_table(
     match_angle: float = Matching.angle,
     match_height: float = Matching.height,
     nominal_columns: bool = False,
+    reynolds: float | None = None,
+    n_crit: float = Layers.n_crit,
+    trip: float | tuple[float, float] | None = None,
+    floor: str = Layers.floor,
+    floor_run: float | None = None,
 ) -> xr.Dataset:
     """Set a table of circulations or loads beside the model, and write what a run would.
 
@@ -76,6 +82,10 @@ def compare_table(
         How far a row may lie from its nominal case, in degrees and in chords. 0 matches none.
     nominal_columns : bool
         Whether the table's `nominal_alpha` and `nominal_d_star` name the cases.
+    reynolds : float, optional
+        Uc/ν, which adds the viscous prediction.
+    n_crit, trip, floor, floor_run
+        The settings of its layers, as for `groundeffect.model.ViscousAerofoil`.
 
     Returns
     -------
@@ -95,6 +105,8 @@ def compare_table(
     rows, notes = read_measured(path, nominal=nominal_columns)
     subtract = subtract_baseline and not all(np.isnan(row.gamma_raw) for row in rows.values())
     model = Model(parse_section(section), reference, subtract, channel_width)
+    layers = Layers(n_crit=n_crit, trip=trip, floor=floor, floor_run=floor_run)
+    viscous = viscous_of(reynolds, None, layers, model)
     if not (match_angle >= 0 and match_height >= 0):
         raise DataError("match_angle and match_height must be zero or more")
     within = Matching(match_angle, match_height)
@@ -104,6 +116,8 @@ def compare_table(
         raise DataError(f"{path}: two rows are nominally {case_label(*twice[0])}; keep one")
     results = analyse(_outcomes(rows, places, subtract), model, Tolerances())
     results = _fail_loads_without_model(results)
+    if viscous:
+        results = add_viscous(results, model, viscous)
     checksums = {path.name: Source(path).checksum()}
     results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
     results.attrs["warnings"] = "\n".join(
