@@ -48,10 +48,12 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
     stack = stack.assign_coords(campaign=("campaign", np.array(names, object), title))
     notes = [
         f"the results differ in `{key}`, so equal angles and heights may not be the same geometry"
-        for key in GEOMETRY_ATTRS
+        for key in (*GEOMETRY_ATTRS, "height_to")
         if len({result.attrs.get(key) for result in results}) > 1
     ]
     stack.attrs = {"warnings": "\n".join(notes)}
+    if all("height_to" in result.attrs for result in results):
+        stack.attrs["height_to"] = results[0].attrs["height_to"]
     return stack.transpose("campaign", *CASE)
 
 

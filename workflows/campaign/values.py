@@ -180,7 +180,7 @@ def height(value: Any) -> float | Literal["middle"]:
 
 
 def reynolds(value: Any) -> float:
-    """A point or a comma in 11.800 may separate thousands, so a number as low as that is refused."""
+    """The point in 11.800 may separate thousands, so a number as low as that is refused."""
     found = positive(value)
     if found < LEAST_REYNOLDS:
         raise DataError(f"{value!r} is too low for thin layers; write it in full, as in 11800")

@@ -154,12 +154,15 @@ def _account(sound: pd.DataFrame) -> Iterator[str]:
     """For the case that departs most from the ideal plate, or the only one."""
     case = sound.loc[(sound.gamma - sound.gamma_ideal).fillna(0).abs().idxmax()]
     causes = {"the section's shape": case.section_effect, "the far wall": case.far_wall_effect}
+    left = case.deviation
+    if np.isfinite(case.get("viscous_effect", np.nan)):
+        causes["viscosity"], left = case.viscous_effect, case.unexplained
     parts = [f"{cause} gives {effect:+.4f}" for cause, effect in causes.items() if abs(effect) > 0]
     if parts:
         where = "" if len(sound) == 1 else f" most, at {case_label(case.alpha, case.d_star)},"
         yield (
             f"The data depart from the ideal plate{where} by {case.gamma - case.gamma_ideal:+.4f}. "
-            f"Of that, {_listed(parts)}, which leaves {case.unexplained:+.4f} unexplained."
+            f"Of that, {_listed(parts)}, which leaves {left:+.4f} unexplained."
         )
 
 

@@ -3,6 +3,7 @@
 import textwrap
 from collections import Counter
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -66,8 +67,15 @@ def all_warnings(results: xr.Dataset) -> list[str]:
     return results.attrs["warnings"].splitlines() + grouped(
         (case_label(row.alpha, row.d_star), line)
         for row in case_table(results).itertuples()
-        for line in row.warnings.splitlines()
+        for line in _warnings_of(row)
     )
+
+
+def _warnings_of(case: Any) -> list[str]:
+    lines = case.warnings.splitlines()
+    if getattr(case, "viscous_status", "") not in ("", "ok"):
+        lines.append(case.viscous_status)
+    return list(lines)
 
 
 def campaign_warnings(results: xr.Dataset) -> list[str]:

@@ -17,6 +17,7 @@ LABELS_ACROSS = 28  # with this many angles in a row of panels, their labels wou
 _TERMS = {
     "section_effect": ("section shape", style.BLUE),
     "far_wall_effect": ("far wall", style.GREEN),
+    "viscous_effect": ("viscosity", style.OKABE_ITO[3]),
     "unexplained": ("unexplained", style.ORANGE),
 }
 
@@ -40,7 +41,7 @@ def account(place: Place, results: xr.Dataset, model: Model | None) -> str:
     place.row_legend(panels.all[-1])  # farthest from the wall, where the bars are shortest
     return (
         "The departure of the data from the ideal plate over one wall (dots, hollow if flagged), "
-        "split into the effects of the section and of the far wall, and what is left."
+        "split into the effects that are predicted, and what is left."
     )
 
 
@@ -58,6 +59,8 @@ def _stacked_bars(axes: Axes, row: xr.Dataset, label_step: int) -> None:
     at = np.arange(row.sizes["alpha"])
     top, bottom = np.zeros(at.size), np.zeros(at.size)
     for name, (label, colour) in _TERMS.items():
+        if name not in row:
+            continue
         values = row[name].where(row.unexplained.notnull()).fillna(0).values
         start = np.where(values > 0, top, bottom)
         axes.bar(at, values, BAR_WIDTH, start, color=colour, label=label)
@@ -85,6 +88,9 @@ def zero_incidence(place: Place, results: xr.Dataset, model: Model | None) -> st
         markersize=style.DASH_SIZE,
         label="model",
     )
+    if "gamma_zero_viscous" in results:
+        viscous = results.gamma_zero_viscous
+        axes.plot(at, viscous, color=style.MODEL_GREY, label="viscous", **style.VISCOUS)
     axes.set_ylabel(r"raw $\Gamma^*$ at $\alpha = 0$")
     axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
     axes.legend()

@@ -61,15 +61,21 @@ def drag_polar(place: Place, results: xr.Dataset, model: Model | None) -> str:
         axes.plot(drag[sound], lift[sound], ":", color=look["color"], linewidth=0.7)
         hollow: Any = look | {"label": None, "markerfacecolor": "white"}
         axes.plot(drag[doubted], lift[doubted], linestyle="none", zorder=3, **hollow)
+        if f"{DRAG}_viscous" in row:
+            predicted = row[f"{DRAG}_viscous"], row[f"{LIFT}_viscous"]
+            axes.plot(*predicted, color=look["color"], **style.VISCOUS)
         cross = look | {"marker": "x"} | ({"label": None} if np.isfinite(drag).any() else {})
         balance |= bool(np.isfinite(_pairs(axes, row, "_balance", cross)).any())
     axes.set(xlabel=_LABELS[DRAG], ylabel=_LABELS[LIFT])
     axes.locator_params("x", nbins=6)
     place.series_legend(axes, style.height_name(results))
+    notes = ["Crosses are from the balance."] if balance else []
+    if f"{DRAG}_viscous" in results:
+        notes.append(style.VISCOUS_KEY)
     return (
         "The drag polar at each height. Symbols are the data, hollow if flagged, with bars of one "
         "standard uncertainty; dotted lines join the unflagged ones in order of angle. "
-        f"{'Crosses are from the balance. ' if balance else ''}{_NO_DRAG}"
+        + " ".join([*notes, _NO_DRAG])
     )
 
 

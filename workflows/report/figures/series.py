@@ -136,7 +136,7 @@ class _Marks:
 
     def key(self) -> str:
         first = "Symbols are the data, hollow if flagged, with bars of one standard uncertainty."
-        lines = ["Lines are the model."] if self.plotted.predictions else []
+        lines = ["Solid lines are potential flow."] if self.plotted.predictions else []
         return " ".join([first, *lines, *dict.fromkeys(self.notes)])
 
     def draw(
@@ -153,6 +153,7 @@ class _Marks:
         hollow = look | {"label": None, "markerfacecolor": "white"}
         flagged = self.plotted.flagged.sel(series).values
         self.axes.plot(x, np.where(flagged, y, np.nan), linestyle="none", zorder=3, **hollow)
+        self._viscous(x, row, look)
         self._repeats(x, row, look)
         self._balance(x, row, look)
 
@@ -174,6 +175,13 @@ class _Marks:
                 "and the deviation is measured from it."
             )
         self.axes.plot(x, values, "_", color=look["color"], markersize=style.DASH_SIZE)
+
+    def _viscous(self, x: np.ndarray, row: xr.Dataset, look: Any) -> None:
+        """It is solved at the cases alone, each at its own Reynolds number."""
+        name = f"{self.plotted.name}_viscous"
+        if name in row and row[name].notnull().any():
+            self.axes.plot(x, row[name].values, color=look["color"], **style.VISCOUS)
+            self.notes.append(style.VISCOUS_KEY)
 
     def _repeats(self, x: np.ndarray, row: xr.Dataset, look: Any) -> None:
         runs = row.get(f"{self.plotted.name}_by_repeat")

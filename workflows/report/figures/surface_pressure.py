@@ -41,7 +41,7 @@ def surface_pressure(place: Place, results: xr.Dataset, model: Model | None) -> 
     some = ", at the extremes of angle and height" if len(cases) < known.sum() else ""
     return (
         f"Pressure on the wing{some}, with suction upward. Dots are the data, hollow where the "
-        "mask or a shadow makes them an extrapolation. Lines are the model."
+        "mask or a shadow makes them an extrapolation. Solid lines are potential flow."
     )
 
 
@@ -76,6 +76,10 @@ def _faces(axes: Axes, case: xr.Dataset) -> None:
         if "surface_pressure_model" in face:
             axes.plot(x, face.surface_pressure_model, color=colour, linewidth=0.8, zorder=1)
             in_scale.append(face.surface_pressure_model.values[x >= NOSE])
+        if "surface_pressure_viscous" in face:
+            axes.plot(x, face.surface_pressure_viscous, "--", color=colour, linewidth=0.8)
+    if "surface_pressure_viscous" in case:
+        axes.plot([], [], "--", color="0.3", linewidth=0.8, label="viscous")
     if "surface_pressure_extrapolated" in case:
         axes.plot([], [], "o", color="0.3", mfc="white", markersize=3, label="extrapolated")
     if "surface_pressure_model" in case:
