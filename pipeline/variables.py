@@ -76,7 +76,7 @@ LONG_NAMES = {
     "viscous_effect": "gamma_viscous less gamma_model",
     "unexplained": "what is left of gamma: deviation, less any viscous_effect",
     "reynolds": "Reynolds number of the viscous prediction, on the chord and the case's speed",
-    "viscous_status": "ok, or why the case has no viscous prediction",
+    "viscous_status": "ok, or why the viscous prediction is missing or doubtful",
     "gamma_zero": "gamma_raw at zero incidence",
     "gamma_zero_uncertainty": "standard uncertainty of gamma_zero",
     "gamma_zero_model": "the model's circulation over cU at zero incidence",

@@ -119,7 +119,9 @@ def _predict(
         return Predicted({}, nothing, f"no viscous prediction: {reason}")
     loads = solution.loads()
     pressure = solution.surface_pressure(CHORD_FRACTIONS).pressure_coefficient.values
-    return Predicted({name: loads[name].item() for name in QUANTITIES}, pressure, "ok")
+    caution = loads.attrs.get("caution")
+    status = f"the viscous prediction is doubtful: {caution}" if caution else "ok"
+    return Predicted({name: loads[name].item() for name in QUANTITIES}, pressure, status)
 
 
 def _add_to_account(results: xr.Dataset, raw: xr.DataArray, model: Model) -> xr.Dataset:

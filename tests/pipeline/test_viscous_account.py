@@ -99,3 +99,12 @@ def test_the_simulated_laminar_deviation_is_explained(shared, tmp_path, floor):
         settings["model"]["floor_run"] = 1.5
     results = run_campaign(settings, tmp_path, figures=False, workers=1).sel(alpha=[-3, 3])
     assert (abs(results.unexplained) < abs(results.deviation) / 5).all()
+
+
+def test_a_thick_tail_carries_its_caution_everywhere(tmp_path):
+    with pytest.warns(UserWarning, match="trailing edge"):
+        assert "caution" in evaluate_grid(1, 1, section="plate 4%", reynolds=11800).attrs
+    (tmp_path / "t.csv").write_text("alpha,d_star,gamma\n0,1,0\n2,1,0.08\n")
+    thick = {"section": "plate 4%", "reynolds": 11800, "figures": False}
+    results = compare_table(tmp_path / "t.csv", tmp_path / "out", **thick)
+    assert results.viscous_status.str.contains("doubtful").all()
