@@ -32,7 +32,7 @@ LOADS = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
 QUANTITIES = {name: LONG_NAMES[name] for name in ("gamma", *LOADS)}
 QUANTITIES["gamma_error"] = "estimate of the numerical error in gamma; zero where it is exact"
 QUANTITIES["q"] = "inner radius of the annulus"
-NO_LAYERS = {"n_crit": 9, "trip": None, "floor": "moving", "floor_run": None}
+NO_LAYERS: dict[str, Any] = {"n_crit": 9, "trip": None, "floor": "moving", "floor_run": None}
 
 
 def evaluate_grid(

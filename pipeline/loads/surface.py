@@ -22,6 +22,7 @@ LAYER_CORE = 0.08  # chords; the middle of a wake has no vorticity, and is no wi
 
 STANDOFF = 0.002  # chords off the surface, so that the two faces of a thin wing differ
 NEAR_SURFACE = 0.025  # chords; with no vector this near, a value is marked as extrapolated
+MAX_THROUGH_FACE = 0.15  # of U; a layer's growth displaces less than this until it stalls
 LAYER_DEPTH = 0.2  # chords from the surface, within which its layer is looked for
 LAYER_EDGE = 0.03  # the loss of dynamic pressure, as a share, at which that layer ends
 # Of Cp, for what no outer flow shows of the layer; and the share of its correction in doubt.
@@ -78,11 +79,19 @@ def surface_pressure(survey: Survey, solids: Solids, flow: OuterFlow) -> Surface
     variance = np.maximum(open_variance, np.mean((slopes @ flow.variants.T) ** 2, axis=1))
     variance += np.sum((slopes @ flow.block_shares) ** 2, axis=1)
     variance += LAYER_UNCERTAINTY**2 + (CORRECTION_UNCERTAINTY * correction) ** 2
+    known = _is_nearly_a_streamline(on_faces, flow)
     return SurfacePressure(
-        surface_pressure=(1 - np.abs(w) ** 2).reshape(z.shape),
-        surface_pressure_uncertainty=np.sqrt(variance).reshape(z.shape),
+        surface_pressure=np.where(known, (1 - np.abs(w) ** 2).reshape(z.shape), np.nan),
+        surface_pressure_uncertainty=np.where(known, np.sqrt(variance).reshape(z.shape), np.nan),
         surface_pressure_extrapolated=1.0 * ~_has_vector_nearby(survey, on_faces),
     )
+
+
+def _is_nearly_a_streamline(on_faces: Complexes, flow: OuterFlow) -> Mask:
+    """The fit crosses a declared face that lies inside the real wing, and means nothing there."""
+    along_face = np.gradient(on_faces, CHORD_FRACTIONS, axis=1, edge_order=2)
+    w = flow.velocity(on_faces.ravel(), flow.coefficients).reshape(on_faces.shape)
+    return np.abs((w * along_face).imag) / np.abs(along_face) < MAX_THROUGH_FACE
 
 
 def _layer_thickness(survey: Survey, flow: OuterFlow, on_faces: Complexes) -> Floats:

@@ -261,3 +261,10 @@ def test_the_moment_is_about_the_wing_as_it_is_seen(shift):
     assert loads.moment_coefficient == pytest.approx(
         loads.moment_coefficient_model.item(), abs=0.004
     )
+
+
+def test_no_surface_pressure_is_given_inside_the_real_wing():
+    field = exact_field(Aerofoil("NACA 0015", 2, np.inf))
+    pressure = measure_loads(field, alpha=2, d_star=np.inf).surface_pressure
+    assert pressure.sel(chord_fraction=slice(None, 0.1)).isnull().all()
+    assert pressure.min() > -0.9 and pressure.count() > 20
