@@ -1,6 +1,9 @@
 """All that one case's field shows by itself: its layers, its outer flow and its rig."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -61,51 +64,75 @@ class Examined:
         return None if self.why_no_fit or self.stalled else self.flow
 
 
-def examine(observed: Observed) -> Examined:
-    field, setup = observed.field, observed.setup
-    solids = setup.solids
-    survey = survey_field(field, solids)
+class Fitted(NamedTuple):
+    """What the search for the outer flow found. It is most of the work, and small to keep."""
+
+    flow: OuterFlow | None
+    why_no_fit: str | None
+    outer_heights: Floats
+    reversed_v: bool = False
+    nose: Shift | None = None
+    moved_by: complex = 0j  # the shift of the wing in `flow`, if it is misplaced
+    ground: Estimate = AS_DECLARED
+
+
+# Gives what the function makes, perhaps from an earlier run on the same field.
+Keeper = Callable[[Callable[[], Fitted]], Fitted]
+
+
+def examine(observed: Observed, keeper: Keeper | None = None) -> Examined:
+    setup, solids = observed.setup, observed.setup.solids
+    survey = survey_field(observed.field, solids)
     stalled = is_stalled(survey, box_round_wing(survey).as_boxes())
-    skeleton = skeleton_of(solids, survey)
-    samples = gather_samples(survey, solids, skeleton)
+    search = partial(_search, survey, setup, stalled)
+    fitted = keeper(search) if keeper else search()
 
     flags = list(observed.flags)
-    flow, nose, ground, seen = None, None, AS_DECLARED, solids
-    why_no_fit: str | None
-    if len(samples) < MIN_SAMPLES:
-        why_no_fit = "too few good vectors lie outside the layers"
-    elif v_is_reversed(samples, skeleton, solids.walls):
-        why_no_fit = "v runs opposite to y (set or remove flip_v = true in [data])"
+    if fitted.reversed_v:
         flags.append(Flag.REVERSED_V)
-    else:
-        if not stalled:  # separated flow has singularities of its own
-            nose = _true_nose(samples, skeleton, solids.walls)
-        if nose and np.linalg.norm(nose.by) > MISPLACED:
-            seen = solids.moved(complex(*nose.by))
-            skeleton = skeleton_of(seen, survey)
-            samples = gather_samples(survey, seen, skeleton)
-        if nose and setup.rig.origin_on == "wing":  # an origin on the ground has located it
-            ground = _ground_shift(samples, skeleton, seen)
-        flow = fit_outer_flow(samples, skeleton, solids.walls)
-        why_no_fit = flow.why_undetermined
-
     explained = stalled or Flag.MIXED_VIEWS in flags
-    if not explained and (mask_is_swept(survey, solids) or _gamma_swings(flow)):
+    if not explained and (mask_is_swept(survey, solids) or _gamma_swings(fitted.flow)):
         flags.append(Flag.MOVING_WING)
     mask = None if Flag.MOVING_WING in flags else wing_mask(survey, solids)
     return Examined(
         survey=survey,
-        keep_out=Box.round(np.append(solids.outline, seen.outline)),
-        flow=flow,
-        why_no_fit=why_no_fit,
+        keep_out=Box.round(np.append(solids.outline, solids.outline + fitted.moved_by)),
+        flow=fitted.flow,
+        why_no_fit=fitted.why_no_fit,
         stalled=stalled,
-        outer_heights=samples.z.imag,
-        chordwise_doubt=_chordwise_doubt(nose, moved=seen is not solids),
-        rig=rig_seen(flow, nose, ground, mask, solids),
+        outer_heights=fitted.outer_heights,
+        chordwise_doubt=_chordwise_doubt(fitted.nose, moved=bool(fitted.moved_by)),
+        rig=rig_seen(fitted.flow, fitted.nose, fitted.ground, mask, solids),
         flags=flags,
-        notes=_without_false_alarm(observed.notes, flow),
+        notes=_without_false_alarm(observed.notes, fitted.flow),
         setup=setup,
         seams=observed.seams,
+    )
+
+
+def _search(survey: Survey, setup: Setup, stalled: bool) -> Fitted:
+    solids = setup.solids
+    skeleton = skeleton_of(solids, survey)
+    samples = gather_samples(survey, solids, skeleton)
+    if len(samples) < MIN_SAMPLES:
+        return Fitted(None, "too few good vectors lie outside the layers", samples.z.imag)
+    if v_is_reversed(samples, skeleton, solids.walls):
+        reason = "v runs opposite to y (set or remove flip_v = true in [data])"
+        return Fitted(None, reason, samples.z.imag, reversed_v=True)
+
+    # Separated flow has singularities of its own.
+    nose = None if stalled else _true_nose(samples, skeleton, solids.walls)
+    moved_by, ground = 0j, AS_DECLARED
+    if nose and np.linalg.norm(nose.by) > MISPLACED:
+        moved_by = complex(*nose.by)
+        solids = solids.moved(moved_by)
+        skeleton = skeleton_of(solids, survey)
+        samples = gather_samples(survey, solids, skeleton)
+    if nose and setup.rig.origin_on == "wing":  # an origin on the ground has located it
+        ground = _ground_shift(samples, skeleton, solids)
+    flow = fit_outer_flow(samples, skeleton, solids.walls)
+    return Fitted(
+        flow, flow.why_undetermined, samples.z.imag, nose=nose, moved_by=moved_by, ground=ground
     )
 
 

@@ -17,7 +17,7 @@ from .contours.choice import Choice, choose_contours, layered_edges, neighbours
 from .contours.loops import Loops, integrate_loops
 from .contours.quality import flags_without_contour, quality_flags
 from .errors import CaseError
-from .examine import Examined, examine
+from .examine import Examined, Keeper, examine
 from .fields.survey import Survey
 from .flags import Flag
 from .geometry import Box
@@ -55,7 +55,11 @@ class _Closable(NamedTuple):
 
 
 def measure_height(
-    runs: Mapping[RunKey, Sequence[View]], contour: Contour, *, subtract_baseline: bool
+    runs: Mapping[RunKey, Sequence[View]],
+    contour: Contour,
+    *,
+    subtract_baseline: bool,
+    keepers: Mapping[RunKey, Keeper] | None = None,
 ) -> dict[RunKey, Measurement | Failure]:
     """Measure each run at one height: on contours where they close, and otherwise by the fit."""
     outcomes: dict[RunKey, Measurement | Failure] = {}
@@ -63,7 +67,7 @@ def measure_height(
     fitted: dict[RunKey, Circulation] = {}
     for key, views in runs.items():
         try:
-            route = _route_of_views(views, contour)
+            route = _route_of_views(views, contour, keepers[key] if keepers else None)
         except CaseError as error:
             outcomes[key] = Failure(str(error))
             continue
@@ -120,10 +124,12 @@ def _less_baselines(
     )
 
 
-def _route_of_views(views: Sequence[View], contour: Contour) -> _Closable | ByFit:
+def _route_of_views(
+    views: Sequence[View], contour: Contour, keeper: Keeper | None
+) -> _Closable | ByFit:
     observed = observe(views)
     try:
-        return _route(examine(observed), contour)
+        return _route(examine(observed, keeper), contour)
     except CaseError as error:
         if not observed.lost:
             raise

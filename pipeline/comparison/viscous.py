@@ -55,7 +55,7 @@ class Predicted(NamedTuple):
     status: str
 
 
-Job = Callable[[], Predicted]
+Job = partial[Predicted]  # its arguments are all that its answer depends on
 Runner = Callable[[Sequence[Job]], list[Predicted]]  # does the jobs, perhaps in parallel
 
 

@@ -31,6 +31,10 @@ UNSEEN_WAKE = 0.002  # in lift: a usual drag, in a wake that leaves the box at a
 BARE_WALL = 0.07  # chords; an outer flow that is seen this near a wall leaves no room for a layer
 BOUND_IN_SIGMAS = np.sqrt(3)
 QUARTER_CHORD = 0.25
+OTHER_SECTION = (
+    "no surface pressure: the flow runs through the declared section, so the wing has another "
+    "shape; give its `section` in [model]"
+)
 
 
 def case_loads(case: Examined, boxes: Floats | None) -> Loads:
@@ -70,6 +74,7 @@ def case_loads(case: Examined, boxes: Floats | None) -> Loads:
         drag=_drag(case, ensemble, wake, usual_box, forces.lift.mean(axis=1)),
         moment=replace(moment, alignment=abs(lift.value) * case.chordwise_doubt),
         surface=surface,
+        missing=OTHER_SECTION if case.sound_flow and not surface else "",
     )
 
 

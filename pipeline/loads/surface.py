@@ -23,6 +23,7 @@ LAYER_CORE = 0.08  # chords; the middle of a wake has no vorticity, and is no wi
 STANDOFF = 0.002  # chords off the surface, so that the two faces of a thin wing differ
 NEAR_SURFACE = 0.025  # chords; with no vector this near, a value is marked as extrapolated
 MAX_THROUGH_FACE = 0.15  # of U; a layer's growth displaces less than this until it stalls
+FRONT = 0.4  # of the chord; a wing that is thicker than declared shows it ahead of here
 LAYER_DEPTH = 0.2  # chords from the surface, within which its layer is looked for
 LAYER_EDGE = 0.03  # the loss of dynamic pressure, as a share, at which that layer ends
 # Of Cp, for what no outer flow shows of the layer; and the share of its correction in doubt.
@@ -61,14 +62,17 @@ def _layers(survey: Survey) -> Mask:
     return ndimage.maximum_filter(np.where(behind, closed, seen), (margin, 3))
 
 
-def surface_pressure(survey: Survey, solids: Solids, flow: OuterFlow) -> SurfacePressure:
+def surface_pressure(survey: Survey, solids: Solids, flow: OuterFlow) -> SurfacePressure | None:
     """The fitted outer flow, continued towards the wing.
 
     Pressure changes across curved streamlines as the square of their speed, and so less through a
     layer than through the outer flow in its place. The wall therefore has the outer flow's pressure
-    at the height δ* + θ = ∫ (1 − q²/q*²) dy.
+    at the height δ* + θ = ∫ (1 − q²/q*²) dy. It is None if the wing has not the declared shape.
     """
     on_faces = _on_faces(solids, flow)
+    known = _is_nearly_a_streamline(on_faces, flow)
+    if not known[:, (CHORD_FRACTIONS > NOSE) & (CHORD_FRACTIONS < FRONT)].all():
+        return None
     z = on_faces + 1j * OUTWARD[:, None] * _layer_thickness(survey, flow, on_faces)
     terms = flow.basis.at(z.ravel()).w
     w = terms @ flow.coefficients
@@ -79,7 +83,6 @@ def surface_pressure(survey: Survey, solids: Solids, flow: OuterFlow) -> Surface
     variance = np.maximum(open_variance, np.mean((slopes @ flow.variants.T) ** 2, axis=1))
     variance += np.sum((slopes @ flow.block_shares) ** 2, axis=1)
     variance += LAYER_UNCERTAINTY**2 + (CORRECTION_UNCERTAINTY * correction) ** 2
-    known = _is_nearly_a_streamline(on_faces, flow)
     return SurfacePressure(
         surface_pressure=np.where(known, (1 - np.abs(w) ** 2).reshape(z.shape), np.nan),
         surface_pressure_uncertainty=np.where(known, np.sqrt(variance).reshape(z.shape), np.nan),

@@ -1,7 +1,6 @@
 """Gather what the outer flow and the mask show of the rig."""
 
 import numpy as np
-from scipy.stats import siegelslopes
 
 from groundeffect.pipeline.estimate import UNKNOWN, Estimate
 from groundeffect.pipeline.geometry import Solids
@@ -86,9 +85,14 @@ def _wing_place(
 
 
 def _is_ragged(mask: WingMask) -> bool:
-    line = siegelslopes(mask.offset, mask.x)
-    misses = mask.offset - line.intercept - line.slope * mask.x
-    return bool(np.percentile(np.abs(misses), 75) > MAX_MASK_SCATTER)
+    """Against the line through the middles of its two ends."""
+    count = _end_columns(mask)
+    (front_x, front), (rear_x, rear) = (
+        _end_of(mask, slice(count)),
+        _end_of(mask, slice(-count, None)),
+    )
+    line = front.value + (rear.value - front.value) * (mask.x - front_x) / (rear_x - front_x)
+    return bool(np.percentile(np.abs(mask.offset - line), 75) > MAX_MASK_SCATTER)
 
 
 def _end_columns(mask: WingMask) -> int:

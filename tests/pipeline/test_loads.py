@@ -265,6 +265,6 @@ def test_the_moment_is_about_the_wing_as_it_is_seen(shift):
 
 def test_no_surface_pressure_is_given_inside_the_real_wing():
     field = exact_field(Aerofoil("NACA 0015", 2, np.inf))
-    pressure = measure_loads(field, alpha=2, d_star=np.inf).surface_pressure
-    assert pressure.sel(chord_fraction=slice(None, 0.1)).isnull().all()
-    assert pressure.min() > -0.9 and pressure.count() > 20
+    loads = measure_loads(field, alpha=2, d_star=np.inf)
+    assert "surface_pressure" not in loads and "section" in loads.load_status.item()
+    assert loads.lift_coefficient == pytest.approx(0.246, abs=0.003)

@@ -25,7 +25,6 @@ from groundeffect.workflows.jobs.inspection import describe, first_frame
 from groundeffect.workflows.jobs.model_sweep import write_grid
 from groundeffect.workflows.jobs.results_side_by_side import compare_results, describe_differences
 from groundeffect.workflows.jobs.run import run_campaign
-from groundeffect.workflows.jobs.starter import write_starter
 from groundeffect.workflows.jobs.table_against_model import compare_table
 from groundeffect.workflows.report.messages import all_warnings, problems, terminal_summary
 
@@ -178,6 +177,8 @@ def _inspect(arguments: Namespace) -> int:
 
 
 def _init(arguments: Namespace) -> int:
+    from groundeffect.workflows.jobs.starter import write_starter  # which needs Matplotlib
+
     output = Path(arguments.output) if arguments.output else None
     starter = write_starter(Path(arguments.folder), output)
     for line in starter.account + starter.proposed:

@@ -1,6 +1,7 @@
 """Write a synthetic campaign on the paper's grid, and analyse it."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows.campaign.loading import load_campaign
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.staging import staged
-from groundeffect.workflows.jobs.run import prepare_worker, run_on
+from groundeffect.workflows.jobs.run import run_on
 
 from .synthetic import synthetic_case
 
@@ -71,11 +72,12 @@ def write_demo(folder: Path) -> Path:
     return campaign
 
 
-def _prepare_worker() -> None:
+def _prepare_worker(figures: bool) -> None:
     """The first use of the model compiles it, which can be done while the frames are written."""
-    from groundeffect.workflows.report.figures import overview  # noqa: F401
+    if figures:
+        from groundeffect.workflows.report.figures import overview  # noqa: F401
 
-    Model().velocity(1, 1, [0], [1])
+        Model().velocity(1, 1, [0], [1])
 
 
 def run_demo(
@@ -110,5 +112,5 @@ def run_demo(
     """
     folder = Path(output).absolute()
     with Engine(workers, scheduler, progress) as engine:
-        engine.warm(_prepare_worker if figures else prepare_worker)
+        engine.warm(partial(_prepare_worker, figures))
         return run_on(engine, load_campaign(write_demo(folder / "campaign")), folder, figures)

@@ -103,6 +103,8 @@ class Engine:
             if self.client:
                 for index, value in _on_cluster(self.client, tasks):
                     finished(index, value)
+            elif len(tasks) == 1 and not spare:  # starting a worker would take longer than most
+                finished(0, tasks[0].compute(scheduler="synchronous"))
             else:
                 for _ in range(LOCAL_TRIES):
                     self._locally({i: t for i, t in enumerate(tasks) if i not in results}, finished)

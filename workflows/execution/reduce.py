@@ -18,13 +18,13 @@ from groundeffect.pipeline.fields.frame_sums import Block
 from groundeffect.pipeline.records import Failure
 from groundeffect.workflows.campaign.loading import Campaign
 
-from .cache import Entry
+from .cache import Entry, StoredMean
 from .engine import Engine
 
 BATCH_FILES = 50  # a task reads about this many files
 
 
-def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[Path | Failure]:
+def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[StoredMean | Failure]:
     """For each case, return the file of its mean field, or why it has none.
 
     Each is stored as soon as it is made, so a run that is stopped resumes where it was.
@@ -32,14 +32,14 @@ def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[Path 
     folder.mkdir(exist_ok=True)
     for abandoned in folder.glob(".*.partial"):
         abandoned.unlink(missing_ok=True)
-    means: dict[int, Path | Failure] = {}
+    means: dict[int, StoredMean | Failure] = {}
     tasks: dict[int, Delayed] = {}
     for i, case in enumerate(campaign.cases):
         entry = Entry(folder, case, campaign.options, campaign.threshold)
         if case.problem:
             means[i] = Failure(case.problem)
-        elif entry.is_current(case):
-            means[i] = entry.path
+        elif stored := entry.current(case):
+            means[i] = stored
         else:
             try:
                 pieces = chosen_pieces(case.pieces, campaign.options)
@@ -79,14 +79,13 @@ def _sum_batch(
         return Failure(str(error))
 
 
-def _finish(entry: Entry, batches: list[list[Block] | Failure]) -> Path | Failure:
+def _finish(entry: Entry, batches: list[list[Block] | Failure]) -> StoredMean | Failure:
     blocks: list[Block] = []
     for batch in batches:
         if isinstance(batch, Failure):
             return batch
         blocks += batch
     try:
-        entry.save(mean_field(blocks))
+        return entry.save(mean_field(blocks))
     except CaseError as error:
         return Failure(str(error))
-    return entry.path

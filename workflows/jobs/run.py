@@ -1,20 +1,18 @@
 """The main job: from a campaign file to results, figures and a report."""
 
 import os
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 import xarray as xr
-from dask.delayed import delayed
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
 from groundeffect.pipeline.comparison.balance import add_balance
 from groundeffect.pipeline.comparison.viscous import Job, Predicted, add_viscous
-from groundeffect.pipeline.measure import Contour, measure_height
-from groundeffect.pipeline.records import CaseKey, Failure, Measurement, RunKey
+from groundeffect.pipeline.records import CaseKey, Failure
 from groundeffect.pipeline.repeats import Runs, analyse_runs
 from groundeffect.pipeline.variables import labelled
 from groundeffect.workflows.campaign.loading import (
@@ -24,10 +22,13 @@ from groundeffect.workflows.campaign.loading import (
     load_campaign,
 )
 from groundeffect.workflows.campaign.setups import by_run
-from groundeffect.workflows.execution.cache import StoredRuns, load_views
+from groundeffect.workflows.execution.cache import StoredMean, prune
 from groundeffect.workflows.execution.engine import Engine
+from groundeffect.workflows.execution.heights import Measured, measure_cases
+from groundeffect.workflows.execution.once import do_once
 from groundeffect.workflows.execution.reduce import reduce_cases
 from groundeffect.workflows.execution.staging import staged
+from groundeffect.workflows.execution.store import Store, key_of
 from groundeffect.workflows.report.messages import campaign_warnings, grouped, run_label
 from groundeffect.workflows.report.provenance import with_provenance
 from groundeffect.workflows.report.publish import write_outputs
@@ -95,49 +96,50 @@ def run_campaign(
     (0.194, 0.194)
     """
     with Engine(workers, scheduler, progress) as engine:
-        engine.warm(prepare_worker)
         return run_on(engine, load_campaign(campaign, cases), Path(output).absolute(), figures)
 
 
-def prepare_worker() -> None:
-    """Nothing: to find this function, a worker imports all that a run needs."""
-
-
-class _Height(NamedTuple):
-    """What a worker found at one height."""
-
-    runs: dict[CaseKey, dict[str, Measurement | Failure]]
-    checksums: dict[str, str]
-
-
 def run_on(engine: Engine, plan: Campaign, folder: Path, figures: bool) -> xr.Dataset:
+    started, store = time.time(), Store(folder / "cache")
     contents = (piece.content for case in plan.cases for piece in case.pieces)
     inputs = [*plan.sources, *(content for content in contents if isinstance(content, Path))]
     with staged(folder, inputs) as scratch:
-        stored = by_run(plan, reduce_cases(plan, folder / "cache", engine))
-        runs: dict[CaseKey, Runs] = {}
-        checksums = {path.name: Source(path).checksum() for path in plan.sources}
-        for height in _measure(plan, stored, engine):
-            runs |= height.runs
-            checksums |= height.checksums
-        _require_a_measurement(runs)
+        means = reduce_cases(plan, store.folder, engine)
+        stored = by_run(plan, means)
+        measured = measure_cases(plan, stored, store, engine)
+        _require_a_measurement(measured.runs)
 
-        results = analyse_runs(runs, plan.model, plan.tolerances)
-        results = add_balance(results, plan.balance)
-        if plan.viscous:
-            results = add_viscous(results, plan.model, plan.viscous, partial(_in_parallel, engine))
+        results = _analyse(plan, measured, store, engine)
+        checksums = {path.name: Source(path).checksum() for path in plan.sources}
+        checksums |= measured.checksums
         results = with_provenance(results, plan.title, plan.model, plan.settings, checksums)
         notes = "\n".join(plan.notes + campaign_warnings(results))
         results = labelled(results).assign_attrs(campaign=plan.text, warnings=notes)
-        write_outputs(results, plan.model, stored, scratch, engine if figures else None)
+        write_outputs(results, plan.model, stored, scratch, engine if figures else None, store)
+    prune(store, {mean.path for mean in means if isinstance(mean, StoredMean)}, started)
     return results
 
 
-def _in_parallel(engine: Engine, jobs: Sequence[Job]) -> list[Predicted]:
-    return engine.compute([delayed(job)() for job in jobs], "Solving the layers")
+def _analyse(plan: Campaign, measured: Measured, store: Store, engine: Engine) -> xr.Dataset:
+    key = key_of("analysis", measured.keys, plan.model, plan.tolerances)
+    kept = store.kept(
+        key, lambda: analyse_runs(measured.runs, plan.model, plan.tolerances).to_dict("array")
+    )
+    results = add_balance(xr.Dataset.from_dict(kept), plan.balance)
+    if plan.viscous:
+        results = add_viscous(
+            results, plan.model, plan.viscous, partial(_solve_layers, store, engine)
+        )
+    return results
 
 
-def _require_a_measurement(runs: dict[CaseKey, Runs]) -> None:
+def _solve_layers(store: Store, engine: Engine, jobs: Sequence[Job]) -> list[Predicted]:
+    by_key = {key_of("layers", job.args): job for job in jobs}
+    solved = do_once(by_key, store, engine, "Solving the layers")
+    return [solved[key_of("layers", job.args)] for job in jobs]
+
+
+def _require_a_measurement(runs: Mapping[CaseKey, Runs]) -> None:
     causes = []
     for key in sorted(runs, key=lambda key: (key.d_star, key.alpha)):
         for label, run in runs[key].items():
@@ -145,31 +147,3 @@ def _require_a_measurement(runs: dict[CaseKey, Runs]) -> None:
                 return
             causes.append((run_label(*key, label), f"failed: {run.reason}"))
     raise DataError("\n  ".join(["no case could be analysed:", *grouped(causes)]))
-
-
-def _measure(plan: Campaign, stored: dict[CaseKey, StoredRuns], engine: Engine) -> list[_Height]:
-    """One task a height, since its runs share their rectangles."""
-    tasks = []
-    for d_star in sorted({key.d_star for key in stored}):
-        cases = {key: runs for key, runs in stored.items() if key.d_star == d_star}
-        task = partial(_measure_height, cases, d_star, plan.contour, plan.model.subtract_baseline)
-        tasks.append(delayed(task)())
-    return engine.compute(tasks, "Integrating")
-
-
-def _measure_height(
-    stored: dict[CaseKey, StoredRuns], d_star: float, contour: Contour, subtract_baseline: bool
-) -> _Height:
-    views = {
-        RunKey(key.alpha, label): load_views(recorded)
-        for key, runs in stored.items()
-        for label, recorded in runs.items()
-    }
-    height = _Height(runs={key: {} for key in stored}, checksums={})
-    outcomes = measure_height(views, contour, subtract_baseline=subtract_baseline)
-    for run, own_views in views.items():
-        height.runs[CaseKey(run.alpha, d_star)][run.repeat] = outcomes[run]
-        for view in own_views:
-            if not isinstance(view.mean, Failure):
-                height.checksums.update(view.mean.attrs["checksums"])
-    return height

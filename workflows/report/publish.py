@@ -21,6 +21,7 @@ from groundeffect.pipeline.records import CaseKey
 from groundeffect.pipeline.views.mean_of_runs import mean_of_runs
 from groundeffect.workflows.execution.cache import StoredRuns, load_views
 from groundeffect.workflows.execution.engine import Engine
+from groundeffect.workflows.execution.store import Store
 
 from .provenance import stamp
 
@@ -34,6 +35,7 @@ def write_outputs(
     stored: dict[CaseKey, StoredRuns],
     folder: Path,
     engine: Engine | None,
+    store: Store | None = None,
 ) -> None:
     """Write into `folder`. Without an engine, leave out the figures and the report."""
     write_netcdf(results, folder / "results.nc")
