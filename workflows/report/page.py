@@ -14,11 +14,11 @@ from groundeffect.data.cases.finding import case_label, case_stem, height_label
 from groundeffect.data.stored_results import NOT_MEASURED, case_table
 from groundeffect.pipeline.comparison.budget import budget
 from groundeffect.pipeline.flags import FLAGS
-from groundeffect.workflows.report.figures.style import Picture
 
 from .findings import findings
 from .load_findings import loads_in
 from .messages import all_warnings, missing_loads, number, problems, summary_table
+from .picture import Picture
 
 
 def write_report(

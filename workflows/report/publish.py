@@ -3,7 +3,6 @@
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import xarray as xr
 from dask.delayed import delayed
@@ -23,10 +22,8 @@ from groundeffect.workflows.execution.cache import StoredRuns, load_views
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.store import Store
 
+from .picture import Picture
 from .provenance import stamp
-
-if TYPE_CHECKING:  # Matplotlib is slow to import
-    from .figures.style import Picture
 
 
 def write_outputs(

@@ -14,10 +14,10 @@ from groundeffect.data.cases.finding import case_stem
 from groundeffect.pipeline.comparison.places import actual_place
 from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
+from groundeffect.workflows.report.picture import Picture
 
 from . import style
 from .field_axes import FIXED_SCALES, Scene, show, view
-from .style import Picture
 
 # The mean field: a panel within a square, and an upright colour bar to its right.
 MEAN_SIDE, MEAN_LEAST_HEIGHT = 4.1, 1.0

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import xarray as xr
 
 from groundeffect.pipeline.prediction import Model
+from groundeffect.workflows.report.picture import Picture
 
 from . import account_bars, against_model, diagnostics, loads, style
 from .loads import DRAG, LIFT
 from .places import Place, WholeFigure
 from .series import has_value
-from .style import Picture
 from .surface_pressure import surface_pressure
 
 SIZE = (style.WIDTH, 3.7)

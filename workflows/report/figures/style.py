@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
@@ -23,6 +23,7 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from groundeffect.data.cases.finding import case_label
+from groundeffect.workflows.report.picture import Picture
 
 ALPHA = r"$\alpha$ (deg)"
 D_STAR = r"$D^* = D/c$"
@@ -57,15 +58,6 @@ _RC: Any = {
     "legend.fontsize": 8,
 }
 _LOCK = threading.RLock()  # Matplotlib's settings and text layout are shared by all threads
-
-
-class Picture(NamedTuple):
-    """A saved figure, with a compact copy for the report."""
-
-    name: str
-    caption: str
-    webp: bytes
-    size: tuple[int, int]
 
 
 @contextmanager
