@@ -20,7 +20,7 @@ from .arrays import Floats
 from .errors import ContactError, ModelError
 from .solution import LONG_NAMES
 from .viscous.aerofoil import ViscousAerofoil, checked_viscous_settings
-from .viscous.limits import caution
+from .viscous.cautions import tail_caution
 from .wing import Wing
 
 Chunks = int | str | tuple[int, ...] | Mapping[str, int] | None
@@ -139,8 +139,7 @@ def evaluate_grid(
     if channel_width:
         attrs["channel_width"] = channel_width
     attrs |= {name: value for name, value in viscous.items() if value is not None}
-    upper_end, lower_end = shape.nodes(1)[[0, -1]]
-    if viscous and (doubt := caution(abs(upper_end - lower_end))):
+    if viscous and (doubt := tail_caution(shape)):
         warnings.warn(doubt, stacklevel=2)
         attrs["caution"] = doubt
     return xr.Dataset(

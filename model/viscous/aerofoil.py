@@ -15,6 +15,7 @@ from groundeffect.model.geometry.shapes import Arc, Section
 from groundeffect.model.panels.aerofoil import Aerofoil
 from groundeffect.model.wing import STREAM, Wing
 
+from .cautions import flow_caution, tail_caution
 from .continuation import solve_layers
 from .limits import MERGED, NOT_CONVERGED, STALLED, ViscousLimit, merging, stall
 from .newton import Conditions, first_guess
@@ -225,4 +226,8 @@ class ViscousAerofoil(Wing):
         if how := stall(layers):
             raise ViscousLimit(STALLED, f"{how}, for {self!r}")
         outer.panels.set_strengths(outer.speeds(found.mass_defect)[: outer.mesh.wing.size])
-        return ViscousSolution(self, flow, outer.panels, outer.mesh, found.mass_defect, layers)
+        doubts = tail_caution(self.section), flow_caution(layers, self.reynolds, conditions.trips)
+        caution = "; ".join(filter(None, doubts)) or None
+        return ViscousSolution(
+            self, flow, outer.panels, outer.mesh, found.mass_defect, layers, caution
+        )

@@ -12,7 +12,6 @@ LONGEST_OPEN = 0.5  # up to the tail, so that most of the face has lost its flow
 LONGEST_TURBULENT = 0.3  # the same in a turbulent layer: about where a section's lift peaks
 LONGEST_IN_ALL = 0.8  # with any closed bubbles, which are then about to burst
 NEAR_WAKE = 0.25  # chords behind the tail, within which the wake must be clear of a wall's layer
-WIDEST_BASE = 0.01  # chords: the dead air's model is meant for the edges of ordinary aerofoils
 
 
 class ViscousLimit(ModelError):
@@ -36,16 +35,6 @@ class ViscousLimit(ModelError):
 
     def __str__(self) -> str:
         return f"{self.reason}: {self.detail}" if self.detail else self.reason
-
-
-def caution(base: float) -> str | None:
-    """Why a solution for a section with a base of this width is doubtful, if it is."""
-    if base <= WIDEST_BASE * (1 + 1e-6):
-        return None
-    return (
-        f"the trailing edge is {100 * base:.2g}% of the chord thick, and the viscous model is not "
-        "validated for so wide a base: take its circulation and loads as qualitative"
-    )
 
 
 def stall(layers: dict[str, Profile]) -> str | None:

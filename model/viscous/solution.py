@@ -13,7 +13,6 @@ from groundeffect.model.panels.channel_images import source_images
 from groundeffect.model.solution import Solution, labelled
 
 from .forces import circulation, drag, lift_and_moment
-from .limits import caution
 from .outer_flow import OpenPanels, fluxes, middles
 from .profiles import Profile
 from .sources import chain_flow, mirrored
@@ -54,12 +53,13 @@ class ViscousSolution(Solution):
         mesh: Mesh,
         mass_defect: Floats,
         layers: dict[str, Profile],
+        caution: str | None,
     ) -> None:
         self.wing, self.flow = wing, flow
         self._panels, self._mesh, self._layers = panels, mesh, layers
         self._fluxes = fluxes(mesh, mass_defect)
         self.gamma = circulation(panels, layers["wake"])
-        self.caution = caution(panels.gap)
+        self.caution = caution
 
     def _attrs(self) -> dict[str, Any]:
         return super()._attrs() | ({"caution": self.caution} if self.caution else {})

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from groundeffect.model import Aerofoil, ViscousAerofoil
+from groundeffect.model.viscous import nodes, outer_flow
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 FIXED = {"floor": "fixed", "floor_run": 1.5}
@@ -45,9 +46,33 @@ def test_drag_and_transition_agree_with_xfoil_on_a_closed_tail():
         trip = None if np.isnan(row.trip) else row.trip
         flow = ViscousAerofoil(row.section, row.alpha, np.inf, reynolds=row.reynolds, trip=trip)
         flow = flow.solve()
+        assert flow.caution is None
         assert flow.loads().drag_coefficient == pytest.approx(row.drag_coefficient, rel=0.08)
         transition = flow.boundary_layer().transition.sel(layer="upper").fillna(1)
         assert transition == pytest.approx(row.transition_upper, abs=0.03)
+
+
+def test_xfoils_closed_tail_is_one_that_does_not_feel_the_wakes_sources(monkeypatch):
+    """Leaving them out of the condition inside the tail gives its table, and an error of panels."""
+
+    def lift(last_panel):
+        with monkeypatch.context() as patch:
+            patch.setattr(nodes, "AT_TAIL", last_panel)
+            return loads("NACA 4412", 4, np.inf, reynolds=1e6, trip=0.05).lift_coefficient
+
+    converged = lift(0.0003)
+    assert lift(0.014) == pytest.approx(converged, abs=0.002)
+
+    def without_the_wake(z, chain, panels, whole=outer_flow.chain_velocity):
+        velocity = whole(z, chain, panels)
+        if chain.size == nodes.WAKE_NODES:
+            velocity[z == panels.inside] = 0
+        return velocity
+
+    monkeypatch.setattr(outer_flow, "chain_velocity", without_the_wake)
+    ours, theirs = polars("xfoil.csv")
+    np.testing.assert_allclose(ours.lift_coefficient, theirs.lift_coefficient, atol=0.006)
+    assert lift(0.014) < lift(0.001) < lift(0.0003) == pytest.approx(converged, abs=0.015)
 
 
 @pytest.fixture
@@ -100,6 +125,7 @@ def test_a_racing_wing_gains_downforce_as_in_the_tunnel(shared):
         lambda d_star: ViscousAerofoil(shared / "tyrrell/section.dat", -3.45, d_star, **settings)
     )
     flows = wings.map(ViscousAerofoil.solve)
+    assert all(flow.caution is None for flow in flows)
     downforce = flows.map(lambda flow: -flow.loads().lift_coefficient.item())
     gain = table.measured[0.224] / table.measured[0.671]
     assert downforce[0.224] / downforce[0.671] == pytest.approx(gain, rel=0.06)

@@ -129,6 +129,28 @@ def test_a_flow_beyond_the_method_gives_its_reason_and_no_number(place, options,
     assert pickle.loads(pickle.dumps(caught.value)).reason == reason
 
 
+TURN = np.linspace(0, 2 * np.pi, 121)
+ELLIPSE = np.column_stack([0.5 + 0.5 * np.cos(TURN), 0.05 * np.sin(TURN)])
+
+
+@pytest.mark.parametrize(
+    ("place", "options", "doubt"),
+    [
+        ((ELLIPSE, 3, 1), {"reynolds": 3e5}, "rounded"),
+        (("NACA 0006", 6.5, 0.5), {"reynolds": 1e4}, "half of the upper face"),
+        (("NACA 0006", -7, 0.5), {"reynolds": 1e4}, "half of the lower face"),
+        (("NACA 0012", 0, 0.5), {"reynolds": 1e4, "trip": (0.05, 1)}, "tripped"),
+        (("NACA 0012", 0, 0.5), {"reynolds": 1e5, "trip": 0.05}, None),
+        (("NACA 0006", -3, 0.3), {"reynolds": 1e4, "trip": 1}, None),
+        (("inverted NACA 4430", 0, 1), {"reynolds": 3e6}, None),
+        (("plate 1%", 1, 1), {"reynolds": 1e4}, None),
+    ],
+)
+def test_only_a_doubtful_flow_carries_a_caution(place, options, doubt):
+    caution = ViscousAerofoil(*place, **options).solve().loads().attrs.get("caution")
+    assert doubt in caution if doubt else caution is None
+
+
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [
