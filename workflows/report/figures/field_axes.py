@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Polygon, Rectangle
 
 from groundeffect.model.arrays import Complexes
@@ -13,15 +14,18 @@ from groundeffect.pipeline.fields.vorticity import vorticity
 from groundeffect.pipeline.geometry import Box
 
 from . import style
+from .streamlines import streamlines
 
 WALL_SHOWN = 0.05  # the depth of wall that is drawn, as a share of the field's height
 EVEN_GRID = 0.05  # cells that differ by less than this share are drawn as an image, which is quick
-ARROWS_ACROSS = 22
-ARROW_SPACING = 1.8  # in lengths of an arrow of the typical speed
+STREAMLINE_GREY, STREAMLINE_WIDTH = 0.2, 0.45
+WALL_GREY = 0.25
 SCALE_PERCENTILE = 99.8  # a few wild vectors must not set the colours
 PRESSURE_PERCENTILE = 99.5
 STRESSES = {"stress_uu": "⟨u′u′⟩/U²", "stress_vv": "⟨v′v′⟩/U²", "stress_uv": "⟨u′v′⟩/U²"}
-LEAST_TOP_SPEED = 1.3  # over U, so that most cases share one scale
+# Speeds are coloured within this much of U, so that most cases share one scale; or from 0 to 2U,
+# where more than this share of the field is beyond that, as in a stall.
+USUAL_DISTURBANCE, MOST_SATURATED = 0.4, 0.08
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,15 @@ def cell_edges(centres: np.ndarray) -> np.ndarray:
     return np.concatenate([[2 * centres[0] - middle[0]], middle, [2 * centres[-1] - middle[-1]]])
 
 
+def is_even(edges: np.ndarray) -> bool:
+    return bool(np.ptp(np.diff(edges)) < EVEN_GRID * np.diff(edges).mean())
+
+
+def walls_in(shown: Box, scene: Scene) -> list[Box]:
+    walls = shown._replace(top=scene.ground), shown._replace(bottom=scene.far_wall)
+    return [wall for wall in walls if wall.height > 0]
+
+
 def view(field: xr.Dataset, scene: Scene) -> Box:
     """The part of the plane to show: the field, and a little of any wall that is near it."""
     x, y = cell_edges(field.x.values), cell_edges(field.y.values)
@@ -72,9 +85,8 @@ def view(field: xr.Dataset, scene: Scene) -> Box:
 
 def show(axes: Axes, field: xr.Dataset, quantity: str, scene: Scene) -> tuple[Any, Scale]:
     """Draw a quantity of a field on (y, x). Return the image and its scale, for a colour bar."""
-    values = _values(field, quantity)
-    scale = _scale(values, quantity, in_chords(field))
-    image = _paint(axes, field, values.values, scale)
+    values, scale = scaled(field, quantity)
+    image = _paint(axes, field, values, scale)
     shown = view(field, scene)
     _draw_scene(axes, scene, shown)
     axes.locator_params(nbins=5, steps=style.ROUND_STEPS)
@@ -82,25 +94,29 @@ def show(axes: Axes, field: xr.Dataset, quantity: str, scene: Scene) -> tuple[An
     axes.set(aspect="equal", facecolor=style.MASK)
     for name, set_label in (("x", axes.set_xlabel), ("y", axes.set_ylabel)):
         if in_chords(field):
-            # Italic text stands in for mathematics, which would be parsed anew for every figure.
             set_label(f"{name}/c", style="italic")
         else:
             set_label(_with_units(name, field[name]), parse_math=False)
     if quantity == "speed" and "u" in field and "v" in field:
-        arrows(axes, field, 1.0 if field.u.attrs.get("units") == "1" else scale.high)
+        on_pale = scale.colours == style.DIVERGING
+        draw_streamlines(axes, field, str(STREAMLINE_GREY) if on_pale else "white")
     return image, scale
 
 
-def arrows(axes: Axes, field: xr.Dataset, speed: float) -> None:
-    """Some twenty arrows across the field, scaled for a typical speed."""
-    x, y = field.x.values, field.y.values
-    step = max(np.ptp(x), np.ptp(y)) / ARROWS_ACROSS
-    few = field[["u", "v"]].isel(
-        x=np.unique(np.searchsorted(x, np.arange(x[0] + step / 2, x[-1], step))),
-        y=np.unique(np.searchsorted(y, np.arange(y[0] + step / 2, y[-1], step))),
+def draw_streamlines(axes: Axes, field: xr.Dataset, colour: str) -> None:
+    lines, heads = (
+        [np.column_stack([part.real, part.imag]) for part in parts]
+        for parts in streamlines(field.sortby(["x", "y"]))
     )
-    look: Any = {"color": "white", "width": 0.002, "scale_units": "x"}
-    axes.quiver(*(few[name].values for name in "xyuv"), scale=ARROW_SPACING * speed / step, **look)
+    under_the_wing = 0.9
+    look: Any = {"color": colour, "linewidth": STREAMLINE_WIDTH, "zorder": under_the_wing}
+    axes.add_collection(LineCollection(lines, **look), autolim=False)
+    axes.add_collection(PolyCollection(heads, **look), autolim=False)
+
+
+def scaled(field: xr.Dataset, quantity: str) -> tuple[np.ndarray, Scale]:
+    values = _values(field, quantity)
+    return values.values, _scale(values, quantity, in_chords(field))
 
 
 def _values(field: xr.Dataset, quantity: str) -> xr.DataArray:
@@ -125,8 +141,9 @@ def _scale(values: xr.DataArray, quantity: str, in_chords: bool) -> Scale:
         return FIXED_SCALES[quantity]
     label, valid = _with_units(quantity, values), np.isfinite(values.values)
     if in_flow_frame and quantity == "speed":
-        top = float(np.percentile(np.where(valid, values.values, 0), SCALE_PERCENTILE))
-        return Scale("|u|/U", "viridis", 0, max(LEAST_TOP_SPEED, top))
+        beyond = np.sum(abs(values.values - 1) > USUAL_DISTURBANCE)
+        reach = 1.0 if beyond > MOST_SATURATED * valid.sum() else USUAL_DISTURBANCE
+        return Scale("|u|/U", style.DIVERGING, 1 - reach, 1 + reach)
     if not valid.any():
         return Scale(label, "viridis", 0, 1)
     low, high = np.percentile(values.values[valid], [100 - SCALE_PERCENTILE, SCALE_PERCENTILE])
@@ -156,19 +173,18 @@ def _with_units(name: str, values: xr.DataArray) -> str:
 def _paint(axes: Axes, field: xr.Dataset, values: np.ndarray, scale: Scale) -> Any:
     x, y = cell_edges(field.x.values), cell_edges(field.y.values)
     colours: Any = {"cmap": scale.colours, "vmin": scale.low, "vmax": scale.high}
-    if all(np.ptp(np.diff(edges)) < EVEN_GRID * np.diff(edges).mean() for edges in (x, y)):
+    if is_even(x) and is_even(y):
         extent = x[0], x[-1], y[0], y[-1]
         return axes.imshow(values, origin="lower", extent=extent, interpolation="none", **colours)
-    return axes.pcolormesh(x, y, values, rasterized=True, **colours)
+    return axes.pcolormesh(x, y, values, rasterized=True, zorder=0, **colours)
 
 
 def _draw_scene(axes: Axes, scene: Scene, shown: Box) -> None:
     if scene.wing is not None:
         corners = np.column_stack([scene.wing.real, scene.wing.imag])
         axes.add_artist(Polygon(corners, color="black", linewidth=1))
-    for wall in (shown._replace(top=scene.ground), shown._replace(bottom=scene.far_wall)):
-        if wall.height > 0:
-            _rectangle(axes, wall, facecolor="0.25")
+    for wall in walls_in(shown, scene):
+        _rectangle(axes, wall, facecolor=str(WALL_GREY))
     if scene.contour is not None:  # black dashes on white show on any colour
         _rectangle(axes, scene.contour, fill=False, edgecolor="white")
         _rectangle(axes, scene.contour, fill=False, edgecolor="black", linestyle="--")

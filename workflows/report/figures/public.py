@@ -107,7 +107,7 @@ def plot_field(
         One field on (y, x): a case of `open_campaign`, a file from a run's `fields` folder, or
         the output of `open_field`, `orient` or a model solution's `field`.
     quantity : str
-        "speed", which has arrows for the direction; "vorticity", ∂v/∂x − ∂u/∂y, so
+        "speed", which has streamlines; "vorticity", ∂v/∂x − ∂u/∂y, so
         anticlockwise-positive; or the name of any variable on (y, x).
     ax : matplotlib.axes.Axes, optional
         Where to draw. The colour bar takes its room from these axes, and the rest of the figure is

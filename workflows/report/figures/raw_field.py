@@ -8,7 +8,7 @@ import xarray as xr
 from groundeffect.data.errors import DataError
 
 from . import style
-from .field_axes import arrows, cell_edges
+from .field_axes import cell_edges, draw_streamlines
 
 SCALE_PERCENTILE = 99.5  # raw frames hold wild vectors, which must not set the colours
 FLATTEST, TALLEST = 0.3, 1.3  # the figure's panel, as height over width
@@ -29,9 +29,9 @@ def draw_raw(field: xr.Dataset, path: Path) -> None:
             raise DataError("the plot's name must end in .png, .pdf, .svg or .jpg")
         axes = figure.subplots()
         edges = cell_edges(field.x.values), cell_edges(field.y.values)
-        mesh = axes.pcolormesh(*edges, magnitude, vmin=0, vmax=top, rasterized=True)
+        mesh = axes.pcolormesh(*edges, magnitude, vmin=0, vmax=top, rasterized=True, zorder=0)
         figure.colorbar(mesh, label=f"speed ({speed})", shrink=0.85)
-        arrows(axes, field, top)
+        draw_streamlines(axes, field, "white")
         axes.set(xlabel=f"x ({length})", ylabel=f"y ({length})", facecolor=style.MASK)
         axes.set_aspect("equal")
         axes.minorticks_on()

@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.lines import Line2D
 
-from . import style
+from . import files, style
 from .places import WholeFigure
+from .rendering import title_band
 
 HEIGHT, KEY_LINE_HEIGHT = 5.2, 0.2  # in inches
 KEY_LETTERS = 85  # as many as fit across the figure
@@ -21,7 +22,7 @@ def draw_comparison(compared: xr.Dataset, folder: Path) -> None:
     by_height = compared.sizes["d_star"] > 1
     with style.drawing():
         figure = style.new_figure(
-            "Bars are one standard uncertainty",
+            None,
             (style.WIDTH, HEIGHT + KEY_LINE_HEIGHT * len(names)),
         )
         upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
@@ -64,4 +65,6 @@ def draw_comparison(compared: xr.Dataset, folder: Path) -> None:
             WholeFigure(figure).series_legend(upper, r"$\alpha$")
         for text in figure.legend(handles=key, loc="outside lower left").get_texts():
             text.set_parse_math(False)
-        style.save(figure, folder, "comparison", "")
+        drawn = style.finish(figure, "comparison", "")
+    band = title_band("Bars are one standard uncertainty", drawn.rows.width)
+    files.write(drawn, band, folder / "figures")

@@ -1,4 +1,4 @@
-"""The look that all figures share, and how they are saved."""
+"""The look that all figures share."""
 
 import io
 import textwrap
@@ -6,7 +6,6 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
@@ -15,15 +14,15 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
-from matplotlib.image import BboxImage
 from matplotlib.ticker import NullLocator
-from matplotlib.transforms import Bbox, TransformedBbox
 from numpy.typing import ArrayLike, NDArray
-from PIL import Image
 
 from groundeffect.data.cases.finding import case_label
-from groundeffect.workflows.report.picture import Picture
+
+from .files import DPI, Drawn, drawn
+from .sheet import FONT_SIZE
 
 ALPHA = r"$\alpha$ (deg)"
 D_STAR = r"$D^* = D/c$"
@@ -40,44 +39,42 @@ DASH_SIZE = 12  # of the mark for the model's value at one case, in points
 BARS: Any = {"elinewidth": 0.8, "capsize": 2}
 ROUND_STEPS = [1, 2, 5, 10]
 WIDTH, FULL_WIDTH = 5.6, 7.2  # in inches: most figures, and those that span a page
-DPI = 200
+# A paper's type. It has no tables of ligatures, which would take longer to embed than all else.
+FONT = "STIXGeneral"
+USERS_FONT = "DejaVu Sans"  # it has more alphabets
 TITLE_LETTERS_PER_INCH = 15
 PALEST_SHADE, SHADE_RANGE = 0.35, 0.6  # the part of a colour map that shows well on white
 PALEST_VIRIDIS = 0.85  # beyond it the yellow is lost on white
 HEIGHT_TICKS = 14  # labels closer than the axis over this number would touch
 MARKERS = "osD^v<>PXph"
-PREVIEW_BYTES = 100_000  # keeps a report of 49 cases, with two pictures each, under 15 MB
-_PREVIEW_TRIES = ((70, 1), (45, 1), (60, 2), (40, 3))  # WebP quality, and how many times smaller
 _RC: Any = {
-    "font.size": 9,
-    "axes.titlesize": 9,
+    "font.family": [FONT, USERS_FONT],
+    "mathtext.fontset": "stix",
+    "pdf.fonttype": 42,  # TrueType, as journals ask
+    "font.size": FONT_SIZE,
+    "axes.titlesize": FONT_SIZE,
     "axes.linewidth": 0.7,
     "lines.linewidth": 1.1,
     "lines.markersize": 4.5,
     "legend.frameon": False,
-    "legend.fontsize": 8,
+    "legend.fontsize": 9,
 }
 _LOCK = threading.RLock()  # Matplotlib's settings and text layout are shared by all threads
 
 
 @contextmanager
-def drawing(*, truetype: bool = True) -> Iterator[None]:
-    """Draw in the house style, whatever the user's own settings.
-
-    Embedding TrueType fonts takes longer than all the rest of a figure, so the figures that
-    are made for every case go without.
-    """
-    fonts: Any = {"pdf.fonttype": 42 if truetype else 3}
-    with _LOCK, mpl.style.context(["default", _RC, fonts]), warnings.catch_warnings():
+def drawing() -> Iterator[None]:
+    """Draw in the house style, whatever the user's own settings."""
+    with _LOCK, mpl.style.context(["default", _RC]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-def new_figure(title: str, size: tuple[float, float], layout: Any = "constrained") -> Figure:
-    """A figure that carries the campaign's title, which says what kind of data it shows."""
-    figure = Figure(figsize=size, dpi=DPI, layout=layout)
+def new_figure(title: str | None, size: tuple[float, float]) -> Figure:
+    figure = Figure(figsize=size, dpi=DPI, layout="constrained")
     FigureCanvasAgg(figure)
-    add_title(figure, title)
+    if title is not None:
+        add_title(figure, title)
     return figure
 
 
@@ -88,24 +85,14 @@ def add_title(figure: Figure, title: str) -> None:
     figure.suptitle(short, x=0.01, y=top, ha="left", fontsize=7.5, parse_math=False, color="0.35")
 
 
-def save(figure: Figure, folder: Path, name: str, caption: str) -> Picture:
-    """Write figures/NAME.png and figures/NAME.pdf."""
+def finish(figure: Figure, name: str, caption: str) -> Drawn:
     figure.canvas.draw()
-    image = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")  # type: ignore[attr-defined]
-    image.save(folder / "figures" / f"{name}.png", dpi=(DPI, DPI), compress_level=2)
+    pixels = np.array(figure.canvas.buffer_rgba())  # type: ignore[attr-defined]
     figure.set_layout_engine("none")
-    figure.savefig(folder / "figures" / f"{name}.pdf", dpi=DPI, metadata={"CreationDate": None})
-    return Picture(name, caption, _preview(image), image.size)
-
-
-def _preview(image: Image.Image) -> bytes:
-    """Noisy fields compress badly, so quality and then size give way until the copy is small."""
-    for quality, shrink in _PREVIEW_TRIES:
-        preview = io.BytesIO()
-        image.reduce(shrink).save(preview, "webp", quality=quality, method=0)
-        if preview.tell() <= PREVIEW_BYTES:
-            break
-    return preview.getvalue()
+    pdf = io.BytesIO()
+    # `savefig` would first draw it all once more, for a layout that is already done.
+    FigureCanvasPdf(figure).print_pdf(pdf, metadata={"CreationDate": None})
+    return drawn(name, caption, pixels, pdf.getvalue())
 
 
 def signed(value: float) -> str:
@@ -183,20 +170,3 @@ def height_axis(axes: Axes, results: xr.Dataset) -> NDArray[np.float64]:
     axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel(height_title(results))
     return at
-
-
-def light_colour_bar(
-    figure: Figure, place: tuple[float, ...], colours: str, limit: float, label: str
-) -> None:
-    """A level bar from −limit to limit. It needs no axes, which are most of a figure's cost."""
-    left, bottom, width, height = place
-    box = TransformedBbox(Bbox.from_bounds(*place), figure.transFigure)
-    image = BboxImage(box, cmap=colours, interpolation="nearest")
-    image.set_data(np.linspace(0, 1, 128)[None])
-    figure.add_artist(image)
-    for share, value in ((0, -limit), (0.5, 0), (1, limit)):
-        at = left + share * width, bottom - 0.4 * height
-        figure.text(*at, signed(value), ha="center", va="top", size=8)
-    figure.text(
-        left + width / 2, bottom + 1.6 * height, label, ha="center", va="bottom", style="italic"
-    )
