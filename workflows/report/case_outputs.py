@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import netCDF4
+import numpy as np
 import xarray as xr
 
 from groundeffect.data.netcdf_lock import NETCDF_LOCK
-from groundeffect.data.stored_results import write_netcdf
 from groundeffect.model import ModelError
 from groundeffect.pipeline import CaseError
 from groundeffect.pipeline.comparison.field_difference import compare_field
@@ -58,11 +58,27 @@ def case_outputs(
         compared = compare_field(field, alpha, d_star, model)
     except ModelError:  # all but touching the wall; the circulation stands without the picture
         return CaseOutputs(mean)
+    netcdf = _as_netcdf(compared.assign_attrs(stamp()))
+    return CaseOutputs(mean, field_pictures.draw_difference(compared, case, scene), netcdf)
+
+
+def _as_netcdf(field: xr.Dataset) -> bytes:
+    """Declaring every variable before writing any is several times as quick as xarray's way."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "field.nc")
-        write_netcdf(compared.assign_attrs(stamp()), path)
-        netcdf = path.read_bytes()
-    return CaseOutputs(mean, field_pictures.draw_difference(compared, case, scene), netcdf)
+        with NETCDF_LOCK, netCDF4.Dataset(path, "w") as file:
+            file.setncatts(field.attrs)
+            for name, size in field.sizes.items():
+                file.createDimension(str(name), size)
+            for name, part in field.variables.items():
+                gap = None if name in field.coords else np.nan
+                dims = tuple(map(str, part.dims))
+                stored = file.createVariable(str(name), part.dtype, dims, fill_value=gap)
+                stored.setncatts(part.attrs)
+            file.set_auto_maskandscale(False)
+            for name, part in field.variables.items():
+                file[str(name)][:] = part.values
+        return path.read_bytes()
 
 
 def write_field(netcdf: bytes, title: str, path: Path) -> None:

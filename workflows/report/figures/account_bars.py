@@ -25,6 +25,8 @@ _TERMS = {
 def account(place: Place, results: xr.Dataset, model: Model | None) -> str:
     shown = results.unexplained.notnull() & ~style.is_baseline(results)
     results = results.isel(alpha=shown.any("d_star").values, d_star=shown.any("alpha").values)
+    absent = [name for name in _TERMS if name in results and not results[name].fillna(0).any()]
+    results = results.drop_vars(set(absent) - {"unexplained"})
     count = results.sizes["d_star"]
     columns = _columns(count)
     width = style.WIDTH if columns < 3 else style.FULL_WIDTH
@@ -86,7 +88,7 @@ def zero_incidence(place: Place, results: xr.Dataset, model: Model | None) -> st
         "_-",
         color=style.MODEL_GREY,
         markersize=style.DASH_SIZE,
-        label="model",
+        label="potential flow",
     )
     if "gamma_zero_viscous" in results:
         viscous = results.gamma_zero_viscous

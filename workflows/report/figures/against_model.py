@@ -14,6 +14,7 @@ from .series import Plotted, against_angle, against_height
 
 # The largest map whose cells can each hold a number, and whose rows can each have a label.
 NUMBERED_COLUMNS, NUMBERED_ROWS, LABELLED_CELLS = 9, 16, 12
+ROOMY_COLUMNS = 5  # so few cells have room for larger numbers
 DARK_CELL = 0.6  # the share of the colour scale beyond which black text is hard to read
 SCALE_OF_ZEROS = 1e-3  # for a map in which every deviation is zero
 
@@ -70,6 +71,7 @@ def deviation_map(place: Place, results: xr.Dataset, model: Model | None) -> str
 def _number_cells(axes: Axes, results: xr.Dataset, limit: float) -> None:
     within = (abs(results.deviation) <= results.get("gamma_interval", np.nan)).values.T
     flagged = style.flagged(results).values.T
+    size = 9 if results.sizes["alpha"] <= ROOMY_COLUMNS else 7
     for (row, column), value in np.ndenumerate(results.deviation.values.T):
         if not np.isfinite(value):
             continue
@@ -81,4 +83,4 @@ def _number_cells(axes: Axes, results: xr.Dataset, limit: float) -> None:
         if flagged[row, column]:
             text += "†"
         ink = "white" if abs(value) > DARK_CELL * limit else "black"
-        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=7, color=ink)
+        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=size, color=ink)

@@ -35,7 +35,7 @@ def slopes(place: Place, results: xr.Dataset, model: Model | None) -> str:
     data, predicted = style.VERMILION, style.MODEL_GREY
     bars = style.error_bars(results, "slope")
     upper.errorbar(at, results.slope, bars, fmt="o", color=data, label="data")
-    upper.plot(at, results.slope_model, "_-", color=predicted, label="model")
+    upper.plot(at, results.slope_model, "_-", color=predicted, label="potential flow")
     lower.plot(at, results.zero_lift_angle, "o", color=data)
     lower.plot(at, results.zero_lift_angle_model, "_-", color=predicted)
     upper.set_ylabel(r"$\mathrm{d}\Gamma^*/\mathrm{d}\alpha$ (1/deg)")

@@ -26,8 +26,6 @@ GAP = 9.0  # between panels that are one above another
 TALLEST = 300.0
 NARROWEST = 250.0  # a figure has room for its title
 STACKED_SHAPE = 0.62  # height over width: flatter panels go one above another
-    0.62  # panels that are flatter than this, as height over width, go one above another
-)
 STACKED_HEIGHT = 135.0
 TICK, TICK_ROOM = 3.0, 30.0
 BOX_DASHES = (3.7, 1.6)

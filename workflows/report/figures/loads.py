@@ -72,6 +72,7 @@ def drag_polar(place: Place, results: xr.Dataset, model: Model | None) -> str:
     notes = ["Crosses are from the balance."] if balance else []
     if f"{DRAG}_viscous" in results:
         notes.append(style.VISCOUS_KEY)
+        place.line_key({"data": {"linestyle": ":"}, "viscous prediction": style.VISCOUS})
     return (
         "The drag polar at each height. Symbols are the data, hollow if flagged, with bars of one "
         "standard uncertainty; dotted lines join the unflagged ones in order of angle. "

@@ -1,12 +1,14 @@
 """Where a plot goes: a whole figure of ours, or axes in a figure that is the user's."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 
 LEGEND_ROWS = 16  # as many as fit beside a figure
 INNER_LEGEND_COLUMNS = 4  # as many as fit across a subplot
@@ -50,6 +52,10 @@ class Place(ABC):
         """A key to the angles or the heights, with the last series first."""
 
     @abstractmethod
+    def line_key(self, looks: Mapping[str, Any]) -> None:
+        """A key to the styles of line, where there is room for a second legend."""
+
+    @abstractmethod
     def row_legend(self, axes: Axes) -> None:
         """A key of a few entries that serves all the panels."""
 
@@ -76,6 +82,10 @@ class WholeFigure(Place):
         self.figure.legend(
             handles[::-1], labels[::-1], title=title, loc="outside right center", ncols=columns
         )
+
+    def line_key(self, looks: Mapping[str, Any]) -> None:
+        lines = [Line2D([], [], color="black", label=name, **look) for name, look in looks.items()]
+        self.figure.legend(handles=lines, loc="outside lower center", ncols=len(lines))
 
     def row_legend(self, axes: Axes) -> None:
         handles, labels = axes.get_legend_handles_labels()
@@ -124,6 +134,9 @@ class UsersAxes(Place):
         if share < MOST_HEADROOM and low < high:
             axes.update_datalim([(0, low + (high - low) / (1 - share))], updatex=False)
             axes.autoscale_view(scalex=False)
+
+    def line_key(self, looks: Mapping[str, Any]) -> None:
+        """The axes hold one legend, and the rest of the figure is the user's."""
 
     def row_legend(self, axes: Axes) -> None:
         _small_legend(axes, *axes.get_legend_handles_labels())

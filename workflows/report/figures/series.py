@@ -61,6 +61,7 @@ def against_height(place: Place, results: xr.Dataset, plotted: Plotted, model: M
         marks.draw({"alpha": alpha}, x, on_curves, look)
     axes.set_ylabel(plotted.label)
     place.series_legend(axes, r"$\alpha$")
+    marks.name_lines(place)
     return marks.key()
 
 
@@ -86,6 +87,7 @@ def against_angle(place: Place, results: xr.Dataset, plotted: Plotted) -> str:
     axes.set(xlabel=style.ALPHA, ylabel=plotted.label)
     axes.xaxis.set_major_locator(MaxNLocator(steps=style.ROUND_STEPS))
     place.series_legend(axes, style.height_name(results))
+    marks.name_lines(place)
     return marks.key()
 
 
@@ -138,6 +140,12 @@ class _Marks:
         first = "Symbols are the data, hollow if flagged, with bars of one standard uncertainty."
         lines = ["Solid lines are potential flow."] if self.plotted.predictions else []
         return " ".join([first, *lines, *dict.fromkeys(self.notes)])
+
+    def name_lines(self, place: Place) -> None:
+        """With two predictions, the figure must say which is which without its caption."""
+        if style.VISCOUS_KEY in self.notes:
+            potential = {"potential flow": {"linestyle": "-"}} if self.plotted.predictions else {}
+            place.line_key(potential | {"viscous prediction": style.VISCOUS})
 
     def draw(
         self, series: dict[str, float], x: np.ndarray, on_curves: dict[str, np.ndarray], look: Any

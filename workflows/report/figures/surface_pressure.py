@@ -83,7 +83,7 @@ def _faces(axes: Axes, case: xr.Dataset) -> None:
     if "surface_pressure_extrapolated" in case:
         axes.plot([], [], "o", color="0.3", mfc="white", markersize=3, label="extrapolated")
     if "surface_pressure_model" in case:
-        axes.plot([], [], color="0.3", linewidth=0.8, label="model")
+        axes.plot([], [], color="0.3", linewidth=0.8, label="potential flow")
     values = np.ma.masked_invalid(np.concatenate(in_scale))
     margin = MARGIN * (values.max() - values.min() or 1.0)
     axes.set(xlim=(-0.02, 1.02), ylim=(values.max() + margin, values.min() - margin))
