@@ -35,8 +35,9 @@ origin = ["0 mm", "0 mm"]
 origin_on = "ground"
 [contour]
 box = [-0.15, 1.12, -0.14, 0.16]
+[baseline]
+subtract = false
 [model]
-subtract_baseline = false
 section = "flat plate"
 [uncertainty]
 angle = "0.02 deg"

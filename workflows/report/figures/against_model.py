@@ -15,6 +15,7 @@ from .series import Plotted, against_angle, against_height
 # The largest map whose cells can each hold a number, and whose rows can each have a label.
 NUMBERED_COLUMNS, NUMBERED_ROWS, LABELLED_CELLS = 9, 16, 12
 ROOMY_COLUMNS = 5  # so few cells have room for larger numbers
+FEW_ROWS, LOW_MAP_HEIGHT = 3, 2.2  # so few rows need only this many inches
 DARK_CELL = 0.6  # the share of the colour scale beyond which black text is hard to read
 SCALE_OF_ZEROS = 1e-3  # for a map in which every deviation is zero
 
@@ -51,6 +52,8 @@ def _ratio(model: Model, far: float, angles: np.ndarray, heights: np.ndarray) ->
 
 
 def deviation_map(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    if results.sizes["d_star"] <= FEW_ROWS:
+        place.prefer_size(style.WIDTH, LOW_MAP_HEIGHT)
     axes = place.axes()
     values = results.deviation.values.T
     limit = float(np.nanmax(np.abs(values))) or SCALE_OF_ZEROS

@@ -22,11 +22,11 @@ from .streamlines import streamlines
 # Round the panels: the axes' labels, the case's name, and each panel's colour bar to its right.
 LEFT, BELOW, ABOVE, RIGHT = 40.0, 30.0, 17.0, 46.0
 BAR_GAP, BAR_WIDTH, SHORTEST_BAR = 6.0, 7.0, 44.0
-GAP = 9.0  # between panels that are one above another
+GAP = 9.0  # between panels
 TALLEST = 300.0
 NARROWEST = 250.0  # a figure has room for its title
-STACKED_SHAPE = 0.62  # height over width: flatter panels go one above another
-STACKED_HEIGHT = 135.0
+STACKED_SHAPE = 1.0  # height over width: flatter panels go one above another
+STACKED_HEIGHT = 150.0
 TICK, TICK_ROOM = 3.0, 30.0
 BOX_DASHES = (3.7, 1.6)
 
@@ -81,15 +81,15 @@ def _laid_out(
     shown: Box, case: CaseKey, rows: int, columns: int, inches: float, tallest: float
 ) -> tuple[Sheet, list[Panel]]:
     """The largest panels that fit, in reading order, on a sheet that is cut to their size."""
-    widest = (inches * POINTS - LEFT) / columns - RIGHT
+    widest = (inches * POINTS - LEFT + GAP) / columns - RIGHT - GAP
     scale = min(widest / shown.width, tallest / shown.height)
     width, height = scale * shown.width, scale * shown.height
-    row_height = max(height, SHORTEST_BAR)
-    filled = LEFT + columns * (width + RIGHT)
+    pitch, row_height = width + RIGHT + GAP, max(height, SHORTEST_BAR)
+    filled = LEFT + columns * pitch - GAP
     sheet = Sheet(max(filled, NARROWEST), BELOW + rows * (row_height + GAP) - GAP + ABOVE)
     first = complex(LEFT + (sheet.width - filled) / 2, BELOW + (row_height - height) / 2)
     panels = [
-        Panel(shown, first + complex(column * (width + RIGHT), row * (row_height + GAP)), scale)
+        Panel(shown, first + complex(column * pitch, row * (row_height + GAP)), scale)
         for row in reversed(range(rows))
         for column in range(columns)
     ]
