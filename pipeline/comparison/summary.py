@@ -13,17 +13,19 @@ def summarise(results: xr.Dataset) -> pd.DataFrame:
     """Bias, RMS and range of the deviation and of the relative deviation, one row a group.
 
     The cases at α = 0 are left out when they are the baseline, since their deviation is zero.
+    Flagged cases count only in the group "all".
     """
     cases = results[["deviation", "relative_deviation", "flags"]].to_dataframe().reset_index()
     cases = cases[cases.deviation.notna()]
     if results.attrs["subtract_baseline"]:
         cases = cases[cases.alpha != 0]
+    rows = [{"grouping": "Overall", "group": "all", **statistics(cases)}] if len(cases) else []
+    is_sound = cases["flags"] == ""
+    cases = cases[is_sound]
     signs = {"α > 0": cases.alpha > 0, "α < 0": cases.alpha < 0}
     near = cases.d_star <= EXTREME
     zones = {f"D* ≤ {EXTREME}": near, f"D* > {EXTREME}": ~near}
-    groups = {("Overall", "all"): cases.deviation.notna()}
-    if (cases["flags"] != "").any():
-        groups["Overall", "not flagged"] = cases["flags"] == ""
+    groups = {} if is_sound.all() else {("Overall", "not flagged"): cases.deviation.notna()}
     groups |= {("Overall", name): chosen for name, chosen in (signs | zones).items()}
     groups |= {("Overall", f"{s}, {z}"): signs[s] & zones[z] for s in signs for z in zones}
     groups |= {("By angle", f"α = {a:g}°"): cases.alpha == a for a in np.unique(cases.alpha)}
@@ -33,15 +35,16 @@ def summarise(results: xr.Dataset) -> pd.DataFrame:
             groups["By height", f"{height_label(height)}, {sign}"] = chosen & (
                 cases.d_star == height
             )
-    rows = [
-        {"grouping": grouping, "group": name, **_statistics(cases[chosen])}
+    rows += [
+        {"grouping": grouping, "group": name, **statistics(cases[chosen])}
         for (grouping, name), chosen in groups.items()
         if chosen.any()
     ]
     return pd.DataFrame(rows)
 
 
-def _statistics(cases: pd.DataFrame) -> dict[str, float]:
+def statistics(cases: pd.DataFrame) -> dict[str, float]:
+    """One row of the summary."""
     row: dict[str, float] = {"cases": len(cases)}
     for prefix, values in (("", cases.deviation), ("relative_", cases.relative_deviation)):
         row[f"{prefix}bias"] = values.mean()

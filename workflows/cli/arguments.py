@@ -21,6 +21,9 @@ def _job_options(parser: argparse.ArgumentParser, default: str) -> None:
         "--no-figures", action="store_true", help="write only the dataset and the table"
     )
     parser.add_argument("-q", "--quiet", action="store_true", help="print only problems")
+    parser.add_argument(
+        "--details", action="store_true", help="print every finding, table and warning"
+    )
 
 
 def _engine_options(parser: argparse.ArgumentParser) -> None:

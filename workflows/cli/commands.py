@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from numpy.typing import NDArray
 
 from groundeffect.data import DataError
@@ -26,13 +25,9 @@ from groundeffect.workflows.jobs.model_sweep import write_grid
 from groundeffect.workflows.jobs.results_side_by_side import compare_results, describe_differences
 from groundeffect.workflows.jobs.run import run_campaign
 from groundeffect.workflows.jobs.table_against_model import compare_table
-from groundeffect.workflows.report.messages import all_warnings, problems, terminal_summary
 
 from . import status
-
-
-def warn(message: str) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+from .conclusion import conclude, warn
 
 
 def execute(arguments: Namespace) -> int:
@@ -42,19 +37,6 @@ def execute(arguments: Namespace) -> int:
     except (DataError, ModelError, CaseError) as error:
         print(f"error: {error}", file=sys.stderr)
         return status.NOTHING_RAN
-
-
-def _conclude(results: xr.Dataset, arguments: Namespace) -> int:
-    if not arguments.quiet:
-        print(terminal_summary(results))
-        last = "results.nc" if arguments.no_figures else "report.html"
-        print(f"\nSee {Path(arguments.output, last)}", flush=True)
-    for line in all_warnings(results):
-        warn(line)
-    failed = problems(results)
-    for line in failed:
-        print(line, file=sys.stderr)
-    return status.SOME_FAILED if failed else status.SUCCESS
 
 
 def _job(arguments: Namespace) -> dict[str, Any]:
@@ -71,11 +53,11 @@ def _viscous(arguments: Namespace) -> dict[str, Any]:
 
 
 def _demo(arguments: Namespace) -> int:
-    return _conclude(run_demo(arguments.output, **_job(arguments)), arguments)
+    return conclude(run_demo(arguments.output, **_job(arguments)), arguments)
 
 
 def _run(arguments: Namespace) -> int:
-    return _conclude(
+    return conclude(
         run_campaign(arguments.campaign, arguments.output, **_job(arguments)), arguments
     )
 
@@ -101,7 +83,7 @@ def _compare(arguments: Namespace) -> int:
         nominal_columns=arguments.nominal_columns,
         **tolerances,
     )
-    return _conclude(results, arguments)
+    return conclude(results, arguments)
 
 
 def _compare_results(arguments: Namespace) -> int:

@@ -4,8 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from groundeffect.data.cases.finding import case_label
+
+from .wording import Sentence, count, detail, listed, out_of, span
 
 LOADS = {"lift_coefficient": "lift", "drag_coefficient": "drag", "moment_coefficient": "moment"}
 NORMAL_95 = 1.96  # standard uncertainties in the half-width of a 95% interval
@@ -26,11 +29,11 @@ def load_findings(cases: pd.DataFrame) -> Iterator[str]:
     measured = cases.dropna(subset=list(loads), how="all")
     if not loads or measured.empty:
         return
-    sound = measured[measured.load_flags == ""] if "load_flags" in measured else measured
+    sound = _unflagged(measured)
     if sound.empty:
         yield "Every case's loads are flagged, so none is a fair test of the model."
         return
-    parts = [_summary(sound.dropna(subset=name), name) for name in loads if sound[name].count()]
+    parts = [_summary(sound, name) for name in loads if sound[name].count()]
     text = "With no baseline subtracted, " + "; ".join(parts) + "."
     if flagged := len(measured) - len(sound):
         text += f" Flagged loads are left out: {flagged} of {len(measured)} cases."
@@ -40,7 +43,66 @@ def load_findings(cases: pd.DataFrame) -> Iterator[str]:
         yield "PIV less the balance is " + "; ".join(filter(None, checks)) + "."
 
 
-def _summary(cases: pd.DataFrame, name: str) -> str:
+def viscous_loads(cases: pd.DataFrame) -> Iterator[Sentence]:
+    """The unflagged loads beside the viscous prediction, where there is one."""
+    sound, parts = _unflagged(cases), []
+    for name, word in LOADS.items():
+        if f"{name}_viscous" in sound:
+            difference = (sound[name] - sound[f"{name}_viscous"]).dropna()
+            if len(difference):
+                extent = span(difference.min(), difference.max(), "+.4f")
+                parts.append(f"{extent} in {word} ({count(len(difference), 'case')})")
+    if parts:
+        solved = sound.filter([f"{name}_viscous" for name in LOADS]).notna().any(axis=1)
+        doubtful = solved & sound.viscous_status.str.contains("doubtful")
+        caution = f" It is doubtful in {count(doubtful.sum(), 'case')}." if doubtful.any() else ""
+        yield detail(f"The data less the viscous prediction are {listed(parts)}.{caution}")
+
+
+def load_cautions(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[Sentence]:
+    """What the loads' intervals lack."""
+    unknown = unknown_load_terms(results)
+    lacking = [
+        unknown[key] for key in zip(cases.alpha, cases.d_star, strict=True) if key in unknown
+    ]
+    terms = list(dict.fromkeys(term for of_case in lacking for term in of_case))
+    if not terms:
+        return
+    if terms == ["stated"]:
+        yield Sentence(
+            f"The table states no uncertainty for a load in {count(len(lacking), 'case')}."
+        )
+        return
+    some = "" if all(len(of_case) == len(terms) for of_case in lacking) else "some of "
+    text = f"In {count(len(lacking), 'case')} the loads' intervals lack {some}the uncertainty from "
+    text += f"{listed(terms)}, and may be too narrow."
+    if "stresses" in terms and "drag_coefficient" in loads_in(cases):
+        text += " A mean field has no Reynolds stresses, so its drag is too low if the wake is "
+        text += "unsteady."
+    yield Sentence(text)
+
+
+def unknown_load_terms(results: xr.Dataset) -> dict[tuple[float, float], list[str]]:
+    """For each case that has a load whose budget lacks some term, those terms."""
+    if "load_budget" not in results:
+        return {}
+    budget = results.load_budget.transpose("load", "alpha", "d_star", "load_term")
+    values = [results[f"{load}_coefficient"] for load in budget["load"].values]
+    measured = np.array([value.transpose("alpha", "d_star").notnull() for value in values])
+    unknown = (np.isnan(budget.values) & measured[..., None]).any(axis=0)
+    angles, heights, terms = (budget[name].values for name in budget.dims[1:])
+    return {
+        (angles[i], heights[j]): [str(term) for term in terms[unknown[i, j]]]
+        for i, j in np.argwhere(unknown.any(axis=-1))
+    }
+
+
+def _unflagged(cases: pd.DataFrame) -> pd.DataFrame:
+    return cases[cases.load_flags == ""] if "load_flags" in cases else cases
+
+
+def _summary(sound: pd.DataFrame, name: str) -> str:
+    cases = sound.dropna(subset=name)
     word, values = LOADS[name], cases[name]
     predicted = word != "drag" and f"{name}_model" in cases and cases[f"{name}_model"].count()
     if len(cases) == 1:
@@ -50,21 +112,23 @@ def _summary(cases: pd.DataFrame, name: str) -> str:
             text += f" ± {case[f'{name}_interval']:.4f} (95%)"
         text += f" at {case_label(case.alpha, case.d_star)}"
         return text + (f", against the model's {case[f'{name}_model']:z.4f}" if predicted else "")
+    text = f"the {word} coefficient"
+    if len(cases) < len(sound):
+        text += f", known in {out_of(len(cases), len(sound))},"
+    text += f" is {span(values.min(), values.max(), '.4f')}"
     if not predicted:
-        return f"the {word} coefficient runs from {values.min():z.4f} to {values.max():z.4f}"
+        return text
     deviation = (values - cases[f"{name}_model"]).dropna()
     rms = np.sqrt((deviation**2).mean())
     beyond = _beyond(deviation, cases.get(f"{name}_interval"), "its 95% interval")
-    return f"the {word} coefficient differs from the model's by {rms:.4f} RMS{beyond}"
+    return f"{text} and differs from the model's by {rms:.4f} RMS{beyond}"
 
 
 def _against_balance(cases: pd.DataFrame, name: str) -> str:
     difference = (cases[name] - cases[f"{name}_balance"]).dropna()
     if difference.empty:
         return ""
-    text = f"{difference.mean():+z.4f} in {LOADS[name]}"
-    if len(difference) > 1:
-        text += f" on average, and {difference.abs().max():.4f} at most"
+    text = f"{span(difference.min(), difference.max(), '+.4f')} in {LOADS[name]}"
     interval, whose = cases.get(f"{name}_interval"), "the PIV's 95% interval"
     balance = cases.get(f"{name}_balance_uncertainty")
     if interval is not None and balance is not None and balance.count():

@@ -1,8 +1,8 @@
 """What a result tells its reader in words, in the terminal and in the report."""
 
-import textwrap
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,10 @@ from groundeffect.data.stored_results import case_table
 from groundeffect.pipeline.comparison.summary import summarise
 from groundeffect.pipeline.fields.average import COUNTED
 
-from .findings import CASES_NAMED, findings
+from .wording import number, some_named, span
 
-TERMINAL_WIDTH = 100
+# What differs between messages of one kind: quoted text, and any word with a digit or a path in it.
+_PARTICULARS = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|\S*(?:[\d/\\]|\w\.\w)\S*""")
 
 
 def run_label(alpha: float, d_star: float, repeat: str) -> str:
@@ -37,18 +38,34 @@ def grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
             counts[message] += int(count.replace(",", ""))
     lines = []
     for message, labels in cases.items():
-        named = "; ".join(labels[:CASES_NAMED])
-        if len(labels) > CASES_NAMED:
-            named += f" and {len(labels) - CASES_NAMED} more"
         total = f"{COUNTED}{counts[message]:,}" if message in counts else ""
-        lines.append(f"{named}: {message}{total}")
+        named = f"{some_named(labels)}: " if any(labels) else ""
+        lines.append(f"{named}{message}{total}")
     return lines
 
 
-def problems(results: xr.Dataset) -> list[str]:
+def by_kind(messages: Iterable[tuple[str, str]]) -> list[str]:
+    """One line for each kind of message: the first in full, and how many more are like it."""
+    kinds: dict[str, list[tuple[str, str]]] = {}
+    for label, text in messages:
+        kind = " ".join(_PARTICULARS.sub(" ", text.partition(COUNTED)[0]).split())
+        kinds.setdefault(kind, []).append((label, text))
+    lines = []
+    for alike in kinds.values():
+        first, *others = grouped(alike)
+        shown = alike[0][1].partition(COUNTED)[0]
+        more = sum(text.partition(COUNTED)[0] != shown for _, text in alike)
+        lines.append(f"{first} (and {more} more like it)" if others else first)
+    return lines
+
+
+Grouping = Callable[[Iterable[tuple[str, str]]], list[str]]
+
+
+def problems(results: xr.Dataset, group: Grouping = grouped) -> list[str]:
     """The cases that have no value, and why."""
     rows = case_table(results).itertuples()
-    return grouped((case_label(r.alpha, r.d_star), r.status) for r in rows if r.status != "ok")
+    return group((case_label(r.alpha, r.d_star), r.status) for r in rows if r.status != "ok")
 
 
 def missing_loads(results: xr.Dataset) -> list[str]:
@@ -62,9 +79,10 @@ def missing_loads(results: xr.Dataset) -> list[str]:
     )
 
 
-def all_warnings(results: xr.Dataset) -> list[str]:
+def all_warnings(results: xr.Dataset, group: Grouping = grouped) -> list[str]:
     """The campaign's warnings, then those of its cases."""
-    return results.attrs["warnings"].splitlines() + grouped(
+    of_campaign = group(("", line) for line in results.attrs["warnings"].splitlines())
+    return of_campaign + group(
         (case_label(row.alpha, row.d_star), line)
         for row in case_table(results).itertuples()
         for line in _warnings_of(row)
@@ -89,18 +107,6 @@ def campaign_warnings(results: xr.Dataset) -> list[str]:
     return []
 
 
-def number(value: float | None, style: str) -> str:
-    """Format a value, or a dash where there is none."""
-    if value is None or np.isnan(value):
-        return "–"
-    sign = "+" if style.startswith("+") else ""
-    return format(value, f"{sign}z{style.removeprefix('+')}")  # z: never a negative zero
-
-
-def _span(low: float, high: float, style: str) -> str:
-    return f"{number(low, style)} to {number(high, style)}"
-
-
 def summary_table(results: xr.Dataset) -> pd.DataFrame:
     """The summary with its numbers as text."""
     rows = [
@@ -110,32 +116,11 @@ def summary_table(results: xr.Dataset) -> pd.DataFrame:
             "cases": str(row.cases),
             "bias": number(row.bias, "+.4f"),
             "RMS": number(row.rms, ".4f"),
-            "range": _span(row.min, row.max, "+.4f"),
+            "range": span(row.min, row.max, "+.4f"),
             "rel. bias": number(row.relative_bias, "+.1%"),
             "rel. RMS": number(row.relative_rms, ".1%"),
-            "rel. range": _span(row.relative_min, row.relative_max, "+.1%"),
+            "rel. range": span(row.relative_min, row.relative_max, "+.1%"),
         }
         for row in summarise(results).itertuples()
     ]
     return pd.DataFrame(rows)
-
-
-def terminal_summary(results: xr.Dataset) -> str:
-    """What a run prints when it ends."""
-    lines = [results.attrs["title"]]
-    lines += [
-        "",
-        *(
-            textwrap.fill(f"- {s}", TERMINAL_WIDTH, subsequent_indent="  ")
-            for s in findings(results)
-        ),
-    ]
-    table = summary_table(results)
-    if len(table):
-        heading, *rows = table.drop(columns="grouping").to_string(index=False).splitlines()
-        lines += ["", "Deviation of Γ* from the model", heading]
-        for i, row in enumerate(rows):
-            if i > 0 and table.grouping[i] != table.grouping[i - 1]:
-                lines.append("")
-            lines.append(row)
-    return "\n".join(lines)

@@ -8,45 +8,44 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import pandas as pd
 import xarray as xr
 
 from groundeffect.data.cases.finding import case_label, case_stem, height_label
 from groundeffect.data.stored_results import NOT_MEASURED, case_table
+from groundeffect.pipeline.comparison.baseline import at_zero
 from groundeffect.pipeline.comparison.budget import budget
 from groundeffect.pipeline.flags import FLAGS
+from groundeffect.pipeline.records import CaseKey
 
+from .deviation_map import Case, deviation_map
+from .explanation import causes_in
 from .findings import findings
-from .load_findings import loads_in
-from .messages import all_warnings, missing_loads, number, problems, summary_table
+from .load_findings import loads_in, unknown_load_terms
+from .messages import all_warnings, by_kind, missing_loads, problems, summary_table
 from .picture import Picture
+from .wording import flag_names, number
 
 
 def write_report(
     results: xr.Dataset,
     overview: list[Picture],
-    by_case: dict[tuple[float, float], list[Picture]],
+    by_case: dict[CaseKey, list[Picture]],
     path: Path,
 ) -> None:
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.filters |= {"number": number, "base64": lambda b: base64.b64encode(b).decode()}
-    folder = files(__package__)
-    table = case_table(results)
-    cases = [
-        row
-        | {
-            "label": case_label(row["alpha"], row["d_star"]),
-            "anchor": case_stem(row["alpha"], row["d_star"]),
-            "runs": _runs(results, row["alpha"], row["d_star"]),
-            "pictures": by_case.get((row["alpha"], row["d_star"]), []),
-        }
-        for row in table.to_dict("records")
-    ]
-    page = environment.from_string((folder / "report.html.jinja").read_text("utf-8")).render(
+    folder, table = files(__package__), case_table(results)
+    cases = _cases(results, table, by_case)
+    failures, warnings = problems(results, by_kind), all_warnings(results, by_kind)
+    in_full = problems(results) + all_warnings(results)
+    page = _template().render(
         css=(folder / "report.css").read_text("utf-8"),
+        script=(folder / "report.js").read_text("utf-8"),
         attrs=results.attrs,
-        findings=findings(results),
+        found=findings(results),
+        map=deviation_map(cases, results.attrs["subtract_baseline"]),
+        causes=causes_in(table),
         terms=[str(term) for term in budget(results).term.values],
-        flags={name: FLAGS[name] for case in cases for name in case["flags"].split(", ") if name},
+        flags={name: FLAGS[name] for case in cases for name in flag_names(case["flags"])},
         circulation=bool(results.gamma_raw.notnull().any()),
         loads=loads_in(table),
         balances=[
@@ -55,13 +54,13 @@ def write_report(
         load_flags={
             name: FLAGS.get(name)
             for case in cases
-            for name in case.get("load_flags", "").split(", ")
-            if name
+            for name in flag_names(case.get("load_flags", ""))
         },
         missing_loads=missing_loads(results),
         heights=_heights(results),
-        problems=problems(results),
-        warnings=all_warnings(results),
+        problems=failures,
+        warnings=warnings,
+        every_problem=in_full if len(in_full) > len(failures + warnings) else [],
         overview=overview,
         summary=summary_table(results).to_dict("records"),
         cases=cases,
@@ -73,18 +72,63 @@ def write_report(
     path.write_text(page, encoding="utf-8")
 
 
-def _runs(results: xr.Dataset, alpha: float, d_star: float) -> list[dict[str, Any]]:
-    """A case's repeats, if it has several."""
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (files(__package__) / name).read_text("utf-8")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters |= {
+        "number": number,
+        "height_label": height_label,
+        "base64": lambda data: base64.b64encode(data).decode(),
+    }
+    return environment.get_template("report.html.jinja")
+
+
+def _cases(
+    results: xr.Dataset, table: pd.DataFrame, pictures: dict[CaseKey, list[Picture]]
+) -> list[Case]:
+    """Each case's row of the table, with what else the page shows of it."""
+    runs, unknown, loads = _runs(results), unknown_load_terms(results), loads_in(table)
+    cases = table.to_dict("records")
+    for case in cases:
+        key = case["alpha"], case["d_star"]
+        viscous_doubt, missing_load = (
+            "" if case.get(name, "ok") == "ok" else case[name]
+            for name in ("viscous_status", "load_status")
+        )
+        notices = [*case["warnings"].splitlines(), viscous_doubt, missing_load]
+        case |= {
+            "label": case_label(*key),
+            "anchor": case_stem(*key),
+            "is_baseline": results.attrs["subtract_baseline"] and case["alpha"] == 0,
+            "runs": runs.get(key, []),
+            "pictures": pictures.get(key, []),
+            "loads": {name: word for name, word in loads.items() if pd.notna(case.get(name))},
+            "unknown_load_terms": unknown.get(key, []),
+            "viscous_doubt": viscous_doubt,
+            "notices": [line for line in notices if line],
+        }
+    return list(cases)
+
+
+def _runs(results: xr.Dataset) -> dict[CaseKey, list[dict[str, Any]]]:
+    """The repeats of each case that has several."""
     if "status_by_repeat" not in results:
-        return []
+        return {}
     names = [name for name in results if "repeat" in results[name].dims]
-    table = results[names].sel(alpha=alpha, d_star=d_star).to_dataframe().reset_index()
-    table = table[table.status_by_repeat != NOT_MEASURED]
-    return table.to_dict("records") if len(table) > 1 else []
+    table = results[names].to_dataframe().reset_index()
+    runs: dict[CaseKey, list[dict[str, Any]]] = {}
+    for run in table[table.status_by_repeat != NOT_MEASURED].to_dict("records"):
+        runs.setdefault((run["alpha"], run["d_star"]), []).append(run)
+    return {key: of_case for key, of_case in runs.items() if len(of_case) > 1}
 
 
 def _heights(results: xr.Dataset) -> list[dict[str, Any]]:
     """The variables that have one value a height."""
     table = results[[name for name in results if results[name].dims == ("d_star",)]].to_dataframe()
+    table["slope_share"] = table.slope / table.slope_model
+    table["zero_is_flagged"] = at_zero(results["flags"] != "").values == 1
     rows = table.dropna(subset=["slope", "gamma_zero"], how="all").reset_index().to_dict("records")
     return [row | {"label": height_label(row["d_star"])} for row in rows]

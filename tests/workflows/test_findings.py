@@ -1,0 +1,175 @@
+"""No sentence of the findings may mislead."""
+
+import re
+
+import numpy as np
+import pytest
+from campaigns import RIG, synthetic
+from hypothesis import given
+from hypothesis import strategies as st
+
+from groundeffect.data.stored_results import case_table
+from groundeffect.model import evaluate_grid
+from groundeffect.pipeline.comparison.slopes import add_slopes
+from groundeffect.pipeline.prediction import Model
+from groundeffect.workflows import compare_table, run_campaign
+from groundeffect.workflows.report.agreement import agreement
+from groundeffect.workflows.report.findings import findings
+from groundeffect.workflows.report.load_findings import load_findings
+from groundeffect.workflows.report.messages import summary_table
+from groundeffect.workflows.report.page import write_report
+from groundeffect.workflows.report.rig_findings import Outcome
+
+ANGLES, HEIGHTS = [-3, 0, 1, 3], [0.3, 2]
+
+
+def table(folder, factors, uncertainty=0.001, **options):
+    """The plate's own circulations, times a factor for each angle."""
+    exact = evaluate_grid(ANGLES, HEIGHTS).gamma
+    rows = [
+        f"{a},{d},{exact.sel(alpha=a, d_star=d).item() * factors.get(a, 1)},{uncertainty}\n"
+        for a in ANGLES
+        for d in HEIGHTS
+    ]
+    (folder / "table.csv").write_text("alpha,d_star,gamma,uncertainty\n" + "".join(rows))
+    return compare_table(folder / "table.csv", folder / "out", figures=False, **options)
+
+
+def text(sentences):
+    return " ".join(sentence.text for sentence in sentences)
+
+
+@pytest.fixture(scope="module")
+def plate(tmp_path_factory):
+    return table(tmp_path_factory.mktemp("plate"), {-3: 0.9, 1: 0.85, 3: 0.88})
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    return run_campaign(RIG, folder, cases=synthetic()[0], figures=False, workers=1)
+
+
+def test_deviations_of_opposite_sign_give_a_range_and_no_mean(tmp_path):
+    answer = findings(table(tmp_path, {-3: 0.87, 3: 1.15})).answer
+    assert "from 13.0% below to 15.0% above" in answer[0].text
+    assert "average" not in answer[0].text
+
+
+@given(st.lists(st.floats(-0.9, 0.9), min_size=6, max_size=6))
+def test_a_mean_is_given_only_where_it_stands_for_every_case(plate, shares):
+    cases = case_table(plate).query("alpha != 0").assign(relative_deviation=shares)
+    headline = next(agreement(cases, "flat plate")).text
+    assert f"{np.abs(shares).max():.1%}" in headline
+    if "average" in headline:
+        ratios = np.array(shares) / np.mean(shares)
+        assert ((ratios >= 0.5) & (ratios <= 2)).all()
+
+
+def test_a_reversed_sign_is_not_called_a_smaller_size(tmp_path):
+    headline = findings(table(tmp_path, {3: -1})).answer[0].text
+    assert "-200.0%" in headline and "In 2 it has the opposite sign" in headline
+
+
+def test_a_large_share_of_almost_nothing_is_said_to_be_so(plate):
+    cases = case_table(plate).query("alpha != 0").copy()
+    cases.loc[cases.index[0], ["gamma_model", "relative_deviation"]] = 0.001, 3.0
+    assert "of a Γ* of only 0.0010" in next(agreement(cases, "flat plate")).text
+
+
+def test_flagged_cases_move_no_figure_and_the_headline_is_the_tables(plate):
+    flagged = plate.copy(deep=True)
+    flagged["flags"].loc[{"alpha": 3, "d_star": 0.3}] = "stall"
+    wild = flagged.copy(deep=True)
+    for name in ("gamma", "gamma_raw", "deviation", "relative_deviation", "unexplained"):
+        wild[name].loc[{"alpha": 3, "d_star": 0.3}] = 9.0
+    found = findings(add_slopes(wild, Model()))
+    assert found == findings(add_slopes(flagged, Model())) and "1 (stall)" in found.coverage
+    rows = summary_table(wild).set_index("group")
+    assert rows.drop("all").equals(summary_table(flagged).set_index("group").drop("all"))
+    assert rows.loc["not flagged", "rel. bias"] == "-12.4%"
+    assert "10.0% to 15.0% (12.4% on average) below" in found.answer[0].text
+    assert f"RMS deviation in Γ* is {rows.RMS['not flagged']}" in text(found.answer)
+
+
+def test_the_slope_says_which_cases_it_used(plate):
+    results = plate.copy(deep=True)
+    assert "flagged only" not in text(findings(results).others)
+    results["flags"].loc[{"d_star": 0.3}] = ["baseline", "wall_layer", "baseline", "baseline"]
+    said = text(findings(add_slopes(results, Model())).others)
+    assert "unflagged cases, and of 3 flagged only for the baseline" in said
+    assert "(D* = 2)" in said  # and the flagged α = 0 is not quoted
+
+
+def test_cases_with_no_uncertainty_are_not_counted_as_agreeing(plate):
+    results = plate.assign(gamma_interval=plate.gamma_interval.where(plate.d_star == 2))
+    assert "in 3 of 3 cases, with none known for 3 more" in text(findings(results).answer)
+    results = plate.assign(gamma_interval=plate.gamma_interval * np.nan)
+    assert "cannot be told from error" in text(findings(results).answer)
+
+
+def test_agreement_is_not_called_unexplained(tmp_path, plate):
+    assert "leaves nothing" in text(findings(table(tmp_path, {})).explanation)
+    assert "none of the deviation is explained" in text(findings(plate).explanation)
+
+
+def test_the_account_adds_up_and_stands_against_the_interval(tmp_path):
+    results = table(tmp_path, {3: 0.8}, section="NACA 0012", channel_width=5)
+    said = text(findings(results).explanation)
+    whole, *parts = map(float, re.findall(r"[+-]\d\.\d{4}", said))
+    assert len(parts) == 3 and sum(parts) == pytest.approx(whole, abs=2e-4)
+    assert "interval of ±" in said and "includes viscosity" in said
+
+
+def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
+    solved = plate.d_star + 0 * plate.alpha == 2
+    effect = (plate.deviation / 2).where(solved)
+    status = plate.status.where(solved, "no viscous prediction: stalled")
+    status.loc[{"alpha": 3, "d_star": 2}] = "the viscous prediction is doubtful: a blunt tail"
+    results = plate.assign(viscous_effect=effect, unexplained=effect, viscous_status=status)
+    said = text(findings(results).explanation)
+    rms = np.sqrt((plate.deviation.sel(d_star=2, alpha=[-3, 1, 3]) ** 2).mean()).item()
+    assert f"of 3 cases falls from {rms:.4f} to {rms / 2:.4f}" in said
+    assert "no viscous prediction for 3 of 6 cases" in said and "doubtful in 1 of 6" in said
+    write_report(results, [], {}, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert not re.search(r"\bnan\b|– is unexplained|adds –", page) and "a blunt tail" in page
+
+
+def test_a_check_that_was_not_made_has_not_passed(plate, run):
+    assert findings(plate).rig.outcome is Outcome.NOT_MADE and "table" in findings(plate).rig.text
+    assert findings(run).rig.outcome is Outcome.PASSED
+    unseen = run.assign(
+        alpha_seen=run.alpha_seen * np.nan, flow_angle=run.flow_angle.where(run.alpha == 0)
+    )
+    verdict = findings(unseen).rig
+    assert verdict.outcome is Outcome.PARTLY_MADE
+    assert verdict.text.endswith("flow angle in 1 of 2 cases. Not checked: wing angle.")
+    stalled = run.assign(flags=run["flags"] + "stall")
+    assert findings(stalled).rig.outcome is Outcome.NOT_MADE
+    measured = run.assign_attrs(settings='{"speed": "measured"}')
+    assert "speed" not in findings(measured).rig.text
+
+
+@pytest.mark.parametrize("name", ["flags", "load_flags"])
+@pytest.mark.parametrize("flag", ["stream_speed", "reversed_v"])
+def test_any_fault_of_the_rig_fails_it(run, name, flag):
+    verdict = findings(run.assign({name: run[name] + flag})).rig
+    assert verdict.outcome is Outcome.FAILED and "in 2 of 2 cases" in verdict.text
+    assert ("only to the loads" in verdict.text) == (name == "load_flags")
+
+
+def test_a_mean_fields_drag_comes_with_its_caution(tmp_path, run):
+    means = {key: field.mean("frame", keep_attrs=True) for key, field in synthetic()[0].items()}
+    said = text(findings(run_campaign(RIG, tmp_path, cases=means, figures=False, workers=1)).loads)
+    assert "sampling, stresses" in said and "drag is too low if the wake is unsteady" in said
+    said = text(findings(run).loads)
+    assert "lack the uncertainty from speed" in said and "stresses" not in said
+
+
+def test_differences_from_a_balance_do_not_cancel(run):
+    cases = case_table(run)
+    cases["lift_coefficient_balance"] = cases.lift_coefficient + np.array([0.05, -0.05])
+    cases["drag_coefficient"] = [0.02, np.nan]
+    model, balance = load_findings(cases)
+    assert "-0.0500 to +0.0500 in lift" in balance and "is 0.0200" in model

@@ -1,0 +1,107 @@
+"""What an analysis prints when it ends: the findings, the problems, and what to do next."""
+
+import sys
+import textwrap
+from argparse import Namespace
+from pathlib import Path
+
+import xarray as xr
+
+from groundeffect.workflows.report.findings import Findings, findings
+from groundeffect.workflows.report.messages import all_warnings, by_kind, problems, summary_table
+from groundeffect.workflows.report.rig_findings import Outcome
+from groundeffect.workflows.report.wording import Sentence
+
+from . import status
+
+WIDTH = 100
+SCREEN = 22  # lines, so that all of it shows in a terminal of the usual 24
+FEW_PROBLEMS = 5  # more distinct messages than this are given one line a kind
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def conclude(results: xr.Dataset, arguments: Namespace) -> int:
+    """Print the conclusion, and return the exit status."""
+    warnings, failures = all_warnings(results), problems(results)
+    if len(warnings) + len(failures) > FEW_PROBLEMS and not arguments.details:
+        warnings, failures = all_warnings(results, by_kind), problems(results, by_kind)
+    complaints = [f"warning: {line}" for line in warnings] + failures
+
+    closing = []
+    if not arguments.quiet:
+        found = findings(results)
+        closing = _wrapped(f"Next: {_next_step(results, found, bool(failures))}")
+        closing.append(_where_to_look(arguments))
+        room = SCREEN - len(closing) - sum(len(_wrapped(line)) for line in complaints)
+        lines = _in_full(results, found) if arguments.details else _in_brief(results, found, room)
+        print("\n".join(lines), flush=True)
+    for line in complaints:
+        print(line, file=sys.stderr, flush=True)
+    for line in closing:
+        print(line)
+    return status.SOME_FAILED if failures else status.SUCCESS
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+
+
+def _bullet(sentences: list[Sentence]) -> list[str]:
+    text = " ".join(sentence.text for sentence in sentences if not sentence.is_detail)
+    return _wrapped(f"- {text}") if text else []
+
+
+def _opening(results: xr.Dataset, found: Findings) -> list[str]:
+    return [results.attrs["title"], *_wrapped(f"- {found.coverage} {found.rig.text}")]
+
+
+def _in_brief(results: xr.Dataset, found: Findings, room: int) -> list[str]:
+    """A topic is given with its cautions or not at all. The first is always given."""
+    first, *others = [t for t in (found.answer, found.explanation, found.loads) if t] or [[]]
+    lines = _opening(results, found) + _bullet(first)
+    for topic in map(_bullet, others):
+        if len(lines) + len(topic) <= room:
+            lines += topic
+    return lines
+
+
+def _in_full(results: xr.Dataset, found: Findings) -> list[str]:
+    lines = _opening(results, found)
+    for sentence in [*found.answer, *found.explanation, *found.loads, *found.others]:
+        lines += _wrapped(f"- {sentence.text}")
+    table = summary_table(results)
+    if len(table):
+        heading, *rows = table.drop(columns="grouping").to_string(index=False).splitlines()
+        lines += ["", 'Deviation of Γ* from the model; flagged cases count only in "all"', heading]
+        for i, row in enumerate(rows):
+            if i > 0 and table.grouping[i] != table.grouping[i - 1]:
+                lines.append("")
+            lines.append(row)
+    return [*lines, ""]
+
+
+def _next_step(results: xr.Dataset, found: Findings, some_failed: bool) -> str:
+    """The one thing that would do most for the result."""
+    if some_failed:
+        return "put right the cases that have no value, and run again."
+    if found.rig.outcome is Outcome.FAILED:
+        return "check the rig's settings against what the data suggest, and run again."
+    if (results["flags"] != "").any():
+        return "look at the flagged cases before you use their numbers."
+    if results.attrs["warnings"] or (results.warnings != "").any():
+        return "read the warnings before you use the numbers."
+    is_table = not found.rig.checks
+    if not is_table and results.uncertainty_angle.isnull().all():
+        return "state the rig's tolerances in [uncertainty], to complete the intervals."
+    if found.explanation and "viscous_effect" not in results:
+        keys = "--section and --reynolds" if is_table else "`section` and `reynolds` in [model]"
+        return f"to see how much viscosity explains, give {keys}."
+    return "look through the cases before you use the numbers."
+
+
+def _where_to_look(arguments: Namespace) -> str:
+    path = Path(arguments.output, "results.nc" if arguments.no_figures else "report.html")
+    return f"See {path}" if arguments.details else f"See {path}, or add --details for the rest."

@@ -1,0 +1,60 @@
+"""The map of the deviation over angle and height, as cells that the page links to the cases."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .wording import number
+
+Case = dict[str, Any]  # a row of the table of cases
+
+# Blue and orange, which colour-blind readers tell apart. Black text is legible on both.
+BELOW, ABOVE = (103, 169, 207), (239, 138, 98)
+WHITE = np.array([255, 255, 255])
+
+
+class Cell(NamedTuple):
+    case: Case
+    text: str
+    note: str  # a second line
+    colour: str = ""  # only an unflagged deviation has one
+    is_significant: bool = False
+
+
+class DeviationMap(NamedTuple):
+    angles: list[float]
+    rows: dict[float, list[Cell | None]]  # by height, the greatest first
+    full_scale: float
+
+
+def deviation_map(cases: list[Case], subtract_baseline: bool) -> DeviationMap | None:
+    """None if no case has a deviation."""
+    compared = [
+        case
+        for case in cases
+        if np.isfinite(case["deviation"]) and not (subtract_baseline and case["alpha"] == 0)
+    ]
+    if not compared:
+        return None
+    scale = max((abs(case["deviation"]) for case in compared if not case["flags"]), default=0.0)
+    cells = {(c["alpha"], c["d_star"]): _cell(c, scale, subtract_baseline) for c in cases}
+    angles = sorted({alpha for alpha, _ in cells})
+    heights = sorted({d_star for _, d_star in cells}, reverse=True)
+    rows = {d_star: [cells.get((alpha, d_star)) for alpha in angles] for d_star in heights}
+    return DeviationMap(angles, rows, scale)
+
+
+def _cell(case: Case, scale: float, subtract_baseline: bool) -> Cell:
+    deviation = case["deviation"]
+    if case["status"] != "ok":
+        return Cell(case, case["status"].partition(":")[0], "")
+    if subtract_baseline and case["alpha"] == 0:
+        return Cell(case, "baseline", "flagged" if case["flags"] else "")
+    text = number(deviation, "+.4f")
+    if case["flags"] or np.isnan(deviation):
+        return Cell(case, text, "flagged" if case["flags"] else "")
+    strength = abs(deviation) / scale if scale else 0.0
+    mixed = WHITE + strength * (np.array(ABOVE if deviation > 0 else BELOW) - WHITE)
+    colour = "#" + "".join(f"{round(part):02x}" for part in mixed)
+    share = number(case["relative_deviation"], "+.1%")
+    return Cell(case, text, share, colour, abs(deviation) > case["gamma_interval"])
