@@ -133,7 +133,7 @@ def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
     assert "no viscous prediction for 3 of 6 cases" in said and "doubtful in 1 of 6" in said
     write_report(results, [], {}, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert not re.search(r"\bnan\b|– is unexplained|adds –", page) and "a blunt tail" in page
+    assert not re.search(r"\bnan\b|leaves –|adds –", page) and "a blunt tail" in page
 
 
 def test_a_check_that_was_not_made_has_not_passed(plate, run):
@@ -149,6 +149,13 @@ def test_a_check_that_was_not_made_has_not_passed(plate, run):
     assert findings(stalled).rig.outcome is Outcome.NOT_MADE
     measured = run.assign_attrs(settings='{"speed": "measured"}')
     assert "speed" not in findings(measured).rig.text
+
+
+def test_a_failed_case_is_not_passed_and_its_orphan_is_counted(tmp_path):
+    cases = synthetic()[0] | {(0, 0.3): tmp_path / "lost.dat"}
+    found = findings(run_campaign(RIG, tmp_path, cases=cases, figures=False, workers=1))
+    assert found.rig.outcome is Outcome.PARTLY_MADE and "in 1 failed case" in found.rig.text
+    assert "given only raw: 1 more" in found.coverage and not found.answer
 
 
 @pytest.mark.parametrize("name", ["flags", "load_flags"])

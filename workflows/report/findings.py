@@ -62,12 +62,14 @@ def findings(results: xr.Dataset) -> Findings:
 
 def _coverage(cases: pd.DataFrame, done: pd.DataFrame) -> str:
     text = f"{out_of(len(done), len(cases))} could be analysed."
+    if orphans := int(cases.status.str.startswith("no baseline").sum()):
+        text += f" Lacking a baseline, and so given only raw: {orphans} more."
     if "method" in done and (fitted := int((done.method == "fit").sum())):
         text += f" In {fitted} no contour closes, and the fitted outer flow gives the value."
     flagged = done[done["flags"] != ""]
     if len(flagged):
         names = Counter(name for flags in flagged["flags"] for name in flag_names(flags))
-        text += f" Flagged, and left out of the deviation's figures: {len(flagged)} "
+        text += f" Flagged, and left out of the answer: {len(flagged)} "
         text += f"({', '.join(name for name, _ in names.most_common())})."
     return text
 

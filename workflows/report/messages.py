@@ -62,9 +62,14 @@ def by_kind(messages: Iterable[tuple[str, str]]) -> list[str]:
 Grouping = Callable[[Iterable[tuple[str, str]]], list[str]]
 
 
+def _cases(results: xr.Dataset, *names: str) -> Iterable[Any]:
+    """The cases' status, and those of the variables that exist. The whole table is slow to make."""
+    return list(case_table(results[list({"status", *names} & results.keys())]).itertuples())
+
+
 def problems(results: xr.Dataset, group: Grouping = grouped) -> list[str]:
     """The cases that have no value, and why."""
-    rows = case_table(results).itertuples()
+    rows = _cases(results, "status")
     return group((case_label(r.alpha, r.d_star), r.status) for r in rows if r.status != "ok")
 
 
@@ -72,9 +77,9 @@ def missing_loads(results: xr.Dataset) -> list[str]:
     """The cases that were analysed but lack a load, and why."""
     if "load_status" not in results:
         return []
-    return grouped(
+    return by_kind(
         (case_label(row.alpha, row.d_star), row.load_status)
-        for row in case_table(results).itertuples()
+        for row in _cases(results, "load_status")
         if row.status == "ok" and row.load_status not in ("ok", "")
     )
 
@@ -84,7 +89,7 @@ def all_warnings(results: xr.Dataset, group: Grouping = grouped) -> list[str]:
     of_campaign = group(("", line) for line in results.attrs["warnings"].splitlines())
     return of_campaign + group(
         (case_label(row.alpha, row.d_star), line)
-        for row in case_table(results).itertuples()
+        for row in _cases(results, "warnings", "viscous_status")
         for line in _warnings_of(row)
     )
 

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -37,12 +38,15 @@ def write_report(
     cases = _cases(results, table, by_case)
     failures, warnings = problems(results, by_kind), all_warnings(results, by_kind)
     in_full = problems(results) + all_warnings(results)
+    linked_map = deviation_map(cases, results.attrs["subtract_baseline"])
+    if linked_map:  # which takes the place of its picture
+        overview = [picture for picture in overview if picture.name != "deviation_map"]
     page = _template().render(
         css=(folder / "report.css").read_text("utf-8"),
         script=(folder / "report.js").read_text("utf-8"),
         attrs=results.attrs,
         found=findings(results),
-        map=deviation_map(cases, results.attrs["subtract_baseline"]),
+        map=linked_map,
         causes=causes_in(table),
         terms=[str(term) for term in budget(results).term.values],
         flags={name: FLAGS[name] for case in cases for name in flag_names(case["flags"])},
@@ -72,10 +76,12 @@ def write_report(
     path.write_text(page, encoding="utf-8")
 
 
+@cache
 def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(lambda name: (files(__package__) / name).read_text("utf-8")),
         autoescape=True,
+        optimized=False,  # folding its constants takes longer than it saves
         undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {

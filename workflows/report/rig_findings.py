@@ -64,7 +64,7 @@ OTHER_FAULTS = {
 
 def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
     """From the results and their table of cases."""
-    cases = cases[cases.gamma_raw.notna()]
+    unread, cases = int(cases.gamma_raw.isna().sum()), cases[cases.gamma_raw.notna()]
     is_table = not json.loads(results.attrs["settings"])  # a campaign always has some
     if is_table or cases.empty:
         why = "a table has no velocity fields" if is_table else "no case could be analysed"
@@ -73,7 +73,12 @@ def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
     for flag, name in OTHER_FAULTS.items():
         if where := _failures(flag, results, cases):
             checks.append(RigCheck(name, Outcome.FAILED, where))
-    return _verdict(checks)
+    verdict = _verdict(checks)
+    if not unread:
+        return verdict
+    outcome = Outcome.PARTLY_MADE if verdict.outcome is Outcome.PASSED else verdict.outcome
+    text = f"{verdict.text} None could be made in {count(unread, 'failed case')}."
+    return RigVerdict(outcome, text, checks)
 
 
 def _raised(flag: Flag, flags: pd.Series) -> pd.Series:
