@@ -99,7 +99,7 @@ def _cases(
     runs, unknown, loads = _runs(results), unknown_load_terms(results), loads_in(table)
     cases = table.to_dict("records")
     for case in cases:
-        key = case["alpha"], case["d_star"]
+        key = CaseKey(case["alpha"], case["d_star"])
         viscous_doubt, missing_load = (
             "" if case.get(name, "ok") == "ok" else case[name]
             for name in ("viscous_status", "load_status")
@@ -127,7 +127,7 @@ def _runs(results: xr.Dataset) -> dict[CaseKey, list[dict[str, Any]]]:
     table = results[names].to_dataframe().reset_index()
     runs: dict[CaseKey, list[dict[str, Any]]] = {}
     for run in table[table.status_by_repeat != NOT_MEASURED].to_dict("records"):
-        runs.setdefault((run["alpha"], run["d_star"]), []).append(run)
+        runs.setdefault(CaseKey(run["alpha"], run["d_star"]), []).append(run)
     return {key: of_case for key, of_case in runs.items() if len(of_case) > 1}
 
 
