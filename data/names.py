@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from .errors import DataError
@@ -39,6 +40,7 @@ class Label(NamedTuple):
     unit: str | None
 
 
+@lru_cache(maxsize=1024)  # every frame of a campaign has the same headings
 def parse_label(text: str) -> Label:
     """Split headings such as "x [mm]", "U (m/s)", "X mm", "x_mm" and "u/U_in"."""
     text = text.strip(" \t\"'")
@@ -57,6 +59,14 @@ def parse_label(text: str) -> Label:
 
 def find_roles(labels: Sequence[Label], chosen: Mapping[str, str | int]) -> dict[str, int]:
     """Give the index of each role that is present. `chosen` names columns, or counts from 1."""
+    return dict(_find_roles(tuple(labels), tuple(chosen.items())))
+
+
+@lru_cache(maxsize=64)
+def _find_roles(
+    labels: tuple[Label, ...], choices: tuple[tuple[str, str | int], ...]
+) -> dict[str, int]:
+    chosen = dict(choices)
     roles = {role: _find_chosen(labels, choice) for role, choice in chosen.items()}
     for role, pattern in _ROLES.items():
         if role in roles:

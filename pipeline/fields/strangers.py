@@ -1,9 +1,11 @@
 """Frames that do not belong with the rest of their case."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from groundeffect.data.cases.frames import Frame
 from groundeffect.model.arrays import Floats, Mask
@@ -42,10 +44,17 @@ def signature(frame: Frame, valid: Mask) -> Signature:
 
 
 def _tiles(valid: Mask) -> Floats:
-    rows, columns = (np.unique(np.arange(TILES) * size // TILES) for size in valid.shape)
+    rows, columns, sizes = _tiling(valid.shape)
     counts = np.add.reduceat(np.add.reduceat(valid, rows, dtype=np.int32), columns, axis=1)
-    sizes = np.outer(np.diff(rows, append=valid.shape[0]), np.diff(columns, append=valid.shape[1]))
     return (counts / sizes).ravel().astype(np.float16)
+
+
+@lru_cache(maxsize=8)
+def _tiling(shape: tuple[int, ...]) -> tuple[NDArray[np.intp], ...]:
+    """The first row and column of each tile, and its number of vectors."""
+    rows, columns = (np.unique(np.arange(TILES) * size // TILES) for size in shape)
+    sizes = np.outer(np.diff(rows, append=shape[0]), np.diff(columns, append=shape[1]))
+    return rows, columns, sizes
 
 
 def shows_several_views(frames: Sequence[Signature]) -> bool:
