@@ -18,7 +18,7 @@ from groundeffect.model.panels.aerofoil import Aerofoil, checked_width
 
 from .arrays import Floats
 from .errors import ContactError, ModelError
-from .solution import LONG_NAMES
+from .solution import LONG_NAMES, Solution
 from .viscous.aerofoil import ViscousAerofoil, checked_viscous_settings
 from .viscous.cautions import tail_caution
 from .wing import Wing
@@ -235,11 +235,19 @@ def _wing_block(
                 loads = solution.loads()
                 values |= {name: loads[name].item() for name in LOADS}
             out[at] = [values[name] for name in names]
+            _warn_of_doubtful_flow(solution, float(angles[at]), float(heights[at]))
         except ContactError:
             pass  # evaluate_grid has warned of it
         except ModelError as error:
             warnings.warn(f"{error}; that point is NaN", stacklevel=1)
     return out
+
+
+def _warn_of_doubtful_flow(solution: Solution, alpha: float, d_star: float) -> None:
+    """A doubt about the section alone is given once for the grid, and not here."""
+    doubt = getattr(solution, "caution", None)
+    if doubt and doubt != tail_caution(solution.wing.section):  # type: ignore[attr-defined]
+        warnings.warn(f"alpha = {alpha:g}, d_star = {d_star:g}: {doubt}", stacklevel=1)
 
 
 def _plate_block(alpha: Floats, d_star: Floats, fraction: float, names: tuple[str, ...]) -> Floats:

@@ -52,7 +52,7 @@ def read(source: Source, options: ReadOptions) -> RawField:
         after_vectors = _BLOCK + 4 * nx * ny * (_PLANES[layout] + scalars)
     elif packing == 2:
         after_vectors = _BLOCK + 4 + int.from_bytes(source.head[_BLOCK : _BLOCK + 4], "little")
-    with source.path.open("rb") as file:
+    with source.path.open("rb") as file:  # lvpyio reads a cut file, without its scales or mask
         if not _is_whole(file, after_vectors, has_trailer=bool(flags & 1)):
             raise DataError("its scales or mask are cut off, so it is truncated; copy it again")
     return to_field(fetch(source.path))

@@ -21,7 +21,8 @@ class OpenPanels(Panels):
     """Panels that the flow leaves at one finite speed from both faces, even at a sharp tail.
 
     There the two last nodes coincide, so one's equation gives way to another: that the fluid just
-    inside the tail is at rest.
+    inside the tail is at rest. The wake's sources count in it. Without them the lift would depend
+    on the last panel's length, as XFOIL's does on a closed tail.
     """
 
     def _solve(self, thin: bool) -> Floats:

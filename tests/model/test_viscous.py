@@ -41,7 +41,7 @@ def test_polars_agree_with_xfoil_where_that_is_independent_of_its_panels():
 
 
 def test_drag_and_transition_agree_with_xfoil_on_a_closed_tail():
-    """XFOIL's lift there changes with its panels: see docs/viscous.md."""
+    """XFOIL's lift there changes with its panels: see docs/validation.md."""
     for row in pd.read_csv(REFERENCE / "xfoil.csv").itertuples():
         trip = None if np.isnan(row.trip) else row.trip
         flow = ViscousAerofoil(row.section, row.alpha, np.inf, reynolds=row.reynolds, trip=trip)

@@ -8,7 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from groundeffect.model import Circulation, ModelError, Uniform, ViscousAerofoil, ViscousLimit
+from groundeffect.model import (
+    Circulation,
+    ModelError,
+    Uniform,
+    ViscousAerofoil,
+    ViscousLimit,
+    evaluate_grid,
+)
 from groundeffect.model.viscous import solution
 
 FIXED = {"floor": "fixed", "floor_run": 1.5}
@@ -149,6 +156,13 @@ ELLIPSE = np.column_stack([0.5 + 0.5 * np.cos(TURN), 0.05 * np.sin(TURN)])
 def test_only_a_doubtful_flow_carries_a_caution(place, options, doubt):
     caution = ViscousAerofoil(*place, **options).solve().loads().attrs.get("caution")
     assert doubt in caution if doubt else caution is None
+
+
+def test_a_grid_warns_of_each_doubtful_point_and_keeps_its_value():
+    with pytest.warns(UserWarning, match="half of the upper face") as caught:
+        grid = evaluate_grid([2, 6.5], [0.5], section="NACA 0006", reynolds=1e4).compute()
+    assert [str(each.message).split(",")[0] for each in caught] == ["alpha = 6.5"]
+    assert grid.gamma.notnull().all()
 
 
 @pytest.mark.parametrize(
