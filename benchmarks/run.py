@@ -4,7 +4,10 @@ import importlib
 import os
 import sys
 
-NAMES = ("kernel", "field", "sections", "viscous", "reading", "campaign", "loads", "coverage_study")
+NAMES = (
+    *("kernel", "field", "sections", "viscous"),
+    *("reading", "campaign", "rerun", "loads", "coverage_study"),
+)
 
 if __name__ == "__main__":
     os.environ |= {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}  # before NumPy loads
