@@ -1,12 +1,14 @@
 import os
 import shutil
 
+import numpy as np
 import pytest
 import xarray as xr
 from helpers import vortex_field, write_campaign, write_settings, write_tecplot
 
 from groundeffect.data.cases import frames
 from groundeffect.workflows import run_campaign
+from groundeffect.workflows.execution.store import Store
 
 
 @pytest.fixture
@@ -75,3 +77,115 @@ def test_a_damaged_entry_is_never_used(tmp_path, run, harm):
     again, opened = run()
     assert opened == {"a2_D1"}
     xr.testing.assert_identical(again, first)
+
+
+def forbid_work(monkeypatch, *names):
+    def refuse(*_, **__):
+        raise AssertionError("this work was done before")
+
+    for name in names:
+        monkeypatch.setattr(f"groundeffect.{name}", refuse)
+
+
+def afresh(folder):
+    shutil.rmtree(folder / "fresh", ignore_errors=True)
+    return run_campaign(folder, folder / "fresh", figures=False, workers=1)
+
+
+EDITS = {
+    "title": {"top": 'title = "Another"'},
+    "box": {"contour": "box = [-0.25, 1.3, -0.3, 0.3]"},
+    "automatic contours": {"contour": ""},
+    "origin": {"rig": 'origin = ["2 mm", "1 mm"]'},
+    "tolerance": {"extra": '[uncertainty]\nangle = "0.3 deg"'},
+    "section": {"extra": '[model]\nsection = "NACA 0006"'},
+    "no baseline": {"extra": "[baseline]\nsubtract = false"},
+    "viscosity": {"extra": '[model]\nsection = "NACA 0006"\nreynolds = 1e4'},
+    "another viscosity": {"extra": '[model]\nsection = "NACA 0006"\nreynolds = 2e4'},
+}
+
+
+def test_after_any_edit_the_numbers_are_those_of_a_fresh_run(tmp_path, run):
+    before = run()[0]
+    for name, edit in EDITS.items():
+        write_settings(tmp_path, **edit)
+        after = run()[0]
+        xr.testing.assert_identical(after, afresh(tmp_path))
+        assert name == "title" or not after.equals(before), name
+        before = after
+
+
+@pytest.mark.parametrize(("old", "new"), [('"2 m/s"', '"2.1 m/s"'), ('"100 mm"', '"102 mm"')])
+def test_a_new_speed_or_chord_leaves_no_stale_number(tmp_path, run, old, new):
+    before, campaign = run()[0], tmp_path / "campaign.toml"
+    campaign.write_text(campaign.read_text().replace(old, new))
+    after = run()[0]
+    xr.testing.assert_identical(after, afresh(tmp_path))
+    assert abs(after.gamma[1] / before.gamma[1] - 1) > 0.01
+
+
+def test_an_edited_coordinate_file_leaves_no_stale_number(tmp_path, run):
+    write_settings(tmp_path, extra='[model]\nsection = "wing.dat"')
+    turn, predicted = np.linspace(0, 2 * np.pi, 81), []
+    x = (1 + np.cos(turn)) / 2
+    for thickness in (0.03, 0.06):
+        np.savetxt(tmp_path / "wing.dat", np.column_stack([x, thickness * np.sin(turn) * (1 - x)]))
+        results = run()[0]
+        predicted.append(results.gamma_model[1].item())
+    xr.testing.assert_identical(results, afresh(tmp_path))
+    assert predicted[1] > 1.01 * predicted[0]
+
+
+def test_an_edit_redoes_only_what_it_touches(tmp_path, run, monkeypatch):
+    run()
+    forbid_work(monkeypatch, "pipeline.examine._search")
+    write_settings(tmp_path, **EDITS["box"])
+    run()
+    forbid_work(monkeypatch, "workflows.execution.heights.measure_height")
+    write_settings(tmp_path, **EDITS["box"], **EDITS["tolerance"])
+    assert run()[0].uncertainty_angle[1] > 0
+    forbid_work(monkeypatch, "workflows.jobs.run.analyse_runs")
+    write_settings(tmp_path, **EDITS["box"], **EDITS["tolerance"], **EDITS["title"])
+    assert run()[0].title == "Another"
+
+
+def test_no_worker_starts_when_nothing_changed(tmp_path, monkeypatch):
+    write_campaign(tmp_path, angles=(0, 2))
+    first = run_campaign(tmp_path, tmp_path / "out", workers=1)
+    forbid_work(monkeypatch, "workflows.execution.engine.Engine._pool")
+    xr.testing.assert_identical(run_campaign(tmp_path, tmp_path / "out", workers=2), first)
+    assert (tmp_path / "out" / "report.html").is_file()
+
+
+def test_the_cache_does_not_grow_with_each_setting(tmp_path, run):
+    folder, sizes = tmp_path / "out" / "cache", []
+    for threshold in range(2, 8):
+        write_settings(tmp_path, extra=f"[outliers]\nmedian_test = true\nthreshold = {threshold}")
+        run()
+        for entry in folder.iterdir():  # as if a minute passed between the runs
+            os.utime(entry, (entry.stat().st_mtime - 60,) * 2)
+        sizes.append(sum(entry.stat().st_size for entry in folder.iterdir()))
+    assert max(sizes) < 2.1 * sizes[0]
+    assert not run()[1]
+
+
+def test_a_damaged_step_is_done_again(tmp_path, run):
+    first = run()[0]
+    steps = list((tmp_path / "out" / "cache").glob("*.kept"))
+    for step in steps:
+        content = bytearray(step.read_bytes())
+        content[len(content) // 2] ^= 1
+        step.write_bytes(content)
+    assert steps
+    xr.testing.assert_identical(run()[0], first)
+
+
+def test_a_kept_step_that_is_no_record_is_not_opened(tmp_path):
+    class Call:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "made"),)
+
+    store = Store(tmp_path)
+    store.put("step", Call())
+    assert store.kept("step", lambda: "made again") == "made again"
+    assert not (tmp_path / "made").exists()
