@@ -5,8 +5,11 @@ import re
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
 from helpers import ROOT
 
@@ -18,6 +21,7 @@ from groundeffect.workflows.campaign.writing import key_table
 from groundeffect.workflows.demo.demo_campaign import write_demo
 
 PAGES = {page.name: page.read_text("utf-8") for page in sorted((ROOT / "docs").glob("*.md"))}
+README = (ROOT / "README.md").read_text("utf-8")
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 KEY_TABLE = re.compile(r"^\| Key \|.*(?:\n\|.*)*", re.MULTILINE)
 
@@ -44,8 +48,31 @@ def test_examples_run(page, tmp_path):
             assert done.returncode == 0, done.stderr
 
 
+def test_the_readme_example_runs(tmp_path, monkeypatch):
+    (code,) = [code for language, _, code in BLOCK.findall(README) if language == "python"]
+    monkeypatch.chdir(tmp_path)
+    truth = pd.read_csv(write_demo(tmp_path / "demo" / "campaign").with_name("truth.csv"))
+    raw, names = truth.set_index(["alpha", "d_star"]).gamma_raw.to_xarray(), {}
+    exec(code, names)
+    plt.close("all")
+    assert abs(names["results"].gamma - (raw - raw.sel(alpha=0))).max() < 0.01
+    assert (tmp_path / "result.png").is_file()
+
+
+def test_the_index_lists_every_public_name():
+    index, listed, bold = PAGES["python.md"].partition("## Index")[2], {}, set()
+    for package, names in re.findall(r"^\| (?:`(\w+)` )?\| ([*`].*?) \|", index, re.MULTILINE):
+        if package:
+            current = listed[package] = set()
+        current.update(re.findall(r"`(\w+)`", names))
+        bold.update(re.findall(r"\*\*`(\w+)`", names))
+    packages = ("model", "data", "pipeline", "workflows")
+    assert listed == {name: {*import_module(f"groundeffect.{name}").__all__} for name in packages}
+    assert bold == {*import_module("groundeffect").__all__}
+
+
 def test_links():
-    for name, text in (PAGES | {"../README.md": (ROOT / "README.md").read_text("utf-8")}).items():
+    for name, text in (PAGES | {"../README.md": README}).items():
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
             page = ROOT / "docs" / name
             file = page.parent / target if target else page

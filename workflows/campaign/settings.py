@@ -386,7 +386,7 @@ class Settings:
     )
     views: dict[str, dict[str, Any]] | None = key(
         values.views,
-        "A [view's](#views-and-repeats) own `origin`, `flow` and `up`, as in `[views.upper]`",
+        "A [view's](several-runs.md) own `origin`, `flow` and `up`, as in `[views.upper]`",
         example='{upper = {up = "-y"}}',
         unset="as `[rig]`",
     )
@@ -402,7 +402,7 @@ class Settings:
         hint="standard uncertainties; any that you leave out is reported as unknown",
     )
     matching: MatchingSettings = section(
-        MatchingSettings, "Of [measured settings](#measured-settings)"
+        MatchingSettings, "Of [measured settings](several-runs.md#measured-settings)"
     )
     baseline: BaselineSettings = section(BaselineSettings)
     model: ModelSettings = section(ModelSettings)
