@@ -29,6 +29,7 @@ _OF_EACH_LOAD = {
     "_viscous": "{name} in the viscous prediction",
     "_balance": "{name} from a force balance",
     "_balance_uncertainty": "standard uncertainty of {name}_balance",
+    "_balance_interval": "half-width of the 95% interval of {name}_balance",
 }
 # The attributes by which a campaign's fields and circulations say which model they go with.
 GEOMETRY_ATTRS = ("section", "reference", "channel_width")

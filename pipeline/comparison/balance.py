@@ -31,14 +31,18 @@ def add_balance(results: xr.Dataset, runs: Mapping[CaseKey, Sequence[Readings]])
         }
         if not means:
             continue
-        value, uncertainty = (xr.full_like(results.gamma_raw, np.nan) for _ in range(2))
+        value, uncertainty, interval = (xr.full_like(results.gamma_raw, np.nan) for _ in range(3))
         for key, mean in means.items():
             at = key._asdict()
-            value.loc[at], uncertainty.loc[at] = mean.value, mean.uncertainty
+            value.loc[at], uncertainty.loc[at], interval.loc[at] = mean
             if load in results and (note := _disagreement(results.sel(at), load, mean)):
                 warnings.loc[at] = "\n".join([*warnings.loc[at].item().splitlines(), note])
         results = results.assign(
-            {f"{load}_balance": value, f"{load}_balance_uncertainty": uncertainty}
+            {
+                f"{load}_balance": value,
+                f"{load}_balance_uncertainty": uncertainty,
+                f"{load}_balance_interval": interval,
+            }
         )
     return results.assign(warnings=warnings)
 

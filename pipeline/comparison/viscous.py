@@ -10,6 +10,7 @@ import xarray as xr
 
 from groundeffect.model import ModelError, ViscousAerofoil
 from groundeffect.model.arrays import Floats
+from groundeffect.model.errors import ContactError
 from groundeffect.model.viscous.aerofoil import checked_viscous_settings
 from groundeffect.pipeline.prediction import Model
 from groundeffect.pipeline.variables import CASE, CHORD_FRACTIONS, LOADS, SIDES
@@ -114,7 +115,8 @@ def _predict(
             **asdict(layers),
         ).solve()
     except ModelError as error:
-        reason = getattr(error, "reason", error)
+        touches = isinstance(error, ContactError)
+        reason = "the wing touches a wall" if touches else getattr(error, "reason", error)
         nothing = np.full((len(SIDES), CHORD_FRACTIONS.size), np.nan)
         return Predicted({}, nothing, f"no viscous prediction: {reason}")
     loads = solution.loads()

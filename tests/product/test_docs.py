@@ -99,7 +99,9 @@ def test_every_variable_and_flag_is_documented():
     terms = [name for name in LONG_NAMES if name.startswith("uncertainty_")]
     # An uncertainty may be documented with its variable, as "each with an `_uncertainty`".
     variables = {name.removesuffix("_uncertainty") for name in LONG_NAMES if name not in terms}
-    of_a_load = re.compile("(coefficient|pressure)_(interval|model|balance|viscous)")
+    of_a_load = re.compile(
+        "(coefficient|pressure)_(interval|model|balance_interval|balance|viscous)"
+    )
     variables = {of_a_load.sub(r"\1", name) for name in variables}
     assert not [name for name in variables if f"`{name}`" not in PAGES["results.md"]]
     assert not [

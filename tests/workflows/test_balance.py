@@ -164,6 +164,12 @@ def test_repeats_are_averaged_with_their_scatter(values):
     assert case[f"{LIFT}_balance_uncertainty"].item() == pytest.approx(expected)
 
 
+def test_the_report_and_the_warning_share_one_interval():
+    case = beside(0.4, 0.01, [(0.29, math.nan), (0.31, math.nan)])  # Student's factor is 12.7
+    assert case[f"{LIFT}_balance_interval"].item() == pytest.approx(0.127, abs=1e-3)
+    assert not case.warnings.item()
+
+
 @pytest.mark.parametrize(("second", "kept"), [("", True), ("0.30", True), ("0.31", False)])
 def test_the_views_of_a_run_share_one_reading(tmp_path, second, kept):
     text = f"alpha,d_star,view,files,CL\n3,0.3,a,a.nc,0.3\n3,0.3,b,b.nc,{second}\n"

@@ -11,7 +11,6 @@ from groundeffect.data.cases.finding import case_label
 from .wording import Sentence, count, detail, listed, out_of, span
 
 LOADS = {"lift_coefficient": "lift", "drag_coefficient": "drag", "moment_coefficient": "moment"}
-NORMAL_95 = 1.96  # standard uncertainties in the half-width of a 95% interval
 
 
 def loads_in(cases: pd.DataFrame) -> dict[str, str]:
@@ -130,9 +129,9 @@ def _against_balance(cases: pd.DataFrame, name: str) -> str:
         return ""
     text = f"{span(difference.min(), difference.max(), '+.4f')} in {LOADS[name]}"
     interval, whose = cases.get(f"{name}_interval"), "the PIV's 95% interval"
-    balance = cases.get(f"{name}_balance_uncertainty")
+    balance = cases.get(f"{name}_balance_interval")
     if interval is not None and balance is not None and balance.count():
-        interval = np.hypot(interval, NORMAL_95 * balance.fillna(0))
+        interval = np.hypot(interval, balance.fillna(0))
         whose = "their joint 95% interval"
     return text + _beyond(difference, interval, whose)
 
