@@ -27,6 +27,7 @@ TALLEST = 300.0
 NARROWEST = 250.0  # a figure has room for its title
 STACKED_SHAPE = 1.0  # height over width: flatter panels go one above another
 STACKED_HEIGHT = 150.0
+STACKED_INCHES = 4.5  # across the figure
 TICK, TICK_ROOM = 3.0, 30.0
 BOX_DASHES = (3.7, 1.6)
 
@@ -63,7 +64,7 @@ def draw_difference(compared: xr.Dataset, case: CaseKey, scene: Scene) -> Drawn:
     shown, count = view(compared, scene), len(FIXED_SCALES)
     stacked = shown.height / shown.width < STACKED_SHAPE
     if stacked:
-        sheet, panels = _laid_out(shown, case, count, 1, style.WIDTH, STACKED_HEIGHT)
+        sheet, panels = _laid_out(shown, case, count, 1, STACKED_INCHES, STACKED_HEIGHT)
     else:
         sheet, panels = _laid_out(shown, case, 1, count, style.FULL_WIDTH, TALLEST)
     for panel, quantity in zip(panels, FIXED_SCALES, strict=True):

@@ -53,15 +53,18 @@ def drawn(name: str, caption: str, pixels: np.ndarray, pdf: bytes) -> Drawn:
     """`pixels` are RGBA, and opaque."""
     from PIL import Image
 
-    image = Image.fromarray(pixels).convert("RGB")
+    height, width, _ = pixels.shape
+    image = Image.frombuffer("RGBX", (width, height), pixels, "raw", "RGBX", 0, 1)  # no copy
     # Noisy fields compress badly, so quality and then size give way until the copy is small.
     for quality, shrink in _PREVIEW_TRIES:
         preview = io.BytesIO()
-        image.reduce(shrink).save(preview, "webp", quality=quality, method=0)
+        smaller = image.reduce(shrink) if shrink > 1 else image
+        smaller.save(preview, "webp", quality=quality, method=0)
         if preview.tell() <= PREVIEW_BYTES:
             break
     picture = Picture(name, caption, preview.getvalue(), image.size)
-    return Drawn(picture, rows_of(np.asarray(image)), pdf)
+    rgb = np.frombuffer(image.tobytes("raw", "RGB"), np.uint8).reshape(height, width, 3)
+    return Drawn(picture, rows_of(rgb), pdf)
 
 
 def rows_of(rgb: np.ndarray) -> Rows:
