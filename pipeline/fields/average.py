@@ -54,6 +54,8 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
         require_same_grid(first, block.first)
     checksums = {name: sha for block in blocks for name, sha in block.checksums.items()}
     blocks, left_out = without_statistics(blocks)
+    sums = np.sum([block.moments.sums for block in blocks if block.moments], axis=0)
+    blocks = [block for block in blocks if block.frames]
     counts = np.stack([block.count for block in blocks])
     count = counts.sum(axis=0)
     divisor = np.where(count > 0, count, np.nan)
@@ -64,7 +66,6 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
 
     u, block_u = mean_and_shares(np.stack([block.total_u for block in blocks]))
     v, block_v = mean_and_shares(np.stack([block.total_v for block in blocks]))
-    sums = np.sum([shared.sums for shared in dict.fromkeys(b.moments for b in blocks)], axis=0)
     stresses = zip(STRESSES, reynolds_stresses(sums, u, v, count), strict=True)
     frames = [frame for block in blocks for frame in block.frames]
     notes = list({note: None for block in blocks for note in block.notes})

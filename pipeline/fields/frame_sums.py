@@ -31,7 +31,8 @@ class Block:
     total_v: NDArray[np.float64]
     count: NDArray[np.int32]
     filled: NDArray[np.int32]  # how many of those counted were made up from their neighbours
-    moments: SecondMoments  # one for all the blocks that are summed together, to save memory
+    # To save memory, the first of the blocks that are summed together holds those of them all.
+    moments: SecondMoments | None
     offered: int = 0  # valid vectors before the median test
     zeros: int = 0  # vectors dropped only for being exactly zero
     searched: bool = True  # whether to look for wild vectors in its first frame
@@ -44,7 +45,9 @@ class Block:
     checksums: dict[str, str] = field(default_factory=dict)
 
     @classmethod
-    def on_grid_of(cls, frame: Frame, threshold: float | None, moments: SecondMoments) -> "Block":
+    def on_grid_of(
+        cls, frame: Frame, threshold: float | None, moments: SecondMoments | None
+    ) -> "Block":
         grid, shape = frame._replace(u=np.empty(0), v=np.empty(0), filled=None), frame.u.shape
         count, filled = np.zeros(shape, np.int32), np.zeros(shape, np.int32)
         return cls(grid, threshold, np.zeros(shape), np.zeros(shape), count, filled, moments)
@@ -61,6 +64,8 @@ class Block:
         np.add(self.total_u, frame.u, out=self.total_u, where=valid)
         np.add(self.total_v, frame.v, out=self.total_v, where=valid)
         self.count += valid
+        if self.moments is None:
+            self.moments = SecondMoments.on_grid(frame.u.shape)
         self.moments.add(frame.u, frame.v)
         if frame.filled is not None:
             self.filled += frame.filled & valid
@@ -105,11 +110,13 @@ def sum_runs(
         blocks.append(block)
     for owner, frame in tail:
         owner.waiting.append(frame)
+    for block in blocks[1:]:  # a cluster copies each block apart, and shared sums would count twice
+        block.moments = None
     return blocks
 
 
 def without_statistics(blocks: Sequence[Block]) -> tuple[list[Block], list[str]]:
-    """Finish a case's sums. Return the blocks that hold frames, and a note of what is left out."""
+    """Finish a case's sums. Return its blocks, and a note of what is left out."""
     if any(block.waiting or block.named_mean for block in blocks):
         blocks = deepcopy(blocks)
     left_out = [name for block in blocks for name in block.statistics]
@@ -118,7 +125,7 @@ def without_statistics(blocks: Sequence[Block]) -> tuple[list[Block], list[str]]
         _add_only_mean(blocks, left_out)
         left_out.remove(MEAN)
     notes = [left_out_note(left_out)] if left_out else []
-    return [block for block in blocks if block.frames], notes
+    return list(blocks), notes
 
 
 def _add_waiting_frames(blocks: Sequence[Block]) -> list[str]:

@@ -1,5 +1,7 @@
 """Which frames and vectors enter a case's mean."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
 import scipy.io
@@ -205,3 +207,17 @@ def test_a_range_in_a_campaign(tmp_path):
     for wrong in ([0, 3], [5, 4], [1.5, 3], [1, "last"], 7):
         with pytest.raises(DataError, match="frames"):
             run(wrong)
+
+
+def test_blocks_that_are_copied_one_by_one_give_the_same_mean():
+    """As a cluster copies them, between the task that sums and the one that averages."""
+    frames = stream(2 * MAX_BLOCKS)
+    dims, metres, speed = ("frame", "y", "x"), {"units": "m"}, {"units": "m/s"}
+    stack = xr.Dataset(
+        {"u": (dims, frames.real, speed), "v": (dims, frames.imag, speed)},
+        {"x": ("x", X[0], metres), "y": ("y", Y[:, 0], metres)},
+    )
+    blocks = sum_blocks([Piece("stack", stack)], MAX_BLOCKS, ReadOptions(), None)
+    xr.testing.assert_identical(
+        mean_field([deepcopy(block) for block in blocks]), mean_field(blocks)
+    )
