@@ -102,14 +102,19 @@ def build_field(raw: RawField, options: ReadOptions) -> Field:
     if not options.keep_replaced and raw.replaced is None:
         notes.append(f"this {raw.format} file does not mark replaced vectors, so they are kept")
     arrays = {
-        "u": np.where(valid, u, np.nan) * scales["u"].factor,
-        "v": np.where(valid, v, np.nan) * (scales["v"].factor * (-1 if options.flip_v else 1)),
+        "u": _scaled(u, valid, scales["u"].factor),
+        "v": _scaled(v, valid, scales["v"].factor * (-1 if options.flip_v else 1)),
         "x": raw.x[columns] * scales["x"].factor,
         "y": raw.y[rows] * scales["y"].factor,
     }
     units = {name: scales[name].unit for name in arrays}
     filled = valid & in_order(raw.filled) if _may_mark_any(raw.filled) else None
     return Field(arrays, units, raw.notes + notes, raw, zeros_in_doubt, filled)
+
+
+def _scaled(values: Any, valid: Any, factor: float) -> Any:
+    values = np.where(valid, values, np.nan)
+    return values if factor == 1 else values * factor
 
 
 def _may_mark_any(mask: Any) -> bool:

@@ -62,8 +62,11 @@ def _accumulate(sums: Floats, u: Floats, v: Floats) -> None:
                 sums[UU, j, i] += u[j, i] * u[j, i]
                 sums[VV, j, i] += v[j, i] * v[j, i]
                 sums[UV, j, i] += u[j, i] * v[j, i]
+    across_u, across_v = np.empty(columns), np.empty(columns)
     for j in range(1, rows - 1):
-        across_u, across_v = u[j - 1] - 2 * u[j] + u[j + 1], v[j - 1] - 2 * v[j] + v[j + 1]
+        for i in range(columns):
+            across_u[i] = u[j - 1, i] - 2 * u[j, i] + u[j + 1, i]
+            across_v[i] = v[j - 1, i] - 2 * v[j, i] + v[j + 1, i]
         for i in range(1, columns - 1):
             rough_u = across_u[i - 1] - 2 * across_u[i] + across_u[i + 1]
             rough_v = across_v[i - 1] - 2 * across_v[i] + across_v[i + 1]

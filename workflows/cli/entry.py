@@ -5,6 +5,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from groundeffect.workflows.execution.collector import spare_the_collector
+
 from . import status
 from .arguments import build_parser
 from .spelling import spell_out_on_console
@@ -22,6 +24,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if arguments.command is None:
         parser.print_help()
         return status.NOTHING_RAN
+    if argv is None:  # this is the program itself, and not a call from another
+        spare_the_collector()
     try:
         from . import commands
 

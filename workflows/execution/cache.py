@@ -77,7 +77,7 @@ class Entry:
         arrays: dict[str, Any] = {str(name): part.values for name, part in mean.variables.items()}
         digest = hashlib.sha256(json.dumps(mean.attrs).encode())
         for name in sorted(arrays):
-            digest.update(arrays[name].tobytes())
+            digest.update(np.ascontiguousarray(arrays[name]).data)
         header = {"key": self.key, "stamps": self.stamps, "layout": layout, "attrs": mean.attrs}
         header["digest"] = digest.hexdigest()
         with atomic.replacing(self.path) as scratch, scratch.open("wb") as file:

@@ -21,6 +21,8 @@ from tqdm import tqdm
 from groundeffect.data.errors import DataError
 from groundeffect.pipeline.records import Failure
 
+from .collector import spare_the_collector
+
 CONNECT_SECONDS = 5
 CRASHED = Failure("each worker that took this work died, from a damaged file or a lack of memory")
 LOCAL_TRIES = 2  # a worker may have been killed from outside, through no fault of its task
@@ -40,6 +42,7 @@ def _start_worker(parent: int) -> None:
             time.sleep(PARENT_POLL_SECONDS)
         os._exit(1)
 
+    spare_the_collector()
     threading.Thread(target=follow_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports an interruption, once
 
@@ -79,6 +82,13 @@ class Engine:
                 logging.disable(before)
         elif failure is KeyboardInterrupt and not (self.client or self.named):
             self._pool().shutdown(wait=False, kill_workers=True)
+
+    @property
+    def capacity(self) -> int:
+        """How many tasks can run at once."""
+        return (
+            max(sum(self.client.nthreads().values()), self.workers) if self.client else self.workers
+        )
 
     def warm(self, prepare: Callable[[], None]) -> None:
         """Start local workers on their imports, while this process gets on with something else."""

@@ -1,10 +1,11 @@
 """The dask graph that turns each case's frames into a stored mean field."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
+from typing import cast
 
 from dask.delayed import Delayed, delayed
 
@@ -22,6 +23,11 @@ from .cache import Entry, StoredMean
 from .engine import Engine
 
 BATCH_FILES = 50  # a task reads about this many files
+# With so many cases for each worker, none waits long at the end. Each case is then one task, which
+# spares sending its sums from one process to another.
+CASES_A_WORKER = 4
+
+Batch = Callable[[], list[Block] | Failure]
 
 
 def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[StoredMean | Failure]:
@@ -33,7 +39,7 @@ def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[Store
     for abandoned in folder.glob(".*.partial"):
         abandoned.unlink(missing_ok=True)
     means: dict[int, StoredMean | Failure] = {}
-    tasks: dict[int, Delayed] = {}
+    pending: dict[int, tuple[Entry, list[Batch]]] = {}
     for i, case in enumerate(campaign.cases):
         entry = Entry(folder, case, campaign.options, campaign.threshold)
         if case.problem:
@@ -46,22 +52,30 @@ def reduce_cases(campaign: Campaign, folder: Path, engine: Engine) -> list[Store
             except DataError as error:
                 means[i] = Failure(str(error))
             else:
-                tasks[i] = delayed(partial(_finish, entry))(_batches(pieces, campaign))
-    done = engine.compute(list(tasks.values()), "Reading frames", spare=True)
-    means |= zip(tasks, done, strict=True)
+                pending[i] = entry, _batches(pieces, campaign)
+    whole = len(pending) >= CASES_A_WORKER * engine.capacity
+    tasks = [_task(entry, batches, whole=whole) for entry, batches in pending.values()]
+    means |= zip(pending, engine.compute(tasks, "Reading frames", spare=True), strict=True)
     return [means[i] for i in range(len(campaign.cases))]
 
 
-def _batches(pieces: Sequence[Piece], campaign: Campaign) -> list[Delayed]:
-    """Tasks that each sum a run of whole blocks."""
-    # Inside a partial, the pieces are one item to dask, which would otherwise search each.
+def _task(entry: Entry, batches: list[Batch], *, whole: bool) -> Delayed:
+    """Inside a partial, the pieces are one item to dask, which would otherwise search each."""
+    if whole:
+        return cast(Delayed, delayed(partial(_sum_and_finish, entry, batches))())
+    return cast(Delayed, delayed(partial(_finish, entry))([delayed(batch)() for batch in batches]))
+
+
+def _batches(pieces: Sequence[Piece], campaign: Campaign) -> list[Batch]:
+    """Jobs that each sum a run of whole blocks."""
     task = partial(_sum_batch, options=campaign.options, threshold=campaign.threshold)
     if len(pieces) < MAX_BLOCKS:  # the files may be stacks, to be cut between frames
-        return [delayed(partial(task, pieces, MAX_BLOCKS, first_block=0))()]
-    tasks, first_block = [], 0
+        return [partial(task, pieces, MAX_BLOCKS, first_block=0)]
+    tasks: list[Batch] = []
+    first_block = 0
     for blocks in split(split(pieces, MAX_BLOCKS), math.ceil(len(pieces) / BATCH_FILES)):
         files = tuple(chain(*blocks))
-        tasks.append(delayed(partial(task, files, len(blocks), first_block=first_block))())
+        tasks.append(partial(task, files, len(blocks), first_block=first_block))
         first_block += len(blocks)
     return tasks
 
@@ -79,7 +93,11 @@ def _sum_batch(
         return Failure(str(error))
 
 
-def _finish(entry: Entry, batches: list[list[Block] | Failure]) -> StoredMean | Failure:
+def _sum_and_finish(entry: Entry, batches: list[Batch]) -> StoredMean | Failure:
+    return _finish(entry, (batch() for batch in batches))
+
+
+def _finish(entry: Entry, batches: Iterable[list[Block] | Failure]) -> StoredMean | Failure:
     blocks: list[Block] = []
     for batch in batches:
         if isinstance(batch, Failure):
