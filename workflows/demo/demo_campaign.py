@@ -16,6 +16,7 @@ from groundeffect.workflows.campaign.loading import load_campaign
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.staging import staged
 from groundeffect.workflows.jobs.run import run_on
+from groundeffect.workflows.report.publish import prepare_to_draw
 
 from .synthetic import synthetic_case
 
@@ -75,8 +76,7 @@ def write_demo(folder: Path) -> Path:
 def _prepare_worker(figures: bool) -> None:
     """The first use of the model compiles it, which can be done while the frames are written."""
     if figures:
-        from groundeffect.workflows.report.figures import overview  # noqa: F401
-
+        prepare_to_draw()
         Model().velocity(1, 1, [0], [1])
 
 

@@ -63,6 +63,7 @@ class Engine:
         self.named = dask.config.get("scheduler", None) if workers is None else None
         if self.workers == 1 and not self.named:
             self.named = "synchronous"
+        self.started = False  # whether it has local workers up
 
     def __enter__(self) -> Self:
         if self.address:
@@ -80,7 +81,7 @@ class Engine:
                 self.client.close()
             finally:
                 logging.disable(before)
-        elif failure is KeyboardInterrupt and not (self.client or self.named):
+        elif failure is KeyboardInterrupt and self.started:
             self._pool().shutdown(wait=False, kill_workers=True)
 
     @property
@@ -154,6 +155,7 @@ class Engine:
         return True
 
     def _pool(self) -> Any:
+        self.started = True
         return loky.get_reusable_executor(
             self.workers,
             timeout=IDLE_SECONDS,

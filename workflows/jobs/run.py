@@ -31,7 +31,7 @@ from groundeffect.workflows.execution.staging import staged
 from groundeffect.workflows.execution.store import Store, key_of
 from groundeffect.workflows.report.messages import campaign_warnings, grouped, run_label
 from groundeffect.workflows.report.provenance import with_provenance
-from groundeffect.workflows.report.publish import write_outputs
+from groundeffect.workflows.report.publish import prepare_to_draw, write_outputs
 
 
 def run_campaign(
@@ -108,6 +108,8 @@ def run_on(engine: Engine, plan: Campaign, folder: Path, figures: bool) -> xr.Da
         stored = by_run(plan, means)
         measured = measure_cases(plan, stored, store, engine)
         _require_a_measurement(measured.runs)
+        if figures and engine.started:
+            engine.warm(prepare_to_draw)
 
         results = _analyse(plan, measured, store, engine)
         checksums = {path.name: Source(path).checksum() for path in plan.sources}

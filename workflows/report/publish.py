@@ -74,6 +74,11 @@ def write_outputs(
     )
 
 
+def prepare_to_draw() -> None:
+    """The imports, for a worker that would otherwise wait."""
+    from .figures import field_pictures, overview  # noqa: F401
+
+
 def _figures(
     results: xr.Dataset,
     model: Model,
@@ -94,7 +99,8 @@ def _figures(
     jobs = overview_jobs | mean_jobs
     drawn = {key: figure for key in jobs if (figure := store.get(key))}
     missing = {key: job for key, job in jobs.items() if key not in drawn}
-    if mean_jobs.keys().isdisjoint(missing):  # a few plots take less time than workers to start
+    # A few plots take less time than workers to start.
+    if not engine.started and mean_jobs.keys().isdisjoint(missing):
         engine = Engine(1, progress=engine.progress)
     drawn |= do_once(missing, store, engine, "Drawing figures")
 
