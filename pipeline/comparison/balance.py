@@ -34,7 +34,9 @@ def add_balance(results: xr.Dataset, runs: Mapping[CaseKey, Sequence[Readings]])
         value, uncertainty, interval = (xr.full_like(results.gamma_raw, np.nan) for _ in range(3))
         for key, mean in means.items():
             at = key._asdict()
-            value.loc[at], uncertainty.loc[at], interval.loc[at] = mean
+            value.loc[at] = mean.value
+            uncertainty.loc[at] = mean.uncertainty
+            interval.loc[at] = mean.interval
             if load in results and (note := _disagreement(results.sel(at), load, mean)):
                 warnings.loc[at] = "\n".join([*warnings.loc[at].item().splitlines(), note])
         results = results.assign(

@@ -47,9 +47,3 @@ def places_of(cases: xr.Dataset, model: Model) -> Places:
         baseline_alpha=given("alpha_baseline", at_zero(alpha).fillna(0.0)),
         baseline_d_star=given("d_star_baseline", at_zero(d_star).fillna(level_height)),
     )
-
-
-def actual_place(case: xr.Dataset) -> tuple[float, float]:
-    """The angle, and the reference point's height, of one case of a result."""
-    alpha, d_star = (case.get(f"{name}_actual", case[name]).fillna(case[name]) for name in CASE)
-    return alpha.item(), d_star.item()

@@ -1,12 +1,12 @@
 """Average frames over their valid vectors, in memory that does not grow with their number."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from groundeffect.data.cases.frames import Frame, Opened, Piece, read_blocks
+from groundeffect.data.cases.frames import Opened, Piece, read_blocks
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.pipeline.errors import CaseError
 
@@ -33,11 +33,6 @@ def sum_blocks(
     """
     runs, ends_case = read_blocks(pieces, blocks, options), first_block + blocks == MAX_BLOCKS
     return sum_runs(runs, threshold, first_block=first_block, ends_case=ends_case)
-
-
-def sum_frames(frames: Iterable[Frame], threshold: float | None = None) -> Block:
-    """Add up one block. With a `threshold`, each frame first takes the median test."""
-    return sum_runs([frames], threshold, ends_case=False)[0]
 
 
 def mean_field(blocks: Sequence[Block]) -> xr.Dataset:

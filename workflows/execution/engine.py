@@ -87,9 +87,9 @@ class Engine:
     @property
     def capacity(self) -> int:
         """How many tasks can run at once."""
-        return (
-            max(sum(self.client.nthreads().values()), self.workers) if self.client else self.workers
-        )
+        if not self.client:
+            return self.workers
+        return max(sum(self.client.nthreads().values()), self.workers)  # it may still be growing
 
     def warm(self, prepare: Callable[[], None]) -> None:
         """Start local workers on their imports, while this process gets on with something else."""
