@@ -10,9 +10,8 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 import pytest
-from helpers import write_campaign
+from helpers import ROOT, write_campaign
 
-import groundeffect.data
 from groundeffect.data import DataError, open_results
 from groundeffect.workflows import compare_results, run_campaign
 from groundeffect.workflows.cli import main
@@ -21,6 +20,7 @@ from groundeffect.workflows.execution import staging
 
 OLD = ["results.nc", "results.csv", "figures/a.png", "figures/old.png"]
 NEW = ["results.nc", "results.csv", "figures/a.png", "fields/new.nc"]
+PACKAGES = ["model", "data", "pipeline", "workflows"]
 MODEL = ["model", "--alpha", "2", "--d-star", "0.5", "-o"]
 
 
@@ -119,8 +119,7 @@ def test_every_symbol_in_the_source_is_spelled_out(monkeypatch, encoding):
         print(text, end="", flush=True)
         return console.buffer.getvalue().decode(encoding)
 
-    root = Path(groundeffect.data.__file__).parents[1]
-    files = [file for part in root.iterdir() for file in part.rglob("*.py")]
+    files = [file for package in PACKAGES for file in (ROOT / package).rglob("*.py")]
     symbols = {c for file in files for c in file.read_text("utf-8") if not c.isascii()}
     assert "α" in symbols
     assert not {c for c in symbols if set(printed(c)) & set("?\\")}
