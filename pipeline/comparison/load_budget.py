@@ -75,23 +75,27 @@ def _field_terms(
     unknown, size = value * np.nan, abs(value)
     runs = np.fmax(results.repeats, 1) if "repeats" in results else 1
 
-    def tolerance(own: float | xr.DataArray, shared: float) -> float | xr.DataArray:
-        """Nothing is subtracted from a load, so an error that all runs share counts in full."""
-        return (own**2 / runs + np.nan_to_num(shared) ** 2) ** 0.5
-
     name = f"{load}_coefficient"
     terms = {
         term: results.get(f"{load}_{term}", unknown)
         for term in ("sampling", "contour", "fit", "stresses", "alignment")
     }
     speed = results.speed_ratio_uncertainty.where(results.speed_is_measured == 1, stated.speed)
-    terms["speed"] = 2 * size * tolerance(speed, stated.shared_speed)
+    terms["speed"] = 2 * size * speed / runs**0.5
     terms["chord"] = CHORD_POWER[load] * size * stated.chord
     terms["angle"], terms["height"] = unknown, unknown.where(np.isfinite(results.d_star), 0.0)
     if slopes.angle:
-        terms["angle"] = abs(slopes.angle[name]) * tolerance(stated.angle, stated.shared_angle)
+        terms["angle"] = abs(slopes.angle[name]) * stated.angle / runs**0.5
     if slopes.height:
-        terms["height"] = abs(slopes.height[name]) * tolerance(stated.height, stated.shared_height)
+        own = abs(slopes.height[name]) * stated.height / runs**0.5
+        terms["height"] = own.where(np.isfinite(results.d_star), 0.0)
+    # Nothing is subtracted from a load, so an error that all runs share counts in full.
+    if slopes.angle and not np.isnan(stated.shared_angle):
+        terms["shared_angle"] = abs(slopes.angle[name]) * stated.shared_angle
+    if slopes.height and not np.isnan(stated.shared_height):
+        terms["shared_height"] = abs(slopes.height[name]) * stated.shared_height
+    if not np.isnan(stated.shared_speed):
+        terms["shared_speed"] = 2 * size * stated.shared_speed
     if "uncertainty_views" in results:
         terms["views"] = VIEWS_IN_LOAD[load] * results.uncertainty_views.fillna(0)
     if "repeats" in results:
@@ -104,9 +108,11 @@ def _field_terms(
 def _model_slopes(sensitivity: Sensitivity, stated: Tolerances) -> _Slopes:
     """They size the budget, and never enter a measured value."""
     loads, at = sensitivity.model.loads_at, sensitivity.places
+    no_angle = np.isnan([stated.angle, stated.shared_angle]).all()
+    no_height = np.isnan([stated.height, stated.shared_height]).all()
     return _Slopes(
-        angle=None if np.isnan(stated.angle) else per_degree(loads, at.alpha, at.d_star),
-        height=None if np.isnan(stated.height) else per_chord(loads, at.alpha, at.d_star),
+        angle=None if no_angle else per_degree(loads, at.alpha, at.d_star),
+        height=None if no_height else per_chord(loads, at.alpha, at.d_star),
     )
 
 

@@ -159,6 +159,25 @@ def test_a_chord_of_shadow_and_the_rigs_tolerances(tmp_path):
     assert (budget**2).sum() == pytest.approx(case.lift_coefficient_uncertainty.item() ** 2)
 
 
+@pytest.mark.parametrize(
+    ("key", "stated", "changed"),
+    [
+        ("speed", "5%", lambda lift: 1.1 * lift(3, 0.3)),
+        ("angle", "0.1 deg", lambda lift: lift(3.1, 0.3)),
+        ("height", "0.3 mm", lambda lift: lift(3, 0.303)),
+    ],
+)
+def test_a_shared_tolerance_counts_by_itself(tmp_path, key, stated, changed):
+    def lift(alpha, d_star):
+        return FlatPlate(alpha, d_star).solve().loads().lift_coefficient.item()
+
+    case = lifting(analysed(tmp_path, pair(3, 0.3), uncertainty={f"shared_{key}": stated}))
+    budget, expected = case.load_budget.sel(load="lift"), abs(changed(lift) - lift(3, 0.3))
+    assert budget.sel(load_term=f"shared_{key}") == pytest.approx(expected, rel=0.03)
+    assert case.lift_coefficient_uncertainty > 0.97 * expected
+    assert budget.sel(load_term=key).isnull()  # each run's own is still unknown
+
+
 @pytest.mark.parametrize("fault", ["no wake is in view", "merges with the wall's layer"])
 def test_a_load_that_the_field_cannot_give_has_a_reason(tmp_path, fault):
     def spoil(z, w, alpha):
