@@ -16,12 +16,15 @@ dependencies:
   - jinja2>=3.1
   - loky>=3.4
   - tqdm>=4.66
+  - filelock>=3.13
+  - msgpack-python>=1.0
   - zarr>=3.0
   - h5py>=3.11
   - pytest>=8
   - pytest-xdist
   - hypothesis
   - mpmath
+  - pypdf
   - pip
   - pip:
       - -e .

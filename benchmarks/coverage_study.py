@@ -3,22 +3,14 @@
 Each campaign is one angle and its baseline, and draws each of its traits at random.
 """
 
+import tempfile
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from groundeffect.data.cases.frames import Piece
-from groundeffect.data.fields.options import ReadOptions
-from groundeffect.pipeline import Rig
-from groundeffect.pipeline.analysis import analyse
-from groundeffect.pipeline.comparison.tolerances import Tolerances
-from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
-from groundeffect.pipeline.fields.flow_frame import Setup
-from groundeffect.pipeline.measure import Contour, measure_height
-from groundeffect.pipeline.observe import View
-from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import CaseKey, RunKey
+from groundeffect import DataError, run_campaign
+from groundeffect.pipeline.uncertainty.tolerances import Tolerances
 from groundeffect.workflows.demo.synthetic import CHORD, SPEED, bound_vortices, synthetic_case
 
 CAMPAIGNS = 600
@@ -64,19 +56,19 @@ def trial(seed):
         speed=0 if traits["speed"] == "exact" else SPEED_SCATTER,
         height=0 if traits["height"] == "exact" else HEIGHT_SCATTER,
     )
-    model, rig, cases = Model(), Rig(chord=CHORD, speed=SPEED, origin_on="ground"), {}
-    for angle in (0.0, alpha):
-        frames = one_run(angle, d_star, traits, stated, flow, rng)
-        blocks = sum_blocks([Piece("synthetic", frames)], MAX_BLOCKS, ReadOptions(), None)
-        measured = traits["speed"] == "measured"
-        setup = Setup(rig, angle, d_star, model.solids(angle, d_star), measure_speed=measured)
-        cases[RunKey(angle)] = [View("", mean_field(blocks), setup)]
-
-    contour = Contour(None if traits["contour"] == "automatic" else BOX)
-    outcomes = measure_height(cases, contour, subtract_baseline=True)
-    results = analyse(
-        {CaseKey(k.alpha, d_star): found for k, found in outcomes.items()}, model, stated
-    )
+    cases = {(a, d_star): one_run(a, d_star, traits, stated, flow, rng) for a in (0.0, alpha)}
+    campaign = {
+        "chord": f"{CHORD} m",
+        "speed": "measured" if traits["speed"] == "measured" else f"{SPEED} m/s",
+        "rig": {"origin": ["0 m", "0 m"], "origin_on": "ground"},
+        "contour": {} if traits["contour"] == "automatic" else {"box": BOX},
+        "uncertainty": {"speed": f"{stated.speed:%}", "height": f"{stated.height:%}"},
+    }
+    with tempfile.TemporaryDirectory() as output:
+        try:
+            results = run_campaign(campaign, output, cases=cases, figures=False, workers=1)
+        except DataError:
+            return Trial(traits, "no number", judged=False, covered=False)
     case = results.sel(alpha=alpha, d_star=d_star)
     if case.gamma.isnull() or case["flags"].item():
         return Trial(traits, case["flags"].item() or "no number", judged=False, covered=False)

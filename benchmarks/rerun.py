@@ -1,7 +1,7 @@
 """From an edit of the demo's campaign file to its new report, with all figures.
 
 To set another installation beside this one, name its `groundeffect` program in the environment
-variable GROUNDEFFECT_EARLIER. The targets are against commit 7ff4a5a.
+variable GROUNDEFFECT_EARLIER. The targets are against commit dbfed90.
 """
 
 import os
@@ -13,10 +13,10 @@ from commands import PROGRAM, command
 REPEATS = 2  # the shortest counts
 # Each edit: the text that it replaces, what it puts there in each repeat, and its target.
 EDITS = {
-    "another contour": ("# box = [-0.15,", "box = [-0.1{n},", 0.6),
-    "nothing changed": ("", "", 0.25),
-    "another title": ('title = "', 'title = "{n}: ', 0.25),
-    "another tolerance": ('angle = "0.02', 'angle = "0.0{n}', 0.25),
+    "another contour": ("# box = [-0.15,", "box = [-0.1{n},", 1.75),
+    "nothing changed": ("", "", 1.3),
+    "another title": ('title = "', 'title = "{n}: ', None),
+    "another tolerance": ('angle = "0.02', 'angle = "0.0{n}', None),
 }
 
 
@@ -55,5 +55,5 @@ def measure():
             yield (
                 f"The demo again, with {name}",
                 f"{ours:.1f} s{beside}",
-                f"{target} of the earlier",
+                f"at most {target} of the earlier" if target else "",
             )

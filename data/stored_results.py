@@ -1,6 +1,9 @@
 """The stored form of a result: results.nc and results.csv."""
 
+import errno
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -71,8 +74,17 @@ def mark_treatment(results: xr.Dataset) -> xr.Dataset:
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     """Write a dataset that is in memory."""
-    with NETCDF_LOCK:
+    with NETCDF_LOCK, writing_netcdf():
         following_cf(dataset).to_netcdf(path, engine="netcdf4")
+
+
+@contextmanager
+def writing_netcdf() -> Iterator[None]:
+    """NetCDF hides the system's reason for a failed write, which is nearly always lack of room."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(errno.ENOSPC, str(error)) from None
 
 
 def following_cf(dataset: xr.Dataset) -> xr.Dataset:
@@ -93,9 +105,10 @@ def is_text(variable: xr.Variable) -> bool:
 def case_table(results: xr.Dataset) -> pd.DataFrame:
     """One row for each case that has data, with every variable that has one value a case."""
     results = results.reset_coords()
-    names = [name for name in results if set(results[name].dims) == {"alpha", "d_star"}]
-    table = results[names].to_dataframe(dim_order=["d_star", "alpha"]).reset_index()
-    return table[table.status != NOT_MEASURED][["alpha", "d_star", *names]]
+    dims = results.status.dims
+    names = [name for name in results if results[name].dims == dims and name != "notes"]
+    table = results[names].to_dataframe(dim_order=dims[::-1]).reset_index()
+    return table[table.status != NOT_MEASURED][[*dims, *names]]
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

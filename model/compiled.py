@@ -1,16 +1,24 @@
 """The one place that sets how kernels are compiled."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from contextlib import suppress
+from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., object])
 
 
+class _CacheIfRoom(FunctionCache):
+    def save_overload(self, sig: object, data: object) -> None:
+        with suppress(OSError):  # as on a full disk; the kernel is then compiled again next time
+            super().save_overload(sig, data)
+
+
 def compiled(function: F) -> F:
     """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:  # no folder is writable
-        return cast(F, numba.njit(nogil=True, error_model="numpy")(function))
+    kernel: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # no folder is writable
+        kernel._cache = _CacheIfRoom(function)
+    return cast(F, kernel)

@@ -109,7 +109,7 @@ def evaluate_grid(
     layers = {"n_crit": n_crit, "trip": trip, "floor": floor, "floor_run": floor_run}
     viscous = _viscous_settings(shape, names, reynolds, layers)
     _warn_of_contact(angles, heights, shape, reference, channel_width)
-    block = partial(_plate_block, fraction=chord_fraction(reference), names=names)
+    block = partial(plate_block, fraction=chord_fraction(reference), names=names)
     place: dict[str, Any] = {"reference": reference, "channel_width": channel_width}
     if viscous:
         block = partial(
@@ -250,7 +250,7 @@ def _warn_of_doubtful_flow(solution: Solution, alpha: float, d_star: float) -> N
         warnings.warn(f"alpha = {alpha:g}, d_star = {d_star:g}: {doubt}", stacklevel=1)
 
 
-def _plate_block(alpha: Floats, d_star: Floats, fraction: float, names: tuple[str, ...]) -> Floats:
+def plate_block(alpha: Floats, d_star: Floats, fraction: float, names: tuple[str, ...]) -> Floats:
     solved = solve_plate(alpha, d_star, fraction)
     values = {"q": solved.q, "gamma": solved.gamma}
     if "gamma_error" in names:

@@ -4,14 +4,15 @@ from .comparison.baseline import subtract_baseline
 from .comparison.deviation import compare
 from .contours.circulation import circulation
 from .errors import CaseError
-from .field_loads import measure_loads
-from .fields.orientation import Rig, orient
+from .field.orientation import Rig, orient
+from .in_memory import measure, measure_loads
 
 __all__ = [
     "CaseError",
     "Rig",
     "circulation",
     "compare",
+    "measure",
     "measure_loads",
     "orient",
     "subtract_baseline",

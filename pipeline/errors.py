@@ -1,5 +1,10 @@
 """What the pipeline raises."""
 
+from groundeffect.data.errors import DataError, origin
+
+from .codes import Cause
+from .notes import Note, note
+
 
 class CaseError(ValueError):
     """A field, or a setting applied to it, from which no trustworthy number can come.
@@ -13,3 +18,10 @@ class CaseError(ValueError):
     ...     print(error)
     the chord and the speed must be above zero
     """
+
+
+def cause_of(error: CaseError | DataError) -> Note:
+    """The note that an error was raised with, or one that holds its own words."""
+    if isinstance(error.args[0], Note):
+        return error.args[0]
+    return note(Cause.REFUSED, text=str(error), origin=origin(error))

@@ -63,6 +63,11 @@ class Box(NamedTuple):
         return self.top - self.bottom
 
     @property
+    def extent(self) -> dict[str, float]:
+        """The edges under the names by which a user knows them."""
+        return {"x0": self.upstream, "x1": self.downstream, "y0": self.bottom, "y1": self.top}
+
+    @property
     def corners(self) -> Complexes:
         """As x + iy, anticlockwise from the bottom of the upstream edge."""
         x = np.array([self.upstream, self.downstream, self.downstream, self.upstream])

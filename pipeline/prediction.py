@@ -1,6 +1,5 @@
 """The model as a campaign uses it: one section in one tunnel, with one baseline rule."""
 
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from groundeffect.model import Aerofoil, ModelError, evaluate_grid
+from groundeffect.model import Aerofoil, ModelError
 from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.geometry.placement import about_reference, chord_fraction
 from groundeffect.model.geometry.section_names import (
@@ -22,11 +21,12 @@ from groundeffect.model.geometry.section_names import (
     section_file,
 )
 from groundeffect.model.geometry.shapes import Arc, Section, Spline, ThickPlate
-from groundeffect.model.labelled_grid import grid_coordinates
+from groundeffect.model.labelled_grid import grid_coordinates, plate_block
 from groundeffect.model.panels.aerofoil import checked_width
 from groundeffect.model.solution import Solution
 
 from .geometry import Solids, Walls
+from .quantity import DRAG, GAMMA, LIFT, QUANTITIES
 
 _ATTRIBUTES = ("section", "channel_width", "reference", "subtract_baseline")
 KEPT_SOLUTIONS = 1000
@@ -71,69 +71,45 @@ class Model:
             ride_height=attrs.get("height_to") == "lowest_point",
         )
 
-    def raw(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.DataArray:
-        """Γ* on a grid of nominal angles and heights, with nothing subtracted."""
-        return self.at(*self._grid(alpha, d_star))
+    def value(self, quantity: str, alpha: float, d_star: float) -> float:
+        """Γ* or a load at one angle and height of the reference point.
+
+        It is NaN where the wing touches a wall, or all but does.
+        """
+        return _values(self._geometry, float(alpha), float(d_star))[quantity]
+
+    def at(self, alpha: xr.DataArray, d_star: xr.DataArray, quantity: str = GAMMA) -> xr.DataArray:
+        """The same at many, which broadcast together."""
+        angles, heights = xr.broadcast(alpha, d_star)
+        values = [
+            self.value(quantity, *at)
+            for at in zip(angles.values.flat, heights.values.flat, strict=True)
+        ]
+        return xr.DataArray(np.reshape(values, angles.shape), angles.coords, angles.dims)
+
+    def raw(self, alpha: ArrayLike, d_star: ArrayLike, quantity: str = GAMMA) -> xr.DataArray:
+        """The same on a grid of nominal angles and heights."""
+        angles, heights = (np.atleast_1d(np.asarray(axis, float)) for axis in (alpha, d_star))
+        grid = xr.Dataset(coords=grid_coordinates(angles, heights, self.reference))
+        return self.at(grid.alpha, self.reference_height(grid.alpha, grid.d_star), quantity)
 
     def gamma(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.DataArray:
-        """The same, treated as the data are."""
+        """Γ* on such a grid, treated as the data are."""
         raw = self.raw(alpha, d_star)
         if not self.subtract_baseline:
             return raw
         return raw - self.raw(0, d_star).isel(alpha=0, drop=True)
 
-    def at(self, alpha: xr.DataArray, d_star: xr.DataArray) -> xr.DataArray:
-        """Γ* at each angle and height of the reference point, which broadcast together.
-
-        It is NaN where the wing touches a wall, or all but does.
-        """
-        return self._evaluated(alpha, d_star, ("gamma",)).gamma
-
-    def loads(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.Dataset:
-        """The lift, drag and moment coefficients on a grid of nominal angles and heights."""
-        return self.loads_at(*self._grid(alpha, d_star))
-
-    def loads_at(self, alpha: xr.DataArray, d_star: xr.DataArray) -> xr.Dataset:
-        """The same at points, as for `at`. Potential flow has no drag."""
-        loads = self._evaluated(alpha, d_star, ("lift_coefficient", "moment_coefficient"))
-        return loads.assign(drag_coefficient=0 * abs(loads.lift_coefficient))
-
     def surface_pressure(self, alpha: float, d_star: float, chord_fraction: Floats) -> Floats:
         """Cp on the upper and the lower face, at one angle and height of the reference point."""
-        solution = self._solution(alpha, d_star)
+        solution = _solved(self._geometry, float(alpha), float(d_star))
         if solution is None:
             return np.full((2, chord_fraction.size), np.nan)
         return solution.surface_pressure(chord_fraction).pressure_coefficient.values
 
-    def _grid(self, alpha: ArrayLike, d_star: ArrayLike) -> tuple[xr.DataArray, xr.DataArray]:
-        angles, heights = (np.atleast_1d(np.asarray(axis, float)) for axis in (alpha, d_star))
-        grid = xr.Dataset(coords=grid_coordinates(angles, heights, self.reference))
-        return grid.alpha, self.reference_height(grid.alpha, grid.d_star)
-
-    def _evaluated(
-        self, alpha: xr.DataArray, d_star: xr.DataArray, names: tuple[str, ...]
-    ) -> xr.Dataset:
-        angles, heights = xr.broadcast(alpha, d_star)
-        if is_flat_plate(self.section) and not self.channel_width:
-            values = _plate(angles.values, heights.values, self.reference, names)
-        else:
-            values = np.full((len(names), *angles.shape), np.nan)
-            for at in np.ndindex(angles.shape):
-                solved = _solved(
-                    self._geometry, float(angles.values[at]), float(heights.values[at])
-                )
-                if solved:
-                    values[:, *at] = [solved.numbers[name] for name in names]
-        variables = {name: (angles.dims, part) for name, part in zip(names, values, strict=True)}
-        return xr.Dataset(variables, angles.coords)
-
     @property
     def _geometry(self) -> "_Geometry":
         return _Geometry(self.section, self.reference, self.channel_width)
-
-    def _solution(self, alpha: float, d_star: float) -> Solution | None:
-        solved = _solved(self._geometry, float(alpha), float(d_star))
-        return solved.solution if solved else None
 
     def reference_height(self, alpha: Any, height: Any) -> Any:
         """The height of the reference point, for a nominal one; as numbers or arrays."""
@@ -168,40 +144,33 @@ class Model:
         return field.u.values, field.v.values
 
 
-def _plate(alpha: Floats, d_star: Floats, reference: str, names: tuple[str, ...]) -> Floats:
-    angles, which_angle = np.unique(alpha, return_inverse=True)
-    heights, which_height = np.unique(d_star, return_inverse=True)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "the wing touches")
-        grid = evaluate_grid(angles, heights, reference=reference, quantities=names)
-    return np.array([grid[name].values[which_angle, which_height] for name in names])
-
-
 class _Geometry(NamedTuple):
     section: Section
     reference: str
     channel_width: float | None
 
 
-class _Solved(NamedTuple):
-    solution: Solution
-    numbers: dict[str, float]  # Γ* and the loads
-
-
 @lru_cache(maxsize=KEPT_SOLUTIONS)
-def _solved(geometry: _Geometry, alpha: float, d_star: float) -> _Solved | None:
+def _solved(geometry: _Geometry, alpha: float, d_star: float) -> Solution | None:
     """A run asks for the same points many times, and each may take a second."""
     section, reference, width = geometry
     try:
-        solution = Aerofoil(
-            section, alpha, d_star, reference=reference, channel_width=width
-        ).solve()
+        return Aerofoil(section, alpha, d_star, reference=reference, channel_width=width).solve()
     except ModelError:
         return None
-    numbers = {"gamma": solution.gamma, "lift_coefficient": np.nan, "moment_coefficient": np.nan}
-    with suppress(ModelError):  # all but touching the wall
-        numbers |= {str(name): value.item() for name, value in solution.loads().items()}
-    return _Solved(solution, numbers)
+
+
+@lru_cache(maxsize=KEPT_SOLUTIONS)
+def _values(geometry: _Geometry, alpha: float, d_star: float) -> dict[str, float]:
+    if is_flat_plate(geometry.section) and not geometry.channel_width:
+        place = np.array([alpha]), np.array([d_star]), chord_fraction(geometry.reference)
+        return dict(zip(QUANTITIES, plate_block(*place, QUANTITIES)[0].tolist(), strict=True))
+    values = dict.fromkeys(QUANTITIES, np.nan)
+    if solution := _solved(geometry, alpha, d_star):
+        values[GAMMA] = solution.gamma
+        with suppress(ModelError):  # all but touching the wall
+            values |= {str(name): load.item() for name, load in solution.loads().items()}
+    return values | {DRAG: 0 * abs(values[LIFT])}  # potential flow has none, but for rounding
 
 
 def _named_section(name: str) -> Section | None:

@@ -1,21 +1,24 @@
 """Every variable of a result: its meaning, its units and its place."""
 
-from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.stored_results import NOT_MEASURED, is_text, mark_treatment
+from groundeffect.data.stored_results import is_text, mark_treatment
 from groundeffect.model.labelled_grid import grid_coordinates
 
-from .estimate import Estimate
+from .cases import CASE, CaseGrid
 from .geometry import Edge
-from .records import CaseKey, Failure, Load, Loads, Measurement, Outcome, SurfacePressure
 
-CASE = ("alpha", "d_star")
-LOADS = ("lift", "drag", "moment")
+# The terms of the budgets, in the order in which they are shown.
+_SHARED = ("shared_angle", "shared_height", "shared_speed")
+GAMMA_TERMS = (
+    *("sampling", "contour", "bridging", "fit", "views", "repeats", "stated", "baseline"),
+    *("angle", "height", "chord", "speed", *_SHARED),
+)
+LOAD_TERMS = (
+    *("stated", "sampling", "contour", "fit", "stresses", "alignment"),
+    *("speed", "chord", "angle", "height", *_SHARED, "views", "repeats"),
+)
 _LOAD_NAMES = {
     "lift_coefficient": "lift over ½ρU²c",
     "drag_coefficient": "drag over ½ρU²c",
@@ -138,7 +141,24 @@ LONG_NAMES = {
     "running_frames": "number of frames up to the end of each block",
     "running_gamma": "gamma_raw from the frames up to the end of each block",
     "gamma_by_edge": "gamma_raw with one edge of the box moved",
+    "notes": "the flags, warnings and failures as data: a JSON list of codes and values",
     "input_sha256": "SHA-256 checksum of each input file",
+}
+FIELD_LONG_NAMES = {  # of what a field holds beside u and v
+    "count": "number of frames in which the vector is valid",
+    "valid_share": "count over its usual value, before any vector was blanked",
+    "filled_share": "share of the frames in which the PIV program made the vector up",
+    "block_u": "each block of frames' share of the sampling error in u",
+    "block_v": "each block of frames' share of the sampling error in v",
+    "stress_uu": "mean square of the fluctuation in u, over U², less noise",
+    "stress_vv": "mean square of the fluctuation in v, over U², less noise",
+    "stress_uv": "mean product of the fluctuations in u and v, over U²",
+    "u_model": "the model's streamwise velocity over U",
+    "v_model": "the model's velocity away from the ground over U",
+    "u_difference": "u less u_model",
+    "v_difference": "v less v_model",
+    "vorticity": "vorticity of the data over U/c, anticlockwise-positive",
+    "pressure_coefficient": "mean pressure coefficient of the data",
 }
 _ANGLES = ("flow_angle", "flow_angle_uncertainty", "alpha_seen", "alpha_seen_uncertainty")
 UNITS = {  # the rest are "1"
@@ -148,24 +168,20 @@ UNITS = {  # the rest are "1"
     ),
     "speed": "m/s",
 }
-TEXT = {"status": NOT_MEASURED, "flags": "", "warnings": ""}  # with the value of an absent case
-# The budget needs these, and the result does not keep them.
-WORKING = [
-    *("sampling_freedom", "baseline_freedom", "repeats_freedom", "speed_is_measured"),
-    *("alpha_baseline", "d_star_baseline", "baseline_runs", "scatter_includes_baseline"),
-    *(f"{load}_{term.name}" for load in LOADS for term in fields(Load)),
-]
 ACTUAL = ["alpha_actual", "d_star_actual"]  # coordinates, so that they stay with each variable
 EDGE_SHIFTS = np.arange(-10, 16) / 50  # chords
 SIDES = ("upper", "lower")
 CHORD_FRACTIONS = np.append(0.02, np.arange(1, 20) / 20)
-_INNER_DIMS = {
-    **{field.name: ("side", "chord_fraction") for field in fields(SurfacePressure)},
+_OF_SURFACE = ("", "_uncertainty", "_extrapolated", "_model", "_viscous")
+INNER_DIMS = {  # of the variables that have several values in one case
+    **{f"surface_pressure{ending}": ("side", "chord_fraction") for ending in _OF_SURFACE},
+    **{f"{name}_by_repeat": ("repeat",) for name in ("gamma", "gamma_raw", "status", "flags")},
+    "load_budget": ("load", "load_term"),
     "running_frames": ("block",),
     "running_gamma": ("block",),
     "gamma_by_edge": ("edge", "edge_shift"),
 }
-_INNER_COORDS = {
+INNER_COORDS = {
     "side": (np.array(SIDES, object), {"long_name": "face of the wing"}),
     "chord_fraction": (
         CHORD_FRACTIONS,
@@ -179,61 +195,15 @@ _INNER_COORDS = {
 }
 
 
-def gather(outcomes: Mapping[CaseKey, Outcome], reference: str) -> xr.Dataset:
-    """Put each case's values on the (alpha, d_star) grid."""
-    angles = sorted({alpha for alpha, _ in outcomes})
-    heights = sorted({d_star for _, d_star in outcomes})
-    shape = len(angles), len(heights)
-    arrays = {name: np.full(shape, blank, dtype=object) for name, blank in TEXT.items()}
-    arrays["gamma_raw"] = np.full(shape, np.nan)
-    for (alpha, d_star), outcome in outcomes.items():
-        at = angles.index(alpha), heights.index(d_star)
-        for name, value in _values(outcome).items():
-            if name not in arrays and isinstance(value, str):
-                arrays[name] = np.full(shape, "", dtype=object)
-            elif name not in arrays:
-                arrays[name] = np.full(shape + np.shape(value), np.nan)
-            arrays[name][at] = value
-    variables = {name: (CASE + _INNER_DIMS.get(name, ()), array) for name, array in arrays.items()}
-    coords = grid_coordinates(angles, heights, reference)
-    for name, (values, attrs) in _INNER_COORDS.items():
-        if any(name in dims for dims, _ in variables.values()):
-            coords[name] = name, values, attrs
-    return xr.Dataset(variables, coords)
+def grid_of(results: xr.Dataset) -> CaseGrid:
+    return CaseGrid({str(dim): results[dim].values.tolist() for dim in results.status.dims})
 
 
-def _values(outcome: Outcome) -> dict[str, Any]:
-    """One case's values, by the variables' names."""
-    if isinstance(outcome, Failure):
-        return {"status": f"failed: {outcome.reason}"}
-    values = _flattened(outcome)
-    if isinstance(outcome, Measurement):
-        values["flags"], values["warnings"] = ", ".join(outcome.flags), "\n".join(outcome.warnings)
-        values["baseline_runs"] = len(outcome.baseline_runs)
-    return values | {"status": "ok"}
-
-
-def _flattened(record: object) -> dict[str, Any]:
-    values: dict[str, Any] = {}
-    for name, value in vars(record).items():
-        if isinstance(value, Loads):
-            values |= _load_values(value)
-        elif is_dataclass(value):
-            values |= _flattened(value)
-        elif isinstance(value, Estimate):
-            values |= {name: value.value, f"{name}_uncertainty": value.uncertainty}
-        elif value is not None:
-            values[name] = value
-    return values
-
-
-def _load_values(loads: Loads) -> dict[str, Any]:
-    values = _flattened(loads.surface) if loads.surface else {}
-    for name in LOADS:
-        if load := getattr(loads, name):
-            values |= {f"{name}_{term}": value for term, value in _flattened(load).items()}
-            values[f"{name}_coefficient"] = load.value
-    return values | {"load_status": loads.missing or "ok"}
+def budget(results: xr.Dataset) -> xr.DataArray:
+    """The terms of Γ* that a result has, along a dimension `term`."""
+    names = {f"uncertainty_{term}": term for term in GAMMA_TERMS}
+    present = {name: term for name, term in names.items() if name in results}
+    return results[list(present)].rename(present).to_dataarray("term")
 
 
 def variable_attrs(name: str) -> dict[str, str]:

@@ -1,8 +1,10 @@
-"""Small campaigns in memory, and a run of them."""
+"""Small campaigns in memory, and their measurement."""
+
+import warnings
 
 import numpy as np
 
-from groundeffect.workflows import run_campaign
+from groundeffect import measure, open_campaign
 from groundeffect.workflows.demo.synthetic import synthetic_case
 
 RIG = {"chord": "95 mm", "speed": "0.11 m/s"}
@@ -17,5 +19,8 @@ def synthetic(d_star=0.3, **options):
     return {key: field for key, (field, _) in made.items()}, truth
 
 
-def run(folder, cases, settings=RIG, **more):
-    return run_campaign(settings | more, folder, cases=cases, figures=False).isel(d_star=0)
+def measured(cases, settings=RIG, **more):
+    """The results at the first height. They hold the warnings too."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        return measure(open_campaign(settings | more, cases=cases)).isel(d_star=0)

@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from groundeffect.pipeline.measurement.record import Measurement
+from groundeffect.pipeline.results.text import text_row
+
 ROOT = Path(__file__).resolve().parents[1]
 CHORD, SPEED = 0.1, 2.0
 BOX = "box = [-0.2, 1.2, -0.22, 0.3]"
@@ -91,3 +94,12 @@ def vortex_sheet(shape, slope, *, ground=True, n=200, onset=lambda z: 1 + 0 * z)
 def plate_sheet(alpha, d_star, **options):
     tangent = np.exp(-1j * np.radians(alpha))
     return vortex_sheet(lambda s: 1j * d_star + s * tangent, lambda s: tangent + 0 * s, **options)
+
+
+def noted(results, notes, **where):
+    """A copy of some results in which the chosen cases, or all, have these notes."""
+    results = results.copy(deep=True)
+    for name, text in text_row(Measurement(notes=notes), loads="load_flags" in results).items():
+        if name != "load_status":
+            results[name].loc[where] = text
+    return results

@@ -3,9 +3,8 @@
 from functools import cache
 
 import numpy as np
+from campaigns import measured
 from helpers import CHORD, SPEED, dataset, vortex_sheet
-
-from groundeffect.workflows import run_campaign
 
 GAP = complex(np.nan, np.nan)
 CELL = 0.016
@@ -69,10 +68,9 @@ def pair(alpha, d_star, edit=lambda z, w, alpha: w, *, camber=0.0, actual=None, 
     return cases
 
 
-def analysed(folder, cases, **settings):
+def analysed(cases, **settings):
     """The results at the first height."""
-    results = run_campaign(SETTINGS | settings, folder, cases=cases, figures=False, workers=1)
-    return results.isel(d_star=0)
+    return measured(cases, SETTINGS | settings)
 
 
 def lifting(results):

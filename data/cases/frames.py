@@ -121,7 +121,8 @@ def _open(piece: Piece | Opened, options: ReadOptions) -> Opened:
         content = piece.content
         source = content if isinstance(content, xr.Dataset) else Source(content)
         field = read_field(source, options)
-        if field.raw.statistic in (None, MEAN):  # the others are not used, and have other units
+        # Other statistics are not used, and have other units.
+        if field.raw.statistic in (None, MEAN) and not options.in_own_units:
             _require_si(field)
         if piece.span and field.arrays["u"].ndim > 2:
             chosen = slice(*piece.span)

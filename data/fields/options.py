@@ -28,6 +28,7 @@ class ReadOptions:
     columns: dict[str, str | int] = field(default_factory=dict)
     frames: tuple[int, int | None] | None = None  # of a case: the first and any last, from 1
     cautious: bool = False  # for a run, which itself sets aside unmarked zeros and statistics
+    in_own_units: bool = False  # whether frames may be averaged in units that are not known
 
     def __post_init__(self) -> None:
         for key, (kinds, example) in _UNIT_KINDS.items():

@@ -112,5 +112,8 @@ def read_plain(text: bytes, start: int, delimiter: str, width: int) -> NDArray[n
     characters = np.frombuffer(text, np.uint8)
     lines = int(np.count_nonzero(characters == LINE_FEED))
     out = np.empty((width, min(lines, len(text) // (2 * width))))
-    rows = _parse(characters, start, ord(delimiter), out)
+    try:
+        rows = _parse(characters, start, ord(delimiter), out)
+    except OSError:  # it was compiled, but Numba's cache had no room to keep it
+        return None
     return out[:, :rows].T if rows > 0 else None

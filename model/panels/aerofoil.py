@@ -192,16 +192,17 @@ class PanelSolution(Solution):
                 f"the panels did not converge for {wing!r}; raise it, or smooth its outline"
             )
         self.gamma, self.error = self._stream * gamma, abs(self._stream) * error
+        self._finer = self._levels  # apart, so that asking for a field changes no load
 
     def _refine(self) -> None:
         self._levels.append(self.wing.panels(2 ** len(self._levels)))
 
     def _resolved(self) -> list[Panels]:
         """The last two levels, made fine enough for local values."""
-        levels = self._levels
+        levels = self._finer
         while levels[-1].nodes.size < FIELD_PANELS:  # a new list, since threads may share this one
             levels = [*levels, self.wing.panels(2 ** len(levels))]
-        self._levels = levels
+        self._finer = levels
         return levels[-2:]
 
     def _evaluate(self, z: Complexes) -> tuple[Complexes, Floats]:

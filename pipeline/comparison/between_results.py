@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.data.cases.load_columns import COEFFICIENTS
+from groundeffect.pipeline.cases import CASE
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.variables import CASE, GEOMETRY_ATTRS, variable_attrs
+from groundeffect.pipeline.variables import GEOMETRY_ATTRS, budget, variable_attrs
 
 MATCHING_DECIMALS = 6  # of angles and heights, which may have passed through text
 _KEPT = ["gamma", "gamma_uncertainty", "gamma_model", "deviation", "flags", "unknown_terms"]
@@ -51,10 +52,17 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
         for key in (*GEOMETRY_ATTRS, "height_to")
         if len({result.attrs.get(key) for result in results}) > 1
     ]
-    stack.attrs = {"warnings": "\n".join(notes)}
+    unknown = {term for result in results for term in _unknown_terms(result)}
+    stack.attrs = {"warnings": "\n".join(notes), "unknown_terms": ", ".join(sorted(unknown))}
     if all("height_to" in result.attrs for result in results):
         stack.attrs["height_to"] = results[0].attrs["height_to"]
     return stack.transpose("campaign", *CASE)
+
+
+def _unknown_terms(result: xr.Dataset) -> list[str]:
+    terms = budget(result)
+    unknown = (terms.isnull() & result.gamma.notnull()).any(result.gamma.dims)
+    return list(terms.term.values[unknown.values])
 
 
 def prefix_of(quantity: str) -> str:

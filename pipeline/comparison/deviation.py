@@ -1,7 +1,6 @@
 """The data beside the model."""
 
 import warnings
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -9,16 +8,14 @@ import xarray as xr
 
 from groundeffect.data.stored_results import SUBTRACTED
 from groundeffect.model.geometry.section_names import parse_section
+from groundeffect.pipeline.cases import CASE
 from groundeffect.pipeline.errors import CaseError
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import Actual
-from groundeffect.pipeline.variables import ACTUAL, CASE, GEOMETRY_ATTRS, labelled
+from groundeffect.pipeline.variables import ACTUAL, GEOMETRY_ATTRS, labelled
 
 from .account import account
 from .baseline import looks_subtracted
-from .places import places_of
-
-_PLACES = [field.name for field in fields(Actual)]
+from .places import PLACES, places_of
 
 
 def compare(
@@ -80,7 +77,7 @@ def compare(
         )
 
     cases = gamma.coords.to_dataset().reset_coords()
-    places, gamma = places_of(cases, model), gamma.drop_vars(_PLACES, errors="ignore")
+    places, gamma = places_of(cases, model), gamma.drop_vars(PLACES, errors="ignore")
     predicted = places.predicted(model)
     deviation = gamma - predicted
     far = _far_height(gamma)

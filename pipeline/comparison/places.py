@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import xarray as xr
 
+from groundeffect.pipeline.cases import CASE
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.variables import CASE
 
 from .baseline import at_zero
+
+PLACES = ("alpha_actual", "d_star_actual", "alpha_baseline", "d_star_baseline")
 
 
 @dataclass(frozen=True)
@@ -30,13 +32,13 @@ class Places:
 
 
 def places_of(cases: xr.Dataset, model: Model) -> Places:
-    """From the variables that are named in `records.Actual`. What they do not give is nominal."""
+    """From the variables that are named in `PLACES`. What they do not give is nominal."""
     cases = cases.reset_coords()
     nominal_alpha, nominal_height = xr.broadcast(cases.alpha, cases.d_star)
 
     def given(name: str, otherwise: xr.DataArray) -> xr.DataArray:
         values = cases[name].fillna(otherwise) if name in cases else otherwise
-        return values.broadcast_like(nominal_alpha).transpose(*CASE).rename(None)
+        return values.broadcast_like(nominal_alpha).transpose(*CASE, ...).rename(None)
 
     alpha = given("alpha_actual", nominal_alpha)
     d_star = given("d_star_actual", model.reference_height(nominal_alpha, nominal_height))

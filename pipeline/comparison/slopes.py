@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from groundeffect.pipeline.flags import Flag
 from groundeffect.pipeline.prediction import Model
 
 from .places import places_of
@@ -17,10 +16,8 @@ class _Line(NamedTuple):
     slope_error: xr.DataArray  # from the scatter about the line
 
 
-def add_slopes(results: xr.Dataset, model: Model) -> xr.Dataset:
-    """Fit a line to the raw Γ* of the unflagged cases, and to the model at the same angles."""
-    # A raw value owes nothing to the baseline.
-    sound = results["flags"].isin(["", Flag.BASELINE.value])
+def add_slopes(results: xr.Dataset, model: Model, sound: xr.DataArray) -> xr.Dataset:
+    """Fit a line to the raw Γ* of the `sound` cases, and to the model at the same angles."""
     places = places_of(results, model)
     predicted = places.raw(model)
     used = results.gamma_raw.notnull() & predicted.notnull() & sound

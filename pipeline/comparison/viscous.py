@@ -1,29 +1,28 @@
 """The viscous prediction beside the potential one, and how much of the deviation it explains."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
+from groundeffect.data.errors import origin
 from groundeffect.model import ModelError, ViscousAerofoil
 from groundeffect.model.arrays import Floats
 from groundeffect.model.errors import ContactError
 from groundeffect.model.viscous.aerofoil import checked_viscous_settings
+from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.codes import Cause, Remark
+from groundeffect.pipeline.measurement.record import Measurement, place_of
+from groundeffect.pipeline.notes import VISCOUS, Note, note
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.variables import CASE, CHORD_FRACTIONS, LOADS, SIDES
-
-from .baseline import at_zero
-from .places import places_of
-
-QUANTITIES = ("gamma", *(f"{load}_coefficient" for load in LOADS))
-DOUBTFUL = "the viscous prediction is doubtful"
+from groundeffect.pipeline.quantity import GAMMA, QUANTITIES
+from groundeffect.pipeline.variables import CHORD_FRACTIONS, SIDES
 
 
 @dataclass(frozen=True, kw_only=True)
-class Layers:
+class LayerSettings:
     """The settings of the boundary layers, as `ViscousAerofoil` takes them."""
 
     n_crit: float = 9
@@ -36,15 +35,15 @@ class Layers:
 class Viscous:
     reynolds: float
     at_speed: float | None  # m/s at which it holds; None for the mean of the cases' speeds
-    layers: Layers
+    layers: LayerSettings
 
 
 def viscous_of(
-    reynolds: float | None, at_speed: float | None, layers: Layers, model: Model
+    reynolds: float | None, at_speed: float | None, layers: LayerSettings, model: Model
 ) -> Viscous | None:
     """Check the settings before any work is done. Without a Reynolds number there are none."""
     if reynolds is None:
-        if layers != Layers():
+        if layers != LayerSettings():
             raise ModelError("the settings of the layers need a Reynolds number; give one too")
         return None
     checked_viscous_settings(model.section, reynolds, **asdict(layers))
@@ -52,9 +51,9 @@ def viscous_of(
 
 
 class Predicted(NamedTuple):
-    values: dict[str, float]  # by `QUANTITIES`; empty if there are none
+    values: dict[str, float]  # of each quantity; NaN if there are none
     surface_pressure: Floats
-    status: str
+    doubt: Note | None
 
 
 Job = partial[Predicted]  # its arguments are all that its answer depends on
@@ -65,82 +64,65 @@ def in_turn(jobs: Sequence[Job]) -> list[Predicted]:
     return [job() for job in jobs]
 
 
-def add_viscous(
-    results: xr.Dataset, model: Model, viscous: Viscous, run: Runner = in_turn
-) -> xr.Dataset:
+def with_viscous(
+    cases: Mapping[CaseIndex, Measurement], model: Model, viscous: Viscous, run: Runner = in_turn
+) -> dict[CaseIndex, Measurement]:
     """Solve each case that has a measurement, at its own place and its own Reynolds number."""
-    reynolds, places = _reynolds(results, viscous), places_of(results, model)
-    measured = results[[n for n in ("gamma_raw", *QUANTITIES) if n in results]].to_dataarray()
-    cases = [tuple(at) for at in np.argwhere(measured.notnull().any("variable").values)]
-    solve = partial(_predict, model, viscous.layers)
-    jobs = [
-        partial(solve, places.alpha.values[at], places.d_star.values[at], reynolds.values[at])
-        for at in cases
+    measured = {index: case for index, case in cases.items() if not case.failed}
+    speeds = [case.details.get("speed", 1.0) for case in measured.values()]  # a table states none
+    reynolds = [
+        viscous.reynolds * speed / (viscous.at_speed or np.mean(speeds)) for speed in speeds
     ]
+    jobs = [
+        partial(_predict, model, viscous.layers, *place_of(case.runs), float(number))
+        for case, number in zip(measured.values(), reynolds, strict=True)
+    ]
+    predictions = dict(zip(measured, run(jobs), strict=True))
 
-    shape = reynolds.shape
-    values = {name: np.full(shape, np.nan) for name in QUANTITIES}
-    surface = np.full((*shape, len(SIDES), CHORD_FRACTIONS.size), np.nan)
-    status = np.full(shape, "", object)
-    for at, predicted in zip(cases, run(jobs), strict=True):
-        surface[at], status[at] = predicted.surface_pressure, predicted.status
-        for name, value in predicted.values.items():
-            values[name][at] = value
-
-    results = results.assign(reynolds=reynolds, viscous_status=(CASE, status))
-    for name in QUANTITIES[1:]:
-        if name in results:
-            results[f"{name}_viscous"] = CASE, values[name]
-    if "surface_pressure" in results:
-        results["surface_pressure_viscous"] = (*CASE, "side", "chord_fraction"), surface
-    return _add_to_account(results, reynolds.copy(data=values["gamma"]), model)
-
-
-def _reynolds(results: xr.Dataset, viscous: Viscous) -> xr.DataArray:
-    if "speed" not in results:  # a table states none
-        return xr.full_like(results.gamma_raw, viscous.reynolds)
-    return viscous.reynolds * results.speed / (viscous.at_speed or results.speed.mean().item())
+    given = {name for case in measured.values() for name in (*case.quantities, *case.details)}
+    solved = dict(cases)
+    for (index, case), number in zip(measured.items(), reynolds, strict=True):
+        raw = own = predictions[index]
+        if model.subtract_baseline:
+            own = _less_baseline(raw, predictions.get(index.baseline), bool(case.baselines))
+        values = {**own.values, "surface_pressure": own.surface_pressure}
+        details = {f"{name}_viscous": values[name] for name in values if name in given | {GAMMA}}
+        details |= {"reynolds": number, "gamma_raw_viscous": raw.values[GAMMA]}
+        notes = [own.doubt.on(VISCOUS)] if own.doubt else []
+        solved[index] = replace(case, details=case.details | details, notes=case.notes + notes)
+    return solved
 
 
 def _predict(
-    model: Model, layers: Layers, alpha: float, d_star: float, reynolds: float
+    model: Model, layers: LayerSettings, alpha: float, d_star: float, reynolds: float
 ) -> Predicted:
     try:
         solution = ViscousAerofoil(
             model.section,
             alpha,
             d_star,
-            reynolds=float(reynolds),
+            reynolds=reynolds,
             reference=model.reference,
             channel_width=model.channel_width,
             **asdict(layers),
         ).solve()
     except ModelError as error:
         touches = isinstance(error, ContactError)
-        reason = "the wing touches a wall" if touches else getattr(error, "reason", error)
+        reason = "the wing touches a wall" if touches else str(getattr(error, "reason", error))
         nothing = np.full((len(SIDES), CHORD_FRACTIONS.size), np.nan)
-        return Predicted({}, nothing, f"no viscous prediction: {reason}")
+        cause = note(Cause.NO_VISCOUS, text=reason, origin=origin(error))
+        return Predicted(dict.fromkeys(QUANTITIES, np.nan), nothing, cause)
     loads = solution.loads()
     pressure = solution.surface_pressure(CHORD_FRACTIONS).pressure_coefficient.values
     caution = loads.attrs.get("caution")
-    status = f"{DOUBTFUL}: {caution}" if caution else "ok"
-    return Predicted({name: loads[name].item() for name in QUANTITIES}, pressure, status)
+    doubt = note(Remark.VISCOUS_DOUBT, text=caution) if caution else None
+    return Predicted({name: loads[name].item() for name in QUANTITIES}, pressure, doubt)
 
 
-def _add_to_account(results: xr.Dataset, raw: xr.DataArray, model: Model) -> xr.Dataset:
-    status, gamma = results.viscous_status, raw
-    if model.subtract_baseline:
-        gamma = raw - at_zero(raw)
-        orphaned = raw.notnull() & gamma.isnull() & results.gamma.notnull()
-        doubtful_baseline = at_zero(status.str.startswith(DOUBTFUL).astype(float)) > 0
-        inherits = doubtful_baseline & (status == "ok")
-        status = status.where(~inherits, f"{DOUBTFUL}, because that of its baseline is")
-        status = status.where(~orphaned, "no viscous prediction for its baseline")
-    effect = gamma - results.gamma_model
-    return results.assign(
-        gamma_viscous=gamma,
-        viscous_effect=effect,
-        unexplained=results.deviation - effect,
-        gamma_zero_viscous=at_zero(raw),
-        viscous_status=status,
-    )
+def _less_baseline(own: Predicted, baseline: Predicted | None, is_needed: bool) -> Predicted:
+    gamma, doubt = own.values[GAMMA] - (baseline.values[GAMMA] if baseline else np.nan), own.doubt
+    if np.isfinite(own.values[GAMMA]) and np.isnan(gamma):
+        doubt = note(Cause.NO_VISCOUS_BASELINE) if is_needed else doubt
+    elif baseline and baseline.doubt and not doubt:
+        doubt = note(Remark.VISCOUS_BASELINE_DOUBT)
+    return own._replace(values=own.values | {GAMMA: gamma}, doubt=doubt)

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
+from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.fields.survey import Survey
+from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import LEVEL_EDGES, OUTWARD, Box, Edge, edge_lengths
+from groundeffect.pipeline.notes import note
 
 from .bridging import missing
 from .line_integrals import along_edges, within_field
@@ -54,32 +56,22 @@ def check_box(survey: Survey, box: Box, max_bridged: float) -> None:
     for edge in LEVEL_EDGES:
         wall = survey.walls.facing(edge)
         if (box[edge] - wall) * edge.outward >= -ROUNDING:
-            raise CaseError(
-                f"the box reaches the wall: its {edge.label} edge is at {box[edge]:g} and the "
-                f"wall at {wall:g}; move the edge towards the wing"
-            )
+            raise CaseError(note(Cause.BOX_AT_WALL, edge=edge.label, at=box[edge], wall=wall))
     wing = survey.wing
     (clear,) = _clear_of_wing(box.as_boxes(), wing)
     for edge in Edge:
         if not clear[edge]:
-            raise CaseError(
-                f"the box's {edge.label} edge cuts the wing, which spans x = {wing.upstream:.3g} "
-                f"to {wing.downstream:.3g} and y = {wing.bottom:.3g} to {wing.top:.3g}; "
-                "widen the box"
-            )
+            raise CaseError(note(Cause.BOX_CUTS_WING, edge=edge.label, **wing.extent))
     require_within_field(survey.x, survey.y, box)
 
     gaps = find_gaps(survey.u, survey.x, survey.y, box.as_boxes())
     if gaps.acceptable(max_bridged).all():
         return
     share = gaps.share.item()
-    worst = f"{gaps.by_edge.max():.0%} of its {Edge(int(gaps.by_edge.argmax())).label} edge"
+    worst = {"worst": gaps.by_edge.max(), "edge": Edge(int(gaps.by_edge.argmax())).label}
     if share <= max_bridged:
-        raise TooManyGaps(f"the contour would be bridged over {worst}; move that edge")
-    raise TooManyGaps(
-        f"{share:.1%} of the contour ({worst}) would be bridged, above the limit of "
-        f"{100 * max_bridged:g}%; move the box, or raise max_bridged in [contour]"
-    )
+        raise TooManyGaps(note(Cause.EDGE_BRIDGED, **worst))
+    raise TooManyGaps(note(Cause.BOX_BRIDGED, share=share, percent=100 * max_bridged, **worst))
 
 
 def require_within_field(x: Floats, y: Floats, box: Box) -> None:
@@ -87,10 +79,8 @@ def require_within_field(x: Floats, y: Floats, box: Box) -> None:
     (inside,) = within_field(x, y, box.as_boxes())
     for edge in Edge:
         if not inside[edge]:
-            raise CaseError(
-                f"the box's {edge.label} edge leaves the field, which spans x = {x[0]:.4g} to "
-                f"{x[-1]:.4g} and y = {y[0]:.4g} to {y[-1]:.4g}; shrink the box or check the origin"
-            )
+            field = Box(x[0], x[-1], y[0], y[-1])
+            raise CaseError(note(Cause.BOX_LEAVES_FIELD, edge=edge.label, **field.extent))
 
 
 def as_box(numbers: Sequence[float]) -> Box:

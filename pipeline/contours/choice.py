@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
+from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.fields.layers import UPRIGHT_WINDOW
-from groundeffect.pipeline.fields.sampling import ON_LINE, sample_columns, sample_rows
-from groundeffect.pipeline.fields.survey import Survey
+from groundeffect.pipeline.field.layers import UPRIGHT_WINDOW
+from groundeffect.pipeline.field.sampling import ON_LINE, sample_columns, sample_rows
+from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import LEVEL_EDGES, UPRIGHT_EDGES, Box, Edge
+from groundeffect.pipeline.notes import note
 
 from .box_checks import permitted
 from .tight_gap import core_rows, why_unresolved
@@ -89,10 +91,7 @@ def choose_contours(surveys: Sequence[Survey], max_bridged: float) -> Choice:
     boxes = np.array(list(product(*(lines[edge].at for edge in Edge))))
     boxes = boxes[_permitted_in_all(surveys, boxes, max_bridged)]
     if not len(boxes):
-        raise CaseError(
-            f"every rectangle round the wing would be bridged over more than {max_bridged:.0%} of "
-            "its length, or over a whole edge; check the origin, or raise max_bridged in [contour]"
-        )
+        raise CaseError(note(Cause.ALL_BRIDGED, limit=max_bridged))
     unclean = [edge for edge in Edge if not lines[edge].clean]
     return Choice(boxes, unclean, dark=[edge for edge in unclean if lines[edge].dark])
 
@@ -197,10 +196,7 @@ def _candidates(surveys: Sequence[Survey], edge: Edge, wing: Box, step: float) -
         low, high = (survey.interior[e] for e in (UPRIGHT_EDGES if edge.upright else LEVEL_EDGES))
         lines = lines[(lines > low - ROUNDING) & (lines < high + ROUNDING)]
     if not lines.size:
-        raise CaseError(
-            f"the field leaves no room for a contour's {edge.label} edge between the wing and the "
-            "frame's border or the wall; check the origin and the chord, or give a box in [contour]"
-        )
+        raise CaseError(note(Cause.NO_ROOM, edge=edge.label))
     return lines
 
 
@@ -208,7 +204,7 @@ def _score(survey: Survey, edge: Edge, lines: Floats, span: Span) -> Scores:
     along = survey.y if edge.upright else survey.x
     judged = (along > span.start - ROUNDING) & (along < span.stop + ROUNDING)
     if not judged.any():
-        raise CaseError("the wing is outside the field; check the origin and the chord")
+        raise CaseError(note(Cause.WING_OUT_OF_VIEW))
 
     def on_lines(values: Floats) -> Floats:
         if edge.upright:

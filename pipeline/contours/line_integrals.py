@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
-from groundeffect.pipeline.fields.sampling import covers, locate, sample_columns, sample_rows
+from groundeffect.pipeline.field.sampling import covers, locate, sample_columns, sample_rows
 from groundeffect.pipeline.geometry import (
     CLOCKWISE,
     LEVEL_EDGES,

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from groundeffect.model.arrays import Floats
-from groundeffect.pipeline.fields.survey import Survey
-from groundeffect.pipeline.outer.fit import OuterFlow
+from groundeffect.pipeline.field.survey import Survey
+from groundeffect.pipeline.outer_flow.fit import OuterFlow
 
 from .box_checks import find_gaps
 from .fitted_bridges import Bridges, bridge_gaps
@@ -70,7 +70,7 @@ def integrate_loops(
     )
 
 
-def contour_term(case: Loops, baseline: Loops | None) -> float:
+def contour_term(case: Loops, baseline: Loops | None = None) -> float:
     """The spread between boxes, without the part that the sampling terms already count."""
     if baseline is None:
         return spread_beyond_noise(case.values, case.block_shares)
@@ -91,7 +91,7 @@ def spread_beyond_noise(values: Floats, *block_shares: Floats) -> float:
     return float(np.sqrt(max(variance - noise, LEAST_SPREAD**2 * variance)))
 
 
-def bridging_term(case: Loops, baseline: Loops | None) -> float:
+def bridging_term(case: Loops, baseline: Loops | None = None) -> float:
     """The error of bridging, with the edges in quadrature so that they cannot cancel by luck."""
     by_edge, by_variant = _bridging_errors(case), case.bridges.variants
     leeway = [case.bridges.leeway[case.core].mean()]

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
-from groundeffect.pipeline.fields.layers import ANTICLOCKWISE_LAYER, CLOCKWISE_LAYER, Layers
-from groundeffect.pipeline.fields.survey import Survey
-from groundeffect.pipeline.flags import Flag, in_order
+from groundeffect.pipeline.codes import Flag
+from groundeffect.pipeline.field.layers import ANTICLOCKWISE_LAYER, CLOCKWISE_LAYER, Layers
+from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import LEVEL_EDGES, OUTWARD, Box, Edge, edge_lengths
 
 from .line_integrals import along_edges
@@ -48,7 +48,7 @@ USUAL_MARGIN = 0.15  # chords from the wing
 
 def quality_flags(
     survey: Survey, boxes: Floats, *, net_flux: float, unclean: Sequence[Edge]
-) -> list[Flag]:
+) -> set[Flag]:
     """`unclean` lists the edges for which no clean line exists."""
     in_layer = {
         sense: _share_in_layer(survey, boxes, sense)
@@ -82,10 +82,10 @@ def quality_flags(
         flags.add(Flag.WING_NOT_SEEN)
     if abs(net_flux) > MAX_NET_FLUX:
         flags.add(Flag.NET_FLUX)
-    return in_order(flags)
+    return flags
 
 
-def flags_without_contour(survey: Survey, *, stalled: bool, layered: Sequence[Edge]) -> list[Flag]:
+def flags_without_contour(survey: Survey, *, stalled: bool, layered: Sequence[Edge]) -> set[Flag]:
     """Those that also hold for a value from the fit. `layered` sides have no irrotational flow."""
     flags = set()
     if stalled:
@@ -94,7 +94,7 @@ def flags_without_contour(survey: Survey, *, stalled: bool, layered: Sequence[Ed
         flags.add(Flag.MERGED_LAYERS if _near_wall(survey, edge) else Flag.NO_CLEAN_CONTOUR)
     if not _wing_seen(survey, front_too=True):
         flags.add(Flag.WING_NOT_SEEN)
-    return in_order(flags)
+    return flags
 
 
 def box_round_wing(survey: Survey) -> Box:

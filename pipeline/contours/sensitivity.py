@@ -3,7 +3,7 @@
 import numpy as np
 
 from groundeffect.model.arrays import Floats
-from groundeffect.pipeline.fields.survey import Survey
+from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Box, Edge
 from groundeffect.pipeline.variables import EDGE_SHIFTS
 

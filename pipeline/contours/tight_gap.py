@@ -10,9 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
-from groundeffect.pipeline.fields.sampling import covers
-from groundeffect.pipeline.fields.survey import Survey
+from groundeffect.pipeline.codes import Cause
+from groundeffect.pipeline.field.sampling import covers
+from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Box, Edge
+from groundeffect.pipeline.notes import Note, note
 
 from .box_checks import find_gaps
 from .line_integrals import circulations
@@ -42,7 +44,7 @@ def core_rows(surveys: Sequence[Survey], edge: Edge, wing: Box) -> Floats:
     return core if core.size >= CORE_ROWS and np.ptp(core) >= CORE_SHARE * gap else np.empty(0)
 
 
-def why_unresolved(survey: Survey, edge: Edge, wing: Box) -> str | None:
+def why_unresolved(survey: Survey, edge: Edge, wing: Box) -> Note | None:
     """For a gap that has no core: what it lacks, or None if the gap is wide or out of view."""
     gap, cell = _gap(survey, edge, wing), survey.cell.height
     along_wing = (survey.x > wing.upstream) & (survey.x < wing.downstream)
@@ -52,16 +54,10 @@ def why_unresolved(survey: Survey, edge: Edge, wing: Box) -> str | None:
     if gap >= enough * cell:
         if gap >= TIGHT_GAP or rows < enough - 1:  # then the frame stops short of the wall
             return None
-        return (
-            f"the layers, the wake or a mask fill the gap of {gap:.2g} chords between the wing and "
-            "the wall, so no contour runs through irrotational flow"
-        )
-    return (
-        f"the gap of {gap:.2g} chords between the wing and the wall holds {rows} "
-        f"{'row' if rows == 1 else 'rows'} of vectors, {cell:.2g} chords apart, and a contour "
-        f"needs {CORE_ROWS} that are clear of the mask and the layers; a vector spacing of "
-        f"{gap / ROWS_NEEDED:.2g} chords or less would do, unless the layers or the wake "
-        "fill the gap"
+        return note(Cause.GAP_FILLED, gap=gap)
+    held, spacing = f"{rows} {'row' if rows == 1 else 'rows'}", gap / ROWS_NEEDED
+    return note(
+        Cause.GAP_UNRESOLVED, gap=gap, rows=held, cell=cell, needed=CORE_ROWS, spacing=spacing
     )
 
 

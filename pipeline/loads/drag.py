@@ -16,7 +16,7 @@ import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.pipeline.geometry import Box
-from groundeffect.pipeline.outer.terms import Term
+from groundeffect.pipeline.outer_flow.terms import Term
 
 from .ensemble import Ensemble
 from .wake import Wake

@@ -11,10 +11,11 @@ import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
 from groundeffect.pipeline.contours.bridging import bridged, gap_ends
-from groundeffect.pipeline.fields.blocks import SamplingError, sampling_error
-from groundeffect.pipeline.fields.survey import Survey
-from groundeffect.pipeline.outer.fit import OuterFlow
-from groundeffect.pipeline.outer.terms import Term
+from groundeffect.pipeline.field.survey import Survey
+from groundeffect.pipeline.mean.blocks import sampling_error
+from groundeffect.pipeline.outer_flow.fit import OuterFlow
+from groundeffect.pipeline.outer_flow.terms import Term
+from groundeffect.pipeline.quantity import Error
 
 # The loads rest on the first terms of the wing's series: its circulation, source and doublet.
 LOAD_TERMS = range(Term.CIRCULATION, Term.CIRCULATION + 4)
@@ -23,7 +24,7 @@ LONG_GAP = 0.3  # chords; across more than this, the data's departure from the f
 
 class Spread(NamedTuple):
     value: float
-    sampling: SamplingError
+    sampling: Error
     fit: float  # the standard uncertainty from the fit, where that stands in for vectors
 
 

@@ -1,22 +1,23 @@
 """The loads of one run, each with the errors that its own field reveals."""
 
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
+from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.contours.loops import spread_beyond_noise
 from groundeffect.pipeline.contours.quality import box_round_wing
-from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.estimate import BOUND_IN_SIGMAS
-from groundeffect.pipeline.examine import Examined
+from groundeffect.pipeline.errors import CaseError, cause_of
+from groundeffect.pipeline.flow_field import FlowField
 from groundeffect.pipeline.geometry import Box
-from groundeffect.pipeline.outer.terms import WALL_REACH, Term
-from groundeffect.pipeline.records import Load, Loads
+from groundeffect.pipeline.notes import Note, note
+from groundeffect.pipeline.outer_flow.terms import WALL_REACH, Term
+from groundeffect.pipeline.quantity import BOUND_IN_SIGMAS, DRAG, LIFT, LOADS, MOMENT, Quantity
 
-from .balance import sample_boxes
 from .drag import interaction, wake_integral
 from .ensemble import Ensemble
+from .momentum import sample_boxes
 from .surface import surface_pressure
 from .wake import Band, Wake, find_band, sample_wake
 
@@ -31,26 +32,29 @@ COARSE_WAKE = 0.3  # and this share over the square of the wake's width in cells
 UNSEEN_WAKE = 0.002  # in lift: a usual drag, in a wake that leaves the box at a few degrees
 BARE_WALL = 0.07  # chords; an outer flow that is seen this near a wall leaves no room for a layer
 QUARTER_CHORD = 0.25
-OTHER_SECTION = (
-    "no surface pressure: the flow runs through the declared section, so the wing has another "
-    "shape; give its `section` in [model]"
-)
+VIEWS_IN_LOAD = {LIFT: 2.0, DRAG: 0.0, MOMENT: 0.5}  # for each unit of error in Γ*
 
 
-def case_loads(case: Examined, boxes: Floats | None) -> Loads:
+class Loads(NamedTuple):
+    quantities: dict[str, Quantity]
+    surface: dict[str, Floats]
+    notes: list[Note]  # which loads the field cannot give, and why
+
+
+def case_loads(case: FlowField, boxes: Floats | None, gamma: float) -> Loads:
     """On the circulation's own `boxes`, or on the fitted flow where no contour closes."""
     if case.flow is None:
-        return Loads(missing=f"no loads: {case.why_no_fit}")
+        return Loads({}, {}, [note(Cause.NO_LOADS, why=case.fitted.why_no_gamma).on(*LOADS)])
     survey, flow = case.survey, case.flow
     ensemble = Ensemble.of(survey, flow)
-    band, wake, missing = None, None, ""
+    band, wake, notes = None, None, []
     try:
         band = find_band(survey, flow, stalled=case.stalled)
         wake = sample_wake(survey, ensemble, band)
     except CaseError as error:
-        missing = f"no drag or moment: {error}"
+        notes.append(note(Cause.NO_DRAG, why=cause_of(error)).on(DRAG, MOMENT))
 
-    usual_box = box_round_wing(replace(survey, wing=case.keep_out))
+    usual_box = box_round_wing(case.round_both_wings)
     if boxes is None:
         boxes, trusted = usual_box.as_boxes(), _in_wake(case, band)
     else:
@@ -64,21 +68,22 @@ def case_loads(case: Examined, boxes: Floats | None) -> Loads:
     neglected = np.hypot(NEGLECTED, NEGLECTED_IN_LIFT * forces.lift[0].mean())
     if wake is None:
         neglected = np.hypot(neglected, UNSEEN_WAKE)
-    lift = _load(case, ensemble, forces.lift, steady.lift, neglected)
-    surface = surface_pressure(survey, case.setup.solids, flow) if case.sound_flow else None
-    if wake is None:
-        return Loads(lift=lift, surface=surface, missing=missing)
-    moment = _load(case, ensemble, forces.moment, steady.moment, NEGLECTED)
-    return Loads(
-        lift=lift,
-        drag=_drag(case, ensemble, wake, usual_box, forces.lift.mean(axis=1)),
-        moment=replace(moment, alignment=abs(lift.value) * case.chordwise_doubt),
-        surface=surface,
-        missing=OTHER_SECTION if case.sound_flow and not surface else "",
-    )
+    loads = {LIFT: _load(case, ensemble, forces.lift, steady.lift, neglected, alignment=0.0)}
+    if wake:
+        loads[DRAG] = _drag(case, ensemble, wake, usual_box, forces.lift.mean(axis=1))
+        alignment = abs(loads[LIFT].value) * case.fitted.chordwise_doubt
+        loads[MOMENT] = _load(case, ensemble, forces.moment, steady.moment, NEGLECTED, alignment)
+    if case.seams:
+        in_gamma = case.seams.error_in(gamma)
+        loads = {n: load.with_terms(views=VIEWS_IN_LOAD[n] * in_gamma) for n, load in loads.items()}
+
+    surface = surface_pressure(survey, case.setup.solids, flow) if case.sound_flow else {}
+    if wake and case.sound_flow and not surface:
+        notes.append(note(Cause.OTHER_SECTION).on("surface_pressure"))
+    return Loads(loads, surface, notes)
 
 
-def _drag(case: Examined, ensemble: Ensemble, wake: Wake, box: Box, lift: Floats) -> Load:
+def _drag(case: FlowField, ensemble: Ensemble, wake: Wake, box: Box, lift: Floats) -> Quantity:
     """Along the stream. A camera that is not level would otherwise mix lift into it."""
     speed, upwash = (ensemble.coefficients[:, term] for term in (Term.SPEED, Term.UPWASH))
     drag = wake_integral(wake, speed)
@@ -90,7 +95,7 @@ def _drag(case: Examined, ensemble: Ensemble, wake: Wake, box: Box, lift: Floats
         from_walls = interaction(wake, ensemble, box)
         # A wall's layer really does tilt the stream, and cannot be told from a tilted camera.
         from_tilt = -lift * upwash / speed
-        if all(np.abs(case.outer_heights - wall).min() < BARE_WALL for wall in near_walls):
+        if all(np.abs(case.fitted.heights - wall).min() < BARE_WALL for wall in near_walls):
             from_walls -= from_tilt[:, None]
         else:
             alignment = abs(from_tilt[0]) / BOUND_IN_SIGMAS
@@ -101,25 +106,34 @@ def _drag(case: Examined, ensemble: Ensemble, wake: Wake, box: Box, lift: Floats
         return np.stack([part.mean(axis=1) for part in parts], axis=1)
 
     neglected = np.hypot(NEGLECTED_IN_DRAG, COARSE_WAKE / wake.rows**2) * abs(drag[0].mean())
-    load = _load(case, ensemble, by_part(drag), by_part(steady), neglected)
-    return replace(load, alignment=float(alignment))
+    return _load(case, ensemble, by_part(drag), by_part(steady), neglected, alignment)
 
 
 def _load(
-    case: Examined, ensemble: Ensemble, values: Floats, steady: Floats, neglected: float
-) -> Load:
-    """From its values as (member, box), and those of the mean without its stresses."""
+    case: FlowField,
+    ensemble: Ensemble,
+    values: Floats,
+    steady: Floats,
+    neglected: float,
+    alignment: float,
+) -> Quantity:
+    """From its values as (member, box), and those of the mean without its stresses.
+
+    `alignment` is that of the axes for the drag, and of the quarter chord for the moment.
+    """
     spread = ensemble.spread(values.mean(axis=1))
     between_boxes = spread_beyond_noise(values[0], ensemble.block_shares(values))
     has_stresses = not np.isnan(case.survey.field.variables["stress_uu"].values).all()
     from_stresses = abs(spread.value - steady[0].mean()) if has_stresses else np.nan
-    return Load(
-        value=spread.value,
-        sampling=spread.sampling.standard_error,
-        freedom=spread.sampling.freedom,
-        contour=float(np.hypot(np.nan_to_num(between_boxes), neglected)),
-        fit=spread.fit,
-        stresses=STRESS_UNCERTAINTY * from_stresses,
+    return (
+        Quantity(spread.value)
+        .with_error("sampling", spread.sampling, case.setup.name)
+        .with_terms(
+            contour=np.hypot(np.nan_to_num(between_boxes), neglected),
+            fit=spread.fit,
+            stresses=STRESS_UNCERTAINTY * from_stresses,
+            alignment=alignment,
+        )
     )
 
 
@@ -128,7 +142,7 @@ def _some_of(boxes: Floats) -> Floats:
     return np.random.default_rng(0).permutation(boxes)[:MAX_BOXES]
 
 
-def _in_wake(case: Examined, band: Band | None) -> Mask:
+def _in_wake(case: FlowField, band: Band | None) -> Mask:
     survey = case.survey
     if band is None or case.flow is None:
         return np.zeros(survey.u.shape, bool)

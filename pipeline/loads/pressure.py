@@ -8,7 +8,7 @@ import scipy  # which loads its slower parts only when they are used
 
 from groundeffect.model.arrays import Floats, Mask
 from groundeffect.pipeline.contours.bridging import bridged
-from groundeffect.pipeline.fields.stresses import Stress
+from groundeffect.pipeline.mean.stresses import Stress
 
 
 def bernoulli(u: Floats, v: Floats, stress: Stress) -> Floats:

@@ -6,11 +6,10 @@ from scipy import ndimage
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
 from groundeffect.pipeline.contours.bridging import bridged
-from groundeffect.pipeline.fields.stresses import Stress
-from groundeffect.pipeline.fields.survey import Survey
+from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Solids, faces
-from groundeffect.pipeline.outer.fit import OuterFlow
-from groundeffect.pipeline.records import SurfacePressure
+from groundeffect.pipeline.mean.stresses import Stress
+from groundeffect.pipeline.outer_flow.fit import OuterFlow
 from groundeffect.pipeline.variables import CHORD_FRACTIONS
 
 from .pressure import across_layers
@@ -62,17 +61,18 @@ def _layers(survey: Survey) -> Mask:
     return ndimage.maximum_filter(np.where(behind, closed, seen), (margin, 3))
 
 
-def surface_pressure(survey: Survey, solids: Solids, flow: OuterFlow) -> SurfacePressure | None:
+def surface_pressure(survey: Survey, solids: Solids, flow: OuterFlow) -> dict[str, Floats]:
     """The fitted outer flow, continued towards the wing.
 
     Pressure changes across curved streamlines as the square of their speed, and so less through a
     layer than through the outer flow in its place. The wall therefore has the outer flow's pressure
-    at the height δ* + θ = ∫ (1 − q²/q*²) dy. It is None if the wing has not the declared shape.
+    at the height δ* + θ = ∫ (1 − q²/q*²) dy. The values are by their variables' names, and there
+    are none if the wing has not the declared shape.
     """
     on_faces = _on_faces(solids, flow)
     known = _is_nearly_a_streamline(on_faces, flow)
     if not known[:, (CHORD_FRACTIONS > NOSE) & (CHORD_FRACTIONS < FRONT)].all():
-        return None
+        return {}
     z = on_faces + 1j * OUTWARD[:, None] * _layer_thickness(survey, flow, on_faces)
     terms = flow.basis.at(z.ravel()).w
     w = terms @ flow.coefficients
@@ -83,11 +83,11 @@ def surface_pressure(survey: Survey, solids: Solids, flow: OuterFlow) -> Surface
     variance = np.maximum(open_variance, np.mean((slopes @ flow.variants.T) ** 2, axis=1))
     variance += np.sum((slopes @ flow.block_shares) ** 2, axis=1)
     variance += LAYER_UNCERTAINTY**2 + (CORRECTION_UNCERTAINTY * correction) ** 2
-    return SurfacePressure(
-        surface_pressure=np.where(known, (1 - np.abs(w) ** 2).reshape(z.shape), np.nan),
-        surface_pressure_uncertainty=np.where(known, np.sqrt(variance).reshape(z.shape), np.nan),
-        surface_pressure_extrapolated=1.0 * ~_has_vector_nearby(survey, on_faces),
-    )
+    return {
+        "surface_pressure": np.where(known, (1 - np.abs(w) ** 2).reshape(z.shape), np.nan),
+        "surface_pressure_uncertainty": np.where(known, np.sqrt(variance).reshape(z.shape), np.nan),
+        "surface_pressure_extrapolated": 1.0 * ~_has_vector_nearby(survey, on_faces),
+    }
 
 
 def _is_nearly_a_streamline(on_faces: Complexes, flow: OuterFlow) -> Mask:

@@ -7,12 +7,14 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
+from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.contours.bridging import gap_ends
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.fields.stresses import Stress
-from groundeffect.pipeline.fields.survey import Survey
-from groundeffect.pipeline.outer.fit import OuterFlow
-from groundeffect.pipeline.outer.skeleton import Skeleton
+from groundeffect.pipeline.field.survey import Survey
+from groundeffect.pipeline.mean.stresses import Stress
+from groundeffect.pipeline.notes import note
+from groundeffect.pipeline.outer_flow.fit import OuterFlow
+from groundeffect.pipeline.outer_flow.skeleton import Skeleton
 
 from .ensemble import Ensemble, filled
 from .pressure import across_layers
@@ -33,12 +35,6 @@ SKIRT = 0.25  # of each side's width, added because the wake is wider at the las
 MIN_MEASURED = 0.7  # the share of the wake's width that a station must show
 SHORT_HOLE = 0.1  # chords along the wake; a station may cross holes that are no longer than this
 MIN_ROWS = 1.5  # across the wake; with fewer, its deficit depends on where the rows happen to fall
-
-NO_WAKE = "no wake is in view; the field must reach 0.15 chords behind the tail, without a mask"
-MERGED = "the wake merges with the wall's layer, so their losses cannot be told apart"
-CUT_OFF = "the wake runs out of the field's side"
-HIDDEN = "part of the wake is masked along its whole length, so its loss is unknown"
-UNRESOLVED = "the wake is only one vector wide; it needs vectors that are at least twice as close"
 
 
 class Band(NamedTuple):
@@ -88,7 +84,7 @@ def find_band(survey: Survey, flow: OuterFlow, *, stalled: bool) -> Band:
     height, u = height_above_line(z, skeleton), survey.u[:, columns]
     near = (np.abs(height) < (2 * SEARCH if stalled else SEARCH)) & ~np.isnan(u)
     if columns.size < MIN_STATIONS or not near.any():
-        raise CaseError(NO_WAKE)
+        raise CaseError(note(Cause.NO_WAKE))
     deficit = flow.velocity(z[near], flow.coefficients).real - u[near]
     steps, which, count = np.unique(
         np.rint(height[near] / cell), return_inverse=True, return_counts=True
@@ -100,17 +96,18 @@ def find_band(survey: Survey, flow: OuterFlow, *, stalled: bool) -> Band:
     if core is None:  # as in an inviscid flow, but only if all its possible places are in view
         core = int(np.abs(heights).argmin())
         if abs(heights[core]) > CORE_SEARCH:
-            raise CaseError(NO_WAKE)
+            raise CaseError(note(Cause.NO_WAKE))
         unseen = cell * np.setdiff1d(np.arange(steps[0], steps[-1]), steps)
         if (np.abs(unseen) < CORE_SEARCH).any():
-            raise CaseError(HIDDEN)
+            raise CaseError(note(Cause.WAKE_HIDDEN))
         if min(-heights[0], heights[-1]) < LEAST_HALF_WIDTH:
-            raise CaseError(CUT_OFF)
+            raise CaseError(note(Cause.WAKE_CUT_OFF))
     edges = []
     for way, wall in zip((-1, 1), survey.walls, strict=True):
         edge = _edge(profile[core::way], np.abs(heights[core::way] - heights[core]))
         if edge is None:
-            raise CaseError(MERGED if abs(wall - skeleton.tail.imag) < 2 * SEARCH else CUT_OFF)
+            near_wall = abs(wall - skeleton.tail.imag) < 2 * SEARCH
+            raise CaseError(note(Cause.WAKE_MERGED if near_wall else Cause.WAKE_CUT_OFF))
         edges.append(heights[core] + way * edge)
     low, high = edges
     within = profile[(heights >= low) & (heights <= high)].clip(min=0)
@@ -150,7 +147,7 @@ def sample_wake(survey: Survey, ensemble: Ensemble, band: Band) -> Wake:
     inside = band.holds(survey.x[columns] + 1j * survey.y[:, None], skeleton)
     held = np.flatnonzero(inside.any(axis=1))
     if not held.size:
-        raise CaseError(NO_WAKE)
+        raise CaseError(note(Cause.NO_WAKE))
     rows = np.arange(max(held[0] - 1, 0), min(held[-1] + 2, survey.y.size))
     x, y, inside = survey.x[columns], survey.y[rows], inside[rows]
 
@@ -161,12 +158,12 @@ def sample_wake(survey: Survey, ensemble: Ensemble, band: Band) -> Wake:
     has_both_edges = ~inside[0] & ~inside[-1]
     stations = measured & has_both_edges & (x > skeleton.tail.real + FIRST_STATION)
     if stations.sum() < MIN_STATIONS:
-        raise CaseError(NO_WAKE if has_both_edges.any() else CUT_OFF)
+        raise CaseError(note(Cause.NO_WAKE if has_both_edges.any() else Cause.WAKE_CUT_OFF))
     stations &= ~(_in_long_hole(survey.u[rows], survey.x)[:, columns] & inside).any(axis=0)
     if stations.sum() < MIN_STATIONS:
-        raise CaseError(HIDDEN)
+        raise CaseError(note(Cause.WAKE_HIDDEN))
     if band.rows < MIN_ROWS:
-        raise CaseError(UNRESOLVED)
+        raise CaseError(note(Cause.WAKE_UNRESOLVED))
 
     fitted = ensemble.fitted(x + 1j * y[:, None])
     data = ensemble.data(cut(ensemble.measured), cut(ensemble.shares))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 
 from groundeffect.model.arrays import Floats, Mask
-from groundeffect.pipeline.fields.survey import Survey, valid_share
+from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Solids, faces
 
 JUDGED = (0.1, 0.9)  # of the chord; a mask's ends are rounded
@@ -49,7 +49,7 @@ class _Run(NamedTuple):
 
 def wing_mask(survey: Survey, solids: Solids) -> WingMask | None:
     columns = _judged_columns(survey)
-    runs = list(_runs(valid_share(survey.field) < HIDDEN, columns, survey, solids))
+    runs = list(_runs(survey.field["valid_share"].values < HIDDEN, columns, survey, solids))
     if len(runs) < max(MIN_COLUMNS * columns.size, 3):
         return None
     return WingMask(
@@ -63,7 +63,7 @@ def mask_is_swept(survey: Survey, solids: Solids) -> bool:
     """Whether the wing's mask moves between frames."""
     if survey.field.attrs["frames"] < MIN_FRAMES_FOR_MOTION:
         return False
-    share, columns = valid_share(survey.field), _judged_columns(survey)
+    share, columns = survey.field["valid_share"].values, _judged_columns(survey)
     least_height = max(SWEPT_HEIGHT, SWEPT_CELLS * survey.cell.height)
     swept = 0
     for run in _runs(share < SOMETIMES_HIDDEN, columns, survey, solids):

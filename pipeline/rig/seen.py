@@ -2,18 +2,14 @@
 
 import numpy as np
 
-from groundeffect.pipeline.estimate import UNKNOWN, Estimate
 from groundeffect.pipeline.geometry import Solids
-from groundeffect.pipeline.outer.fit import OuterFlow
-from groundeffect.pipeline.outer.locate import Shift
-from groundeffect.pipeline.outer.terms import Term
-from groundeffect.pipeline.records import RigSeen
+from groundeffect.pipeline.outer_flow.fit import OuterFlow
+from groundeffect.pipeline.outer_flow.locate import NOSE_RESOLUTION, Shift
+from groundeffect.pipeline.outer_flow.terms import Term
+from groundeffect.pipeline.quantity import UNKNOWN, Estimate
 
 from .mask import WingMask
 
-# Chords. A round nose's singularity lies inside it, and its layer thickens it, by about this much.
-NOSE_RESOLUTION = 0.006
-SEARCH_ERROR_FACTOR = 2.0  # a search's residuals are not independent, so its error is too small
 ROOM_IN_SIGMAS = 2.0  # the room that a mask leaves, in standard uncertainties
 REAR = 0.25  # the share of the mask's columns that gives its place near the tail
 MAX_MASK_SCATTER = 0.03  # chords about a line; a mask that is more ragged shows no wing
@@ -25,8 +21,11 @@ def rig_seen(
     ground: Estimate,
     mask: WingMask | None,
     solids: Solids,
-) -> RigSeen:
-    """`ground` is how far above its declared place the ground is, and zero if that is trusted."""
+) -> dict[str, Estimate]:
+    """The rig as one field shows it, by the names of the result's variables.
+
+    `ground` is how far above its declared place the ground is, and zero if that is trusted.
+    """
     speed = angle = shear = UNKNOWN
     if flow:
         speed, shear = flow.estimate(Term.SPEED), flow.estimate(Term.SHEAR)
@@ -41,17 +40,13 @@ def rig_seen(
     declared = -np.degrees(np.angle(solids.tail - solids.nose))
     stream = angle if angle.known else Estimate(0, 0)
     incidence = declared + turn.value + stream.value
-    return RigSeen(
-        speed_ratio=speed,
-        flow_angle=angle,
-        inflow_shear=shear,
-        d_star_seen=height,
-        alpha_seen=Estimate(incidence, np.hypot(turn.uncertainty, stream.uncertainty)),
-    )
-
-
-def shift_uncertainty(shift: Shift) -> float:
-    return float(np.hypot(SEARCH_ERROR_FACTOR * shift.error, NOSE_RESOLUTION))
+    return {
+        "speed_ratio": speed,
+        "flow_angle": angle,
+        "inflow_shear": shear,
+        "d_star_seen": height,
+        "alpha_seen": Estimate(incidence, np.hypot(turn.uncertainty, stream.uncertainty)),
+    }
 
 
 def _wing_place(
@@ -62,7 +57,7 @@ def _wing_place(
         mask = None
     if nose:
         _, nose_rise = nose.by
-        front_x, front = solids.nose.real, Estimate(nose_rise, shift_uncertainty(nose))
+        front_x, front = solids.nose.real, Estimate(nose_rise, nose.uncertainty)
     elif mask:
         front_x, front = _end_of(mask, slice(0, _end_columns(mask)))
     else:

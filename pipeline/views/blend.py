@@ -8,17 +8,16 @@ import xarray as xr
 from scipy import ndimage
 
 from groundeffect.model.arrays import Floats
-from groundeffect.pipeline.fields.common_grid import common_axis, resample
-from groundeffect.pipeline.fields.orientation import LONG_NAMES
-from groundeffect.pipeline.fields.stresses import STRESSES
-from groundeffect.pipeline.fields.survey import valid_share
+from groundeffect.pipeline.field.common_grid import common_axis, resample
+from groundeffect.pipeline.field.orientation import LONG_NAMES
+from groundeffect.pipeline.mean.stresses import STRESSES
 
 TAPER = 0.06  # chords over which a view fades in from its edge, where its vectors are poorest
 LONE_GAP = np.ones((3, 3))  # a hole that is smaller than this is no edge
 
 
 @dataclass(frozen=True)
-class Layered:
+class Stacked:
     """Each view on the common grid, as (view, y, x). It is NaN where that view has no vector."""
 
     x: Floats
@@ -33,7 +32,7 @@ class Layered:
         return resample(values, own.x.values, own.y.values, self.x, self.y)
 
 
-def layer_views(fields: Sequence[xr.Dataset]) -> Layered:
+def stack_views(fields: Sequence[xr.Dataset]) -> Stacked:
     """The fields are in the flow frame."""
     x, y = (common_axis([field[axis].values for field in fields]).points for axis in "xy")
     u, v, count = (
@@ -48,10 +47,10 @@ def layer_views(fields: Sequence[xr.Dataset]) -> Layered:
         # A mean of more frames is the better one, in proportion.
         weight[view, seen] = (np.minimum(from_edge / TAPER, 1) * count[view])[seen]
     total = weight.sum(axis=0)
-    return Layered(x, y, fields, u, v, weight / np.where(total > 0, total, 1))
+    return Stacked(x, y, fields, u, v, weight / np.where(total > 0, total, 1))
 
 
-def blend(views: Layered, gains: Floats) -> xr.Dataset:
+def blend(views: Stacked, gains: Floats) -> xr.Dataset:
     """One mean field, with each view's velocities times its gain."""
     plane, fields = ("y", "x"), views.fields
     unseen = views.share.sum(axis=0) == 0
@@ -65,8 +64,8 @@ def blend(views: Layered, gains: Floats) -> xr.Dataset:
     def on_grid(parts: Sequence[Floats]) -> list[Floats]:
         return [np.nan_to_num(views.resampled(part, i)) for i, part in enumerate(parts)]
 
-    def summed(name: str) -> Floats:
-        return np.rint(sum(on_grid([field[name].values for field in fields]))).astype(int)
+    count = np.rint(sum(on_grid([field["count"].values for field in fields]))).astype(int)
+    filled = sum(on_grid([(field["filled_share"] * field["count"]).values for field in fields]))
 
     # Blocks are added in order, which is right both for cameras that fire together and for
     # passes that do not. One view without blocks leaves the sampling error of the whole unknown.
@@ -88,9 +87,12 @@ def blend(views: Layered, gains: Floats) -> xr.Dataset:
         {
             "u": (plane, blended(list(views.u))),
             "v": (plane, blended(list(views.v))),
-            "count": (plane, summed("count")),
-            "replaced": (plane, summed("replaced")),
-            "valid_share": (plane, np.max(on_grid([valid_share(f) for f in fields]), axis=0)),
+            "count": (plane, count),
+            "filled_share": (plane, np.rint(filled) / np.maximum(count, 1)),
+            "valid_share": (
+                plane,
+                np.max(on_grid([f["valid_share"].values for f in fields]), axis=0),
+            ),
             **{name: (plane, stress(name)) for name in STRESSES},
             "view_share": (("view", *plane), views.share),
             "block_u": (("block", *plane), block_shares("block_u")),

@@ -12,15 +12,15 @@ import scipy  # which loads its slower parts only when they are used
 from scipy import ndimage
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
-from groundeffect.pipeline.fields.survey import survey_field
+from groundeffect.pipeline.field.survey import survey_field
 from groundeffect.pipeline.geometry import Solids
-from groundeffect.pipeline.outer.fit import MAIN, MIN_SAMPLES
-from groundeffect.pipeline.outer.regression import regress_robustly
-from groundeffect.pipeline.outer.samples import gather_samples
-from groundeffect.pipeline.outer.skeleton import skeleton_of
-from groundeffect.pipeline.outer.terms import Basis
+from groundeffect.pipeline.outer_flow.fit import MAIN, MIN_SAMPLES
+from groundeffect.pipeline.outer_flow.regression import regress_robustly
+from groundeffect.pipeline.outer_flow.samples import gather_samples
+from groundeffect.pipeline.outer_flow.skeleton import skeleton_of
+from groundeffect.pipeline.outer_flow.terms import Basis
 
-from .blend import Layered, blend
+from .blend import Stacked, blend
 
 OUTER_SPEED = 0.7  # of U; slower vectors are in layers, which two grids resolve differently
 MIN_OVERLAP = 30  # vectors
@@ -43,12 +43,12 @@ class Gains(NamedTuple):
         return float(self.factors.max() / self.factors.min() - 1)
 
 
-def find_gains(views: Layered, solids: Solids) -> Gains:
+def find_gains(views: Stacked, solids: Solids) -> Gains:
     """From the overlaps if they link all the views, and otherwise from the outer flow."""
     return _from_overlaps(views) or _from_outer_flow(views, solids)
 
 
-def mismatch(views: Layered, gains: Gains, solids: Solids) -> float:
+def mismatch(views: Stacked, gains: Gains, solids: Solids) -> float:
     """The RMS difference over U that is left in any overlap, beyond noise; NaN without one."""
     wing = solids.wing
     z = views.x + 1j * views.y[:, None]
@@ -79,7 +79,7 @@ def _beyond_noise(difference: Complexes, patch: Floats) -> float:
     return float(np.sqrt(max(variance, 0)))
 
 
-def _velocities(views: Layered) -> Complexes:
+def _velocities(views: Stacked) -> Complexes:
     return views.u + 1j * views.v
 
 
@@ -90,7 +90,7 @@ def _overlap(a: Complexes, b: Complexes) -> Mask:
     return inner if inner.sum() >= MIN_OVERLAP else both
 
 
-def _from_overlaps(views: Layered) -> Gains | None:
+def _from_overlaps(views: Stacked) -> Gains | None:
     w = _velocities(views)
     linked = np.zeros((len(w), len(w)), bool)
     rows, log_ratios, errors = [], [], []
@@ -113,7 +113,7 @@ def _from_overlaps(views: Layered) -> Gains | None:
     return Gains(np.exp(solver @ (weights * log_ratios)), _worst_difference(solver @ solver.T))
 
 
-def _from_outer_flow(views: Layered, solids: Solids) -> Gains:
+def _from_outer_flow(views: Stacked, solids: Solids) -> Gains:
     """Views that do not overlap must still be parts of one analytic flow."""
     unchanged = np.ones(len(views.fields))
     survey = survey_field(blend(views, unchanged), solids)

@@ -13,7 +13,7 @@ from groundeffect.data import open_field
 from groundeffect.data.cases.frames import Piece
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.readers import davis_vc7, labelled
-from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
+from groundeffect.pipeline.mean.average import average as mean_of
 
 MM = {"length_unit": "mm", "velocity_unit": "m/s"}
 PEAK = np.zeros(U.shape, bool)  # another correlation peak was chosen
@@ -24,7 +24,7 @@ TYPES = np.where(PEAK, 3, code(1, 0, 2))
 def average(contents, threshold=None, span=None, **options):
     pieces = [Piece(str(i), each, span) for i, each in enumerate(contents)]
     options = ReadOptions(cautious=True, **options)
-    return mean_field(sum_blocks(pieces, MAX_BLOCKS, options, threshold))
+    return mean_of(pieces, options, threshold)
 
 
 def saved(folder, text, name="f.txt"):

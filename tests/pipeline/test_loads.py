@@ -13,8 +13,8 @@ from groundeffect.data.cases.frames import Piece
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.model import Aerofoil, FlatPlate
 from groundeffect.pipeline import CaseError, Rig, measure_loads, orient
-from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
-from groundeffect.pipeline.fields.stresses import STRESSES
+from groundeffect.pipeline.mean.average import average
+from groundeffect.pipeline.mean.stresses import STRESSES
 from groundeffect.workflows import open_campaign, run_campaign
 
 LOADS = ["lift_coefficient", "drag_coefficient", "moment_coefficient"]
@@ -28,7 +28,7 @@ def exact_field(wing):
 
 
 def mean_of(field):
-    return mean_field(sum_blocks([Piece("frames", field)], MAX_BLOCKS, ReadOptions(), None))
+    return average([Piece("frames", field)], ReadOptions())
 
 
 @pytest.mark.parametrize(("alpha", "d_star"), [(3, 0.3), (-3, 0.3), (3, 3)])
@@ -145,11 +145,11 @@ def test_stresses_turn_with_the_files_axes(axes, speed):
     )
 
 
-def test_a_chord_of_shadow_and_the_rigs_tolerances(tmp_path):
+def test_a_chord_of_shadow_and_the_rigs_tolerances():
     def shade(z, w, alpha):
         return np.where(in_shadow(z, alpha, 0.4, 1), GAP, w)
 
-    case = lifting(analysed(tmp_path, pair(4, 0.4, shade)))
+    case = lifting(analysed(pair(4, 0.4, shade)))
     for name in ("lift_coefficient", "moment_coefficient"):
         assert abs(case[name] - case[f"{name}_model"]) < case[f"{name}_interval"] < 0.03
     dark = case.surface_pressure_extrapolated.sel(side="upper")
@@ -167,11 +167,11 @@ def test_a_chord_of_shadow_and_the_rigs_tolerances(tmp_path):
         ("height", "0.3 mm", lambda lift: lift(3, 0.303)),
     ],
 )
-def test_a_shared_tolerance_counts_by_itself(tmp_path, key, stated, changed):
+def test_a_shared_tolerance_counts_by_itself(key, stated, changed):
     def lift(alpha, d_star):
         return FlatPlate(alpha, d_star).solve().loads().lift_coefficient.item()
 
-    case = lifting(analysed(tmp_path, pair(3, 0.3), uncertainty={f"shared_{key}": stated}))
+    case = lifting(analysed(pair(3, 0.3), uncertainty={f"shared_{key}": stated}))
     budget, expected = case.load_budget.sel(load="lift"), abs(changed(lift) - lift(3, 0.3))
     assert budget.sel(load_term=f"shared_{key}") == pytest.approx(expected, rel=0.03)
     assert case.lift_coefficient_uncertainty > 0.97 * expected
@@ -179,20 +179,20 @@ def test_a_shared_tolerance_counts_by_itself(tmp_path, key, stated, changed):
 
 
 @pytest.mark.parametrize("fault", ["no wake is in view", "merges with the wall's layer"])
-def test_a_load_that_the_field_cannot_give_has_a_reason(tmp_path, fault):
+def test_a_load_that_the_field_cannot_give_has_a_reason(fault):
     def spoil(z, w, alpha):
         if "view" in fault:
             return np.where(z.real > 1.13, GAP, w)
         return w - 0.2 * np.clip((z.real - 1.2) / 0.1, 0, 1) * (z.imag < 0.25)
 
-    case = lifting(analysed(tmp_path, pair(3, 0.3, spoil)))
+    case = lifting(analysed(pair(3, 0.3, spoil)))
     assert fault in case.load_status.item() and case.drag_coefficient.isnull()
     assert case.status == "ok" and case.gamma == pytest.approx(0.2307, abs=0.01)
     assert case.lift_coefficient == pytest.approx(0.4383, abs=0.02)
 
 
-def test_a_wrong_speed_flags_even_a_drag_and_a_tilted_camera_adds_none(tmp_path):
-    level = analysed(tmp_path, pair(4, 0.5, lambda z, w, alpha: 1.08 * w)).sel(alpha=0)
+def test_a_wrong_speed_flags_even_a_drag_and_a_tilted_camera_adds_none():
+    level = analysed(pair(4, 0.5, lambda z, w, alpha: 1.08 * w)).sel(alpha=0)
     assert level["flags"] == "" and level.load_flags == "stream_speed"
     tilted = exact_field(FlatPlate(6, 0.4))
     turn = np.exp(1j * np.radians(0.7))

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from campaigns import PLAIN, run, synthetic
+from campaigns import PLAIN, measured, synthetic
 from coverage_study import trial
 from helpers import SPEED, dataset, plate_sheet, vortex_field
 from scipy.signal import lfilter
@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from groundeffect.data import DataError
 from groundeffect.model import FlatPlate
 from groundeffect.pipeline import circulation
-from groundeffect.pipeline.fields.blocks import sampling_error
+from groundeffect.pipeline.mean.blocks import sampling_error
 from groundeffect.workflows import compare_results, compare_table, run_campaign
 from groundeffect.workflows.cli import main
 
@@ -22,14 +22,14 @@ def test_sampling_error_matches_the_scatter_of_many_means(correlation):
     noise = np.random.default_rng(0).standard_normal((3000, 120))
     series = lfilter([1], [1, -correlation], noise)[:, 100:]
     means = series.mean(axis=1, keepdims=True)
-    errors = [sampling_error(shares).standard_error for shares in (series - means) / 20]
+    errors = [sampling_error(shares).size for shares in (series - means) / 20]
     assert np.mean(errors) == pytest.approx(means.std(), rel=0.15)
 
 
-def test_sampling_of_a_few_frames_is_their_standard_error(tmp_path):
+def test_sampling_of_a_few_frames_is_their_standard_error():
     values = np.array([0.2, 0.23, 0.19, 0.26, 0.21])
     cases = {(0, 1): [vortex_field(g / 10) for g in values], (2, 1): [*map(vortex_field, values)]}
-    case = run(tmp_path, cases, PLAIN, contour=BOX).sel(alpha=2)
+    case = measured(cases, PLAIN, contour=BOX).sel(alpha=2)
     error = values.std(ddof=1) / np.sqrt(5)
     assert case.uncertainty_sampling == pytest.approx(error, rel=1e-3)
     assert case.uncertainty_baseline == pytest.approx(error / 10, rel=1e-3)
@@ -64,13 +64,13 @@ def test_tolerances_and_unknown_terms(tmp_path):
     assert far.gamma_ratio_uncertainty == 0 == results.gamma_uncertainty.sel(alpha=0).max()
 
 
-def test_bridging_term_is_the_size_of_the_error_that_bridging_makes(tmp_path):
+def test_bridging_term_is_the_size_of_the_error_that_bridging_makes():
     field = vortex_field(0.1)
     field.u.values += (SPEED * 0.2 * (field.y > 0) * (field.x / 0.1 - 0.5) ** 2).values
     shadowed = field.where((abs(field.x - 0.05) > 0.015) | (field.y < 0))
     box = 0.1 * np.array(BOX["box"])
     error = (circulation(shadowed, box) - circulation(field, box)).circulation.item() / 0.2
-    case = run(tmp_path, {(0, 1): vortex_field(0), (2, 1): shadowed}, PLAIN, contour=BOX)
+    case = measured({(0, 1): vortex_field(0), (2, 1): shadowed}, PLAIN, contour=BOX)
     assert case.uncertainty_bridging[1] == pytest.approx(abs(error), rel=0.1)
 
 
@@ -131,7 +131,7 @@ def test_comparing_campaigns(tmp_path, capsys):
         compare_results([folders[0], tmp_path / "a" / "comparison.nc"], tmp_path)
 
 
-def test_the_value_at_zero_incidence_carries_the_tolerances(tmp_path):
+def test_the_value_at_zero_incidence_carries_the_tolerances():
     stated = {"uncertainty": {"speed": "3%"}, "contour": BOX}
-    case = run(tmp_path, {(0, 1): vortex_field(0.25)}, PLAIN, **stated)
+    case = measured({(0, 1): vortex_field(0.25)}, PLAIN, **stated)
     assert case.gamma_zero_uncertainty == pytest.approx(0.03 * 0.25, rel=1e-3)

@@ -6,7 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 import xarray as xr
-from synthetic_rigs import SETTINGS, analysed, pair
+from synthetic_rigs import SETTINGS, pair
 
 from groundeffect.data import DataError
 from groundeffect.model import ModelError, ViscousAerofoil, evaluate_grid
@@ -65,7 +65,8 @@ def test_a_campaigns_bad_settings_are_refused_before_any_work(tmp_path, model, m
 def test_each_case_has_the_reynolds_number_of_its_own_speed(tmp_path):
     cases = pair(2, 0.6, lambda z, w, alpha: 1.5 * w if alpha else w)
     model = {"section": "NACA 0006", "viscosity": "20 cSt", "floor": "fixed", "floor_run": "15 cm"}
-    results = analysed(tmp_path, cases, speed="measured", model=model)
+    campaign = SETTINGS | {"speed": "measured", "model": model}
+    results = run_campaign(campaign, tmp_path, cases=cases, figures=False, workers=1).isel(d_star=0)
     np.testing.assert_allclose(results.reynolds, [1e4, 1.5e4], rtol=0.005)
     level, lifting = (
         solved(alpha, 0.6, results.reynolds.sel(alpha=alpha).item(), floor="fixed", floor_run=1.5)

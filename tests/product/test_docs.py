@@ -14,7 +14,7 @@ import pytest
 from helpers import ROOT
 
 from groundeffect.data.cases.finding import cases_from_table
-from groundeffect.pipeline.flags import FLAGS
+from groundeffect.pipeline.codes import Flag
 from groundeffect.pipeline.variables import LONG_NAMES
 from groundeffect.workflows.campaign.checking import read_settings
 from groundeffect.workflows.campaign.writing import key_table
@@ -108,4 +108,4 @@ def test_every_variable_and_flag_is_documented():
         t for t in terms if f"`{t.removeprefix('uncertainty_')}`" not in PAGES["uncertainty.md"]
     ]
     manual = "".join(PAGES.values())
-    assert not [flag for flag in FLAGS if not re.search(rf"^\| (`\w+`, )*`{flag}`", manual, re.M)]
+    assert not [flag for flag in Flag if not re.search(rf"^\| (`\w+`, )*`{flag}`", manual, re.M)]

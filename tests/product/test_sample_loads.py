@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from groundeffect.pipeline.comparison.field_difference import compare_field
+from groundeffect.pipeline.field.survey import survey_field
+from groundeffect.pipeline.loads.surface import pressure_field
 from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows import open_campaign, run_campaign
 
@@ -39,11 +40,12 @@ def test_laminar_pressure_field(shared, floor):
     fields = open_campaign(shared / "laminar" / floor).compute()
     for alpha, d_star in [(-3, 0.3), (0, 0.6), (3, 0.3)]:
         field = fields.sel(alpha=alpha, d_star=d_star)
-        found = compare_field(field, alpha, d_star, Model.from_attrs(fields.attrs))
+        solids = Model.from_attrs(fields.attrs).solids(alpha, d_star)
+        found = field.u.copy(data=pressure_field(survey_field(field, solids), solids))
         truth = xr.load_dataset(shared / f"laminar/pressure/{floor}_alpha{alpha}_D{d_star}.nc")
         truth = truth.assign_coords(x=truth.x / 100, y=truth.y / 100 - d_star)
         truth = truth.pressure_coefficient.reindex_like(found, method="nearest", tolerance=1e-4)
-        error = (found.pressure_coefficient - truth).where(field.u.notnull())
+        error = (found - truth).where(field.u.notnull())
         assert error.count() > 0.98 * (truth + field.u).count()
         assert (error**2).mean() < 0.01**2  # the layers too
 

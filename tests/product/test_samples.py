@@ -9,7 +9,7 @@ import xarray as xr
 
 from groundeffect.data import open_field
 from groundeffect.pipeline import circulation, compare, subtract_baseline
-from groundeffect.pipeline.fields.orientation import flow_axes
+from groundeffect.pipeline.field.orientation import flow_axes
 from groundeffect.workflows import open_campaign, run_campaign, run_demo
 from groundeffect.workflows.campaign.loading import load_campaign
 
@@ -90,7 +90,8 @@ def test_rans_in_xarray(shared, tmp_path):
 def with_shadow(path, side):
     """A sample campaign's cases, with a chord of shadow on one side of the wing."""
     plan, cases = load_campaign(path), {}
-    for case, rig in zip(plan.cases, plan.rigs, strict=True):
+    for case, setup in zip(plan.cases, plan.setups, strict=True):
+        rig = setup.rig
         units = {
             "length_unit": plan.options.length_unit,
             "velocity_unit": plan.options.velocity_unit,

@@ -13,13 +13,15 @@ from hypothesis import strategies as st
 from groundeffect.data import DataError
 from groundeffect.data.cases.circulation_table import read_measured
 from groundeffect.data.cases.load_columns import DRAG, LIFT, MOMENT, Reading
-from groundeffect.pipeline.comparison.balance import add_balance
-from groundeffect.pipeline.records import CaseKey
+from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.comparison.balance import with_balance
+from groundeffect.pipeline.measurement.record import Measurement
+from groundeffect.pipeline.quantity import Quantity
 from groundeffect.workflows import compare_results, compare_table, run_campaign
 from groundeffect.workflows.campaign.loading import load_campaign
 from groundeffect.workflows.cli import main
 
-KEY = CaseKey(3.0, 0.3)
+KEY = CaseIndex(3.0, 0.3)
 
 
 def write(folder, text, name="table.csv"):
@@ -142,32 +144,30 @@ def test_results_differ_in_the_loads_that_both_have(tmp_path):
 
 
 def beside(piv, interval, readings):
-    values = {"gamma_raw": 0.2, LIFT: piv, f"{LIFT}_interval": interval}
-    results = xr.Dataset(values | {"warnings": np.array("", object)})
-    results = results.expand_dims(alpha=[KEY.alpha], d_star=[KEY.d_star]).copy(deep=True)
-    return add_balance(results, {KEY: [{LIFT: Reading(*r)} for r in readings]}).squeeze()
+    measured = Measurement({LIFT: Quantity(piv).with_terms(stated=interval / 1.96)})
+    return with_balance(measured, [{LIFT: Reading(*r)} for r in readings])
 
 
 @pytest.mark.parametrize(("piv", "warns"), [(0.349, False), (0.351, True), (math.nan, False)])
 def test_a_warning_beyond_the_joint_interval(piv, warns):
     case = beside(piv, 0.03, [(0.3, 0.04 / 1.96)])  # 0.03 and 0.04 make 0.05
-    assert bool(case.warnings.item()) == warns
+    assert bool(case.notes) == warns
 
 
 @settings(derandomize=True, max_examples=15, deadline=None)
 @given(st.lists(st.floats(-2, 2), min_size=2, max_size=5))
 def test_repeats_are_averaged_with_their_scatter(values):
     case = beside(0.3, 0.01, [(value, 0.02) for value in values])
-    assert case[LIFT] == 0.3
-    assert case[f"{LIFT}_balance"].item() == pytest.approx(np.mean(values))
+    assert case.quantities[LIFT].value == 0.3
+    assert case.details[f"{LIFT}_balance"] == pytest.approx(np.mean(values))
     expected = math.hypot(0.02, pd.Series(values).sem())
-    assert case[f"{LIFT}_balance_uncertainty"].item() == pytest.approx(expected)
+    assert case.details[f"{LIFT}_balance_uncertainty"] == pytest.approx(expected)
 
 
 def test_the_report_and_the_warning_share_one_interval():
     case = beside(0.4, 0.01, [(0.29, math.nan), (0.31, math.nan)])  # Student's factor is 12.7
-    assert case[f"{LIFT}_balance_interval"].item() == pytest.approx(0.127, abs=1e-3)
-    assert not case.warnings.item()
+    assert case.details[f"{LIFT}_balance_interval"] == pytest.approx(0.127, abs=1e-3)
+    assert not case.notes
 
 
 @pytest.mark.parametrize(("second", "kept"), [("", True), ("0.30", True), ("0.31", False)])
@@ -187,7 +187,7 @@ def test_a_run_stores_the_balance_and_does_not_lean_on_it(tmp_path):
         text = f"alpha,d_star,files,CL,u(CL)\n0,0.3,a0.nc,,\n3,0.3,a3.nc,{lift},0.01\n"
         campaign = RIG | {"data": {"table": str(write(tmp_path, text))}}
         results = run_campaign(campaign, tmp_path / "out", figures=False, workers=1)
-        found.append(results.sel(KEY._asdict()))
+        found.append(results.sel(KEY.place))
     plain, checked = found
     assert checked.lift_coefficient_balance == 0.9
     assert checked.lift_coefficient_balance_uncertainty == 0.01

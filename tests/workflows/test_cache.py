@@ -1,14 +1,21 @@
+import cProfile
 import os
+import pickle
 import shutil
+import zlib
 
+import msgpack
 import numpy as np
 import pytest
 import xarray as xr
 from helpers import vortex_field, write_campaign, write_settings, write_tecplot
 
 from groundeffect.data.cases import frames
+from groundeffect.pipeline.field import orientation, survey
+from groundeffect.pipeline.outer_flow import fit
 from groundeffect.workflows import run_campaign
 from groundeffect.workflows.execution.store import Store
+from groundeffect.workflows.report.figures import overview
 
 
 @pytest.fixture
@@ -72,11 +79,12 @@ def test_settings_that_affect_the_mean_redo_it(tmp_path, run):
 )
 def test_a_damaged_entry_is_never_used(tmp_path, run, harm):
     first = run()[0]
-    (entry,) = (tmp_path / "out" / "cache").glob("alpha2*")
+    entry, _ = (tmp_path / "out" / "cache").glob("mean-*")
     entry.write_bytes(harm(entry.read_bytes()))
+    write_settings(tmp_path, **EDITS["origin"])  # which needs the means again
     again, opened = run()
-    assert opened == {"a2_D1"}
-    xr.testing.assert_identical(again, first)
+    assert len(opened) == 1 and not again.equals(first)
+    xr.testing.assert_identical(again, afresh(tmp_path))
 
 
 def forbid_work(monkeypatch, *names):
@@ -138,13 +146,13 @@ def test_an_edited_coordinate_file_leaves_no_stale_number(tmp_path, run):
 
 def test_an_edit_redoes_only_what_it_touches(tmp_path, run, monkeypatch):
     run()
-    forbid_work(monkeypatch, "pipeline.examine._search")
+    forbid_work(monkeypatch, "pipeline.flow_field.survey_field")
     write_settings(tmp_path, **EDITS["box"])
     run()
-    forbid_work(monkeypatch, "workflows.execution.heights.measure_height")
+    forbid_work(monkeypatch, "workflows.execution.steps.measure_height")
     write_settings(tmp_path, **EDITS["box"], **EDITS["tolerance"])
     assert run()[0].uncertainty_angle[1] > 0
-    forbid_work(monkeypatch, "workflows.jobs.run.analyse_runs")
+    forbid_work(monkeypatch, "workflows.jobs.run.analyse")
     write_settings(tmp_path, **EDITS["box"], **EDITS["tolerance"], **EDITS["title"])
     assert run()[0].title == "Another"
 
@@ -180,12 +188,35 @@ def test_a_damaged_step_is_done_again(tmp_path, run):
     xr.testing.assert_identical(run()[0], first)
 
 
-def test_a_kept_step_that_is_no_record_is_not_opened(tmp_path):
+def test_a_crafted_entry_makes_nothing_but_our_own_records(tmp_path):
     class Call:
         def __reduce__(self):
             return os.mkdir, (str(tmp_path / "made"),)
 
-    store = Store(tmp_path)
-    store.put("step", Call())
-    assert store.kept("step", lambda: "made again") == "made again"
+    store, array = Store(tmp_path), {"__kind__": "ndarray", "parts": ["O", [1], b"12345678"]}
+    for body in (
+        pickle.dumps(Call()),
+        msgpack.packb({"__kind__": "Model", "parts": [{}]}),
+        msgpack.packb({"__kind__": "os.mkdir", "parts": [str(tmp_path / "made")]}),
+        msgpack.packb(array),
+    ):
+        (tmp_path / "step.kept").write_bytes(zlib.crc32(body).to_bytes(4) + body)
+        assert store.step("step", lambda: "made again").value() == "made again"
     assert not (tmp_path / "made").exists()
+    with pytest.raises(TypeError, match="cannot be kept"):
+        store.put("step", Call())
+
+
+def test_a_case_is_oriented_surveyed_and_fitted_once(tmp_path, monkeypatch):
+    """Even for its figures, and with a speed that comes from the fit."""
+    campaign = write_campaign(
+        tmp_path, angles=[2], heights=[1], extra="[baseline]\nsubtract = false"
+    )
+    campaign.write_text(campaign.read_text().replace('"2 m/s"', '"measured"'))
+    monkeypatch.setattr(overview, "chosen", lambda results: [])
+    steps = (orientation.orient, survey.survey_field, fit.fit_outer_flow)
+    with cProfile.Profile() as profile:
+        run_campaign(campaign, tmp_path / "out", workers=1)
+    calls = {entry.code: entry.callcount for entry in profile.getstats()}
+    assert [calls[step.__code__] for step in steps] == [1, 1, 1]
+    assert (tmp_path / "out" / "fields" / "alpha2_D1.nc").is_file()

@@ -20,7 +20,7 @@ from groundeffect.data import open_results
 from groundeffect.model import evaluate_grid
 from groundeffect.workflows import open_campaign, run_campaign
 from groundeffect.workflows.cli import main
-from groundeffect.workflows.execution.engine import CRASHED, Engine
+from groundeffect.workflows.execution.engine import Engine
 
 PROGRAM = str(Path(sys.executable).with_name("groundeffect"))
 
@@ -44,7 +44,7 @@ def cluster():
 
 def wait_for_an_entry(folder):
     deadline = time.monotonic() + 120
-    while not list(folder.glob("cache/*.npz")) and time.monotonic() < deadline:
+    while not list(folder.glob("cache/mean-*")) and time.monotonic() < deadline:
         time.sleep(0.005)
 
 
@@ -93,7 +93,7 @@ def test_a_local_worker_that_dies_is_replaced_and_a_fatal_task_fails_alone(tmp_p
         dask.delayed(os._exit)(1),
         dask.delayed(abs)(-2),
     ]
-    assert Engine(2).compute(tasks, "", spare=True) == ["done", CRASHED, 2]
+    assert Engine(2).compute(tasks, "", if_lost="lost") == ["done", "lost", 2]
 
 
 def test_a_killed_run_resumes_to_the_same_result(campaign, tmp_path):
@@ -106,10 +106,10 @@ def test_a_killed_run_resumes_to_the_same_result(campaign, tmp_path):
     process.wait()
     psutil.wait_procs(workers, timeout=3)
     assert not (tmp_path / "results.nc").exists()
-    kept = {entry: entry.stat().st_mtime_ns for entry in tmp_path.glob("cache/*.npz")}
+    kept = {entry: entry.stat().st_ino for entry in tmp_path.glob("cache/mean-*")}
     subprocess.run(command, check=True)
     xr.testing.assert_equal(open_results(tmp_path), serial)
-    assert kept and all(entry.stat().st_mtime_ns == then for entry, then in kept.items())
+    assert kept and all(entry.stat().st_ino == then for entry, then in kept.items())
     assert not list(tmp_path.rglob("*partial*"))
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import ROOT
-from matplotlib.patches import Polygon, Rectangle
+from matplotlib.patches import FancyArrowPatch, Polygon, Rectangle
 
 from groundeffect.data import open_results
 from groundeffect.model import FlatPlate, ModelError
@@ -182,15 +182,19 @@ def test_a_field_in_its_own_units():
     np.testing.assert_allclose(plot_field(rotation(), "u").images[0].get_array()[0], 0.4)
 
 
+def outlines(axes):
+    return [patch for patch in axes.patches if not isinstance(patch, FancyArrowPatch)]
+
+
 def test_the_wing_is_drawn_only_where_its_place_is_known():
     case = rotation().assign_coords(alpha=30, d_star=0.4)
     axes = plot_field(case.assign_attrs(Model(reference="trailing_edge").attrs()), box=(0, 1, 0, 1))
-    wing, ground, contour, _ = axes.patches
+    wing, ground, contour, _ = outlines(axes)
     assert isinstance(wing, Polygon) and contour.get_bbox().bounds == (0, 0, 1, 1)
     np.testing.assert_allclose(wing.get_xy()[0], [-np.sqrt(3) / 2, 0.5])
     assert ground.get_bbox().y1 == pytest.approx(-0.4)
     released = rotation().assign_attrs(alpha=30, d_star=0.4, section="flat plate")
-    assert [type(patch) for patch in plot_field(released).patches] == [Rectangle]
+    assert [type(patch) for patch in outlines(plot_field(released))] == [Rectangle]
 
 
 def test_a_field_that_cannot_be_drawn():

@@ -5,18 +5,21 @@ import re
 import numpy as np
 import pytest
 from campaigns import RIG, synthetic
+from helpers import noted
 from hypothesis import given
 from hypothesis import strategies as st
 
-from groundeffect.data.stored_results import case_table
 from groundeffect.model import evaluate_grid
+from groundeffect.pipeline.codes import Flag, Remark
 from groundeffect.pipeline.comparison.slopes import add_slopes
+from groundeffect.pipeline.notes import VISCOUS, note
 from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.quantity import LOADS, QUANTITIES
 from groundeffect.workflows import compare_table, run_campaign
 from groundeffect.workflows.report.agreement import agreement
 from groundeffect.workflows.report.findings import findings
 from groundeffect.workflows.report.load_findings import load_findings
-from groundeffect.workflows.report.messages import summary_table
+from groundeffect.workflows.report.messages import summary_table, table_with_notes
 from groundeffect.workflows.report.page import write_report
 from groundeffect.workflows.report.rig_findings import Outcome
 
@@ -58,7 +61,7 @@ def test_deviations_of_opposite_sign_give_a_range_and_no_mean(tmp_path):
 
 @given(st.lists(st.floats(-0.9, 0.9), min_size=6, max_size=6))
 def test_a_mean_is_given_only_where_it_stands_for_every_case(plate, shares):
-    cases = case_table(plate).query("alpha != 0").assign(relative_deviation=shares)
+    cases = table_with_notes(plate).query("alpha != 0").assign(relative_deviation=shares)
     headline = next(agreement(cases, "flat plate")).text
     assert f"{np.abs(shares).max():.1%}" in headline
     if "average" in headline:
@@ -72,19 +75,19 @@ def test_a_reversed_sign_is_not_called_a_smaller_size(tmp_path):
 
 
 def test_a_large_share_of_almost_nothing_is_said_to_be_so(plate):
-    cases = case_table(plate).query("alpha != 0").copy()
+    cases = table_with_notes(plate).query("alpha != 0").copy()
     cases.loc[cases.index[0], ["gamma_model", "relative_deviation"]] = 0.001, 3.0
     assert "of a Γ* of only 0.0010" in next(agreement(cases, "flat plate")).text
 
 
 def test_flagged_cases_move_no_figure_and_the_headline_is_the_tables(plate):
-    flagged = plate.copy(deep=True)
-    flagged["flags"].loc[{"alpha": 3, "d_star": 0.3}] = "stall"
+    flagged = noted(plate, [note(Flag.STALL)], alpha=3, d_star=0.3)
+    sound = flagged["flags"] == ""
     wild = flagged.copy(deep=True)
     for name in ("gamma", "gamma_raw", "deviation", "relative_deviation", "unexplained"):
         wild[name].loc[{"alpha": 3, "d_star": 0.3}] = 9.0
-    found = findings(add_slopes(wild, Model()))
-    assert found == findings(add_slopes(flagged, Model())) and "1 (stall)" in found.coverage
+    found = findings(add_slopes(wild, Model(), sound))
+    assert found == findings(add_slopes(flagged, Model(), sound)) and "1 (stall)" in found.coverage
     rows = summary_table(wild).set_index("group")
     assert rows.drop("all").equals(summary_table(flagged).set_index("group").drop("all"))
     assert rows.loc["not flagged", "rel. bias"] == "-12.4%"
@@ -95,8 +98,9 @@ def test_flagged_cases_move_no_figure_and_the_headline_is_the_tables(plate):
 def test_the_slope_says_which_cases_it_used(plate):
     results = plate.copy(deep=True)
     assert "flagged only" not in text(findings(results).others)
-    results["flags"].loc[{"d_star": 0.3}] = ["baseline", "wall_layer", "baseline", "baseline"]
-    said = text(findings(add_slopes(results, Model())).others)
+    results = noted(results, [note(Flag.BASELINE)], d_star=0.3)
+    results = noted(results, [note(Flag.WALL_LAYER)], alpha=0, d_star=0.3)
+    said = text(findings(add_slopes(results, Model(), results["flags"] != "wall_layer")).others)
     assert "unflagged cases, and of 3 flagged only for the baseline" in said
     assert "(D* = 2)" in said  # and the flagged α = 0 is not quoted
 
@@ -126,7 +130,9 @@ def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
     effect = (plate.deviation / 2).where(solved)
     status = plate.status.where(solved, "no viscous prediction: stalled")
     status.loc[{"alpha": 3, "d_star": 2}] = "the viscous prediction is doubtful: a blunt tail"
-    results = plate.assign(viscous_effect=effect, unexplained=effect, viscous_status=status)
+    doubt = note(Remark.VISCOUS_DOUBT, text="a blunt tail").on(VISCOUS)
+    results = noted(plate, [doubt], alpha=3, d_star=2)
+    results = results.assign(viscous_effect=effect, unexplained=effect, viscous_status=status)
     said = text(findings(results).explanation)
     rms = np.sqrt((plate.deviation.sel(d_star=2, alpha=[-3, 1, 3]) ** 2).mean()).item()
     assert f"of 3 cases falls from {rms:.4f} to {rms / 2:.4f}" in said
@@ -145,7 +151,7 @@ def test_a_check_that_was_not_made_has_not_passed(plate, run):
     verdict = findings(unseen).rig
     assert verdict.outcome is Outcome.PARTLY_MADE
     assert verdict.text.endswith("flow angle in 1 of 2 cases. Not checked: wing angle.")
-    stalled = run.assign(flags=run["flags"] + "stall")
+    stalled = noted(run, [note(Flag.STALL)])
     assert findings(stalled).rig.outcome is Outcome.NOT_MADE
     measured = run.assign_attrs(settings='{"speed": "measured"}')
     assert "speed" not in findings(measured).rig.text
@@ -158,12 +164,12 @@ def test_a_failed_case_is_not_passed_and_its_orphan_is_counted(tmp_path):
     assert "given only raw: 1 more" in found.coverage and not found.answer
 
 
-@pytest.mark.parametrize("name", ["flags", "load_flags"])
-@pytest.mark.parametrize("flag", ["stream_speed", "reversed_v"])
-def test_any_fault_of_the_rig_fails_it(run, name, flag):
-    verdict = findings(run.assign({name: run[name] + flag})).rig
+@pytest.mark.parametrize("bears_on", [QUANTITIES, LOADS])
+@pytest.mark.parametrize("flag", [Flag.STREAM_SPEED, Flag.REVERSED_V])
+def test_any_fault_of_the_rig_fails_it(run, bears_on, flag):
+    verdict = findings(noted(run, [note(flag).on(*bears_on)])).rig
     assert verdict.outcome is Outcome.FAILED and "in 2 of 2 cases" in verdict.text
-    assert ("only to the loads" in verdict.text) == (name == "load_flags")
+    assert ("only to the loads" in verdict.text) == (bears_on == LOADS)
 
 
 def test_a_mean_fields_drag_comes_with_its_caution(tmp_path, run):
@@ -175,7 +181,7 @@ def test_a_mean_fields_drag_comes_with_its_caution(tmp_path, run):
 
 
 def test_differences_from_a_balance_do_not_cancel(run):
-    cases = case_table(run)
+    cases = table_with_notes(run)
     cases["lift_coefficient_balance"] = cases.lift_coefficient + np.array([0.05, -0.05])
     cases["drag_coefficient"] = [0.02, np.nan]
     model, balance = load_findings(cases)

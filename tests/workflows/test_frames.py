@@ -14,8 +14,9 @@ from groundeffect.data.cases.frame_range import chosen_pieces
 from groundeffect.data.cases.frames import Piece
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.pipeline import CaseError
-from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
-from groundeffect.pipeline.fields.frame_sums import without_statistics
+from groundeffect.pipeline.mean.average import MAX_BLOCKS, batches, mean_field
+from groundeffect.pipeline.mean.average import average as mean_of
+from groundeffect.pipeline.mean.frame_sums import without_statistics
 from groundeffect.workflows import open_campaign, run_campaign
 
 X, Y = np.meshgrid(np.linspace(-0.05, 0.15, 41), np.linspace(-0.05, 0.05, 30))
@@ -62,7 +63,7 @@ def stack(w):
 def average(contents, threshold=None, **more):
     options = ReadOptions(cautious=True, **SI, **more)
     pieces = chosen_pieces([Piece(str(i), each) for i, each in enumerate(contents)], options)
-    return mean_field(sum_blocks(pieces, MAX_BLOCKS, options, threshold))
+    return mean_of(pieces, options, threshold)
 
 
 def assert_mean_of(mean, w):
@@ -76,10 +77,10 @@ def test_zeros_that_the_flags_miss_are_dropped_and_counted(tmp_path):
     files = [write(tmp_path / f"{i}.txt", each, types=types) for i, each in enumerate(w)]
     mean = average(files)
     assert mean["count"][9, 9] == 2 and mean.u[4, :7].isnull().all()
-    assert [note.split()[-1] for note in mean.notes] == ["16"]
+    assert [note.values["count"] for note in mean.notes] == [16]
     assert average(files, zeros="valid")["count"][9, 9] == 3
     assert not average(files, zeros="invalid").notes
-    assert average([stack(w)]).notes[0].endswith(" 22")
+    assert str(average([stack(w)]).notes[0]).endswith(" 22")
     with pytest.warns(UserWarning, match="exactly zero.* 5 that"):
         assert open_field(files[0]).u[4, 3] == 0
 
@@ -90,7 +91,7 @@ def test_wild_vectors_on_one_side_draw_a_warning(count):
     above = np.flatnonzero(Y > 0)
     for frame in w:
         frame.flat[rng.choice(above, 8, replace=False)] = rng.uniform(-4, 4, (8, 2)) @ [1, 1j]
-    (note,) = average([stack(w)]).notes
+    (note,) = map(str, average([stack(w)]).notes)
     assert "wild" in note and "median_test" in note
     assert not average([stack(w)], threshold=2).notes
 
@@ -112,7 +113,7 @@ def test_named_statistics(tmp_path):
     }
     mean = average([*named.values(), *write_all(tmp_path, w, header("A: mean.tif"))])
     assert_mean_of(mean, w)
-    assert "STDEV, MEAN, SUM, TKE" in mean.notes[0] and len(mean.checksums) == 7
+    assert "STDEV, MEAN, SUM, TKE" in str(mean.notes[0]) and len(mean.checksums) == 7
     assert_mean_of(average(named.values()), w.mean(0)[None])
     np.testing.assert_allclose(open_field(named.pop("MEAN")).u, w.mean(0).real)
     with pytest.raises(CaseError, match="only PIVlab's statistics"):
@@ -128,7 +129,7 @@ def test_unnamed_statistics_in_text(tmp_path, count, head):
     files = write_all(tmp_path, [*w, *statistics(w).values()], head)
     mean = average(files)
     assert_mean_of(mean, w)
-    assert "left out" in mean.notes[0]
+    assert "left out" in str(mean.notes[0])
     assert_mean_of(average(files[:count]), w)
 
 
@@ -138,7 +139,9 @@ def test_sound_frames_are_not_taken_for_statistics(tmp_path, speeds, noise):
     w = (stream(len(speeds), noise) + 0.5j + X + 1j * Y) * np.reshape(speeds, (-1, 1, 1))
     options = ReadOptions(cautious=True)
     pieces = [Piece(path.name, path) for path in write_all(tmp_path, w)]
-    _, notes = without_statistics(sum_blocks(pieces, MAX_BLOCKS, options, None))
+    _, notes = without_statistics(
+        [block for job in batches(pieces, options, None) for block in job()]
+    )
     assert not notes
 
 
@@ -217,7 +220,8 @@ def test_blocks_that_are_copied_one_by_one_give_the_same_mean():
         {"u": (dims, frames.real, speed), "v": (dims, frames.imag, speed)},
         {"x": ("x", X[0], metres), "y": ("y", Y[:, 0], metres)},
     )
-    blocks = sum_blocks([Piece("stack", stack)], MAX_BLOCKS, ReadOptions(), None)
+    (job,) = batches([Piece("stack", stack)], ReadOptions(), None)
+    blocks = job()
     xr.testing.assert_identical(
         mean_field([deepcopy(block) for block in blocks]), mean_field(blocks)
     )

@@ -8,7 +8,7 @@ from helpers import vortex_field, write_tecplot
 
 from groundeffect.data import open_results
 from groundeffect.workflows.cli import main
-from groundeffect.workflows.jobs.guess_pattern import read_names, template
+from groundeffect.workflows.init.guess_pattern import read_names, template
 
 
 def test_inspect(tmp_path, capsys):

@@ -1,8 +1,8 @@
 import pytest
 
-from groundeffect.workflows.jobs.case_plan import case_table, plan_cases
-from groundeffect.workflows.jobs.folder_survey import Survey
-from groundeffect.workflows.jobs.frame_groups import group_frames
+from groundeffect.workflows.init.case_plan import case_table, plan_cases
+from groundeffect.workflows.init.folder_survey import Survey
+from groundeffect.workflows.init.frame_groups import group_frames
 
 
 def planned(folder, names):

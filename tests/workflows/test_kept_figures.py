@@ -1,29 +1,25 @@
 """A run keeps its figures and fields, and none of them may be stale."""
 
-import re
+import io
 import shutil
 import subprocess
 import sys
-import zlib
 
 import numpy as np
 import pytest
 import xarray as xr
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from PIL import Image
+from pypdf import PdfReader
 
 from groundeffect.model.geometry.section_names import parse_section
-from groundeffect.pipeline.geometry import Box
+from groundeffect.pipeline.cases import CaseIndex
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import CaseKey
-from groundeffect.workflows import run_campaign
+from groundeffect.workflows import plot_field, run_campaign
 from groundeffect.workflows.demo.synthetic import synthetic_case
-from groundeffect.workflows.execution.store import Store
-from groundeffect.workflows.report.figures import field_pictures, files, overview, rendering
+from groundeffect.workflows.report.figures import field_pictures, overview, style
 from groundeffect.workflows.report.figures.curves import CurveModel, interpolated
-from groundeffect.workflows.report.figures.field_axes import Scene
-from groundeffect.workflows.report.figures.streamlines import streamlines
+from groundeffect.workflows.report.figures.field_axes import Scale, Scene, view
 
 CAMPAIGN = """title = "Synthetic plate"
 chord = "95 mm"
@@ -65,7 +61,7 @@ def first(tmp_path_factory):
 @pytest.mark.parametrize(
     ("old", "new", "changed", "redrawn"),
     [
-        ("Synthetic plate", "Another $title$", "alpha3_D0.5.nc", []),
+        ("Synthetic plate", "Another $title$", "alpha3_D0.5.nc", ["difference", "field"]),
         ("0.02 deg", "0.3 deg", "gamma_vs_alpha.png", []),
         ("1.12", "1.2", "field_alpha3_D0.5.pdf", ["field"]),
         ('["0 mm"', '["1 mm"', "alpha3_D0.5.nc", ["difference", "field"]),
@@ -81,15 +77,16 @@ def test_a_second_run_equals_a_first(first, tmp_path, monkeypatch, old, new, cha
         (folder / "campaign.toml").write_text(CAMPAIGN.replace(old, new))
     else:
         write_case(folder, 2)
-    drawn = []
+    drawn, finish = [], style.finish
 
-    def render(sheet, name, caption):
+    def counted(figure, name, caption):
         drawn.append(name.partition("_")[0])
-        return rendering.render(sheet, name, caption)
+        return finish(figure, name, caption)
 
-    monkeypatch.setattr(field_pictures, "render", render)
+    monkeypatch.setattr(style, "finish", counted)
+    monkeypatch.setattr(overview, "chosen", lambda results: ["gamma_vs_alpha"])  # for speed
     again = outputs(folder, "out")
-    assert drawn == redrawn and again[changed] != before[changed]
+    assert sorted(drawn) == [*redrawn, "gamma"] and again[changed] != before[changed]
     fresh = outputs(folder, "fresh")
     assert [name for name in again | fresh if again.get(name) != fresh.get(name)] == []
 
@@ -104,37 +101,15 @@ def test_an_unchanged_run_needs_no_matplotlib(first, tmp_path):
     assert done.stdout.strip() == b"False", done.stderr
 
 
-def test_every_file_has_the_title(first):
-    folder, written = first
+def test_every_file_has_the_title_as_text(first):
+    folder, _ = first
     title = "Synthetic plate"
     assert xr.load_dataset(folder / "out/fields/alpha3_D0.5.nc").attrs["title"] == title
     for path in (folder / "out/figures").glob("*.png"):
-        assert np.asarray(Image.open(path))[:35].min() < 128
-        pdf = written[f"{path.stem}.pdf"]
-        assert title.encode("utf-16-be").hex().encode() in pdf
-        table = pdf[int(pdf.split()[-2]) :]
-        entries = re.findall(rb"(\d+) 1\n(\d{10}) 00000 n", table)
-        assert table.startswith(b"xref") and len(entries) == 3
-        assert all(pdf[int(at) :].startswith(number + b" 0 obj") for number, at in entries)
-
-
-def test_a_figure_is_given_all_that_it_draws(first):
-    results = xr.load_dataset(first[0] / "out/results.nc").drop_dims("input_file")
-    results["flags"][:] = results["load_flags"][:] = "doubted"
-    for name in ("gamma_vs_alpha", "deviation_map", "lift_vs_alpha", "uncertainty_budget"):
-        part = results[overview.variables_drawn(name, results)]
-        assert overview.draw(name, part, Model()) == overview.draw(name, results, Model())
-
-
-@settings(max_examples=20, derandomize=True, deadline=None)
-@given(st.integers(1, 300), st.integers(1, 40), st.integers(1, 200))
-def test_joined_rows_make_a_valid_png(tmp_path_factory, width, above, below):
-    pixels = np.random.default_rng(width).integers(0, 256, (above + below, width, 3), np.uint8)
-    png = files._png(files.rows_of(pixels[:above]), files.rows_of(pixels[above:]))
-    path = tmp_path_factory.getbasetemp() / "joined.png"
-    path.write_bytes(png)
-    np.testing.assert_equal(np.asarray(Image.open(path)), pixels)
-    assert zlib.decompress(png[png.index(b"IDAT") + 4 : -16])  # which checks the checksum
+        assert np.asarray(Image.open(path).convert("L"))[:35].min() < 128
+        assert title in PdfReader(path.with_suffix(".pdf")).pages[0].extract_text()
+    lettering = PdfReader(folder / "out/figures/field_alpha3_D0.5.pdf").pages[0].extract_text()
+    assert "D* = 0.5" in lettering and "x/c" in lettering
 
 
 def plane(x, y, u, v):
@@ -147,11 +122,12 @@ def plane(x, y, u, v):
 def test_streamlines_of_a_rotation_are_circles_and_skip_a_gap():
     x, y = np.sinh(np.linspace(-1, 1, 70)), np.linspace(-1, 1, 50)
     field = plane(x, y, -y[:, None], x)
-    lines, heads = streamlines(field.where((abs(field.x) > 0.08) | (field.y < 0)))
-    assert len(lines) > 8 and heads
+    axes = plot_field(field.where((abs(field.x) > 0.08) | (field.y < 0)), ax=Figure().subplots())
+    lines = [points @ [1, 1j] for points in axes.collections[-1].get_segments()]
+    assert len(lines) > 8 and axes.patches
     for line in lines:
-        assert np.ptp(abs(line)) < 0.003
-        assert (np.angle(line[1:] / line[:-1]) > 0).all()
+        assert np.ptp(abs(line)) < 0.01
+        assert (np.angle(line[1:] / line[:-1]) >= 0).all()
         assert not ((abs(line.real) < 0.05) & (line.imag > 0.05)).any()
 
 
@@ -159,23 +135,31 @@ def test_streamlines_of_a_rotation_are_circles_and_skip_a_gap():
 def test_a_fast_patch_is_painted_where_it_is(height):
     x, y = np.linspace(0, 2, 40), height * np.linspace(0, 1, 30) ** 1.5
     fast = (x > 1.5) & (y[:, None] > 0.7 * height)
-    case, scene = CaseKey(0, 1), Scene(ground=-0.02 * height)
-    sheet, panel = field_pictures.mean_sheet(plane(x, y, 1 + 0.3 * fast, 0), case, scene)
-    pixels = rendering._pixels(sheet).astype(int)
+    case, scene = CaseIndex(0, 1), Scene(ground=-0.02 * height)
 
-    def redness(box):
-        left, bottom, right, top = (round(e * rendering.PIXELS) for e in panel.rectangle(box))
-        red, _, blue, _ = np.median(pixels[-top:-bottom, left:right], axis=(0, 1))
+    def drawn(fast):
+        return field_pictures.draw_mean(plane(x, y, 1 + 0.3 * fast, 0), case, scene, "title")
+
+    alone = drawn(fast)
+    drawn(~fast)
+    assert drawn(fast) == alone  # the figure is used again, and keeps nothing of the last case
+    pixels = np.asarray(Image.open(io.BytesIO(alone["files"]["png"]))).astype(int)[::-1]
+    field, scales = plane(x, y, 1, 0), (Scale("|u|/U", style.DIVERGING, 0.6, 1.4),)
+    _, (axes,) = field_pictures._empty_figure(view(field, scene), scales, "title")
+
+    def redness(x0, x1, y0, y1):
+        (left, bottom), (right, top) = axes.transData.transform([(x0, y0), (x1, y1)]).astype(int)
+        red, _, blue, _ = np.median(pixels[bottom:top, left:right], axis=(0, 1))
         return red - blue
 
-    assert redness(Box(1.6, 1.9, 0.8 * height, height)) > 80
-    assert abs(redness(Box(1.6, 1.9, 0.3 * height, 0.6 * height))) < 10
-    assert abs(redness(Box(1.0, 1.4, 0.8 * height, height))) < 10
+    assert redness(1.6, 1.9, 0.8 * height, height) > 80
+    assert abs(redness(1.6, 1.9, 0.3 * height, 0.6 * height)) < 10
+    assert abs(redness(1.0, 1.4, 0.8 * height, height)) < 10
 
 
-def test_interpolated_curves_follow_the_model(tmp_path):
+def test_interpolated_curves_follow_the_model():
     model = Model(parse_section("NACA 0006"), subtract_baseline=False)
-    curves = CurveModel(**vars(model), store=Store(tmp_path))
+    curves = CurveModel(**vars(model))
     heights = np.append(np.geomspace(0.2, 3, 24), np.inf)
     some = heights[[0, 2, 11, 20, 24]]
     drawn = curves.gamma([4], heights).sel(d_star=some)

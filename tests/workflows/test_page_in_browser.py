@@ -11,6 +11,7 @@ from browser import chromium
 from campaigns import RIG
 from PIL import Image
 
+from groundeffect.pipeline.cases import CaseIndex
 from groundeffect.workflows import compare_table, run_campaign
 from groundeffect.workflows.demo.synthetic import synthetic_case
 from groundeffect.workflows.report.page import write_report
@@ -36,7 +37,7 @@ def tab(tmp_path_factory):
 def picture(caption):
     webp = io.BytesIO()
     Image.new("RGB", (1200, 700), "grey").save(webp, "webp")
-    return Picture("grey", caption, webp.getvalue(), (1200, 700))
+    return Picture(name="grey", caption=caption, files={}, webp=webp.getvalue(), size=(1200, 700))
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +49,9 @@ def grid(tmp_path_factory):
     (folder / "table.csv").write_text(f"alpha,d_star,gamma\n{rows}")
     results = compare_table(folder / "table.csv", folder / "out", figures=False)
     shown = [picture("grey")] * 2
-    write_report(results, shown, dict.fromkeys(cases, shown), folder / "report.html")
+    write_report(
+        results, shown, {CaseIndex(*case): shown for case in cases}, folder / "report.html"
+    )
     return (folder / "report.html").as_uri()
 
 

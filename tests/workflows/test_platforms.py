@@ -32,7 +32,8 @@ def publish(folder, names, text, inputs=()):
 
 
 def contents(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+    files = (path for path in folder.rglob("*") if path.name != ".groundeffect-lock")
+    return {path: path.read_bytes() for path in files if path.is_file()}
 
 
 def hold_open(monkeypatch, held):
@@ -153,3 +154,38 @@ def test_a_run_without_the_compiler(tmp_path):
     subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, check=True, timeout=300)
     for name in ("gamma", "gamma_model"):
         np.testing.assert_allclose(open_results(tmp_path / "b")[name], expected[name], atol=1e-10)
+
+
+def test_a_second_job_in_a_busy_folder_is_refused_and_harms_nothing(tmp_path, capsys):
+    campaign, out = write_campaign(tmp_path, angles=(0, 2), heights=(0.5,)), tmp_path / "out"
+    with staging.staged(out) as scratch:
+        (scratch / "results.csv").write_text("the first job's")
+        assert main(["run", str(campaign), "-o", str(out)]) == 2
+        assert main(["demo", "-o", str(out)]) == 2
+        assert capsys.readouterr().err.count(f"{out} is in use by another job") == 2
+    assert (out / "results.csv").read_text() == "the first job's"
+    assert not (out / "campaign").exists()
+    assert main(["run", str(campaign), "-o", str(out), "--no-figures", "--workers", "1"]) == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
+@pytest.mark.parametrize("job", ["run", "compare"])
+def test_a_full_disk_is_a_plain_error(tmp_path, job):
+    """For the run, Numba's cache is empty and on that disk too."""
+    write_campaign(tmp_path, angles=(0, 2), heights=(0.5,))
+    (tmp_path / "table.csv").write_text("alpha,d_star,gamma\n0,1,0\n3,1,0.2\n")
+    script = (
+        "import resource, sys; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000)); "
+        "from groundeffect.workflows.cli import main; sys.exit(main(sys.argv[1:]))"
+    )
+    given = ["campaign.toml", "--workers", "1"] if job == "run" else ["table.csv"]
+    done = subprocess.run(
+        [sys.executable, "-B", "-c", script, job, *given, "--no-figures", "-q"],
+        cwd=tmp_path,
+        env=os.environ | ({"NUMBA_CACHE_DIR": str(tmp_path / "numba")} if job == "run" else {}),
+        capture_output=True,
+        text=True,
+    )
+    (line,) = done.stderr.splitlines()
+    assert done.returncode == 2 and "cannot write to" in line and "disk is full" in line
+    assert not (tmp_path / "out" / "results.nc").exists()

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from groundeffect.model import Aerofoil
-from groundeffect.pipeline.fields.rig_proposal import Sample, propose_rig
 from groundeffect.workflows.cli import main
+from groundeffect.workflows.init.rig_proposal import Sample, propose_rig
 
 CHORD, SPEED, CELL = 0.08, 7.0, 0.02
 UNITS = {"+x": 1, "+y": 1j, "-x": -1, "-y": -1j}

@@ -3,12 +3,14 @@
 import textwrap
 
 import pytest
+from helpers import noted
 
-from groundeffect.pipeline.flags import FLAGS
+from groundeffect.pipeline.codes import Cause, Flag, Remark
+from groundeffect.pipeline.notes import note
 from groundeffect.workflows import compare_table
 from groundeffect.workflows.cli import commands, main
 
-KINDS = (FLAGS["stream_speed"], FLAGS["wing_height"], "frames were left out")
+KINDS = (Flag.INFLOW_SHEAR.value, Flag.WING_HEIGHT.value, "differs from the rest")
 CAUSES = ("the file is truncated", "its grid is not regular")
 
 
@@ -19,10 +21,16 @@ def troubled(tmp_path, monkeypatch):
     (tmp_path / "table.csv").write_text(f"alpha,d_star,gamma\n{rows}")
     results = compare_table(tmp_path / "table.csv", tmp_path / "out", figures=False)
     for i in range(49):
-        at = divmod(i, 7)
-        results.warnings.values[at] = "\n".join(f"{kind}: about {i / 7:.2f}" for kind in KINDS)
+        notes = [
+            note(Flag.INFLOW_SHEAR, detail=note(Remark.SHEAR_SEEN, seen=i / 700)),
+            note(Flag.WING_HEIGHT, detail=note(Remark.HEIGHT_SEEN, seen=i / 7)),
+            note(Remark.STRANGE_FRAMES, frames=i, file="B1.dat", limit=0.3),
+        ]
         if i < 14:
-            results.status.values[at] = f"failed: run{i}/B{i}.dat: {CAUSES[i % 2]}"
+            notes.append(
+                note(Cause.REFUSED, text=f"run{i}/B{i}.dat: {CAUSES[i % 2]}", origin=i % 2)
+            )
+        results = noted(results, notes, alpha=i // 7 - 3, d_star=i % 7 + 1)
     monkeypatch.setattr(commands, "run_campaign", lambda *_, **__: results)
 
 

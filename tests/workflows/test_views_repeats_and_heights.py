@@ -8,6 +8,14 @@ from groundeffect.workflows.campaign.loading import load_campaign
 BASE = {"chord": "100 mm", "speed": "10 m/s", "rig": {"origin": ["0 mm", "0 mm"]}}
 
 
+def places(plan):
+    return [(run.case.alpha, run.case.d_star) for run in plan.runs]
+
+
+def rigs(plan):
+    return [setup.rig for setup in plan.setups]
+
+
 @pytest.fixture(autouse=True)
 def _in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -49,7 +57,7 @@ def test_labels_in_folders_and_empty_ones(by_pattern):
 def test_a_view_has_its_own_origin_and_axes(by_pattern):
     views = {"upper": {"origin": ["1 m", "2 m"], "up": "-y"}}
     plan = by_pattern("a{alpha}_{view}.nc", "a3_Upper.nc a3_lower.nc", views=views)
-    assert [(rig.origin, rig.up) for rig in plan.rigs] == [((1, 2), "-y"), ((0, 0), "+y")]
+    assert [(rig.origin, rig.up) for rig in rigs(plan)] == [((1, 2), "-y"), ((0, 0), "+y")]
     with pytest.raises(DataError, match="the views are lower, upper"):
         by_pattern("a{alpha}_{view}.nc", "", views={"top": {"up": "-y"}})
 
@@ -67,11 +75,11 @@ def test_a_length_is_not_taken_for_chords(by_pattern, tail):
 
 @pytest.mark.parametrize("tail", ["_mean.nc", "_in_water.nc", "_cmos.nc", "_m4.nc", "inst.nc"])
 def test_a_word_is_not_taken_for_a_unit(by_pattern, tail):
-    assert by_pattern("a{alpha}_h{d_star}" + tail, "a3_h2" + tail).keys == [(3, 2)]
+    assert places(by_pattern("a{alpha}_h{d_star}" + tail, "a3_h2" + tail)) == [(3, 2)]
 
 
 def test_a_height_needs_the_right_unit(by_pattern):
-    assert by_pattern("a{alpha}_h{height}mm.nc", "a3_h30mm.nc", "mm").keys == [(3, 0.3)]
+    assert places(by_pattern("a{alpha}_h{height}mm.nc", "a3_h30mm.nc", "mm")) == [(3, 0.3)]
     for unit in (None, "cm", "s"):
         with pytest.raises(DataError, match="height_unit"):
             by_pattern("a{alpha}_h{height}mm.nc", "", unit)
@@ -80,15 +88,15 @@ def test_a_height_needs_the_right_unit(by_pattern):
 def test_ride_height_is_to_the_trailing_edge_of_a_plate_that_is_nose_up(by_table):
     rig = BASE["rig"] | {"height_to": "lowest_point"}
     plan = by_table("alpha,height [mm]", "-4,20", "0,inf", "4,20", rig=rig)
-    assert plan.keys == [(-4, 0.2), (0, np.inf), (4, 0.2)]
+    assert places(plan) == [(-4, 0.2), (0, np.inf), (4, 0.2)]
     expected = [0.2, np.inf, 0.2 + np.sin(np.radians(4))]
     assert [case.d_star for case in plan.cases] == pytest.approx(expected)
 
 
 def test_rows_are_views_or_repeats_only_if_the_table_says_so(by_table):
     plan = by_table("repeat,alpha,view,up", "#1,3,a,", "#1,3,b,-y", "#2,3.02,a,")
-    assert plan.keys == [(3, np.inf)] * 3
-    assert [rig.up for rig in plan.rigs] == ["+y", "-y", "+y"]
+    assert places(plan) == [(3, np.inf)] * 3
+    assert [rig.up for rig in rigs(plan)] == ["+y", "-y", "+y"]
     assert "3.02° as 3°" in plan.notes[0]
     with pytest.raises(DataError, match="listed twice"):
         by_table("alpha,view", "3,a", "3,a")
@@ -98,15 +106,15 @@ def test_columns_of_remarks_change_nothing(by_table):
     heading = "alpha,d_star,height [mm],view,up,repeat,views,nominal_alpha"
     rows = ["0,1,7,dim,yes,5,,0", "2.6,1,7,fair,no,3,,3", "2.65,1,7,good,-y,3,,3", "6,1,7,,,2,,6"]
     plan = by_table(heading, *rows)
-    assert plan.keys == [(0, 1), (2.6, 1), (2.65, 1), (6, 1)]
+    assert places(plan) == [(0, 1), (2.6, 1), (2.65, 1), (6, 1)]
     assert {(c.view, c.repeat) for c in plan.cases} == {("", "")}
-    assert {rig.up for rig in plan.rigs} == {"+y"}
+    assert {rig.up for rig in rigs(plan)} == {"+y"}
 
 
 def test_a_table_may_name_its_cases(by_table):
     heading, on = "alpha,height_mm,nominal_alpha,nominal_height [cm]", {"nominal_columns": True}
     plan = by_table(heading, "0.3,31,0,3", "2.6,28,3,3", matching=on)
-    assert plan.keys == [(0, 0.3), (3, 0.3)]
+    assert places(plan) == [(0, 0.3), (3, 0.3)]
     assert [(c.alpha, c.d_star) for c in plan.cases] == [(0.3, 0.31), (2.6, 0.28)]
     with pytest.raises(DataError, match="2 rows are nominally"):
         by_table(heading, "2.7,31,3,3", "2.6,28,3,3", matching=on)
@@ -127,4 +135,4 @@ def test_a_table_of_circulations_is_matched_too(tmp_path):
 def test_a_declared_view_counts_where_each_case_has_only_one(by_table):
     plan = by_table("alpha,view", "0,near", "3,far", "6,FAR", views={"far": {"up": "-y"}})
     assert [case.view for case in plan.cases] == ["near", "far", "far"]
-    assert [rig.up for rig in plan.rigs] == ["+y", "-y", "-y"]
+    assert [rig.up for rig in rigs(plan)] == ["+y", "-y", "-y"]

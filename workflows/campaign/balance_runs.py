@@ -3,33 +3,32 @@
 import math
 from collections.abc import Sequence
 
-from groundeffect.data.cases.finding import Case, case_label
+from groundeffect.data.cases.finding import Case
 from groundeffect.data.cases.load_columns import COEFFICIENTS, Reading, Readings
-from groundeffect.pipeline.records import CaseKey
+from groundeffect.pipeline.cases import CaseIndex, RunIndex
 
 
 def balance_by_run(
-    cases: Sequence[Case], keys: Sequence[CaseKey]
-) -> tuple[dict[CaseKey, list[Readings]], list[str]]:
+    cases: Sequence[Case], indices: Sequence[RunIndex]
+) -> tuple[dict[CaseIndex, list[Readings]], list[str]]:
     """A run has one reading, which any of its views' rows may give. Also return warnings."""
-    views: dict[tuple[CaseKey, str], list[Readings]] = {}
-    for case, key in zip(cases, keys, strict=True):
-        views.setdefault((key, case.repeat), []).append(case.balance)
-    runs: dict[CaseKey, list[Readings]] = {}
+    views: dict[RunIndex, list[Readings]] = {}
+    for case, index in zip(cases, indices, strict=True):
+        views.setdefault(index, []).append(case.balance)
+    runs: dict[CaseIndex, list[Readings]] = {}
     notes = []
-    for (key, repeat), rows in views.items():
+    for index, rows in views.items():
         run: Readings = {}
         for load in COEFFICIENTS:
             given = [row[load] for row in rows if load in row]
             values = {reading.value for reading in given}
             errors = {r.uncertainty for r in given if not math.isnan(r.uncertainty)}
             if len(values) > 1 or len(errors) > 1:
-                label = case_label(*key) + (f", repeat {repeat}" if repeat else "")
                 notes.append(
-                    f"{label}: its views differ in the table's {load} or its uncertainty, so that "
-                    "is not used; give one reading a run, in any or all of its rows"
+                    f"{index.label}: its views differ in the table's {load} or its uncertainty, so "
+                    "that is not used; give one reading a run, in any or all of its rows"
                 )
             elif values:
                 run[load] = Reading(values.pop(), errors.pop() if errors else math.nan)
-        runs.setdefault(key, []).append(run)
+        runs.setdefault(index.case, []).append(run)
     return runs, notes

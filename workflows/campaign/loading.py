@@ -23,11 +23,13 @@ from groundeffect.data.text.decoding import code_page_warnings
 from groundeffect.model import ModelError
 from groundeffect.model.geometry.section_names import parse_section, section_file
 from groundeffect.pipeline import CaseError, Rig
-from groundeffect.pipeline.comparison.tolerances import Tolerances
-from groundeffect.pipeline.comparison.viscous import Layers, Viscous, viscous_of
-from groundeffect.pipeline.measure import Contour
+from groundeffect.pipeline.cases import CaseIndex, RunIndex
+from groundeffect.pipeline.comparison.viscous import LayerSettings, Viscous, viscous_of
+from groundeffect.pipeline.field.oriented import Setup
+from groundeffect.pipeline.geometry import Box
+from groundeffect.pipeline.measurement.rectangles import Contour
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import CaseKey
+from groundeffect.pipeline.uncertainty.tolerances import Tolerances
 
 from .balance_runs import balance_by_run
 from .checking import read_settings, read_toml, required
@@ -45,10 +47,9 @@ class Campaign:
     settings: dict[str, Any]  # those in force, in SI, as results.nc records them
     sources: list[Path]  # the campaign file and the tables that it names
     cases: list[Case]  # one for each view of each run, at its actual angle and height
-    rigs: list[Rig]  # one a case
-    keys: list[CaseKey]  # likewise: its nominal angle and height, by which the results go
-    balance: dict[CaseKey, list[Readings]]  # the table's loads, for each run of a case
-    measure_speed: bool  # for the cases that have no speed of their own
+    runs: list[RunIndex]  # for each of those, the run of a nominal case that it belongs to
+    setups: list[Setup]  # likewise
+    balance: dict[CaseIndex, list[Readings]]  # the table's loads, for each run of a case
     options: ReadOptions
     threshold: float | None  # of the median test, if it is on
     contour: Contour
@@ -92,25 +93,33 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
     placed = place_cases(cases, settings, model, chord)
     notes += placed.notes + _unused_axes(cases, placed.cases)
     cases = placed.cases
-    balance, disagreements = balance_by_run(cases, placed.keys)
-    rigs = [_rig(case, settings, chord) for case in cases]
+    runs = [RunIndex(index, case.repeat) for index, case in zip(placed.keys, cases, strict=True)]
+    balance, disagreements = balance_by_run(cases, runs)
+    setups = [
+        Setup(
+            run.label,
+            _rig(case, settings, chord),
+            case.alpha,
+            case.d_star,
+            model.solids(case.alpha, case.d_star),
+            settings.outliers.min_frames,
+            measure_speed=settings.speed == MEASURED and not case.speed,
+        )
+        for run, case in zip(runs, cases, strict=True)
+    ]
+    box = settings.contour.box
     return Campaign(
         title=root.resolve().name if settings.title is None else settings.title,
         text=text,
         settings=settings_in_force(settings),
         sources=sources,
         cases=cases,
-        keys=placed.keys,
-        rigs=rigs,
+        runs=runs,
+        setups=setups,
         balance=balance,
-        measure_speed=settings.speed == MEASURED,
         options=_read_options(settings.data),
         threshold=settings.outliers.threshold_in_force,
-        contour=Contour(
-            box=settings.contour.box,
-            max_bridged=settings.contour.max_bridged,
-            min_frames=settings.outliers.min_frames,
-        ),
+        contour=Contour(Box(*box) if box else None, settings.contour.max_bridged),
         tolerances=_tolerances(settings.uncertainty, chord, _slowest(cases, settings)),
         model=model,
         viscous=_viscous(settings, model, chord),
@@ -188,7 +197,9 @@ def _viscous(settings: Settings, model: Model, chord: float) -> Viscous | None:
     if stated.reynolds and stated.viscosity:
         raise DataError("[model] takes `reynolds` or `viscosity`, not both; remove one")
     run = stated.floor_run.fraction_of(chord) if stated.floor_run else None
-    layers = Layers(n_crit=stated.n_crit, trip=stated.trip, floor=stated.floor, floor_run=run)
+    layers = LayerSettings(
+        n_crit=stated.n_crit, trip=stated.trip, floor=stated.floor, floor_run=run
+    )
     speed = settings.speed if isinstance(settings.speed, float) else None
     if stated.viscosity:
         speed = speed or STAND_IN_SPEED

@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from groundeffect.data.cases.finding import Case, case_label
+from groundeffect.data.cases.finding import Case
 from groundeffect.data.cases.matching import (
     Matching,
     Setting,
@@ -14,8 +15,8 @@ from groundeffect.data.cases.matching import (
 )
 from groundeffect.data.cases.spreadsheets import in_chords
 from groundeffect.data.errors import DataError
+from groundeffect.pipeline.cases import CaseIndex
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import CaseKey
 
 from .settings import ModelSettings, Settings
 from .values import MIDDLE
@@ -23,7 +24,7 @@ from .values import MIDDLE
 
 class Placed(NamedTuple):
     cases: list[Case]  # with the actual height of the reference point
-    keys: list[CaseKey]
+    keys: list[CaseIndex]
     notes: list[str]
 
 
@@ -42,30 +43,30 @@ def place_cases(cases: list[Case], settings: Settings, model: Model, chord: floa
     for (key, _, _), number in recordings.items():
         if number > 1:
             raise DataError(
-                f"{number} rows are nominally {case_label(*key)}; "
+                f"{number} rows are nominally {key.label}; "
                 "keep one, or tell them apart in a `repeat` or `view` column"
             )
     actual = [replace(c, d_star=float(model.reference_height(c.alpha, c.d_star))) for c in cases]
     return Placed(actual, keys, notes)
 
 
-def _match(cases: list[Case], within: Matching, model: Model) -> tuple[list[CaseKey], list[str]]:
+def _match(cases: list[Case], within: Matching, model: Model) -> tuple[list[CaseIndex], list[str]]:
     given = [
         Setting(c.alpha, c.d_star, (c.repeat, c.view), c.nominal_alpha, c.nominal_d_star)
         for c in cases
     ]
     places = nominal_places(given, within, baselines=model.subtract_baseline)
-    return [CaseKey(*place) for place in places], matching_notes(given, places)
+    return [CaseIndex(*place) for place in places], matching_notes(given, places)
 
 
-def _remarks(cases: list[Case], keys: list[CaseKey], views_declared: bool) -> list[str]:
+def _remarks(cases: list[Case], keys: list[CaseIndex], views_declared: bool) -> list[str]:
     """The fields that come from columns of remarks, such as a count of repeats.
 
     Labels tell apart the rows of a case. Views that are not listed at the very same values must
     also be the rule in the table, lest a remark should join two neighbours in a fine sweep.
     """
 
-    def shared(label: str, places: list[tuple[float, float]]) -> int:
+    def shared(label: str, places: Sequence[Hashable]) -> int:
         """The number of rows whose case has several such labels."""
         pairs = {(place, getattr(case, label)) for place, case in zip(places, cases, strict=True)}
         labels = Counter(place for place, _ in pairs)
@@ -78,10 +79,8 @@ def _remarks(cases: list[Case], keys: list[CaseKey], views_declared: bool) -> li
         )
         for case in cases
     ]
-    remarks = [] if shared("repeat", [*keys]) else ["repeat"]
-    if not (
-        views_declared or shared("view", as_listed) or 2 * shared("view", [*keys]) > len(cases)
-    ):
+    remarks = [] if shared("repeat", keys) else ["repeat"]
+    if not (views_declared or shared("view", as_listed) or 2 * shared("view", keys) > len(cases)):
         remarks += ["view", "flow", "up"]
     return remarks
 

@@ -12,9 +12,10 @@ from typing import Any, Literal
 from groundeffect.data.cases.matching import Matching
 from groundeffect.model.geometry.placement import REFERENCES
 from groundeffect.model.viscous.aerofoil import FLOORS
-from groundeffect.pipeline.comparison.viscous import Layers
-from groundeffect.pipeline.fields.orientation import DIRECTIONS, ORIGINS, Rig
-from groundeffect.pipeline.measure import Contour
+from groundeffect.pipeline.comparison.viscous import LayerSettings
+from groundeffect.pipeline.field.orientation import DIRECTIONS, ORIGINS, Rig
+from groundeffect.pipeline.field.oriented import Setup
+from groundeffect.pipeline.measurement.rectangles import Contour
 
 from . import values
 from .declaration import Key, Starter, key, keys_of, section, sections_of
@@ -186,7 +187,7 @@ class OutlierSettings:
         values.count,
         "Drop a mean vector that is valid in fewer frames",
         example="10",
-        default=Contour.min_frames,
+        default=Setup.min_frames,
     )
 
     @property
@@ -336,7 +337,7 @@ class ModelSettings:
         values.positive,
         "The amplification eᴺ at which a layer turns turbulent",
         example="5",
-        default=Layers.n_crit,
+        default=LayerSettings.n_crit,
     )
     trip: float | tuple[float, float] | None = key(
         values.trip,
@@ -348,7 +349,7 @@ class ModelSettings:
         values.one_of(FLOORS),
         'A belt; or `"fixed"`, with a layer of its own',
         example='"fixed"',
-        default=Layers.floor,
+        default=LayerSettings.floor,
     )
     floor_run: Tolerance | None = key(
         values.chords_or_length,

@@ -10,7 +10,7 @@ from groundeffect.data.names import FIELD_ROLES
 from groundeffect.data.text.decoding import parse_number, plain
 from groundeffect.data.units import find_unit, parse_positive, parse_quantity
 from groundeffect.model.viscous.aerofoil import LEAST_REYNOLDS
-from groundeffect.pipeline.fields.orientation import DIRECTIONS
+from groundeffect.pipeline.field.orientation import DIRECTIONS
 
 _VISCOSITY_UNITS = {"m2/s": 1.0, "cm2/s": 1e-4, "mm2/s": 1e-6, "ft2/s": 0.3048**2, "cst": 1e-6}
 MEASURED: Final = "measured"

@@ -159,7 +159,7 @@ def _inspect(arguments: Namespace) -> int:
 
 
 def _init(arguments: Namespace) -> int:
-    from groundeffect.workflows.jobs.starter import write_starter  # which needs Matplotlib
+    from groundeffect.workflows.init.starter import write_starter  # which needs Matplotlib
 
     output = Path(arguments.output) if arguments.output else None
     starter = write_starter(Path(arguments.folder), output)

@@ -15,7 +15,7 @@ from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows.campaign.loading import load_campaign
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.staging import staged
-from groundeffect.workflows.jobs.run import run_on
+from groundeffect.workflows.jobs.run import run_into
 from groundeffect.workflows.report.publish import prepare_to_draw
 
 from .synthetic import synthetic_case
@@ -111,6 +111,6 @@ def run_demo(
     ((7, 7), 'Synthetic plate above a wall (demo, not a measurement)')
     """
     folder = Path(output).absolute()
-    with Engine(workers, scheduler, progress) as engine:
+    with Engine(workers, scheduler, progress) as engine, staged(folder) as scratch:
         engine.warm(partial(_prepare_worker, figures))
-        return run_on(engine, load_campaign(write_demo(folder / "campaign")), folder, figures)
+        return run_into(scratch, load_campaign(write_demo(folder / "campaign")), engine, figures)

@@ -19,12 +19,11 @@ from dask.system import CPU_COUNT
 from tqdm import tqdm
 
 from groundeffect.data.errors import DataError
-from groundeffect.pipeline.records import Failure
+from groundeffect.pipeline.codes import Cause
 
 from .collector import spare_the_collector
 
 CONNECT_SECONDS = 5
-CRASHED = Failure("each worker that took this work died, from a damaged file or a lack of memory")
 LOCAL_TRIES = 2  # a worker may have been killed from outside, through no fault of its task
 IDLE_SECONDS = 60  # after which a local worker ends, so that jobs in one script can share them
 PARENT_POLL_SECONDS = 0.2
@@ -32,6 +31,8 @@ TERMINAL_REFRESH_SECONDS = 0.2
 LOG_REFRESH_SECONDS = 5.0  # a log wants few lines
 # Each worker has one core, so its libraries should not start threads of their own.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# A worker grows as it imports and compiles, which loky would by default report as a leak.
+_ROOM_TO_GROW = {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9"}
 _LOST = object()
 Finished = Callable[[int, Any], None]
 
@@ -97,24 +98,26 @@ class Engine:
             for _ in range(self.workers):
                 self._pool().submit(prepare)
 
-    def compute(self, tasks: Sequence[Delayed], label: str, *, spare: bool = False) -> list[Any]:
+    def compute(self, tasks: Sequence[Delayed], label: str, *, if_lost: Any = None) -> list[Any]:
         """Return the value of each task. Work that a dead worker held is done again.
 
-        A task that kills every worker that takes it is an error, or with `spare` gives `CRASHED`.
+        A task that kills every worker that takes it is an error, unless it is to give `if_lost`.
         """
         results: dict[int, Any] = {}
         with self._bar(len(tasks), label) as bar:
 
             def finished(index: int, value: Any) -> None:
-                if value is _LOST and not spare:
-                    raise DataError(f"{label.lower()} failed: {CRASHED.reason}; try fewer workers")
-                results[index] = CRASHED if value is _LOST else value
+                if value is _LOST and if_lost is None:
+                    raise DataError(
+                        f"{label.lower()} failed: {Cause.CRASHED.value}; try fewer workers"
+                    )
+                results[index] = if_lost if value is _LOST else value
                 bar.update()
 
             if self.client:
                 for index, value in _on_cluster(self.client, tasks):
                     finished(index, value)
-            elif len(tasks) == 1 and not spare:  # starting a worker would take longer than most
+            elif len(tasks) == 1 and if_lost is None:  # a worker would take longer to start
                 finished(0, tasks[0].compute(scheduler="synchronous"))
             else:
                 for _ in range(LOCAL_TRIES):
@@ -161,7 +164,7 @@ class Engine:
             timeout=IDLE_SECONDS,
             initializer=_start_worker,
             initargs=(os.getpid(),),
-            env=_ONE_THREAD,
+            env=_ONE_THREAD | _ROOM_TO_GROW,
         )
 
     def _bar(self, total: int | None, label: str) -> tqdm:

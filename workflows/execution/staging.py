@@ -11,10 +11,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from groundeffect.data.atomic import identity
-from groundeffect.data.errors import DataError
+from groundeffect.data.errors import MAKE_ROOM, DataError, is_full
 
 _SCRATCH = ".groundeffect-partial-"
+_LOCK = ".groundeffect-lock"
 _PREVIOUS = ".groundeffect-previous"  # holds the earlier files during the exchange
 _ADDED = ".added"  # in that folder until the exchange is complete: files that replace nothing
 _OUTPUT_NAME = re.compile(r"(\w+/)?\w[\w.+-]*|\.groundeffect-\w+")
@@ -22,27 +25,36 @@ _OUTPUT_NAME = re.compile(r"(\w+/)?\w[\w.+-]*|\.groundeffect-\w+")
 
 @contextmanager
 def staged(folder: Path, inputs: Iterable[Path] = (), job: str = "results") -> Iterator[Path]:
-    """Yield a scratch folder, whose files replace the last such job's if the block succeeds."""
+    """Yield a scratch folder, whose files replace the last such job's if the block succeeds.
+
+    The system holds the folder for this job alone, and frees it however the job ends.
+    """
+    lock, scratch = FileLock(folder / _LOCK, timeout=0), None
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
         _settle(folder)  # the last job may have been killed
         for abandoned in folder.glob(f"{_SCRATCH}*"):
             shutil.rmtree(abandoned, ignore_errors=True)
         scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH, dir=folder))
-    except OSError as error:
-        raise _unwritable(folder, error) from None
-    try:
         yield scratch
         _publish(scratch, folder / f".groundeffect-{job}", inputs)
+    except Timeout:
+        raise DataError(
+            f"{folder} is in use by another job; wait for that, or choose another output folder"
+        ) from None
     except OSError as error:
         raise _unwritable(folder, error) from None
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        if scratch:
+            shutil.rmtree(scratch, ignore_errors=True)
+        lock.release()
 
 
 def _unwritable(folder: Path, error: OSError) -> DataError:
     detail = f"{error.strerror or error}" + (f": {error.filename}" if error.filename else "")
-    return DataError(f"cannot write to {folder} ({detail}); choose a writable output folder")
+    remedy = MAKE_ROOM if is_full(error) else "choose a writable output folder"
+    return DataError(f"cannot write to {folder} ({detail}); {remedy}")
 
 
 @contextmanager

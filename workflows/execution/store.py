@@ -1,110 +1,131 @@
-"""The results of a run's steps, kept under a digest of all that each depends on.
+"""The result of each step of a run, kept under a digest of all that it depends on.
 
 A step is done again only if that digest is new. Nothing is ever marked as stale, so nothing stale
 can be found: a changed input, setting or line of code simply gives another key.
 """
 
 import hashlib
-import io
 import os
-import pickle
-from collections.abc import Callable
+import zlib
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, is_dataclass
-from enum import Enum
+from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
+from dask.delayed import delayed
 from dask.tokenize import tokenize
 
 from groundeffect.data.atomic import replacing
+
+from .encoding import decode, encode
+from .engine import Engine
 
 Value = TypeVar("Value")
 
 PACKAGES = ("model", "data", "pipeline", "workflows")
 LIBRARIES = ("numpy", "scipy", "xarray", "matplotlib")
 SUFFIX = ".kept"
-CHECKSUM_BYTES = 32
-_ARRAY_PARTS = {"ndarray", "dtype", "_reconstruct", "scalar", "_frombuffer"}
-_BUILTINS = {"complex", "frozenset", "set", "bytearray"}
+CHECKSUM_BYTES = 4
+# Entries that a run did not use are kept for a return to earlier settings, up to the size of those
+# that it did use, and up to this.
+MAX_SPARE_BYTES = 100e6
+CLOCK_SLACK = 2.0  # seconds; some file systems keep times no more finely
 
 
-def key_of(step: str, *inputs: object) -> str:
+def key_of(step: str, *inputs: object, code: tuple[str, ...] = PACKAGES) -> str:
     """Inputs may be numbers, text, arrays, Datasets, records, and containers of those."""
-    return f"{step}-{tokenize(_whole_code(), *inputs)}"
+    return f"{step}-{tokenize(_digest_of(code), *inputs)}"
 
 
 @dataclass(frozen=True)
 class Store:
-    """Holds numbers, text, bytes, arrays, our own records, and containers of those.
-
-    It may be sent to a worker. A value that cannot be read or written is made again.
-    """
+    """It may be sent to a worker. What `encoding` cannot write, it cannot hold."""
 
     folder: Path
 
     def get(self, key: str) -> Any:
         """The value, or None if it is not kept."""
-        path = self.folder / (key + SUFFIX)
         try:
-            content = path.read_bytes()
+            content = memoryview((self.folder / (key + SUFFIX)).read_bytes())
             checksum, body = content[:CHECKSUM_BYTES], content[CHECKSUM_BYTES:]
-            if hashlib.sha256(body).digest() != checksum:
-                return None
-            value = _RecordsOnly(io.BytesIO(body)).load()
-            os.utime(path)  # which marks it as in use
+            return decode(body) if checksum == _checksum(body) and self.holds(key) else None
         except Exception:  # whatever is wrong with it, the remedy is to make it again
             return None
-        return value
 
     def put(self, key: str, value: object) -> None:
-        body = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-        with suppress(OSError), replacing(self.folder / (key + SUFFIX)) as scratch:
-            scratch.write_bytes(hashlib.sha256(body).digest() + body)
+        body = encode(value)
+        with replacing(self.folder / (key + SUFFIX)) as scratch, scratch.open("wb") as file:
+            file.writelines([_checksum(body), body])
 
-    def kept(self, key: str, make: Callable[[], Value]) -> Value:
-        value = self.get(key)
+    def holds(self, key: str) -> bool:
+        """Asking marks an entry as in use."""
+        try:
+            os.utime(self.folder / (key + SUFFIX))
+        except OSError:
+            return False
+        return True
+
+    def step(self, key: str, make: Callable[[], Value]) -> "Step[Value]":
+        self.holds(key)  # it stays in use, even if a later step spares the need to read it
+        return Step(self, key, make)
+
+    def prune(self, started: float) -> None:
+        """Bound the store, after a run that began at this time."""
+        entries = [(path.stat(), path) for path in self.folder.glob(f"*{SUFFIX}")]
+        used = sum(state.st_size for state, _ in entries if state.st_mtime > started - CLOCK_SLACK)
+        room = used + min(used, MAX_SPARE_BYTES)
+        for state, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
+            room -= state.st_size
+            if room < 0:
+                with suppress(OSError):
+                    path.unlink()
+        for abandoned in (*self.folder.glob(".*.partial"), *self.folder.glob("alpha*.npz")):
+            abandoned.unlink(missing_ok=True)  # by a run that was killed, or by an earlier release
+
+
+@dataclass(frozen=True)
+class Step(Generic[Value]):
+    """A value, and how to make it. `make` may ask earlier steps for theirs."""
+
+    store: Store
+    key: str
+    make: Callable[[], Value]
+
+    def value(self) -> Value:
+        value = self.store.get(self.key)
         if value is None:
-            value = make()
-            self.put(key, value)
+            value = self.make()
+            self.store.put(self.key, value)
         return value  # type: ignore[no-any-return]
 
-
-class _RecordsOnly(pickle.Unpickler):
-    """Output folders are passed between people, so opening one must run nothing that it holds."""
-
-    def find_class(self, module: str, name: str) -> Any:
-        package = module.partition(".")[0]
-        if (package == "numpy" and name in _ARRAY_PARTS) or (
-            module == "builtins" and name in _BUILTINS
-        ):
-            return super().find_class(module, name)
-        if package == "groundeffect" and "__" not in module and "." not in name:
-            found = super().find_class(module, name)
-            if isinstance(found, type) and (is_dataclass(found) or issubclass(found, tuple | Enum)):
-                return found
-        raise pickle.UnpicklingError(f"{module}.{name} is no record")
+    def keep(self) -> None:
+        """For a worker, which need not send the value back."""
+        self.value()
 
 
-def source_digest(*folders: Path) -> str:
-    """It changes with any of the code or the templates in these folders."""
-    digest = hashlib.sha256(version("groundeffect").encode())
-    for folder in folders:
-        for parent, names, files in os.walk(folder):
+def values_of(steps: Iterable[Step[Value]], engine: Engine, label: str) -> list[Value]:
+    """Those that are not kept are made in parallel. If all are kept, no worker is started."""
+    steps = list(steps)
+    missing = [step for step in steps if not step.store.holds(step.key)]
+    engine.compute([delayed(step.keep)() for step in missing], label)
+    return [step.value() for step in steps]
+
+
+def _checksum(body: bytes | memoryview) -> bytes:
+    return zlib.crc32(body).to_bytes(CHECKSUM_BYTES)
+
+
+@cache
+def _digest_of(packages: tuple[str, ...]) -> str:
+    """It changes with any of their code or templates, and with the libraries' versions."""
+    digest = hashlib.sha256(" ".join(map(version, ("groundeffect", *LIBRARIES))).encode())
+    for package in packages:
+        for parent, names, files in os.walk(import_module(f"groundeffect.{package}").__path__[0]):
             names[:] = sorted(name for name in names if name != "__pycache__")
             for file in sorted(files):
                 digest.update(Path(parent, file).read_bytes())
     return digest.hexdigest()
-
-
-def package_folder(name: str) -> Path:
-    return Path(import_module(f"groundeffect.{name}").__path__[0])
-
-
-@cache
-def _whole_code() -> str:
-    code = source_digest(*map(package_folder, PACKAGES))
-    return " ".join([code, *map(version, LIBRARIES)])

@@ -1,47 +1,52 @@
 """A campaign as one lazy Dataset of mean fields in the flow frame."""
 
+import json
+import shutil
+import tempfile
 import warnings
+import weakref
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict
 from functools import partial
-from itertools import chain
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import dask.array
 import numpy as np
 import xarray as xr
 from dask.delayed import delayed
 
-from groundeffect.data.cases.finding import Case, case_label, case_stem
+from groundeffect.data.cases.finding import Case
 from groundeffect.data.cases.frame_range import chosen_pieces
 from groundeffect.data.cases.frames import Opened, Piece, peek
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.model.arrays import Floats
 from groundeffect.model.labelled_grid import grid_coordinates
-from groundeffect.pipeline import CaseError
-from groundeffect.pipeline.comparison.field_difference import FIELD_LONG_NAMES
-from groundeffect.pipeline.fields.average import MAX_BLOCKS, mean_field, sum_blocks
-from groundeffect.pipeline.fields.common_grid import common_axis, resample
-from groundeffect.pipeline.fields.orientation import LONG_NAMES, flow_axes
-from groundeffect.pipeline.fields.stresses import STRESSES
-from groundeffect.pipeline.flags import FLAGS
-from groundeffect.pipeline.observe import View, observe
-from groundeffect.pipeline.records import CaseKey, Failure
-from groundeffect.pipeline.variables import ACTUAL, CASE, variable_attrs
-from groundeffect.pipeline.views.mean_of_runs import mean_of_runs
+from groundeffect.pipeline.cases import CaseGrid, CaseIndex, RunIndex, in_order
+from groundeffect.pipeline.errors import CaseError, cause_of
+from groundeffect.pipeline.field.common_grid import common_axis
+from groundeffect.pipeline.field.orientation import LONG_NAMES, flow_axes
+from groundeffect.pipeline.field.oriented import Oriented, Setup
+from groundeffect.pipeline.field.packing import BLOCKS, RECORD, layout, pack
+from groundeffect.pipeline.flow_field import flow_field
+from groundeffect.pipeline.mean.average import MAX_BLOCKS, average
+from groundeffect.pipeline.measurement.record import mean_of
+from groundeffect.pipeline.notes import Note, several
+from groundeffect.pipeline.variables import ACTUAL, FIELD_LONG_NAMES, variable_attrs
+from groundeffect.pipeline.views.merge import View, merge_views
 from groundeffect.workflows.campaign.loading import (
+    Campaign,
     CampaignSource,
     GivenCases,
     load_campaign,
 )
-from groundeffect.workflows.campaign.setups import Recorded, by_run
 from groundeffect.workflows.execution.engine import warn_from_task
-from groundeffect.workflows.execution.memo import Memo
-from groundeffect.workflows.report.messages import run_label
+from groundeffect.workflows.execution.store import Store
 
-VARIABLES = ("u", "v", "count", *STRESSES)
-_LONG_NAMES = LONG_NAMES | {name: FIELD_LONG_NAMES[name] for name in ("count", *STRESSES)}
+_SHARED_GRID = "the cases share this grid, each over the part of it that was in view"
+_INTERPOLATED = "the cases lie on different grids, and are interpolated linearly onto this one"
 
 
 def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.Dataset:
@@ -70,6 +75,7 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
         onto one that is as fine as the finest: the attribute `interpolated` is then 1, and `grid`
         says so in words. A case's views are blended, and its repeats averaged. Where `alpha` and
         `d_star` are nominal, the coordinates `alpha_actual` and `d_star_actual` hold the real ones.
+        The other variables, and the coordinate `recording`, are what `measure` needs besides.
 
     Examples
     --------
@@ -94,145 +100,144 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     plan = load_campaign(campaign, cases)
     for note in plan.notes:
         warnings.warn(note, stacklevel=2)
-    runs = by_run(plan, [_begin(case, plan.options) for case in plan.cases])
-    grids = _grids(runs)
-    x, y = (common_axis([np.sort(grid[axis]) for grid in grids]) for axis in "xy")
-    reader = _Reader(plan.options, plan.threshold, x.points, y.points, Memo())
+    begun: dict[CaseIndex, _Runs] = {}
+    for case, run, setup in zip(plan.cases, plan.runs, plan.setups, strict=True):
+        views = begun.setdefault(run.case, {}).setdefault(run.repeat, [])
+        views.append(_begin(case, setup, plan.options))
+    x, y = (common_axis(axes) for axes in _axes(begun))
+    grid, labels = CaseGrid.of(begun), in_order(run.repeat for run in plan.runs)
+    reader = _Reader(plan, labels, x.points, y.points)
+    arrays = {
+        at: delayed(partial(reader.arrays, grid.case(at), begun.get(grid.case(at), {})))()
+        for at in np.ndindex(grid.shape)
+    }
 
-    angles = sorted({key.alpha for key in runs})
-    heights = sorted({key.d_star for key in runs})
-    rows = [[reader.lazy(CaseKey(a, d), runs) for d in heights] for a in angles]
-    values = dask.array.stack([dask.array.stack(row) for row in rows])
+    sizes = {"x": x.points.size, "y": y.points.size, "block": MAX_BLOCKS, "repeat": len(labels)}
+    variables = {}
+    for name, dims in layout(labels).items():
+        plain = name.removesuffix("_by_repeat")
+        dtype = object if name == RECORD else np.float32 if plain in BLOCKS else float
+        shape = tuple(sizes[dim] for dim in dims)
+        parts = [dask.array.from_delayed(own[name], shape, dtype) for own in arrays.values()]
+        values = dask.array.stack(parts).reshape(grid.shape + shape)
+        attrs = {"long_name": "each run's settings and notes, in JSON"}
+        if name != RECORD:
+            attrs = {"units": "1", "long_name": (LONG_NAMES | FIELD_LONG_NAMES)[plain]}
+        variables[name] = grid.dims + dims, values, attrs
 
-    dims = ("alpha", "d_star", "y", "x")
-    fields = xr.Dataset(
-        {name: (dims, values[:, :, i]) for i, name in enumerate(VARIABLES)},
-        grid_coordinates(angles, heights, plan.model.reference) | {"x": x.points, "y": y.points},
-        {
-            "title": plan.title,
-            **plan.model.attrs(),
-            **_grid_attrs(x.interpolated or y.interpolated),
-        },
-    )
-    for name, long_name in _LONG_NAMES.items():
-        fields[name].attrs = {"units": "1", "long_name": long_name}
-    return fields.assign_coords(_actual_places(runs, angles, heights))
+    coords: dict[str, Any] = grid.axes | _actual_places(begun, grid)
+    coords |= grid_coordinates(grid.axes["alpha"], grid.axes["d_star"], plan.model.reference)
+    for name, axis in (("x", x), ("y", y)):
+        coords[name] = name, axis.points, {"units": "1", "long_name": LONG_NAMES[name]}
+    coords["repeat"] = "repeat", np.array(labels, object), {"long_name": "the run's label"}
+    interpolated = x.interpolated or y.interpolated
+    return xr.Dataset(variables, coords, _attrs(plan, interpolated)).set_coords(RECORD)
 
 
 class _Begun(NamedTuple):
     """A view whose first file has been read."""
 
-    pieces: Sequence[Piece | Opened]
-    x: Floats
-    y: Floats
+    name: str
+    setup: Setup
+    pieces: Sequence[Piece | Opened] = ()
+    axes: dict[str, Floats] | None = None  # in the flow frame
+    failure: Note | None = None
 
 
-_Runs = dict[str, list[Recorded[_Begun | Failure]]]
+_Runs = dict[str, list[_Begun]]  # the views of each repeat of a case
 
 
-def _begin(case: Case, options: ReadOptions) -> _Begun | Failure:
-    if case.problem:
-        return Failure(case.problem)
+def _begin(case: Case, setup: Setup, options: ReadOptions) -> _Begun:
     try:
+        if case.problem:
+            raise DataError(case.problem)
         first, *others = chosen_pieces(case.pieces, options)
         seen = peek(first, options)
-    except DataError as error:
-        return Failure(str(error))
-    return _Begun([seen.piece, *others], seen.x, seen.y)
+        axes = flow_axes(seen.x, seen.y, setup.rig, setup.d_star)
+    except (DataError, CaseError) as error:
+        return _Begun(case.view, setup, failure=cause_of(error))
+    return _Begun(case.view, setup, [seen.piece, *others], axes)
 
 
-def _grids(cases: dict[CaseKey, _Runs]) -> list[dict[str, Floats]]:
-    """Each view's axes in the flow frame. A case that has none is reported now."""
+def _axes(cases: dict[CaseIndex, _Runs]) -> list[list[Floats]]:
+    """Each view's x, and each view's y. A case that has none is reported now."""
     grids, problems = [], []
-    for key, runs in cases.items():
-        own, reasons = [], []
-        for _, begun, setup in chain(*runs.values()):
-            try:
-                if isinstance(begun, Failure):
-                    raise CaseError(begun.reason)
-                own.append(flow_axes(begun.x, begun.y, setup.rig, setup.d_star))
-            except CaseError as error:
-                reasons.append(str(error))
-        if not own:
-            problems.append(f"{case_label(*key)} is NaN: {'; '.join(reasons)}")
-        grids += own
+    for index, runs in cases.items():
+        views = [view for run in runs.values() for view in run]
+        grids += [view.axes for view in views if view.axes]
+        if all(view.failure for view in views):
+            causes = [view.failure for view in views if view.failure]
+            problems.append(f"{index.label} is NaN: {several(causes)}")
     if not grids:
         raise DataError("\n  ".join(["no case could be opened:", *problems]))
     for problem in problems:
         warnings.warn(problem, stacklevel=3)
-    return grids
+    return [[np.sort(grid[axis]) for grid in grids] for axis in "xy"]
 
 
-def _actual_places(
-    cases: dict[CaseKey, _Runs], angles: list[float], heights: list[float]
-) -> dict[str, xr.Variable]:
+def _actual_places(cases: dict[CaseIndex, _Runs], grid: CaseGrid) -> dict[str, xr.Variable]:
     """Coordinates for `compare`, if any case was run elsewhere than at its nominal place."""
-    nominal = np.stack(np.meshgrid(angles, heights, indexing="ij"), axis=-1)
+    nominal = np.stack(np.meshgrid(*grid.axes.values(), indexing="ij")[: len(ACTUAL)], axis=-1)
     actual = nominal.copy()
-    for key, runs in cases.items():
-        places = [(views[0].setup.alpha, views[0].setup.d_star) for views in runs.values()]
-        if any(place != key for place in places):
-            actual[angles.index(key.alpha), heights.index(key.d_star)] = np.mean(places, axis=0)
+    for index, runs in cases.items():
+        places = [(first.setup.alpha, first.setup.d_star) for first, *_ in runs.values()]
+        actual[grid.position(index)] = mean_of(places)
     if np.array_equal(actual, nominal):
         return {}
     return {
-        name: xr.Variable(CASE, actual[..., i], variable_attrs(name))
+        name: xr.Variable(grid.dims, actual[..., i], variable_attrs(name))
         for i, name in enumerate(ACTUAL)
     }
 
 
-@dataclass(frozen=True)
+def _attrs(plan: Campaign, interpolated: bool) -> dict[str, Any]:
+    return {
+        "title": plan.title,
+        **plan.model.attrs(),
+        "interpolated": int(interpolated),
+        "grid": _INTERPOLATED if interpolated else _SHARED_GRID,
+        **({"box": np.array(plan.contour.box)} if plan.contour.box else {}),
+        "max_bridged": plan.contour.max_bridged,
+        "tolerances": json.dumps(asdict(plan.tolerances)),
+    }
+
+
 class _Reader:
-    """Makes each case's `VARIABLES` on the common grid, as (variable, y, x)."""
+    """Makes each case's arrays, and keeps them in a folder for as long as the Dataset lives."""
 
-    options: ReadOptions
-    threshold: float | None
-    x: Floats
-    y: Floats
-    memo: Memo
+    def __init__(self, plan: Campaign, labels: list[str], x: Floats, y: Floats) -> None:
+        self.options, self.threshold = plan.options, plan.threshold
+        self.pack = partial(pack, labels=labels, x=x, y=y)
+        self.store = Store(Path(tempfile.mkdtemp(prefix="groundeffect-")))
+        # A copy that is sent to a worker does not pass through here, and so removes nothing.
+        weakref.finalize(self, shutil.rmtree, self.store.folder, ignore_errors=True)
 
-    @property
-    def shape(self) -> tuple[int, int, int]:
-        return len(VARIABLES), self.y.size, self.x.size
+    def arrays(self, index: CaseIndex, runs: _Runs) -> dict[str, np.ndarray]:
+        arrays: dict[str, np.ndarray] | None = self.store.get(index.stem)
+        if arrays is None:
+            arrays = self.pack(
+                {r: self._run(RunIndex(index, r), views) for r, views in runs.items()}
+            )
+            with suppress(OSError):  # a worker on another machine does without the folder
+                self.store.put(index.stem, arrays)
+        return arrays
 
-    def lazy(self, key: CaseKey, cases: dict[CaseKey, _Runs]) -> dask.array.Array:
-        runs = cases.get(key, {})
-        if all(isinstance(view.content, Failure) for view in chain(*runs.values())):
-            return dask.array.full(self.shape, np.nan, chunks=-1)
-        task = partial(self.memo.get, case_stem(*key), partial(self._read, key, runs))
-        return dask.array.from_delayed(delayed(task)(), self.shape, float)
-
-    def _read(self, key: CaseKey, runs: _Runs) -> Floats:
-        fields = []
-        for repeat, views in runs.items():
-            label = run_label(*key, repeat)
-            try:
-                observed = observe([View(v.view, self._mean(v.content), v.setup) for v in views])
-            except CaseError as error:
-                warn_from_task(f"{label} is {'left out' if repeat else 'NaN'}: {error}")
-                continue
-            for note in observed.notes + [FLAGS[flag] for flag in observed.flags]:
-                warn_from_task(f"{label}: {note}")
-            fields.append(observed.field)
-        if not fields:
-            return np.full(self.shape, np.nan)
-        field = mean_of_runs(fields)
-        own = np.stack([field[name].values for name in VARIABLES])
-        u, v, count, *stresses = resample(own, field.x.values, field.y.values, self.x, self.y)
-        return np.stack([u, v, np.where(np.isnan(u), 0, np.rint(count)), *stresses])
-
-    def _mean(self, begun: _Begun | Failure) -> xr.Dataset | Failure:
-        if isinstance(begun, Failure):
-            return begun
+    def _run(self, run: RunIndex, views: list[_Begun]) -> Oriented | Note:
         try:
-            return mean_field(sum_blocks(begun.pieces, MAX_BLOCKS, self.options, self.threshold))
+            oriented = merge_views([View(v.name, self._mean(v), v.setup) for v in views])
+            if oriented.speed_is_open:
+                field = flow_field(oriented)
+                oriented = Oriented(field.survey.field, field.setup, oriented.notes, field.seams)
+        except CaseError as error:
+            if not all(view.failure for view in views) or run.repeat:
+                warn_from_task(f"{run.label} is {'left out' if run.repeat else 'NaN'}: {error}")
+            return cause_of(error)
+        for each in oriented.notes:
+            warn_from_task(f"{run.label}: {each}")
+        return oriented
+
+    def _mean(self, view: _Begun) -> xr.Dataset | Note:
+        try:
+            return view.failure or average(view.pieces, self.options, self.threshold)
         except (DataError, CaseError) as error:
-            return Failure(str(error))
-
-
-def _grid_attrs(interpolated: bool) -> dict[str, int | str]:
-    if interpolated:
-        grid = "the cases lie on different grids, and are interpolated linearly onto this one"
-    else:
-        grid = "the cases share this grid, each over the part of it that was in view"
-    return {"interpolated": int(interpolated), "grid": grid}
+            return cause_of(error)

@@ -10,9 +10,8 @@ from groundeffect.data.fields.continuity import continuity_warnings
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.opening import read_field, reading
 from groundeffect.data.source import Source
+from groundeffect.pipeline.field.stream import stream_direction
 
-# A stream is clear if its mean along one axis is this share of the mean speed: within about 37°.
-CLEAR_STREAM = 0.8
 EVEN_STEPS = 0.02  # steps that differ by less than this share differ only by rounding
 
 
@@ -24,22 +23,10 @@ def first_frame(path: Path, options: ReadOptions) -> xr.Dataset:
     return first.assign_attrs(frames=frames, source=path.name)
 
 
-def mean_flow(field: xr.Dataset) -> tuple[complex, str | None]:
-    """The mean of u + iv, and the axis that it runs along if there is a clear stream."""
-    vectors = (field.u + 1j * field.v).values
-    vectors = vectors[np.isfinite(vectors)]
-    if not vectors.size:
-        return complex(np.nan, np.nan), None
-    mean = complex(vectors.mean())
-    along, axis = (mean.real, "x") if abs(mean.real) >= abs(mean.imag) else (mean.imag, "y")
-    clear = abs(along) > CLEAR_STREAM * np.abs(vectors).mean()
-    return mean, f"{'+' if along > 0 else '-'}{axis}" if clear else None
-
-
 def describe(field: xr.Dataset) -> str:
     length, speed = field.x.attrs["units"], field.u.attrs["units"]
-    frames, (mean, direction) = field.attrs["frames"], mean_flow(field)
-    valid = int(field.u.count())
+    frames, valid = field.attrs["frames"], int(field.u.count())
+    mean = complex(field.u.sum() + 1j * field.v.sum()) / (valid or np.nan)
     lines = {
         "file": field.attrs["source"],
         "format": field.attrs["format"],
@@ -50,7 +37,7 @@ def describe(field: xr.Dataset) -> str:
         "valid": f"{valid / field.u.size:.1%} ({valid} of {field.u.size} vectors)",
         "mean flow": f"u = {mean.real:.4g}, v = {mean.imag:.4g} ({speed}), "
         + f"{np.degrees(np.angle(mean)):z.0f}° from +x towards +y",
-        "direction": direction or "no clear stream along an axis",
+        "direction": stream_direction(field) or "no clear stream along an axis",
     }
     notes = field.attrs["warnings"].splitlines() + continuity_warnings(field)
     rows = [*lines.items(), *(("warning", note) for note in notes)]

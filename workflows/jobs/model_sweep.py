@@ -10,7 +10,7 @@ import xarray as xr
 from groundeffect.data.atomic import replacing
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.readers.zarr_store import is_store
-from groundeffect.data.stored_results import following_cf
+from groundeffect.data.stored_results import following_cf, writing_netcdf
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.staging import changing
 from groundeffect.workflows.report.provenance import stamp
@@ -23,7 +23,7 @@ def write_grid(grid: xr.Dataset, path: Path, engine: Engine) -> None:
     store = is_store(path)
     if path.exists() and (path.is_dir() != zarr or (zarr and not store)):
         raise DataError(f"{path} is in the way; name a .nc file or a .zarr store")
-    with naming(path), warnings.catch_warnings():
+    with naming(path), writing_netcdf(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Consolidated metadata")
         path.parent.mkdir(parents=True, exist_ok=True)
         with changing(path) if path.exists() else nullcontext(), replacing(path) as scratch:

@@ -14,8 +14,8 @@ from groundeffect.data.source import Source
 from groundeffect.data.stored_results import results_file, write_csv, write_netcdf
 from groundeffect.pipeline.comparison.between_results import align_results, prefix_of
 from groundeffect.workflows.execution.staging import staged
+from groundeffect.workflows.report.picture import save
 from groundeffect.workflows.report.provenance import stamp
-from groundeffect.workflows.report.wording import flag_names
 
 
 def compare_results(
@@ -73,8 +73,7 @@ def compare_results(
         if figures and "gamma" in _compared(compared):
             from groundeffect.workflows.report.figures.several_results import draw_comparison
 
-            (scratch / "figures").mkdir()
-            draw_comparison(compared, scratch)
+            save(draw_comparison(compared), scratch / "figures")
     return compared
 
 
@@ -91,11 +90,8 @@ def describe_differences(compared: xr.Dataset) -> str:
         lines.append(f"Differences in {label} from: {compared.campaign.values[0]}")
         for i, name in enumerate(compared.campaign.values[1:], 1):
             lines.append(f"  {name}: {_describe_one(compared.isel(campaign=i), quantity)}")
-    unknown = {term for text in compared.unknown_terms.values.ravel() for term in flag_names(text)}
-    if unknown and "gamma" in _compared(compared):
-        lines.append(
-            f"Unknown terms ({', '.join(sorted(unknown))}) make that significance too high."
-        )
+    if (unknown := compared.attrs["unknown_terms"]) and "gamma" in _compared(compared):
+        lines.append(f"Unknown terms ({unknown}) make that significance too high.")
     return "\n".join(lines)
 
 

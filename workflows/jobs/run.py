@@ -10,26 +10,24 @@ import xarray as xr
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
-from groundeffect.pipeline.comparison.balance import add_balance
-from groundeffect.pipeline.comparison.viscous import Job, Predicted, add_viscous
-from groundeffect.pipeline.records import CaseKey, Failure
-from groundeffect.pipeline.repeats import Runs, analyse_runs
-from groundeffect.pipeline.variables import labelled
+from groundeffect.pipeline.cases import RunIndex
+from groundeffect.pipeline.comparison.balance import with_balance
+from groundeffect.pipeline.comparison.viscous import Job, Predicted, with_viscous
+from groundeffect.pipeline.measurement.record import Measurement
+from groundeffect.pipeline.results.analysis import analyse
+from groundeffect.pipeline.uncertainty.budget import with_budgets
 from groundeffect.workflows.campaign.loading import (
     Campaign,
     CampaignSource,
     GivenCases,
     load_campaign,
 )
-from groundeffect.workflows.campaign.setups import by_run
-from groundeffect.workflows.execution.cache import StoredMean, prune
 from groundeffect.workflows.execution.engine import Engine
-from groundeffect.workflows.execution.heights import Measured, measure_cases
-from groundeffect.workflows.execution.once import do_once
-from groundeffect.workflows.execution.reduce import reduce_cases
+from groundeffect.workflows.execution.means import Mean, stored_means
 from groundeffect.workflows.execution.staging import staged
-from groundeffect.workflows.execution.store import Store, key_of
-from groundeffect.workflows.report.messages import campaign_warnings, grouped, run_label
+from groundeffect.workflows.execution.steps import field_steps, height_steps
+from groundeffect.workflows.execution.store import Step, Store, key_of, values_of
+from groundeffect.workflows.report.messages import Message, campaign_warnings, grouped
 from groundeffect.workflows.report.provenance import with_provenance
 from groundeffect.workflows.report.publish import prepare_to_draw, write_outputs
 
@@ -96,56 +94,63 @@ def run_campaign(
     (0.194, 0.194)
     """
     with Engine(workers, scheduler, progress) as engine:
-        return run_on(engine, load_campaign(campaign, cases), Path(output).absolute(), figures)
+        plan = load_campaign(campaign, cases)
+        contents = (piece.content for case in plan.cases for piece in case.pieces)
+        inputs = [*plan.sources, *(content for content in contents if isinstance(content, Path))]
+        with staged(Path(output).absolute(), inputs) as scratch:
+            return run_into(scratch, plan, engine, figures)
 
 
-def run_on(engine: Engine, plan: Campaign, folder: Path, figures: bool) -> xr.Dataset:
-    started, store = time.time(), Store(folder / "cache")
-    contents = (piece.content for case in plan.cases for piece in case.pieces)
-    inputs = [*plan.sources, *(content for content in contents if isinstance(content, Path))]
-    with staged(folder, inputs) as scratch:
-        means = reduce_cases(plan, store.folder, engine)
-        stored = by_run(plan, means)
-        measured = measure_cases(plan, stored, store, engine)
-        _require_a_measurement(measured.runs)
-        if figures and engine.started:
-            engine.warm(prepare_to_draw)
+def run_into(scratch: Path, plan: Campaign, engine: Engine, figures: bool) -> xr.Dataset:
+    """Write into an output folder's scratch folder, and keep the steps beside that."""
+    started, store = time.time(), Store(scratch.parent / "cache")
+    store.folder.mkdir(exist_ok=True)
+    means = stored_means(plan, store, engine)
+    runs = field_steps(plan, means, store)
+    heights = height_steps(plan, runs, store)
+    inputs = [step.key for step in heights], plan.model, plan.tolerances, plan.balance, plan.viscous
+    analysis = partial(_analyse, plan, heights, store, engine, figures)
+    results = store.step(key_of("analysis", *inputs), analysis).value()
 
-        results = _analyse(plan, measured, store, engine)
-        checksums = {path.name: Source(path).checksum() for path in plan.sources}
-        checksums |= measured.checksums
-        results = with_provenance(results, plan.title, plan.model, plan.settings, checksums)
-        notes = "\n".join(plan.notes + campaign_warnings(results))
-        results = labelled(results).assign_attrs(campaign=plan.text, warnings=notes)
-        write_outputs(results, plan.model, stored, scratch, engine if figures else None, store)
-    prune(store, {mean.path for mean in means if isinstance(mean, StoredMean)}, started)
+    checksums = {path.name: Source(path).checksum() for path in plan.sources}
+    for _, mean in sorted(
+        zip(plan.runs, means, strict=True), key=lambda pair: pair[0].case.baseline
+    ):
+        checksums |= mean.checksums if isinstance(mean, Mean) else {}
+    results = with_provenance(results, plan.title, plan.settings, checksums)
+    notes = "\n".join(plan.notes + campaign_warnings(results))
+    results = results.assign_attrs(campaign=plan.text, warnings=notes)
+    write_outputs(results, plan.model, runs, scratch, engine if figures else None, store)
+    store.prune(started)
     return results
 
 
-def _analyse(plan: Campaign, measured: Measured, store: Store, engine: Engine) -> xr.Dataset:
-    key = key_of("analysis", measured.keys, plan.model, plan.tolerances)
-    kept = store.kept(
-        key, lambda: analyse_runs(measured.runs, plan.model, plan.tolerances).to_dict("array")
-    )
-    results = add_balance(xr.Dataset.from_dict(kept), plan.balance)
+def _analyse(
+    plan: Campaign,
+    heights: list[Step[dict[RunIndex, Measurement]]],
+    store: Store,
+    engine: Engine,
+    figures: bool,
+) -> xr.Dataset:
+    runs: dict[RunIndex, Measurement] = {}
+    for height in values_of(heights, engine, "Measuring"):
+        runs |= height
+    _require_a_measurement(runs)
+    if figures and engine.started:
+        engine.warm(prepare_to_draw)
+    cases = with_budgets(runs, plan.model, plan.tolerances)
+    cases = {index: with_balance(case, plan.balance[index]) for index, case in cases.items()}
     if plan.viscous:
-        results = add_viscous(
-            results, plan.model, plan.viscous, partial(_solve_layers, store, engine)
-        )
-    return results
+        cases = with_viscous(cases, plan.model, plan.viscous, partial(_solve, store, engine))
+    return analyse(cases, plan.model)
 
 
-def _solve_layers(store: Store, engine: Engine, jobs: Sequence[Job]) -> list[Predicted]:
-    keys = [key_of("layers", job.args) for job in jobs]
-    solved = do_once(dict(zip(keys, jobs, strict=True)), store, engine, "Solving the layers")
-    return [solved[key] for key in keys]
+def _solve(store: Store, engine: Engine, jobs: Sequence[Job]) -> list[Predicted]:
+    steps = (store.step(key_of("layers", job.args), job) for job in jobs)
+    return values_of(steps, engine, "Solving the layers")
 
 
-def _require_a_measurement(runs: Mapping[CaseKey, Runs]) -> None:
-    causes = []
-    for key in sorted(runs, key=lambda key: (key.d_star, key.alpha)):
-        for label, run in runs[key].items():
-            if not isinstance(run, Failure):
-                return
-            causes.append((run_label(*key, label), f"failed: {run.reason}"))
-    raise DataError("\n  ".join(["no case could be analysed:", *grouped(causes)]))
+def _require_a_measurement(runs: Mapping[RunIndex, Measurement]) -> None:
+    if all(run.failed for run in runs.values()):
+        causes = [Message(index.label, run.notes[0], "failed: ") for index, run in runs.items()]
+        raise DataError("\n  ".join(["no case could be analysed:", *grouped(causes)]))

@@ -1,6 +1,8 @@
 """Compare a table of circulations or loads with the model."""
 
 import os
+import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +10,6 @@ import xarray as xr
 
 from groundeffect.data.cases.circulation_table import Measured, read_measured
 from groundeffect.data.cases.finding import case_label
-from groundeffect.data.cases.load_columns import COEFFICIENTS, DRAG, LIFT, MOMENT
 from groundeffect.data.cases.matching import (
     Matching,
     Place,
@@ -19,15 +20,18 @@ from groundeffect.data.cases.matching import (
 from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
 from groundeffect.model.geometry.section_names import parse_section
-from groundeffect.pipeline.analysis import NO_MODEL, analyse
-from groundeffect.pipeline.comparison.tolerances import Tolerances
-from groundeffect.pipeline.comparison.viscous import Layers, add_viscous, viscous_of
-from groundeffect.pipeline.estimate import Estimate
+from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.codes import Cause
+from groundeffect.pipeline.comparison.viscous import LayerSettings, viscous_of, with_viscous
+from groundeffect.pipeline.measurement.record import Measurement, Part, Run
+from groundeffect.pipeline.notes import note
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import Actual, CaseKey, Failure, Outcome, Tabulated
-from groundeffect.pipeline.variables import labelled
+from groundeffect.pipeline.quantity import GAMMA, LIFT, Quantity
+from groundeffect.pipeline.results.analysis import analyse
+from groundeffect.pipeline.uncertainty.tolerances import Tolerances, with_tolerances
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.staging import staged
+from groundeffect.workflows.execution.store import Store
 from groundeffect.workflows.report.messages import campaign_warnings
 from groundeffect.workflows.report.provenance import with_provenance
 from groundeffect.workflows.report.publish import write_outputs
@@ -49,9 +53,9 @@ def compare_table(
     match_height: float = Matching.height,
     nominal_columns: bool = False,
     reynolds: float | None = None,
-    n_crit: float = Layers.n_crit,
+    n_crit: float = LayerSettings.n_crit,
     trip: float | tuple[float, float] | None = None,
-    floor: str = Layers.floor,
+    floor: str = LayerSettings.floor,
     floor_run: float | None = None,
 ) -> xr.Dataset:
     """Set a table of circulations or loads beside the model, and write what a run would.
@@ -105,7 +109,7 @@ def compare_table(
     rows, notes = read_measured(path, nominal=nominal_columns)
     subtract = subtract_baseline and not all(np.isnan(row.gamma_raw) for row in rows.values())
     model = Model(parse_section(section), reference, subtract, channel_width)
-    layers = Layers(n_crit=n_crit, trip=trip, floor=floor, floor_run=floor_run)
+    layers = LayerSettings(n_crit=n_crit, trip=trip, floor=floor, floor_run=floor_run)
     viscous = viscous_of(reynolds, None, layers, model)
     if not (match_angle >= 0 and match_height >= 0):
         raise DataError("match_angle and match_height must be zero or more")
@@ -114,25 +118,16 @@ def compare_table(
     notes += matching_notes(list(rows), places)
     if twice := [place for place in places if places.count(place) > 1]:
         raise DataError(f"{path}: two rows are nominally {case_label(*twice[0])}; keep one")
-    results = analyse(_outcomes(rows, places, subtract), model, Tolerances())
-    results = _fail_loads_without_model(results)
-    if viscous:
-        results = add_viscous(results, model, viscous)
+    cases = _cases(rows, places, model)
+    results = analyse(with_viscous(cases, model, viscous) if viscous else cases, model)
     checksums = {path.name: Source(path).checksum()}
-    results = labelled(with_provenance(results, title or path.name, model, {}, checksums))
+    results = with_provenance(results, title or path.name, {}, checksums)
     results.attrs["warnings"] = "\n".join(
         [*notes, *model.section.notes, *campaign_warnings(results), *_reversed_lift(results)]
     )
-    with staged(Path(output), [path]) as scratch:  # too few figures to be worth starting workers
-        write_outputs(results, model, {}, scratch, Engine(1) if figures else None)
-    return results
-
-
-def _fail_loads_without_model(results: xr.Dataset) -> xr.Dataset:
-    """A row that puts the wing through a wall fails, whether or not it has a circulation."""
-    for load in results.keys() & COEFFICIENTS:
-        touching = results[load].notnull() & results[f"{load}_model"].isnull()
-        results = results.assign(status=results.status.where(~touching, NO_MODEL))
+    with staged(Path(output), [path]) as scratch, tempfile.TemporaryDirectory() as spare:
+        engine = Engine(1) if figures else None  # too few figures to be worth starting workers
+        write_outputs(results, model, {}, scratch, engine, Store(Path(spare)))
     return results
 
 
@@ -149,35 +144,34 @@ def _reversed_lift(results: xr.Dataset) -> list[str]:
     ]
 
 
-def _outcomes(
-    rows: dict[Setting, Measured], places: list[Place], subtract: bool
-) -> dict[CaseKey, Outcome]:
-    settings = {CaseKey(*place): setting for place, setting in zip(places, rows, strict=True)}
-    moved = any(key != (setting.alpha, setting.d_star) for key, setting in settings.items())
+def _cases(
+    rows: dict[Setting, Measured], places: list[Place], model: Model
+) -> dict[CaseIndex, Measurement]:
+    settings = {CaseIndex(*place): setting for place, setting in zip(places, rows, strict=True)}
     wanted = "circulation or load" if any(row.loads for row in rows.values()) else "circulation"
-    outcomes: dict[CaseKey, Outcome] = {}
-    for key, setting in settings.items():
-        row, baseline = rows[setting], settings.get(CaseKey(0.0, key.d_star))
-        loads = {name: Estimate(*reading) for name, reading in row.loads.items()}
-        if np.isnan(row.gamma_raw) and not loads:
-            outcomes[key] = Failure(f"the table gives no {wanted}")
-        else:
-            outcomes[key] = Tabulated(
-                gamma_raw=row.gamma_raw,
-                actual=_actual(setting, baseline if subtract else None) if moved else None,
-                uncertainty_stated=row.uncertainty,
-                uncertainty_baseline=rows[baseline].uncertainty if baseline else np.nan,
-                lift_coefficient=loads.get(LIFT),
-                drag_coefficient=loads.get(DRAG),
-                moment_coefficient=loads.get(MOMENT),
-            )
-    return outcomes
 
+    def run(setting: Setting) -> Run:
+        return Run(
+            str(setting), setting.alpha, setting.d_star, {GAMMA: rows[setting].gamma_raw}, {}
+        )
 
-def _actual(setting: Setting, baseline: Setting | None) -> Actual:
-    return Actual(
-        alpha_actual=setting.alpha,
-        d_star_actual=setting.d_star,
-        alpha_baseline=baseline.alpha if baseline else None,
-        d_star_baseline=baseline.d_star if baseline else None,
-    )
+    cases = {}
+    for index, setting in settings.items():
+        row, case = rows[setting], Measurement(parts=[Part(1.0, run(setting))])
+        if not np.isnan(row.gamma_raw):
+            gamma = Quantity(row.gamma_raw).with_terms(stated=row.uncertainty, baseline=0.0)
+            baseline = settings.get(index.baseline, setting) if model.subtract_baseline else setting
+            if baseline != setting and not np.isnan(rows[baseline].gamma_raw):
+                gamma -= Quantity(rows[baseline].gamma_raw).with_terms(
+                    baseline=rows[baseline].uncertainty
+                )
+                case.parts.append(Part(-1.0, run(baseline)))
+            case = with_tolerances(replace(case, quantities={GAMMA: gamma}), model, Tolerances())
+        for name, (value, uncertainty) in row.loads.items():
+            case.quantities[name] = Quantity(value).with_terms(stated=uncertainty)
+        cases[index] = (
+            case
+            if case.quantities
+            else Measurement.failure(note(Cause.NOT_IN_TABLE, wanted=wanted))
+        )
+    return cases

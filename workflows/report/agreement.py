@@ -1,15 +1,13 @@
 """The answer: how the unflagged circulations stand to the model, and to their uncertainty."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import pandas as pd
 
-from groundeffect.data.cases.finding import case_label
-from groundeffect.pipeline.comparison.budget import TERMS
 from groundeffect.pipeline.comparison.summary import EXTREME, statistics
+from groundeffect.pipeline.variables import GAMMA_TERMS
 
-from .wording import Sentence, count, detail, flag_names, listed, number, out_of, span
+from .wording import Sentence, count, detail, listed, number, out_of, span
 
 ALIKE = 2.0  # deviations of one sign, within this factor of each other, have a telling mean
 SMALL_LIFT = 0.1  # of the largest Γ*; a share of less than that says little
@@ -25,7 +23,7 @@ def agreement(sound: pd.DataFrame, section: str) -> Iterator[Sentence]:
         worst = sound.loc[sound.deviation.abs().idxmax()]
         yield Sentence(
             f"The RMS deviation in Γ* is {statistics(sound)['rms']:.4f}. The largest is "
-            f"{number(worst.deviation, '+.4f')}, at {case_label(worst.alpha, worst.d_star)}."
+            f"{number(worst.deviation, '+.4f')}, at {worst.case.label}."
         )
     yield from _significance(sound)
 
@@ -33,7 +31,7 @@ def agreement(sound: pd.DataFrame, section: str) -> Iterator[Sentence]:
 def _one_case(case: pd.Series, model: str) -> str:
     error = f" ± {case.gamma_interval:.4f} (95%)" if case.gamma_interval > 0 else ""
     return (
-        f"At {case_label(case.alpha, case.d_star)}, Γ* is {case.gamma:z.4f}{error}, where "
+        f"At {case.case.label}, Γ* is {case.gamma:z.4f}{error}, where "
         f"{model} gives {case.gamma_model:z.4f}."
     )
 
@@ -97,16 +95,17 @@ def _significance(sound: pd.DataFrame) -> Iterator[Sentence]:
     if judged.empty:
         yield Sentence(text)
         return
-    unknown = Counter(term for terms in judged.unknown_terms for term in flag_names(terms))
-    if missing := [term for term in TERMS if term in unknown]:
-        some = "" if min(unknown.values()) == len(judged) else " in some or all cases"
+    columns = {f"uncertainty_{t}": t for t in GAMMA_TERMS if f"uncertainty_{t}" in judged}
+    terms = judged[list(columns)].rename(columns=columns)
+    unknown = terms.isna()
+    if missing := [term for term in terms if unknown[term].any()]:
+        some = "" if unknown[missing].all(axis=None) else " in some or all cases"
         text += f" The uncertainty from {listed(missing)} is unknown{some}, so the interval may "
         text += "be too narrow."
     yield Sentence(text)
-    columns = {f"uncertainty_{term}": term for term in TERMS if f"uncertainty_{term}" in judged}
-    sizes = judged[list(columns)].dropna(axis=1, how="all").median()
+    sizes = terms.dropna(axis=1, how="all").median()
     median = "" if len(judged) == 1 else " median"
     yield detail(
         f"The{median} standard uncertainty is {judged.gamma_uncertainty.median():.4f}, and the "
-        f"largest{median} term is {columns[sizes.idxmax()]}."
+        f"largest{median} term is {sizes.idxmax()}."
     )

@@ -1,102 +1,80 @@
-"""A case's field file and pictures, as far as they depend on neither the contour nor the title."""
+"""A case's field file and pictures. Matplotlib is slow to import, so only drawing imports it."""
 
 import tempfile
 from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
-import netCDF4
-import numpy as np
 import xarray as xr
 
-from groundeffect.data.netcdf_lock import NETCDF_LOCK
+from groundeffect.data.stored_results import write_netcdf
 from groundeffect.model import ModelError
 from groundeffect.pipeline import CaseError
-from groundeffect.pipeline.comparison.field_difference import compare_field
-from groundeffect.pipeline.fields.flow_frame import flow_field
-from groundeffect.pipeline.observe import observe
+from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.comparison.field_difference import compare_field, field_of_runs
+from groundeffect.pipeline.field.common_grid import mean_of_runs
+from groundeffect.pipeline.field.oriented import orient_mean
+from groundeffect.pipeline.flow_field import FlowField
+from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import CaseKey
-from groundeffect.pipeline.views.mean_of_runs import mean_of_runs
-from groundeffect.workflows.execution.cache import StoredRuns, load_views
+from groundeffect.workflows.execution.steps import StoredRun
+from groundeffect.workflows.execution.store import key_of
 
-from .figures.files import Drawn
-from .figures.sheet import MeanSheet
+from .picture import Picture
 from .provenance import stamp
 
 
-class CaseOutputs(NamedTuple):
-    mean: MeanSheet | None = None
-    difference: Drawn | None = None
-    netcdf: bytes | None = None
+@dataclass(frozen=True)
+class CaseOutputs:
+    runs: list[StoredRun]  # those that gave its value
+    model: Model
+    case: CaseIndex
+    place: tuple[float, float]  # the angle and the height at which it really was
+    title: str
 
+    @cached_property
+    def key(self) -> str:
+        fields = [run.field.key for run in self.runs]
+        return key_of(
+            "case", fields, self.model.attrs(), self.case, self.place, self.title, stamp()
+        )
 
-def runs_to_draw(runs: StoredRuns, result: xr.Dataset) -> StoredRuns:
-    """Those that gave the value."""
-    if "flags_by_repeat" not in result:
-        return runs
-    sound = (result.flags_by_repeat == "") & (result.status_by_repeat == "ok")
-    return {label: views for label, views in runs.items() if sound.sel(repeat=label)} or runs
+    def mean_picture(self, contour: Box | None) -> list[Picture]:
+        """A field that fails its checks is shown as it is, if it can be."""
+        from .figures.field_axes import Scene
+        from .figures.field_pictures import draw_mean
 
+        vectors = [own.survey.field[["u", "v"]] for own in self._flow_fields()]
+        field = mean_of_runs(vectors) if vectors else self._unchecked()
+        if field is None:
+            return []
+        return [draw_mean(field, self.case, Scene.of(self.model, *self.place, contour), self.title)]
 
-def case_outputs(
-    runs: StoredRuns, model: Model, case: CaseKey, place: tuple[float, float], has_value: bool
-) -> CaseOutputs:
-    """The mean field, even of a failed case, and its comparison. `place` is where it really was."""
-    from .figures import field_pictures  # Matplotlib is slow to import
-    from .figures.field_axes import Scene
+    def beside_model(self) -> tuple[list[Picture], bytes]:
+        """The picture of the difference, and the NetCDF file."""
+        from .figures.field_axes import Scene
+        from .figures.field_pictures import draw_difference
 
-    fields = _fields_to_draw(runs)
-    if not fields:
-        return CaseOutputs()
-    field, (alpha, d_star) = mean_of_runs(fields), place
-    scene = Scene(model.outline(alpha), *model.walls(d_star))
-    mean = field_pictures.mean_sheet(field, case, scene)
-    if not has_value:
-        return CaseOutputs(mean)
-    try:
-        compared = compare_field(field, alpha, d_star, model)
-    except ModelError:  # all but touching the wall; the circulation stands without the picture
-        return CaseOutputs(mean)
-    netcdf = _as_netcdf(compared.assign_attrs(stamp()))
-    return CaseOutputs(mean, field_pictures.draw_difference(compared, case, scene), netcdf)
-
-
-def _as_netcdf(field: xr.Dataset) -> bytes:
-    """Declaring every variable before writing any is several times as quick as xarray's way."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "field.nc")
-        with NETCDF_LOCK, netCDF4.Dataset(path, "w") as file:
-            file.setncatts(field.attrs)
-            for name, size in field.sizes.items():
-                file.createDimension(str(name), size)
-            for name, part in field.variables.items():
-                gap = None if name in field.coords else np.nan
-                dims = tuple(map(str, part.dims))
-                stored = file.createVariable(str(name), part.dtype, dims, fill_value=gap)
-                stored.setncatts(part.attrs)
-            file.set_auto_maskandscale(False)
-            for name, part in field.variables.items():
-                file[str(name)][:] = part.values
-        return path.read_bytes()
-
-
-def write_field(netcdf: bytes, title: str, path: Path) -> None:
-    path.write_bytes(netcdf)
-    with NETCDF_LOCK, netCDF4.Dataset(path, "a") as file:
-        file.setncattr("title", title)
-
-
-def _fields_to_draw(runs: StoredRuns) -> list[xr.Dataset]:
-    """A field that fails its checks is shown as it is."""
-    checked, unchecked = [], []
-    for recorded in runs.values():
-        views = load_views(recorded)
         try:
-            checked.append(observe(views).field)
-        except CaseError:
-            _, mean, setup = views[0]
+            compared = compare_field(field_of_runs(self._flow_fields()), *self.place, self.model)
+        except ModelError:  # all but touching the wall; the circulation stands without the picture
+            return [], b""
+        picture = draw_difference(
+            compared, self.case, Scene.of(self.model, *self.place), self.title
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            write_netcdf(compared.assign_attrs(stamp(), title=self.title), Path(folder, "field.nc"))
+            return [picture], Path(folder, "field.nc").read_bytes()
+
+    def _flow_fields(self) -> list[FlowField]:
+        fields = (run.field.value() for run in self.runs)
+        return [field for field in fields if isinstance(field, FlowField)]
+
+    def _unchecked(self) -> xr.Dataset | None:
+        for run in self.runs:
+            _, mean, setup = run.views[0].loaded()
             if isinstance(mean, xr.Dataset) and not setup.measure_speed:
                 with suppress(CaseError):
-                    unchecked.append(flow_field(mean, setup)[0])
-    return checked or unchecked[:1]
+                    return orient_mean(mean, setup).vectors
+        return None

@@ -47,7 +47,7 @@ def deviation_map(cases: list[Case], subtract_baseline: bool) -> DeviationMap | 
 def _cell(case: Case, scale: float, subtract_baseline: bool) -> Cell:
     deviation = case["deviation"]
     if case["status"] != "ok":
-        return Cell(case, case["status"].partition(":")[0], "")
+        return Cell(case, case["outcome"], "")
     if subtract_baseline and case["alpha"] == 0:
         return Cell(case, "baseline", "flagged" if case["flags"] else "")
     text = number(deviation, "+.4f")

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from groundeffect.data.cases.finding import case_label
-
 from .agreement import beyond_interval
 from .wording import Sentence, count, listed, number, out_of
 
@@ -59,7 +57,7 @@ def _account(sound: pd.DataFrame) -> str:
         return "No ideal plate fits at these places, so the section's effect is not known."
     worst = departure.abs().idxmax()
     case = sound.loc[worst]
-    where = "" if len(sound) == 1 else f" most, at {case_label(case.alpha, case.d_star)},"
+    where = "" if len(sound) == 1 else f" most, at {case.case.label},"
     text = f"The data depart from the ideal plate{where} by {number(departure[worst], '+.4f')}."
     parts = [
         f"{cause} gives {number(case[name], '+.4f')}"

@@ -8,15 +8,17 @@ import pandas as pd
 import xarray as xr
 
 from groundeffect.data.cases.finding import height_label
-from groundeffect.data.stored_results import case_table
+from groundeffect.pipeline.codes import Cause, Flag
 from groundeffect.pipeline.comparison.baseline import at_zero
-from groundeffect.pipeline.flags import Flag
+from groundeffect.pipeline.notes import flags_on
+from groundeffect.pipeline.quantity import GAMMA
 
 from .agreement import agreement
 from .explanation import explanation
 from .load_findings import load_cautions, load_findings, viscous_loads
+from .messages import table_with_notes
 from .rig_findings import RigVerdict, rig_verdict
-from .wording import Sentence, count, detail, flag_names, number, out_of, span
+from .wording import Sentence, count, detail, number, out_of, span
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Findings:
 
 
 def findings(results: xr.Dataset) -> Findings:
-    cases = case_table(results)
+    cases = table_with_notes(results)
     done = cases[cases.status == "ok"]
     compared = done.dropna(subset="deviation")  # a table may give loads alone
     if results.attrs["subtract_baseline"]:
@@ -62,13 +64,13 @@ def findings(results: xr.Dataset) -> Findings:
 
 def _coverage(cases: pd.DataFrame, done: pd.DataFrame) -> str:
     text = f"{out_of(len(done), len(cases))} could be analysed."
-    if orphans := int(cases.status.str.startswith("no baseline").sum()):
+    if orphans := sum(each.code is Cause.NO_BASELINE for notes in cases.notes for each in notes):
         text += f" Lacking a baseline, and so given only raw: {orphans} more."
     if "method" in done and (fitted := int((done.method == "fit").sum())):
         text += f" In {fitted} no contour closes, and the fitted outer flow gives the value."
     flagged = done[done["flags"] != ""]
     if len(flagged):
-        names = Counter(name for flags in flagged["flags"] for name in flag_names(flags))
+        names = Counter(str(flag) for notes in flagged.notes for flag in flags_on(GAMMA, notes))
         text += f" Flagged, and left out of the answer: {len(flagged)} "
         text += f"({', '.join(name for name, _ in names.most_common())})."
     return text
@@ -105,7 +107,7 @@ def _slopes(results: xr.Dataset) -> Iterator[str]:
         f"zero-lift angle is {measured}°, and the model's {modelled}°. The lines go through the "
         "raw values of the unflagged cases"
     )
-    also = (results["flags"] == Flag.BASELINE.value) & results.gamma_raw.notnull()
+    also = (results["flags"] == str(Flag.BASELINE)) & results.gamma_raw.notnull()
     if through_baseline := int(also.sel(d_star=fitted.index.values).sum()):
         text += f", and of {through_baseline} flagged only for the baseline, which a raw value "
         text += "does not use"

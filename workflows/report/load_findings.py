@@ -6,7 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from groundeffect.data.cases.finding import case_label
+from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.codes import Remark
+from groundeffect.pipeline.notes import Note
+from groundeffect.pipeline.results.text import viscous_doubt
+from groundeffect.pipeline.variables import grid_of
 
 from .wording import Sentence, count, detail, listed, out_of, span
 
@@ -52,18 +56,14 @@ def viscous_loads(cases: pd.DataFrame) -> Iterator[Sentence]:
                 extent = span(difference.min(), difference.max(), "+.4f")
                 parts.append(f"{extent} in {word} ({count(len(difference), 'case')})")
     if parts:
-        solved = sound.filter([f"{name}_viscous" for name in LOADS]).notna().any(axis=1)
-        doubtful = solved & sound.viscous_status.str.contains("doubtful")
+        doubtful = sound.notes.map(is_doubtful_prediction)
         caution = f" It is doubtful in {count(doubtful.sum(), 'case')}." if doubtful.any() else ""
         yield detail(f"The data less the viscous prediction are {listed(parts)}.{caution}")
 
 
 def load_cautions(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[Sentence]:
     """What the loads' intervals lack."""
-    unknown = unknown_load_terms(results)
-    lacking = [
-        unknown[key] for key in zip(cases.alpha, cases.d_star, strict=True) if key in unknown
-    ]
+    lacking = list(unknown_load_terms(results, cases).values())
     terms = list(dict.fromkeys(term for of_case in lacking for term in of_case))
     if not terms:
         return
@@ -81,19 +81,22 @@ def load_cautions(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[Sentence
     yield Sentence(text)
 
 
-def unknown_load_terms(results: xr.Dataset) -> dict[tuple[float, float], list[str]]:
+def unknown_load_terms(results: xr.Dataset, cases: pd.DataFrame) -> dict[CaseIndex, list[str]]:
     """For each case that has a load whose budget lacks some term, those terms."""
     if "load_budget" not in results:
         return {}
-    budget = results.load_budget.transpose("load", "alpha", "d_star", "load_term")
-    values = [results[f"{load}_coefficient"] for load in budget["load"].values]
-    measured = np.array([value.transpose("alpha", "d_star").notnull() for value in values])
-    unknown = (np.isnan(budget.values) & measured[..., None]).any(axis=0)
-    angles, heights, terms = (budget[name].values for name in budget.dims[1:])
-    return {
-        (angles[i], heights[j]): [str(term) for term in terms[unknown[i, j]]]
-        for i, j in np.argwhere(unknown.any(axis=-1))
-    }
+    loads = [f"{load}_coefficient" for load in results["load"].values]
+    grid, budgets, lacking = grid_of(results), results.load_budget.values, {}
+    for case, known in zip(cases.case, cases[loads].notna().values, strict=True):
+        unknown = np.isnan(budgets[grid.position(case)][known]).any(axis=0)
+        if unknown.any():
+            lacking[case] = list(results.load_term.values[unknown])
+    return lacking
+
+
+def is_doubtful_prediction(notes: list[Note]) -> bool:
+    doubt = viscous_doubt(notes)
+    return doubt is not None and isinstance(doubt.code, Remark)
 
 
 def _unflagged(cases: pd.DataFrame) -> pd.DataFrame:
@@ -109,7 +112,7 @@ def _summary(sound: pd.DataFrame, name: str) -> str:
         text = f"the {word} coefficient is {case[name]:z.4f}"
         if case.get(f"{name}_interval", np.nan) > 0:
             text += f" ± {case[f'{name}_interval']:.4f} (95%)"
-        text += f" at {case_label(case.alpha, case.d_star)}"
+        text += f" at {case.case.label}"
         return text + (f", against the model's {case[f'{name}_model']:z.4f}" if predicted else "")
     text = f"the {word} coefficient"
     if len(cases) < len(sound):

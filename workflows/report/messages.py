@@ -1,104 +1,98 @@
 """What a result tells its reader in words, in the terminal and in the report."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from groundeffect.data.cases.finding import case_label
 from groundeffect.data.stored_results import case_table
 from groundeffect.pipeline.comparison.summary import summarise
-from groundeffect.pipeline.fields.average import COUNTED
+from groundeffect.pipeline.notes import Note, from_reader
+from groundeffect.pipeline.results import text
 
 from .wording import number, some_named, span
 
-# What differs between messages of one kind: quoted text, and any word with a digit or a path in it.
-_PARTICULARS = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"|\S*(?:[\d/\\]|\w\.\w)\S*""")
+
+def table_with_notes(results: xr.Dataset) -> pd.DataFrame:
+    """The table of cases, with each one's `case` index and its `notes`."""
+    notes, table = text.notes_of(results), case_table(results).copy()
+    table["case"] = pd.Series(list(notes), table.index, object)
+    table["notes"] = pd.Series(list(notes.values()), table.index, object)
+    return table
 
 
-def run_label(alpha: float, d_star: float, repeat: str) -> str:
-    return case_label(alpha, d_star) + (f", repeat {repeat}" if repeat else "")
+class Message(NamedTuple):
+    where: str  # the case or the run, or nothing for the whole campaign
+    note: Note
+    prefix: str = ""
+
+    def counting(self, total: int) -> str:
+        """Its sentence, with another count if it has one."""
+        return f"{self.prefix}{replace(self.note, values=self.note.values | {'count': total})}"
 
 
-def grouped(messages: Iterable[tuple[str, str]]) -> list[str]:
+Grouping = Callable[[Iterable[Message]], list[str]]
+
+
+def grouped(messages: Iterable[Message]) -> list[str]:
     """One line for each distinct message, naming the cases that it concerns.
 
-    Messages that differ only in a closing count are one message, and their counts are added.
+    Messages that differ only in a count are one message, and their counts are added.
     """
-    cases: dict[str, list[str]] = {}
-    counts: Counter[str] = Counter()
-    for label, text in messages:
-        message, _, count = text.partition(COUNTED)
-        cases.setdefault(message, []).append(label)
-        if count:
-            counts[message] += int(count.replace(",", ""))
     lines = []
-    for message, labels in cases.items():
-        total = f"{COUNTED}{counts[message]:,}" if message in counts else ""
-        named = f"{some_named(labels)}: " if any(labels) else ""
-        lines.append(f"{named}{message}{total}")
+    for same in _sorted_by(lambda message: message.counting(0), messages):
+        named = some_named([message.where for message in same if message.where])
+        sentence = same[0].counting(sum(message.note.values.get("count", 0) for message in same))
+        lines.append(f"{named}: {sentence}" if named else sentence)
     return lines
 
 
-def by_kind(messages: Iterable[tuple[str, str]]) -> list[str]:
+def by_kind(messages: Iterable[Message]) -> list[str]:
     """One line for each kind of message: the first in full, and how many more are like it."""
-    kinds: dict[str, list[tuple[str, str]]] = {}
-    for label, text in messages:
-        kind = " ".join(_PARTICULARS.sub(" ", text.partition(COUNTED)[0]).split())
-        kinds.setdefault(kind, []).append((label, text))
     lines = []
-    for alike in kinds.values():
-        first, *others = grouped(alike)
-        shown = alike[0][1].partition(COUNTED)[0]
-        more = sum(text.partition(COUNTED)[0] != shown for _, text in alike)
-        lines.append(f"{first} (and {more} more like it)" if others else first)
+    for alike in _sorted_by(lambda message: message.note.kind, messages):
+        more = sum(message.counting(0) != alike[0].counting(0) for message in alike)
+        lines.append(grouped(alike)[0] + (f" (and {more} more like it)" if more else ""))
     return lines
 
 
-Grouping = Callable[[Iterable[tuple[str, str]]], list[str]]
-
-
-def _cases(results: xr.Dataset, *names: str) -> Iterable[Any]:
-    """The cases' status, and those of the variables that exist. The whole table is slow to make."""
-    return list(case_table(results[list({"status", *names} & results.keys())]).itertuples())
+def _sorted_by(
+    key: Callable[[Message], Hashable], messages: Iterable[Message]
+) -> list[list[Message]]:
+    groups: dict[Hashable, list[Message]] = {}
+    for message in messages:
+        groups.setdefault(key(message), []).append(message)
+    return list(groups.values())
 
 
 def problems(results: xr.Dataset, group: Grouping = grouped) -> list[str]:
     """The cases that have no value, and why."""
-    rows = _cases(results, "status")
-    return group((case_label(r.alpha, r.d_star), r.status) for r in rows if r.status != "ok")
+    return group(
+        Message(case.label, cause, f"{text.outcome(notes)}: ")
+        for case, notes in text.notes_of(results).items()
+        if (cause := text.failure_in(notes))
+    )
 
 
 def missing_loads(results: xr.Dataset) -> list[str]:
     """The cases that were analysed but lack a load, and why."""
-    if "load_status" not in results:
-        return []
     return by_kind(
-        (case_label(row.alpha, row.d_star), row.load_status)
-        for row in _cases(results, "load_status")
-        if row.status == "ok" and row.load_status not in ("ok", "")
+        Message(case.label, cause)
+        for case, notes in text.notes_of(results).items()
+        if (cause := text.missing_load(notes)) and not text.failure_in(notes)
     )
 
 
 def all_warnings(results: xr.Dataset, group: Grouping = grouped) -> list[str]:
     """The campaign's warnings, then those of its cases."""
-    of_campaign = group(("", line) for line in results.attrs["warnings"].splitlines())
-    return of_campaign + group(
-        (case_label(row.alpha, row.d_star), line)
-        for row in _cases(results, "warnings", "viscous_status")
-        for line in _warnings_of(row)
-    )
-
-
-def _warnings_of(case: Any) -> list[str]:
-    lines = case.warnings.splitlines()
-    if getattr(case, "viscous_status", "") not in ("", "ok"):
-        lines.append(case.viscous_status)
-    return list(lines)
+    messages = [Message("", from_reader(line)) for line in results.attrs["warnings"].splitlines()]
+    for case, notes in text.notes_of(results).items():
+        doubts = [*text.warnings_in(notes), text.viscous_doubt(notes)]
+        messages += [Message(case.label, doubt) for doubt in doubts if doubt]
+    return group(messages)
 
 
 def campaign_warnings(results: xr.Dataset) -> list[str]:

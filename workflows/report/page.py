@@ -12,35 +12,44 @@ import jinja2
 import pandas as pd
 import xarray as xr
 
-from groundeffect.data.cases.finding import case_label, case_stem, height_label
-from groundeffect.data.stored_results import NOT_MEASURED, case_table
+from groundeffect.data.cases.finding import height_label
+from groundeffect.data.stored_results import NOT_MEASURED
+from groundeffect.pipeline.cases import CaseIndex
 from groundeffect.pipeline.comparison.baseline import at_zero
-from groundeffect.pipeline.comparison.budget import budget
-from groundeffect.pipeline.flags import FLAGS
-from groundeffect.pipeline.records import CaseKey
+from groundeffect.pipeline.notes import flags_on, note
+from groundeffect.pipeline.quantity import GAMMA, LIFT
+from groundeffect.pipeline.results import text
+from groundeffect.pipeline.variables import budget
 
 from .deviation_map import Case, deviation_map
 from .explanation import causes_in
 from .findings import findings
-from .load_findings import loads_in, unknown_load_terms
-from .messages import all_warnings, by_kind, missing_loads, problems, summary_table
+from .load_findings import is_doubtful_prediction, loads_in, unknown_load_terms
+from .messages import (
+    all_warnings,
+    by_kind,
+    missing_loads,
+    problems,
+    summary_table,
+    table_with_notes,
+)
 from .picture import Picture
-from .wording import flag_names, number
+from .wording import number
 
 
 def write_report(
     results: xr.Dataset,
     overview: list[Picture],
-    by_case: dict[CaseKey, list[Picture]],
+    by_case: dict[CaseIndex, list[Picture]],
     path: Path,
 ) -> None:
-    folder, table = files(__package__), case_table(results)
+    folder, table = files(__package__), table_with_notes(results)
     cases = _cases(results, table, by_case)
     failures, warnings = problems(results, by_kind), all_warnings(results, by_kind)
     in_full = problems(results) + all_warnings(results)
     linked_map = deviation_map(cases, results.attrs["subtract_baseline"])
     if linked_map:  # which takes the place of its picture
-        overview = [picture for picture in overview if picture.name != "deviation_map"]
+        overview = [picture for picture in overview if picture["name"] != "deviation_map"]
     page = _template().render(
         css=(folder / "report.css").read_text("utf-8"),
         script=(folder / "report.js").read_text("utf-8"),
@@ -49,17 +58,13 @@ def write_report(
         map=linked_map,
         causes=causes_in(table),
         terms=[str(term) for term in budget(results).term.values],
-        flags={name: FLAGS[name] for case in cases for name in flag_names(case["flags"])},
+        flags=_meanings(GAMMA, table),
         circulation=bool(results.gamma_raw.notnull().any()),
         loads=loads_in(table),
         balances=[
             name for name in loads_in(table) if table.filter([f"{name}_balance"]).count().any()
         ],
-        load_flags={
-            name: FLAGS.get(name)
-            for case in cases
-            for name in flag_names(case.get("load_flags", ""))
-        },
+        load_flags=_meanings(LIFT, table),
         missing_loads=missing_loads(results),
         heights=_heights(results),
         problems=failures,
@@ -92,42 +97,47 @@ def _template() -> jinja2.Template:
     return environment.get_template("report.html.jinja")
 
 
+def _meanings(quantity: str, table: pd.DataFrame) -> dict[str, str]:
+    """Of the flags that any case has on it."""
+    raised = flags_on(quantity, (each for notes in table.notes for each in notes))
+    return {str(flag): str(note(flag)) for flag in raised}
+
+
 def _cases(
-    results: xr.Dataset, table: pd.DataFrame, pictures: dict[CaseKey, list[Picture]]
+    results: xr.Dataset, table: pd.DataFrame, pictures: dict[CaseIndex, list[Picture]]
 ) -> list[Case]:
     """Each case's row of the table, with what else the page shows of it."""
-    runs, unknown, loads = _runs(results), unknown_load_terms(results), loads_in(table)
+    runs, unknown, loads = _runs(results), unknown_load_terms(results, table), loads_in(table)
     cases = table.to_dict("records")
     for case in cases:
-        key = CaseKey(case["alpha"], case["d_star"])
-        viscous_doubt, missing_load = (
-            "" if case.get(name, "ok") == "ok" else case[name]
-            for name in ("viscous_status", "load_status")
-        )
-        notices = [*case["warnings"].splitlines(), viscous_doubt, missing_load]
+        key, notes = case["case"], case["notes"]
+        notices = [*text.warnings_in(notes), text.viscous_doubt(notes), text.missing_load(notes)]
         case |= {
-            "label": case_label(*key),
-            "anchor": case_stem(*key),
+            "label": key.label,
+            "anchor": key.stem,
+            "outcome": text.outcome(notes),
             "is_baseline": results.attrs["subtract_baseline"] and case["alpha"] == 0,
             "runs": runs.get(key, []),
             "pictures": pictures.get(key, []),
             "loads": {name: word for name, word in loads.items() if pd.notna(case.get(name))},
             "unknown_load_terms": unknown.get(key, []),
-            "viscous_doubt": viscous_doubt,
-            "notices": [line for line in notices if line],
+            "is_doubtful": is_doubtful_prediction(notes),
+            "notices": [str(notice) for notice in notices if notice],
         }
     return list(cases)
 
 
-def _runs(results: xr.Dataset) -> dict[CaseKey, list[dict[str, Any]]]:
+def _runs(results: xr.Dataset) -> dict[CaseIndex, list[dict[str, Any]]]:
     """The repeats of each case that has several."""
     if "status_by_repeat" not in results:
         return {}
     names = [name for name in results if "repeat" in results[name].dims]
     table = results[names].to_dataframe().reset_index()
-    runs: dict[CaseKey, list[dict[str, Any]]] = {}
+    runs: dict[CaseIndex, list[dict[str, Any]]] = {}
     for run in table[table.status_by_repeat != NOT_MEASURED].to_dict("records"):
-        runs.setdefault(CaseKey(run["alpha"], run["d_star"]), []).append(run)
+        runs.setdefault(CaseIndex.of({dim: run[dim] for dim in results.status.dims}), []).append(
+            run
+        )
     return {key: of_case for key, of_case in runs.items() if len(of_case) > 1}
 
 

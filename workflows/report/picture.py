@@ -1,12 +1,18 @@
-"""What the report needs of a figure."""
+"""A figure that has been drawn."""
 
-from typing import NamedTuple
+from pathlib import Path
+from typing import TypedDict
 
 
-class Picture(NamedTuple):
-    """A saved figure, with a compact copy for the report."""
-
+class Picture(TypedDict):
     name: str
     caption: str
-    webp: bytes
-    size: tuple[int, int]
+    files: dict[str, bytes]  # by their suffixes
+    webp: bytes  # a compact copy for the report
+    size: tuple[int, int]  # of that, in pixels
+
+
+def save(picture: Picture, folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for suffix, content in picture["files"].items():
+        (folder / f"{picture['name']}.{suffix}").write_bytes(content)

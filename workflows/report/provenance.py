@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.data.stored_results import CONVENTIONS, FORMAT_VERSION
-from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.variables import LONG_NAMES
 
 _PACKAGES = ("groundeffect", "numpy", "scipy", "pandas", "xarray", "dask", "numba")
 
@@ -28,18 +28,16 @@ def stamp() -> dict[str, Any]:
 def with_provenance(
     results: xr.Dataset,
     title: str,
-    model: Model,
     settings: dict[str, Any],
     checksums: dict[str, str],
 ) -> xr.Dataset:
     """Add the settings, the versions and the checksum of every input."""
-    names = {"long_name": "input file"}
+    names, digests = (np.array(list(part), object) for part in (checksums, checksums.values()))
     return (
-        results.assign_coords(input_file=("input_file", np.array(list(checksums), object), names))
-        .assign(input_sha256=("input_file", np.array(list(checksums.values()), object)))
+        results.assign_coords(input_file=("input_file", names, {"long_name": "input file"}))
+        .assign(input_sha256=("input_file", digests, {"long_name": LONG_NAMES["input_sha256"]}))
         .assign_attrs(
             title=title,
-            **model.attrs(),
             settings=json.dumps(settings, ensure_ascii=False),
             **stamp(),
         )

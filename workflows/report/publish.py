@@ -1,77 +1,78 @@
 """Write a result's files: the dataset, the table, the figures and the report.
 
-Each figure is kept under a key of what it draws, and without the title, which is added as it is
-written. Matplotlib is slow to import, so only a job that draws imports it.
+Each figure is kept under a key of what it draws. Matplotlib is slow to import, so only a job that
+draws imports it.
 """
 
-import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.cases.finding import case_stem
 from groundeffect.data.stored_results import case_table, write_csv, write_netcdf
-from groundeffect.pipeline.comparison.places import places_of
+from groundeffect.pipeline.cases import CaseIndex, RunIndex
 from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.records import CaseKey
-from groundeffect.workflows.execution.cache import StoredRuns, identity
 from groundeffect.workflows.execution.engine import Engine
-from groundeffect.workflows.execution.once import do_once
-from groundeffect.workflows.execution.store import Store, key_of
+from groundeffect.workflows.execution.steps import StoredRun
+from groundeffect.workflows.execution.store import Step, Store, key_of, values_of
 
-from .case_outputs import CaseOutputs, case_outputs, runs_to_draw, write_field
-from .figures import files
-from .figures.curves import CurveModel
-from .figures.files import Band, Drawn
-from .figures.sheet import MeanSheet
-from .provenance import stamp
-
-_DRAWN_ATTRIBUTES = ("gamma_0_d_star", "subtract_baseline", "height_to")
-_BOX = ["box_x0", "box_x1", "box_y0", "box_y1"]
-
-
-class _Figures(NamedTuple):
-    overview: list[Drawn]
-    by_case: dict[CaseKey, list[Drawn]]
-    fields: dict[CaseKey, bytes]
+from .case_outputs import CaseOutputs
+from .picture import Picture, save
 
 
 def write_outputs(
     results: xr.Dataset,
     model: Model,
-    stored: dict[CaseKey, StoredRuns],
+    runs: Mapping[RunIndex, StoredRun],
     folder: Path,
     engine: Engine | None,
-    store: Store | None = None,
+    store: Store,
 ) -> None:
     """Write into `folder`. Without an engine, leave out the figures and the report."""
     write_netcdf(results, folder / "results.nc")
-    write_csv(case_table(results), folder / "results.csv")
+    table = case_table(results)
+    write_csv(table, folder / "results.csv")
     if engine is None:
         return
     from .page import write_report
 
-    title = results.attrs["title"]
-    with tempfile.TemporaryDirectory() as spare:
-        store = store or Store(Path(spare))
-        overview, by_case, fields = _figures(results, model, stored, store, engine)
-        every = [*overview, *(figure for own in by_case.values() for figure in own)]
-        _write_figures(every, title, store, folder / "figures")
-    if stored:
-        (folder / "fields").mkdir()
-    for case, netcdf in fields.items():
-        write_field(netcdf, title, folder / "fields" / f"{case_stem(*case)}.nc")
-    write_report(
-        results,
-        [figure.picture for figure in overview],
-        {case: [figure.picture for figure in own] for case, own in by_case.items()},
-        folder / "report.html",
-    )
+    overview = _overview_steps(results, model, store)
+    means: dict[CaseIndex, Step[Any]] = {}
+    beside_model: dict[CaseIndex, Step[Any]] = {}
+    for row in table.to_dict("records") if runs else []:
+        case = CaseIndex.of({dim: row[dim] for dim in results.status.dims})
+        outputs = CaseOutputs(
+            _runs_shown(runs, case, results), model, case, _place(row, model), results.title
+        )
+        edges = [row.get(f"box_{edge}", np.nan) for edge in ("x0", "x1", "y0", "y1")]
+        box = Box(*edges) if np.isfinite(edges).all() else None
+        means[case] = store.step(
+            key_of("speed", outputs.key, box), partial(outputs.mean_picture, box)
+        )
+        if np.isfinite([row["gamma_raw"], row["gamma_model"]]).all():
+            beside_model[case] = store.step(outputs.key, outputs.beside_model)
+
+    # A few plots take less time than workers to start.
+    if not engine.started and all(store.holds(step.key) for step in means.values()):
+        engine = Engine(1, progress=engine.progress)
+    steps = [*overview, *beside_model.values(), *means.values()]
+    made = dict(zip((step.key for step in steps), values_of(steps, engine, "Drawing"), strict=True))
+
+    pictures = [made[step.key] for step in overview]
+    by_case = {case: made[step.key] for case, step in means.items()}
+    for case, step in beside_model.items():
+        difference, netcdf = made[step.key]
+        if difference:
+            by_case[case] += difference
+            (folder / "fields").mkdir(exist_ok=True)
+            (folder / "fields" / f"{case.stem}.nc").write_bytes(netcdf)
+    for picture in (*pictures, *(picture for own in by_case.values() for picture in own)):
+        save(picture, folder / "figures")
+    write_report(results, pictures, by_case, folder / "report.html")
 
 
 def prepare_to_draw() -> None:
@@ -79,118 +80,40 @@ def prepare_to_draw() -> None:
     from .figures import field_pictures, overview  # noqa: F401
 
 
-def _figures(
-    results: xr.Dataset,
-    model: Model,
-    stored: dict[CaseKey, StoredRuns],
-    store: Store,
-    engine: Engine,
-) -> _Figures:
-    case_keys, case_jobs = _case_jobs(results, model, stored)
-    outputs = do_once(case_jobs, store, engine, "Comparing fields")
-
-    overview_jobs = _overview_jobs(results, model, store)
-    mean_keys, mean_jobs = {}, {}
-    for case, key in case_keys.items():
-        if mean := outputs[key].mean:
-            contour = _contour(results, case)
-            mean_keys[case] = key_of("mean", key, contour)
-            mean_jobs[mean_keys[case]] = partial(_draw_mean, mean, case, contour)
-    jobs = overview_jobs | mean_jobs
-    drawn = {key: figure for key in jobs if (figure := store.get(key))}
-    missing = {key: job for key, job in jobs.items() if key not in drawn}
-    # A few plots take less time than workers to start.
-    if not engine.started and mean_jobs.keys().isdisjoint(missing):
-        engine = Engine(1, progress=engine.progress)
-    drawn |= do_once(missing, store, engine, "Drawing figures")
-
-    figures = _Figures([drawn[key] for key in overview_jobs], {}, {})
-    for case, key in case_keys.items():
-        _, difference, netcdf = outputs[key]
-        figures.by_case[case] = [drawn[mean_keys[case]]] if case in mean_keys else []
-        if difference and netcdf:
-            figures.by_case[case].append(difference)
-            figures.fields[case] = netcdf
-    return figures
+def _runs_shown(
+    runs: Mapping[RunIndex, StoredRun], case: CaseIndex, results: xr.Dataset
+) -> list[StoredRun]:
+    """Those that gave the value."""
+    own = {index.repeat: run for index, run in runs.items() if index.case == case}
+    if "flags_by_repeat" not in results:
+        return list(own.values())
+    sound = ((results.flags_by_repeat == "") & (results.status_by_repeat == "ok")).sel(case.place)
+    return [run for label, run in own.items() if sound.sel(repeat=label)] or list(own.values())
 
 
-def _case_jobs(
-    results: xr.Dataset, model: Model, stored: dict[CaseKey, StoredRuns]
-) -> tuple[dict[CaseKey, str], dict[str, Callable[[], CaseOutputs]]]:
-    """The key of each case, and the job of each key."""
-    keys: dict[CaseKey, str] = {}
-    jobs: dict[str, Callable[[], CaseOutputs]] = {}
-    if not stored:
-        return keys, jobs
-    places = places_of(results, model)
-    cases = results[[name for name in ("flags_by_repeat", "status_by_repeat") if name in results]]
-    cases = cases.assign(
-        angle=places.alpha,
-        height=places.d_star,
-        has_value=results.gamma_raw.notnull() & results.gamma_model.notnull(),
-    )
-    shared = key_of("shared", model.attrs(), stamp())
-    for case, all_runs in stored.items():
-        result = cases.sel(alpha=case.alpha, d_star=case.d_star)
-        runs = runs_to_draw(all_runs, result)
-        given = case, (result.angle.item(), result.height.item()), result.has_value.item()
-        keys[case] = key_of("case", shared, identity(runs), *given)
-        jobs[keys[case]] = partial(case_outputs, runs, model, *given)
-    return keys, jobs
+def _place(row: Mapping[str, Any], model: Model) -> tuple[float, float]:
+    """A case that failed is taken to have been at its nominal place."""
+    if np.isfinite(row.get("alpha_actual", np.nan)):
+        return row["alpha_actual"], row["d_star_actual"]
+    return row["alpha"], float(model.reference_height(row["alpha"], row["d_star"]))
 
 
-def _contour(results: xr.Dataset, case: CaseKey) -> Box | None:
-    if _BOX[0] not in results:
-        return None
-    at = {name: results.indexes[name].get_loc(value) for name, value in case._asdict().items()}
-    edges = [float(results.variables[name].isel(at).values) for name in _BOX]
-    return Box(*edges) if np.isfinite(edges).all() else None
+def _overview_steps(results: xr.Dataset, model: Model, store: Store) -> list[Step[Picture]]:
+    """They are kept under the results' numbers and title, and not their provenance."""
+    drawn = results.drop_dims("input_file")
+    drawn.attrs = {k: v for k, v in results.attrs.items() if k not in ("campaign", "settings")}
+    key = key_of("overview", drawn)
+    names = store.step(key, partial(_chosen, drawn)).value()
+    return [store.step(f"{key}-{name}", partial(_draw, name, drawn, model)) for name in names]
 
 
-def _overview_jobs(
-    results: xr.Dataset, model: Model, store: Store
-) -> dict[str, Callable[[], Drawn]]:
-    results = results.drop_dims("input_file")
-    results.attrs = {
-        name: results.attrs[name] for name in _DRAWN_ATTRIBUTES if name in results.attrs
-    }
-    curves = CurveModel(**vars(model), store=store)
-    jobs: dict[str, Callable[[], Drawn]] = {}
-    for name, variables in store.kept(key_of("kinds", results), partial(_kinds, results)).items():
-        shown = results[variables].assign_coords(alpha=results.alpha, d_star=results.d_star)
-        jobs[key_of(name, shown, model.attrs())] = partial(_draw_overview, name, shown, curves)
-    return jobs
-
-
-def _write_figures(figures: Iterable[Drawn], title: str, store: Store, folder: Path) -> None:
-    folder.mkdir()
-    bands: dict[int, Band] = {}
-    for figure in figures:
-        width = figure.rows.width
-        if width not in bands:
-            bands[width] = store.kept(key_of("title", title, width), partial(_band, title, width))
-        files.write(figure, bands[width], folder)
-
-
-def _kinds(results: xr.Dataset) -> dict[str, list[str]]:
+def _chosen(results: xr.Dataset) -> list[str]:
     from .figures import overview
 
-    return {name: overview.variables_drawn(name, results) for name in overview.chosen(results)}
+    return overview.chosen(results)
 
 
-def _draw_overview(name: str, results: xr.Dataset, model: Model) -> Drawn:
+def _draw(name: str, results: xr.Dataset, model: Model) -> Picture:
     from .figures import overview
 
     return overview.draw(name, results, model)
-
-
-def _draw_mean(mean: MeanSheet, case: CaseKey, contour: Box | None) -> Drawn:
-    from .figures import field_pictures
-
-    return field_pictures.draw_mean(mean, case, contour)
-
-
-def _band(title: str, width: int) -> Band:
-    from .figures.rendering import title_band
-
-    return title_band(title, width)

@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from groundeffect.pipeline.flags import Flag
+from groundeffect.pipeline.codes import Flag, Remark
+from groundeffect.pipeline.notes import flags_on
+from groundeffect.pipeline.quantity import GAMMA, LIFT
+from groundeffect.pipeline.uncertainty.rig_checks import CHECKS, Check
 
-from .wording import count, flag_names, listed, number, out_of, span
+from .wording import count, listed, number, out_of, span
 
 
 class Outcome(StrEnum):
@@ -34,23 +37,14 @@ class RigVerdict(NamedTuple):
     checks: list[RigCheck]
 
 
-class _Declared(NamedTuple):
-    """A setting that the data can contradict."""
-
-    flag: Flag
-    name: str
-    variable: str
-    style: str
-    unit: str = ""
-
-
-DECLARED = (
-    _Declared(Flag.STREAM_SPEED, "speed", "speed_ratio", ".1%"),
-    _Declared(Flag.FLOW_ANGLE, "flow angle", "flow_angle", ".1f", "°"),
-    _Declared(Flag.INFLOW_SHEAR, "shear", "inflow_shear", ".1%", " a chord"),
-    _Declared(Flag.WING_HEIGHT, "wing height", "d_star_seen", ".3f", " chords"),
-    _Declared(Flag.WING_ANGLE, "wing angle", "alpha_seen", ".1f", "°"),
-)
+# For each setting that the data can contradict: its name, and the style and unit of its error.
+WRITTEN = {
+    Flag.STREAM_SPEED: ("speed", ".1%", ""),
+    Flag.FLOW_ANGLE: ("flow angle", ".1f", "°"),
+    Flag.INFLOW_SHEAR: ("shear", ".1%", " a chord"),
+    Flag.WING_HEIGHT: ("wing height", ".3f", " chords"),
+    Flag.WING_ANGLE: ("wing angle", ".1f", "°"),
+}
 # These leave no record where they pass, so they are listed only where they fail.
 OTHER_FAULTS = {
     Flag.REVERSED_V: "sign of v",
@@ -69,9 +63,9 @@ def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
     if is_table or cases.empty:
         why = "a table has no velocity fields" if is_table else "no case could be analysed"
         return RigVerdict(Outcome.NOT_MADE, f"The rig checks could not be made: {why}.", [])
-    checks = [_check(declared, results, cases) for declared in DECLARED]
+    checks = [_check(declared, results, cases) for declared in CHECKS]
     for flag, name in OTHER_FAULTS.items():
-        if where := _failures(flag, results, cases):
+        if where := _failures(flag, cases):
             checks.append(RigCheck(name, Outcome.FAILED, where))
     verdict = _verdict(checks)
     if not unread:
@@ -81,28 +75,27 @@ def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
     return RigVerdict(outcome, text, checks)
 
 
-def _raised(flag: Flag, flags: pd.Series) -> pd.Series:
-    return flags.map(lambda text: flag in flag_names(text)).astype(bool)
+def _raised(flag: Flag, quantity: str, cases: pd.DataFrame) -> pd.Series:
+    return cases.notes.map(lambda notes: flag in flags_on(quantity, notes)).astype(bool)
 
 
-def _failures(flag: Flag, results: xr.Dataset, cases: pd.DataFrame) -> str:
+def _failures(flag: Flag, cases: pd.DataFrame) -> str:
     """Where a flag is raised, even if the case's circulation escapes it."""
-    in_gamma = _raised(flag, cases["flags"])
-    in_loads = _raised(flag, cases.get("load_flags", cases["flags"]))
+    in_gamma, in_loads = _raised(flag, GAMMA, cases), _raised(flag, LIFT, cases)
     if (failed := in_gamma | in_loads).any():
         where = f"in {out_of(failed.sum(), len(cases))}"
         if alone := (in_loads & ~in_gamma).sum():
             where += f" (in {alone} it matters only to the loads)"
         return where
-    if "flags_by_repeat" in results:
-        runs = pd.Series(results.flags_by_repeat.values.ravel())
-        if left_out := _raised(flag, runs).sum():
-            return f"in {count(left_out, 'repeat')}, left out of the mean"
+    left_out = [each for notes in cases.notes for each in notes if each.code is Remark.LEFT_OUT]
+    if repeats := sum(any(why.code is flag for why in each.with_inner()) for each in left_out):
+        return f"in {count(repeats, 'repeat')}, left out of the mean"
     return ""
 
 
-def _check(declared: _Declared, results: xr.Dataset, cases: pd.DataFrame) -> RigCheck:
-    name, failures = declared.name, _failures(declared.flag, results, cases)
+def _check(declared: Check, results: xr.Dataset, cases: pd.DataFrame) -> RigCheck:
+    name, style, unit = WRITTEN[declared.flag]
+    failures = _failures(declared.flag, cases)
     if declared.flag is Flag.WING_HEIGHT:
         cases = cases[np.isfinite(cases.d_star)]
         if cases.empty:
@@ -113,25 +106,18 @@ def _check(declared: _Declared, results: xr.Dataset, cases: pd.DataFrame) -> Rig
 
     shown = cases.reindex(columns=[declared.variable, f"{declared.variable}_uncertainty"])
     value, uncertainty = (shown[column] for column in shown)
-    made = value.notna() & uncertainty.notna() & ~_raised(Flag.STALL, cases["flags"])
-    error, seen = (value - _declared_value(declared, cases))[made], ""
+    made = value.notna() & uncertainty.notna() & ~_raised(Flag.STALL, GAMMA, cases)
+    place = cases.get("alpha_actual", cases.alpha), cases.get("d_star_actual", cases.d_star)
+    error, seen = (value - declared.declared(*place))[made], ""
     if made.any():
-        seen = span(error.min(), error.max(), f"+{declared.style}") + declared.unit
-        seen += f" (± {number(uncertainty[made].median(), declared.style)})"
+        seen = span(error.min(), error.max(), f"+{style}") + unit
+        seen += f" (± {number(uncertainty[made].median(), style)})"
     if failures:
         return RigCheck(name, Outcome.FAILED, failures, seen)
     if not made.any():
         return RigCheck(name, Outcome.NOT_MADE, "as the data do not show it")
     outcome = Outcome.PASSED if made.all() else Outcome.PARTLY_MADE
     return RigCheck(name, outcome, f"in {out_of(made.sum(), len(cases))}", seen)
-
-
-def _declared_value(declared: _Declared, cases: pd.DataFrame) -> pd.Series | float:
-    if declared.flag is Flag.WING_HEIGHT:
-        return cases.get("d_star_actual", cases.d_star)
-    if declared.flag is Flag.WING_ANGLE:
-        return cases.get("alpha_actual", cases.alpha)
-    return 1.0 if declared.flag is Flag.STREAM_SPEED else 0.0
 
 
 def _verdict(checks: list[RigCheck]) -> RigVerdict:

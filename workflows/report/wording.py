@@ -47,7 +47,3 @@ def count(n: int, noun: str) -> str:
 
 def out_of(n: int, total: int) -> str:
     return f"{n} of {count(total, 'case')}"
-
-
-def flag_names(flags: str) -> list[str]:
-    return [name for name in flags.split(", ") if name]

@@ -2,9 +2,7 @@
 
     import groundeffect as ge
 
-    fields = ge.open_campaign("campaign.toml")
-    gamma = ge.circulation(fields, box=(-0.15, 1.1, -0.125, 0.2)).circulation
-    results = gamma.pipe(ge.subtract_baseline).pipe(ge.compare)
+    results = ge.measure(ge.open_campaign("campaign.toml"))
     ge.plot_results(results, "gamma_vs_height")
 
 These everyday names come from `model`, `data`, `pipeline` and `workflows`, which hold a few more.
@@ -24,6 +22,7 @@ if TYPE_CHECKING:
         Rig,
         circulation,
         compare,
+        measure,
         measure_loads,
         orient,
         subtract_baseline,
@@ -42,6 +41,7 @@ __all__ = [
     "circulation",
     "compare",
     "evaluate_grid",
+    "measure",
     "measure_loads",
     "open_campaign",
     "open_field",

@@ -1,8 +1,7 @@
 """The model along a figure's lines. A real section costs a solution a point, so few are solved."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 import xarray as xr
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from groundeffect.model.geometry.section_names import is_flat_plate
 from groundeffect.pipeline.prediction import Model
-from groundeffect.workflows.execution.store import Store, key_of
+from groundeffect.pipeline.quantity import GAMMA
 
 SOLVED_HEIGHTS, SOLVED_ANGLES = 9, 6
 SMOOTH = 1e-3  # of the largest value: a last term below this is within the width of a line
@@ -19,30 +18,17 @@ SMOOTH = 1e-3  # of the largest value: a last term below this is within the widt
 
 @dataclass(frozen=True)
 class CurveModel(Model):
-    """A model whose grids are only to be drawn: they are interpolated, and kept."""
+    """A model whose grids are only to be drawn, and so may be interpolated."""
 
-    store: Store = field(kw_only=True)
-
-    def raw(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.DataArray:
-        return self._kept("gamma", super().raw, alpha, d_star)
-
-    def loads(self, alpha: ArrayLike, d_star: ArrayLike) -> xr.Dataset:
-        """Only the lift has a line."""
-        name, exact = "lift_coefficient", super().loads
-        return xr.Dataset({name: self._kept(name, lambda *at: exact(*at)[name], alpha, d_star)})
-
-    def _kept(
-        self, name: str, solve: Callable[..., xr.DataArray], alpha: ArrayLike, d_star: ArrayLike
-    ) -> xr.DataArray:
+    def raw(self, alpha: ArrayLike, d_star: ArrayLike, quantity: str = GAMMA) -> xr.DataArray:
+        solve = super().raw
         angles, heights = (np.atleast_1d(np.asarray(axis, float)) for axis in (alpha, d_star))
 
         def exact(angles: np.ndarray, heights: np.ndarray) -> np.ndarray:
-            return solve(angles, heights).transpose("alpha", "d_star").values
+            return solve(angles, heights, quantity).transpose("alpha", "d_star").values
 
         quick = is_flat_plate(self.section) and not self.channel_width
-        make = exact if quick else partial(interpolated, exact)
-        key = key_of("curves", name, self.attrs(), angles, heights)
-        values = self.store.kept(key, partial(make, angles, heights))
+        values = exact(angles, heights) if quick else interpolated(exact, angles, heights)
         return xr.DataArray(values, {"alpha": angles, "d_star": heights})
 
 

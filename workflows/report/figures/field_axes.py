@@ -1,24 +1,26 @@
 """One quantity of a field on one axes, with whatever is known of the wing and the walls."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Polygon, Rectangle
 
 from groundeffect.model.arrays import Complexes
-from groundeffect.pipeline.fields.vorticity import vorticity
+from groundeffect.pipeline.field.common_grid import resample
+from groundeffect.pipeline.field.vorticity import vorticity
 from groundeffect.pipeline.geometry import Box
+from groundeffect.pipeline.prediction import Model
 
 from . import style
-from .streamlines import streamlines
 
 WALL_SHOWN = 0.05  # the depth of wall that is drawn, as a share of the field's height
 EVEN_GRID = 0.05  # cells that differ by less than this share are drawn as an image, which is quick
 STREAMLINE_GREY, STREAMLINE_WIDTH = 0.2, 0.45
+STREAMLINE_DENSITY = 0.5  # as Matplotlib counts it
+MOST_ARROWS = 3  # each takes as long to draw as all the lines
 WALL_GREY = 0.25
 SCALE_PERCENTILE = 99.8  # a few wild vectors must not set the colours
 PRESSURE_PERCENTILE = 99.5
@@ -36,6 +38,10 @@ class Scene:
     ground: float = -np.inf
     far_wall: float = np.inf
     contour: Box | None = None
+
+    @classmethod
+    def of(cls, model: Model, alpha: float, d_star: float, contour: Box | None = None) -> Self:
+        return cls(model.outline(alpha), *model.walls(d_star), contour)
 
 
 class Scale(NamedTuple):
@@ -85,33 +91,51 @@ def view(field: xr.Dataset, scene: Scene) -> Box:
 
 def show(axes: Axes, field: xr.Dataset, quantity: str, scene: Scene) -> tuple[Any, Scale]:
     """Draw a quantity of a field on (y, x). Return the image and its scale, for a colour bar."""
-    values, scale = scaled(field, quantity)
-    image = _paint(axes, field, values, scale)
-    shown = view(field, scene)
-    _draw_scene(axes, scene, shown)
-    axes.locator_params(nbins=5, steps=style.ROUND_STEPS)
-    axes.set(xlim=(shown.upstream, shown.downstream), ylim=(shown.bottom, shown.top))
-    axes.set(aspect="equal", facecolor=style.MASK)
+    frame(axes, view(field, scene))
     for name, set_label in (("x", axes.set_xlabel), ("y", axes.set_ylabel)):
         if in_chords(field):
             set_label(f"{name}/c", style="italic")
         else:
             set_label(_with_units(name, field[name]), parse_math=False)
+    return paint(axes, field, quantity, scene)
+
+
+def frame(axes: Axes, shown: Box) -> None:
+    axes.locator_params(nbins=5, steps=style.ROUND_STEPS)
+    axes.set(xlim=(shown.upstream, shown.downstream), ylim=(shown.bottom, shown.top))
+    axes.set(aspect="equal", facecolor=style.MASK)
+
+
+def paint(axes: Axes, field: xr.Dataset, quantity: str, scene: Scene) -> tuple[Any, Scale]:
+    """All that lies within the frame."""
+    values, scale = scaled(field, quantity)
+    x, y = cell_edges(field.x.values), cell_edges(field.y.values)
+    colours: Any = {"cmap": scale.colours, "vmin": scale.low, "vmax": scale.high}
+    image: Any
+    if is_even(x) and is_even(y):
+        extent = x[0], x[-1], y[0], y[-1]
+        image = axes.imshow(values, origin="lower", extent=extent, interpolation="none", **colours)
+    else:
+        image = axes.pcolormesh(x, y, values, rasterized=True, zorder=0, **colours)
     if quantity == "speed" and "u" in field and "v" in field:
-        on_pale = scale.colours == style.DIVERGING
-        draw_streamlines(axes, field, str(STREAMLINE_GREY) if on_pale else "white")
+        _draw_streamlines(
+            axes, field, str(STREAMLINE_GREY) if scale.colours == style.DIVERGING else "white"
+        )
+    _draw_scene(axes, scene, view(field, scene))
     return image, scale
 
 
-def draw_streamlines(axes: Axes, field: xr.Dataset, colour: str) -> None:
-    lines, heads = (
-        [np.column_stack([part.real, part.imag]) for part in parts]
-        for parts in streamlines(field.sortby(["x", "y"]))
-    )
+def _draw_streamlines(axes: Axes, field: xr.Dataset, colour: str) -> None:
+    """Matplotlib needs an even grid for them."""
+    own = field.x.values.astype(float), field.y.values.astype(float)
+    x, y = (np.linspace(axis[0], axis[-1], axis.size) for axis in own)
+    u, v = (resample(field[name].values, *own, x, y) for name in "uv")
     under_the_wing = 0.9
     look: Any = {"color": colour, "linewidth": STREAMLINE_WIDTH, "zorder": under_the_wing}
-    axes.add_collection(LineCollection(lines, **look), autolim=False)
-    axes.add_collection(PolyCollection(heads, **look), autolim=False)
+    earlier = len(axes.patches)
+    axes.streamplot(x, y, u, v, density=STREAMLINE_DENSITY, arrowsize=0.6, **look)
+    for arrow in list(axes.patches)[earlier + MOST_ARROWS :]:
+        arrow.remove()
 
 
 def scaled(field: xr.Dataset, quantity: str) -> tuple[np.ndarray, Scale]:
@@ -170,19 +194,10 @@ def _with_units(name: str, values: xr.DataArray) -> str:
     return name if units in (None, "", "1") else f"{name} ({units})"
 
 
-def _paint(axes: Axes, field: xr.Dataset, values: np.ndarray, scale: Scale) -> Any:
-    x, y = cell_edges(field.x.values), cell_edges(field.y.values)
-    colours: Any = {"cmap": scale.colours, "vmin": scale.low, "vmax": scale.high}
-    if is_even(x) and is_even(y):
-        extent = x[0], x[-1], y[0], y[-1]
-        return axes.imshow(values, origin="lower", extent=extent, interpolation="none", **colours)
-    return axes.pcolormesh(x, y, values, rasterized=True, zorder=0, **colours)
-
-
 def _draw_scene(axes: Axes, scene: Scene, shown: Box) -> None:
     if scene.wing is not None:
         corners = np.column_stack([scene.wing.real, scene.wing.imag])
-        axes.add_artist(Polygon(corners, color="black", linewidth=1))
+        axes.add_patch(Polygon(corners, color="black", linewidth=1))
     for wall in walls_in(shown, scene):
         _rectangle(axes, wall, facecolor=str(WALL_GREY))
     if scene.contour is not None:  # black dashes on white show on any colour
@@ -191,4 +206,4 @@ def _draw_scene(axes: Axes, scene: Scene, shown: Box) -> None:
 
 
 def _rectangle(axes: Axes, box: Box, **look: Any) -> None:
-    axes.add_artist(Rectangle((box.upstream, box.bottom), box.width, box.height, **look))
+    axes.add_patch(Rectangle((box.upstream, box.bottom), box.width, box.height, **look))

@@ -40,7 +40,7 @@ def _plotted(name: str, results: xr.Dataset, model: Model | None) -> Plotted:
 
 
 def _lift(model: Model, angles: np.ndarray, heights: np.ndarray) -> xr.DataArray:
-    return model.loads(angles, heights)[LIFT]
+    return model.raw(angles, heights, LIFT)
 
 
 def _caption(name: str, against: str, key: str) -> str:

@@ -1,7 +1,6 @@
 """The figures of a whole campaign: which there are, and what each needs."""
 
 from collections.abc import Callable
-from fnmatch import fnmatchcase
 from functools import partial
 from typing import NamedTuple
 
@@ -9,15 +8,16 @@ import xarray as xr
 
 from groundeffect.data.cases.load_columns import DRAG, LIFT
 from groundeffect.pipeline.prediction import Model
+from groundeffect.workflows.report.picture import Picture
 
 from . import account_bars, against_model, diagnostics, loads, style
-from .files import Drawn
+from .curves import CurveModel
 from .places import Place, WholeFigure
 from .series import has_value
 from .surface_pressure import surface_pressure
 
-SIZE = (style.WIDTH, 3.7)
-LOW_SIZE = (style.WIDTH, 3.0)
+SIZE = (style.WIDTH, 3.9)
+LOW_SIZE = (style.WIDTH, 3.2)
 POLAR_POINTS = 3  # with fewer sound cases at every height, a polar has no shape
 
 
@@ -30,7 +30,6 @@ class Kind(NamedTuple):
     size: tuple[float, float] = SIZE
     skips_baseline: bool = False  # a case that is its own baseline does not count as a value
     paired: bool = False  # a value counts only where the first of `also_needs` has one too
-    may_use: tuple[str, ...] = ()  # patterns for all else that it draws, if it is there
 
     def lacks(self, results: xr.Dataset) -> list[str]:
         """What the results would need for this figure."""
@@ -48,70 +47,38 @@ class Kind(NamedTuple):
         return [] if known.any() else [f"a value of {self.shows}"]
 
 
-def _series(plot: Callable[..., str], name: str, flags: str = "flags") -> Kind:
-    endings = ("uncertainty", "model", "viscous", "by_repeat", "balance*")
-    beside = (flags, "flags_by_repeat", "alpha_actual", "d_star_actual")
-    return Kind(plot, name, may_use=(*beside, *(f"{name}_{ending}" for ending in endings)))
-
-
 def _load(plot: Callable[..., str], name: str) -> Kind:
-    return _series(partial(plot, name), name, "load_flags")
+    return Kind(partial(plot, name), name)
 
 
 KINDS = {  # the most telling first
-    "gamma_vs_height": _series(against_model.gamma_against_height, "gamma"),
-    "ratio_vs_height": _series(against_model.ratio_against_height, "gamma_ratio"),
-    "gamma_vs_alpha": _series(against_model.gamma_against_angle, "gamma"),
-    "deviation_map": Kind(
-        against_model.deviation_map, "deviation", may_use=("gamma_interval", "flags")
-    ),
+    "gamma_vs_height": Kind(against_model.gamma_against_height, "gamma"),
+    "ratio_vs_height": Kind(against_model.ratio_against_height, "gamma_ratio"),
+    "gamma_vs_alpha": Kind(against_model.gamma_against_angle, "gamma"),
+    "deviation_map": Kind(against_model.deviation_map, "deviation"),
     "lift_vs_height": _load(loads.load_against_height, LIFT),
     "drag_vs_height": _load(loads.load_against_height, DRAG),
     "lift_vs_alpha": _load(loads.load_against_angle, LIFT),
     "drag_vs_alpha": _load(loads.load_against_angle, DRAG),
-    "drag_polar": Kind(
-        loads.drag_polar,
-        DRAG,
-        (LIFT,),
-        paired=True,
-        may_use=(f"{DRAG}_*", f"{LIFT}_*", "load_flags"),
-    ),
-    "surface_pressure": Kind(
-        surface_pressure,
-        "surface_pressure",
-        may_use=(
-            "surface_pressure_extrapolated",
-            "surface_pressure_model",
-            "surface_pressure_viscous",
-            "load_flags",
-        ),
-    ),
+    "drag_polar": Kind(loads.drag_polar, DRAG, (LIFT,), paired=True),
+    "surface_pressure": Kind(surface_pressure, "surface_pressure"),
     "account": Kind(
         account_bars.account,
         "unexplained",
         ("gamma", "gamma_ideal", "section_effect", "far_wall_effect"),
         skips_baseline=True,
-        may_use=("viscous_effect", "gamma_uncertainty", "flags"),
     ),
     "zero_incidence": Kind(
-        account_bars.zero_incidence,
-        "gamma_zero",
-        ("gamma_zero_model",),
-        LOW_SIZE,
-        may_use=("gamma_zero_*",),
+        account_bars.zero_incidence, "gamma_zero", ("gamma_zero_model",), LOW_SIZE
     ),
     "slope": Kind(
-        diagnostics.slopes,
-        "slope",
-        ("slope_model", "zero_lift_angle", "zero_lift_angle_model"),
-        may_use=("slope_uncertainty",),
+        diagnostics.slopes, "slope", ("slope_model", "zero_lift_angle", "zero_lift_angle_model")
     ),
     "uncertainty_budget": Kind(
         diagnostics.uncertainty_budget,
         "gamma_uncertainty",
         ("uncertainty_angle",),
         skips_baseline=True,
-        may_use=("uncertainty_*",),
     ),
     "edge_sensitivity": Kind(diagnostics.edge_sensitivity, "gamma_by_edge", ("gamma_raw",)),
     "convergence": Kind(
@@ -149,15 +116,9 @@ def chosen(results: xr.Dataset) -> list[str]:
     return [name for name in fillable(results) if name not in idle]
 
 
-def variables_drawn(name: str, results: xr.Dataset) -> list[str]:
-    """A run gives a figure only these, and draws it again only if one of them changes."""
-    kind = KINDS[name]
-    patterns = (kind.shows, *kind.also_needs, *kind.may_use)
-    return [each for each in map(str, results) if any(fnmatchcase(each, p) for p in patterns)]
-
-
-def draw(name: str, results: xr.Dataset, model: Model) -> Drawn:
+def draw(name: str, results: xr.Dataset, model: Model) -> Picture:
     with style.drawing():
         figure = style.new_figure(None, KINDS[name].size)
-        caption = KINDS[name].plot(WholeFigure(figure), results, model)
+        caption = KINDS[name].plot(WholeFigure(figure), results, CurveModel(**vars(model)))
+        style.add_title(figure, results.attrs["title"])
         return style.finish(figure, name, caption)

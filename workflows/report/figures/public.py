@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from groundeffect.pipeline.cases import CaseIndex
 from groundeffect.pipeline.contours.box_checks import as_box
 
 # Matplotlib is slow to import, so all that needs it is imported on first use.
@@ -149,7 +150,7 @@ def plot_field(
     bar.set_label(scale.label, style=slant, parse_math=False)
     case = case_of(field)
     if not np.isnan(case).any():
-        axes.set_title(style.case_title(*case))
+        axes.set_title(style.case_title(CaseIndex(*case)))
     return axes
 
 

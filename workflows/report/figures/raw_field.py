@@ -1,39 +1,47 @@
-"""A field in its file's own axes, from which to read off the origin."""
+"""Fields in their files' own axes, from which to read off the origin."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from groundeffect.data.errors import DataError
 
 from . import style
-from .field_axes import cell_edges, draw_streamlines
+from .field_axes import Scene, show
 
-SCALE_PERCENTILE = 99.5  # raw frames hold wild vectors, which must not set the colours
-FLATTEST, TALLEST = 0.3, 1.3  # the figure's panel, as height over width
-WIDTH, PANEL_WIDTH, MARGINS_HEIGHT = 8, 6.4, 0.9  # in inches
+FLATTEST, TALLEST = 0.3, 1.3  # a panel, as height over width
+WIDTH, PANEL_WIDTH, MARGINS = 8, 6.2, 0.9  # in inches
+
+
+def drawn_per_unit(field: xr.Dataset) -> float:
+    """Metres are shown as millimetres."""
+    return 1e3 if field.x.attrs["units"] == "m" else 1.0
+
+
+def raw_figure(fields: Sequence[xr.Dataset], title: str) -> tuple[Figure, list[Axes]]:
+    """A panel of the speed for each field."""
+    shape = np.clip(np.ptp(fields[0].y.values) / np.ptp(fields[0].x.values), FLATTEST, TALLEST)
+    figure = style.new_figure(title, (WIDTH, len(fields) * (MARGINS + PANEL_WIDTH * shape)))
+    panels = list(figure.subplots(len(fields), squeeze=False).flat)
+    for axes, field in zip(panels, fields, strict=True):
+        if (factor := drawn_per_unit(field)) != 1:
+            field = field.assign_coords(
+                {a: (a, factor * field[a].values, {"units": "mm"}) for a in "xy"}
+            )
+        image, scale = show(axes, field, "speed", Scene())
+        figure.colorbar(image, ax=axes, label=scale.label, shrink=0.85)
+        axes.minorticks_on()
+        axes.grid(color="black", alpha=0.3, linewidth=0.4)
+    return figure, panels
 
 
 def draw_raw(field: xr.Dataset, path: Path) -> None:
-    length, speed = field.x.attrs["units"], field.u.attrs["units"]
-    if length == "m":
-        field, length = field.assign_coords(x=field.x * 1e3, y=field.y * 1e3), "mm"
-    magnitude = np.hypot(field.u.values, field.v.values)
-    top = float(np.percentile(np.nan_to_num(magnitude), SCALE_PERCENTILE)) or 1.0
-    shape = float(np.clip(np.ptp(field.y.values) / np.ptp(field.x.values), FLATTEST, TALLEST))
+    if path.suffix.lower()[1:] not in ("png", "pdf", "svg", "jpg", "jpeg"):
+        raise DataError("the plot's name must end in .png, .pdf, .svg or .jpg")
+    title = f"{field.attrs['source']} ({field.attrs['format']}); grey has no valid vector"
     with style.drawing():
-        title = f"{field.attrs['source']} ({field.attrs['format']}); grey has no valid vector"
-        figure = style.new_figure(title, (WIDTH, MARGINS_HEIGHT + PANEL_WIDTH * shape))
-        if path.suffix.lower()[1:] not in ("png", "pdf", "svg", "jpg", "jpeg"):
-            raise DataError("the plot's name must end in .png, .pdf, .svg or .jpg")
-        axes = figure.subplots()
-        edges = cell_edges(field.x.values), cell_edges(field.y.values)
-        mesh = axes.pcolormesh(*edges, magnitude, vmin=0, vmax=top, rasterized=True, zorder=0)
-        figure.colorbar(mesh, label=f"speed ({speed})", shrink=0.85)
-        draw_streamlines(axes, field, "white")
-        axes.set(xlabel=f"x ({length})", ylabel=f"y ({length})", facecolor=style.MASK)
-        axes.set_aspect("equal")
-        axes.minorticks_on()
-        axes.grid(color="black", alpha=0.3, linewidth=0.4)
-        figure.savefig(path)
+        raw_figure([field], title)[0].savefig(path)

@@ -1,28 +1,28 @@
 """Several campaigns on their shared cases."""
 
 import textwrap
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.lines import Line2D
 
-from . import files, style
+from groundeffect.workflows.report.picture import Picture
+
+from . import style
 from .places import WholeFigure
-from .rendering import title_band
 
 HEIGHT, KEY_LINE_HEIGHT = 5.2, 0.2  # in inches
 KEY_LETTERS = 85  # as many as fit across the figure
 
 
-def draw_comparison(compared: xr.Dataset, folder: Path) -> None:
+def draw_comparison(compared: xr.Dataset) -> Picture:
     """Γ* above, and its difference from the first campaign below, with a marker a campaign."""
     names = compared.campaign.values
     by_height = compared.sizes["d_star"] > 1
     with style.drawing():
         figure = style.new_figure(
-            None,
+            "Bars are one standard uncertainty",
             (style.WIDTH, HEIGHT + KEY_LINE_HEIGHT * len(names)),
         )
         upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
@@ -65,6 +65,4 @@ def draw_comparison(compared: xr.Dataset, folder: Path) -> None:
             WholeFigure(figure).series_legend(upper, r"$\alpha$")
         for text in figure.legend(handles=key, loc="outside lower left").get_texts():
             text.set_parse_math(False)
-        drawn = style.finish(figure, "comparison", "")
-    band = title_band("Bars are one standard uncertainty", drawn.rows.width)
-    files.write(drawn, band, folder / "figures")
+        return style.finish(figure, "comparison", "")

@@ -14,16 +14,17 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.backends.backend_pdf import FigureCanvasPdf
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 from numpy.typing import ArrayLike, NDArray
+from PIL import Image
 
-from groundeffect.data.cases.finding import case_label
+from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.workflows.report.picture import Picture
 
-from .files import DPI, Drawn, drawn
-from .sheet import FONT_SIZE
-
+DPI, FONT_SIZE = 200, 10.0
+PREVIEW_BYTES = 100_000  # keeps a report of 49 cases, with two pictures each, under 15 MB
+PREVIEW_TRIES = ((70, 1), (45, 1), (60, 2), (40, 3))  # WebP quality, and how many times smaller
 ALPHA = r"$\alpha$ (deg)"
 D_STAR = r"$D^* = D/c$"
 RIDE_HEIGHT = r"ride height / $c$"
@@ -70,8 +71,8 @@ def drawing() -> Iterator[None]:
         yield
 
 
-def new_figure(title: str | None, size: tuple[float, float]) -> Figure:
-    figure = Figure(figsize=size, dpi=DPI, layout="constrained")
+def new_figure(title: str | None, size: tuple[float, float], layout: Any = "constrained") -> Figure:
+    figure = Figure(figsize=size, dpi=DPI, layout=layout)
     FigureCanvasAgg(figure)
     if title is not None:
         add_title(figure, title)
@@ -79,20 +80,36 @@ def new_figure(title: str | None, size: tuple[float, float]) -> Figure:
 
 
 def add_title(figure: Figure, title: str) -> None:
+    """The campaign's, which says what kind of data a figure shows."""
     letters = int(figure.get_figwidth() * TITLE_LETTERS_PER_INCH)
-    short = textwrap.shorten(title, letters, placeholder=" …")
+    short = textwrap.fill(title, letters, max_lines=2, placeholder=" …")
     top = 0.99 if figure.get_layout_engine() is None else None
     figure.suptitle(short, x=0.01, y=top, ha="left", fontsize=7.5, parse_math=False, color="0.35")
 
 
-def finish(figure: Figure, name: str, caption: str) -> Drawn:
-    figure.canvas.draw()
-    pixels = np.array(figure.canvas.buffer_rgba())  # type: ignore[attr-defined]
-    figure.set_layout_engine("none")
-    pdf = io.BytesIO()
-    # `savefig` would first draw it all once more, for a layout that is already done.
-    FigureCanvasPdf(figure).print_pdf(pdf, metadata={"CreationDate": None})
-    return drawn(name, caption, pixels, pdf.getvalue())
+def fix_layout(figure: Figure) -> None:
+    """Otherwise it would be worked out again for each file."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
+def finish(figure: Figure, name: str, caption: str) -> Picture:
+    fix_layout(figure)
+    png, pdf = io.BytesIO(), io.BytesIO()
+    figure.savefig(png, format="png", pil_kwargs={"compress_level": 1})
+    image = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")  # type: ignore[attr-defined]
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    # Noisy fields compress badly, so quality and then size give way until the copy is small.
+    for quality, shrink in PREVIEW_TRIES:
+        preview = io.BytesIO()
+        image.reduce(shrink).save(preview, "webp", quality=quality, method=0)
+        if preview.tell() <= PREVIEW_BYTES:
+            break
+    files = {"png": png.getvalue(), "pdf": pdf.getvalue()}
+    return Picture(
+        name=name, caption=caption, files=files, webp=preview.getvalue(), size=image.size
+    )
 
 
 def signed(value: float) -> str:
@@ -100,8 +117,8 @@ def signed(value: float) -> str:
     return f"{value:g}".replace("-", "−")
 
 
-def case_title(alpha: float, d_star: float) -> str:
-    return case_label(alpha, d_star).replace("-", "−")
+def case_title(case: CaseIndex) -> str:
+    return case.label.replace("-", "−")
 
 
 def flagged(results: xr.Dataset, flags: str = "flags") -> xr.DataArray:

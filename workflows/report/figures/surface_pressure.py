@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from groundeffect.pipeline.cases import CaseIndex
 from groundeffect.pipeline.prediction import Model
 
 from . import style
@@ -32,7 +33,7 @@ def surface_pressure(place: Place, results: xr.Dataset, model: Model | None) -> 
     for axes, (alpha, d_star) in zip(panels.all, cases, strict=True):
         _faces(axes, surface.sel(alpha=alpha, d_star=d_star).sortby("chord_fraction"))
         doubt = " (flagged)" if flagged.sel(alpha=alpha, d_star=d_star) else ""
-        axes.set_title(style.case_title(alpha, d_star) + doubt)
+        axes.set_title(style.case_title(CaseIndex(alpha, d_star)) + doubt)
     for axes in panels.bottom:
         axes.set_xlabel("$x/c$")
     for axes in panels.left:

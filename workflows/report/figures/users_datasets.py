@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.model import ModelError
+from groundeffect.pipeline.cases import CASE
 from groundeffect.pipeline.comparison.places import Places, places_of
 from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.variables import CASE
 
 from .field_axes import Scene, in_chords
 
@@ -120,8 +120,11 @@ def scene_of(field: xr.Dataset, contour: Box | None) -> Scene:
         model = Model.from_attrs(field.attrs)
     except ModelError:  # y is measured from the reference point, wherever on the wing that is
         return Scene(ground=-d_star, contour=contour)
-    wing = None if np.isnan(alpha) else model.outline(alpha)
-    return Scene(wing, *model.walls(d_star), contour)
+    return (
+        Scene(None, *model.walls(d_star), contour)
+        if np.isnan(alpha)
+        else Scene.of(model, alpha, d_star, contour)
+    )
 
 
 def _actual_place(field: xr.Dataset) -> tuple[float, float]:

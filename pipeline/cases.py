@@ -1,0 +1,87 @@
+"""A case's index: its place on a list of named dimensions."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from groundeffect.data.cases.finding import case_label, case_stem
+from groundeffect.data.file_patterns import natural_key
+
+CASE = ("alpha", "d_star")  # the first two dimensions, which every campaign has
+
+
+class CaseIndex(NamedTuple):
+    """Nominal settings. Any dimensions after the first two are in `further`, by name."""
+
+    alpha: float
+    d_star: float
+    further: tuple[tuple[str, float], ...] = ()
+
+    @classmethod
+    def of(cls, place: Mapping[str, float]) -> Self:
+        further = tuple((name, float(value)) for name, value in place.items() if name not in CASE)
+        return cls(float(place["alpha"]), float(place["d_star"]), further)
+
+    @property
+    def place(self) -> dict[str, float]:
+        """The value on each dimension, as xarray's `sel` takes it."""
+        return {"alpha": self.alpha, "d_star": self.d_star, **dict(self.further)}
+
+    @property
+    def baseline(self) -> Self:
+        """The case at zero incidence that is otherwise the same."""
+        return self._replace(alpha=0.0)
+
+    @property
+    def label(self) -> str:
+        """Its name in a sentence."""
+        further = (f", {name.replace('_', ' ')} {value:g}" for name, value in self.further)
+        return case_label(self.alpha, self.d_star) + "".join(further)
+
+    @property
+    def stem(self) -> str:
+        """Its name in a file name."""
+        further = (f"_{name}{value:.12g}" for name, value in self.further)
+        return case_stem(self.alpha, self.d_star) + "".join(further)
+
+
+class RunIndex(NamedTuple):
+    """One run of a case."""
+
+    case: CaseIndex
+    repeat: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.case.label + (f", repeat {self.repeat}" if self.repeat else "")
+
+
+def in_order(labels: Iterable[str]) -> list[str]:
+    """The distinct labels of some repeats, with 2 before 10."""
+    return sorted(set(labels), key=lambda label: natural_key(Path(f"run {label}")))
+
+
+class CaseGrid(NamedTuple):
+    """The ascending values on each dimension of some cases."""
+
+    axes: dict[str, list[float]]
+
+    @classmethod
+    def of(cls, cases: Iterable[CaseIndex]) -> Self:
+        places = [case.place for case in cases]
+        return cls({name: sorted({place[name] for place in places}) for name in places[0]})
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return tuple(self.axes)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(values) for values in self.axes.values())
+
+    def position(self, case: CaseIndex) -> tuple[int, ...]:
+        return tuple(self.axes[name].index(value) for name, value in case.place.items())
+
+    def case(self, position: Iterable[int]) -> CaseIndex:
+        along = zip(self.axes.items(), position, strict=True)
+        return CaseIndex.of({name: values[i] for (name, values), i in along})

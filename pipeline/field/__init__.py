@@ -1,0 +1,1 @@
+"""One view's mean in the flow frame: turned, masked and surveyed."""

@@ -1,0 +1,34 @@
+"""The wing and the walls, where there can be no flow."""
+
+import numpy as np
+import xarray as xr
+
+from groundeffect.model.geometry.polygons import contains, signed_area
+from groundeffect.pipeline.codes import Cause
+from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.geometry import Solids
+from groundeffect.pipeline.notes import note
+
+ROUNDING = 1e-9  # in chords, or square chords
+
+
+def blank_solids(field: xr.Dataset, solids: Solids) -> xr.Dataset:
+    """Drop the vectors of an oriented field that lie inside the wing or beyond the far wall."""
+    x, y = field.x.values, field.y.values[:, None]
+    solid = np.broadcast_to(y >= solids.walls.far - ROUNDING, field.u.shape)
+    has_thickness = abs(signed_area(solids.outline)) > ROUNDING
+    if has_thickness:
+        solid = solid | contains(solids.outline, x + 1j * y)
+    if not solid.any():
+        return field
+    return field.assign({name: field.variables[name].where(~solid) for name in "uv"})
+
+
+def check_clearance(solids: Solids) -> None:
+    gaps = {
+        "the ground": solids.wing.bottom - solids.walls.ground,
+        "the far wall": solids.walls.far - solids.wing.top,
+    }
+    for wall, gap in gaps.items():
+        if gap <= 0:
+            raise CaseError(note(Cause.TOUCHES_WALL, wall=wall))

@@ -1,0 +1,115 @@
+"""Where an oriented mean field is fit for a contour: irrotational, and well measured."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy import ndimage
+
+from groundeffect.model.arrays import Complexes, Floats, Mask
+from groundeffect.pipeline.geometry import Box, Edge, Solids, Walls, points_along
+
+from .layers import Layers, layers_along_level_lines, layers_along_upright_lines
+from .vorticity import vorticity
+
+DEAD = 0.15  # of U; no outer flow is this slow
+RARELY_VALID = 0.5  # of the frames in which a typical vector is valid
+SHROUD = 0.04  # chords from the outline, within which a missing vector is the wing's own mask
+SHROUD_POINTS = 60  # round the outline, which puts them closer together than SHROUD
+BORDER = 2  # cells at the rim of the measured field, where windows overhang the image
+NEAR_WING = 0.3  # chords; on an uneven grid, the cells this near the wing set the step
+
+
+class Cell(NamedTuple):
+    """The grid's typical spacing near the wing, in chords."""
+
+    width: float
+    height: float
+
+    def across(self, edge: Edge) -> float:
+        return self.width if edge.upright else self.height
+
+
+@dataclass(frozen=True)
+class Survey:
+    """One case's field, with what the choice and the checking of contours need to know of it."""
+
+    field: xr.Dataset
+    wing: Box
+    walls: Walls
+    cell: Cell
+    interior: Box  # the measured field, less its border
+    dead: Mask  # nearly zero vectors
+    doubtful: Mask  # those, the missing or rarely valid ones, and the rim of any hole
+    shroud: Mask  # the wing's own mask
+    level: Layers
+    upright: Layers
+
+    @property
+    def x(self) -> Floats:
+        return self.field.variables["x"].values
+
+    @property
+    def y(self) -> Floats:
+        return self.field.variables["y"].values
+
+    @property
+    def u(self) -> Floats:
+        return self.field.variables["u"].values
+
+    @property
+    def v(self) -> Floats:
+        return self.field.variables["v"].values
+
+    def layers_along(self, edge: Edge) -> Layers:
+        return self.upright if edge.upright else self.level
+
+
+def survey_field(field: xr.Dataset, solids: Solids) -> Survey:
+    x, y, u, v = (field[name].values for name in "xyuv")
+    wing = solids.wing
+    cell = Cell(_spacing(x, wing.upstream, wing.downstream), _spacing(y, wing.bottom, wing.top))
+    valid = ~np.isnan(u)
+    dead = np.hypot(u, v) < DEAD
+    curl = vorticity(field).values
+    upstream, downstream = _without_border(x[valid.any(axis=0)])
+    bottom, top = _without_border(y[valid.any(axis=1)])
+    return Survey(
+        field=field,
+        wing=wing,
+        walls=solids.walls,
+        cell=cell,
+        interior=Box(upstream, downstream, bottom, top),
+        dead=dead,
+        doubtful=dead | _poorly_measured(valid, field["valid_share"].values),
+        shroud=~valid & _beside(solids.outline, x, y),
+        level=layers_along_level_lines(curl, x, cell.width, wing),
+        upright=layers_along_upright_lines(curl, cell.height),
+    )
+
+
+def _poorly_measured(valid: Mask, share: Floats) -> Mask:
+    """Missing and rarely valid vectors, and those beside a hole, whose windows overlap it."""
+    sparse = ~valid | (share < RARELY_VALID)
+    holes = ndimage.binary_opening(sparse, np.ones((2, 2)))  # a lone lost vector is no hole
+    return sparse | ndimage.binary_dilation(holes)
+
+
+def _beside(outline: Complexes, x: Floats, y: Floats) -> Mask:
+    """Whether each point of the grid is near the outline."""
+    near = np.zeros((y.size, x.size), bool)
+    for point in points_along(outline, SHROUD_POINTS):
+        near[np.ix_(abs(y - point.imag) < SHROUD, abs(x - point.real) < SHROUD)] = True
+    return near
+
+
+def _spacing(axis: Floats, start: float, stop: float) -> float:
+    steps = np.diff(axis)
+    near = (axis[1:] > start - NEAR_WING) & (axis[:-1] < stop + NEAR_WING)
+    return float(np.median(steps[near] if near.any() else steps))
+
+
+def _without_border(measured: Floats) -> tuple[float, float]:
+    margin = min(BORDER, (measured.size - 1) // 2)
+    return measured[margin], measured[-1 - margin]

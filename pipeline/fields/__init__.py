@@ -1,1 +1,0 @@
-"""From a case's frames to its mean field in the flow frame."""

@@ -1,0 +1,111 @@
+"""Lift and moment from the flux of momentum through a box.
+
+With n the outward normal and u′ the fluctuation, the force on the wing over ½ρU²c is
+
+    −∮ [2 u (u·n) + 2 ⟨u′ (u′·n)⟩ + Cp n] ds,
+
+and its moment is that of the same integrand. Viscous stress on the box is negligible.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from groundeffect.model.arrays import Complexes, Floats, Mask
+from groundeffect.pipeline.contours.line_integrals import integrate_lines, lines_of
+from groundeffect.pipeline.field.sampling import sample_columns, sample_rows
+from groundeffect.pipeline.field.survey import Survey
+from groundeffect.pipeline.geometry import OUTWARD, Edge
+from groundeffect.pipeline.mean.stresses import Stress
+
+from .ensemble import Ensemble, filled
+from .pressure import bernoulli
+from .wake import Wake
+
+
+class Lines(NamedTuple):
+    """The flow on the level or the upright lines of some boxes, as (member, line, point)."""
+
+    z: Complexes
+    w: Complexes
+    stress: Stress
+
+    def steady(self) -> "Lines":
+        return Lines(self.z, self.w[:1], self.stress.zeroed())
+
+
+class Forces(NamedTuple):
+    """As (member, box)."""
+
+    lift: Floats
+    moment: Floats  # nose-up
+
+
+@dataclass(frozen=True)
+class Boxes:
+    boxes: Floats
+    level: Lines
+    upright: Lines
+
+    def steady(self) -> "Boxes":
+        """The mean alone, without its stresses."""
+        return Boxes(self.boxes, self.level.steady(), self.upright.steady())
+
+    def forces(self, centre: complex, wake: Wake | None) -> Forces:
+        level = _outflow(self.level, 1j)
+        upright = _outflow(self.upright, 1)
+
+        def total(on_level: Floats, on_upright: Floats) -> Floats:
+            x, y = self.level.z[0].real, self.upright.z[0].imag
+            return -integrate_lines(on_level, on_upright, x, y, self.boxes) @ OUTWARD
+
+        lift = total(level.imag, upright.imag)
+        moment = total(
+            _nose_up(level, self.level.z - centre), _nose_up(upright, self.upright.z - centre)
+        )
+        if wake:
+            moment += _moment_of_lost_pressure(wake, self.boxes, centre)
+        return Forces(lift, moment)
+
+
+def sample_boxes(survey: Survey, ensemble: Ensemble, boxes: Floats, trusted: Mask) -> Boxes:
+    """Vectors that are not `trusted` are gaps, which the fitted flow fills."""
+    x, y = survey.x, survey.y
+    xs, ys = lines_of(boxes)
+    measured, stress = np.where(trusted, ensemble.measured, np.nan), Stress.of(survey.field)
+
+    def lines(upright: bool) -> Lines:
+        def sample(values: Floats) -> Floats:
+            return sample_columns(values, x, xs) if upright else sample_rows(values, y, ys)
+
+        z = xs[:, None] + 1j * y if upright else x + 1j * ys[:, None]
+        w = ensemble.data(sample(measured), sample(ensemble.shares))
+        broken = np.isnan(w[0]).any(axis=-1)
+        if broken.any():
+            w[:, broken] = filled(w[:, broken], ensemble.fitted(z[broken]), y if upright else x)
+        return Lines(z, w, Stress(*map(sample, stress)))
+
+    return Boxes(boxes, level=lines(upright=False), upright=lines(upright=True))
+
+
+def _outflow(lines: Lines, normal: complex) -> Complexes:
+    """The integrand as X + iY, for a `normal` along x (1) or y (i), with Bernoulli's pressure."""
+    u, v = lines.w.real, -lines.w.imag
+    stress = lines.stress
+    if normal == 1:
+        flux = u * (u + 1j * v) + stress.uu + 1j * stress.uv
+    else:
+        flux = v * (u + 1j * v) + stress.uv + 1j * stress.vv
+    return 2 * flux + bernoulli(u, v, stress) * normal
+
+
+def _nose_up(force: Complexes, arm: Complexes) -> Floats:
+    return arm.imag * force.real - arm.real * force.imag
+
+
+def _moment_of_lost_pressure(wake: Wake, boxes: Floats, centre: complex) -> Floats:
+    """On the downstream edge, the wake's pressure is less than Bernoulli's. That gives no lift."""
+    lost = bernoulli(wake.w.real, -wake.w.imag, wake.stress) - wake.pressure
+    by_column = np.trapezoid(lost * (wake.y[:, None] - centre.imag), wake.y, axis=-2)
+    return np.array([np.interp(boxes[:, Edge.DOWNSTREAM], wake.x, member) for member in by_column])

@@ -1,0 +1,1 @@
+"""From a case's frames to their mean, in the files' own axes."""

@@ -1,0 +1,91 @@
+"""Frames that do not belong with the rest of their case."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundeffect.data.cases.frames import Frame
+from groundeffect.model.arrays import Floats, Mask
+from groundeffect.pipeline.codes import Cause, Remark
+from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.notes import Note, note
+
+STRANGE = 0.3  # of the typical mean flow; no unsteadiness moves a whole frame's mean so far
+MIN_FRAMES_FOR_MEDIAN = 5
+# For speed a large frame is judged by every third row and column, if that leaves enough vectors.
+STRIDE = 3
+ENOUGH_VECTORS = 1000
+
+# Two frames are of different views if each has vectors in a part of the frame where the other has
+# none. Frames that are merely poor lose vectors without gaining any.
+TILES = 8  # a side
+TILE_SEEN, TILE_DARK = 0.6, 0.05  # shares of its vectors that are valid
+OWN_TILES = 4
+
+
+class Signature(NamedTuple):
+    """Enough of a frame to tell whether it belongs with the others."""
+
+    name: str
+    stream: complex  # the mean of u + iv, or NaN if no vector is valid
+    one_sign: bool
+    tiles: Floats  # the share of valid vectors in each part of the frame
+
+
+def signature(frame: Frame, valid: Mask) -> Signature:
+    step = STRIDE if valid[::STRIDE, ::STRIDE].sum() > ENOUGH_VECTORS else 1
+    u, v = (part[::step, ::step][valid[::step, ::step]] for part in (frame.u, frame.v))
+    tiles = _tiles(valid[::step, ::step])
+    if not u.size:
+        return Signature(frame.name, complex(np.nan), False, tiles)
+    one_sign = all(part.min() >= 0 or part.max() <= 0 for part in (u, v))
+    return Signature(frame.name, complex(u.mean(), v.mean()), one_sign, tiles)
+
+
+def _tiles(valid: Mask) -> Floats:
+    rows, columns, sizes = _tiling(valid.shape)
+    counts = np.add.reduceat(np.add.reduceat(valid, rows, dtype=np.int32), columns, axis=1)
+    return (counts / sizes).ravel().astype(np.float16)
+
+
+@lru_cache(maxsize=8)
+def _tiling(shape: tuple[int, ...]) -> tuple[NDArray[np.intp], ...]:
+    """The first row and column of each tile, and its number of vectors."""
+    rows, columns = (np.unique(np.arange(TILES) * size // TILES) for size in shape)
+    sizes = np.outer(np.diff(rows, append=shape[0]), np.diff(columns, append=shape[1]))
+    return rows, columns, sizes
+
+
+def shows_several_views(frames: Sequence[Signature]) -> bool:
+    """Whether some of these frames light one part of the field, and others another."""
+    tiles = np.array([frame.tiles for frame in frames], float)
+    seen, dark = tiles > TILE_SEEN, tiles < TILE_DARK
+    # One of the views is that of the frame with the most tiles that are dark only at times.
+    sometimes_seen = seen.any(axis=0)
+    darkness = np.where(seen.sum(axis=1) >= OWN_TILES, (dark & sometimes_seen).sum(axis=1), -1)
+    one = darkness.argmax()
+    own_to_it, own_to_others = (seen[one] & dark).sum(axis=1), (dark[one] & seen).sum(axis=1)
+    return bool((np.minimum(own_to_it, own_to_others) >= OWN_TILES).any())
+
+
+def check_one_flow(frames: Sequence[Signature]) -> list[Note]:
+    """Refuse a standard deviation among the frames, and warn of any other stranger."""
+    frames = [frame for frame in frames if not np.isnan(frame.stream)]
+    if len(frames) < 2:
+        return []
+    streams = np.array([frame.stream for frame in frames])
+    if len(frames) >= MIN_FRAMES_FOR_MEDIAN:
+        typical = complex(np.median(streams.real), np.median(streams.imag))
+    else:  # the stream is faster than any statistic of it
+        typical = streams[np.abs(streams).argmax()]
+    strangers = [frame for frame in frames if abs(frame.stream - typical) > STRANGE * abs(typical)]
+    for frame in strangers:
+        if frame.one_sign and abs(frame.stream) < abs(typical):
+            raise CaseError(note(Cause.SPREAD_AS_FRAME, file=frame.name))
+    if not strangers:
+        return []
+    first = strangers[0].name
+    return [note(Remark.STRANGE_FRAMES, frames=len(strangers), file=first, limit=STRANGE)]

@@ -1,0 +1,114 @@
+"""A run's circulation, on rectangles or from the fit, and its excess over a baseline's."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from groundeffect.model.arrays import Floats
+from groundeffect.pipeline.cases import RunIndex
+from groundeffect.pipeline.codes import Flag
+from groundeffect.pipeline.contours.choice import layered_edges
+from groundeffect.pipeline.contours.loops import Loops, bridging_term, contour_term, integrate_loops
+from groundeffect.pipeline.contours.quality import flags_without_contour, quality_flags
+from groundeffect.pipeline.flow_field import FlowField
+from groundeffect.pipeline.geometry import Box, Edge
+from groundeffect.pipeline.mean.blocks import sampling_error
+from groundeffect.pipeline.notes import flags_on
+from groundeffect.pipeline.outer_flow.fit import OuterFlow, fit_term
+from groundeffect.pipeline.outer_flow.terms import Term
+from groundeffect.pipeline.quantity import GAMMA, Quantity
+
+from .rectangles import Contour, Shared
+
+TIE_DECIMALS = 10  # boxes that differ by rounding alone tie, and the first is taken
+# The contour and the fit disagree when they differ by both of these.
+DISAGREEMENT = 0.02
+DISAGREEMENT_SIGMAS = 4.0
+
+
+class Circulation(NamedTuple):
+    """It has either `loops` and the `box` that stands for them, or `fit`."""
+
+    field: FlowField
+    gamma: float
+    shares: Floats  # of each block of frames in its error
+    flags: set[Flag]  # the field's own among them
+    loops: Loops | None = None
+    box: Box | None = None
+    fit: OuterFlow | None = None
+
+
+def by_fit(field: FlowField) -> Circulation:
+    flow, survey = field.flow, field.round_both_wings
+    assert flow
+    flags = flags_without_contour(survey, stalled=field.stalled, layered=layered_edges(survey))
+    flags.update(flags_on(GAMMA, field.notes))
+    return Circulation(field, flow.gamma, flow.block_shares[Term.CIRCULATION], flags, fit=flow)
+
+
+def on_rectangles(
+    fields: Mapping[RunIndex, FlowField],
+    shared: Shared,
+    unclean: Mapping[RunIndex, list[Edge]],
+    contour: Contour,
+) -> dict[RunIndex, Circulation]:
+    boxes, users_box = shared.boxes, contour.box is not None
+    integrated = {
+        run: integrate_loops(fields[run].survey, boxes, fields[run].sound_flow, users_box=users_box)
+        for run in shared.members
+    }
+    # The box that comes nearest to the reported values stands for the set.
+    misses = sum(np.abs(loops.values - loops.gamma) for loops in integrated.values())
+    box = contour.box or Box(*boxes[np.argmin(np.round(misses, TIE_DECIMALS))])
+
+    found = {}
+    for run, loops in integrated.items():
+        field = fields[run]
+        flags = quality_flags(
+            field.round_both_wings, boxes[loops.core], net_flux=loops.net_flux, unclean=unclean[run]
+        )
+        if users_box:  # it speaks of rectangles that are not used
+            flags.discard(Flag.NO_CLEAN_CONTOUR)
+        flags.update(flags_on(GAMMA, field.notes))
+        if not flags and _fit_disagrees(field.sound_flow, loops, box):
+            flags.add(Flag.FIT_DISAGREES)
+        found[run] = Circulation(field, loops.gamma, loops.gamma_shares, flags, loops, box)
+    return found
+
+
+def _fit_disagrees(flow: OuterFlow | None, loops: Loops, box: Box) -> bool:
+    if flow is None:
+        return False
+    # A contour also encloses the vorticity of a sheared stream, which has a flag of its own.
+    enclosed_shear = flow.coefficients[Term.SHEAR] * box.width * box.height
+    difference = Quantity(loops.gamma - enclosed_shear - flow.gamma).with_terms(
+        fit=flow.estimate(Term.CIRCULATION).uncertainty,
+        sampling=sampling_error(loops.gamma_shares).size,
+        contour=contour_term(loops),
+        bridging=bridging_term(loops),
+    )
+    return abs(difference.value) > max(DISAGREEMENT, DISAGREEMENT_SIGMAS * difference.uncertainty)
+
+
+def gamma_less(own: Circulation, baseline: Circulation | None = None) -> Quantity:
+    """Γ* less a baseline's, if there is one, with the errors that the fields reveal."""
+    gamma = _sampled(own, "sampling")
+    gamma = gamma - _sampled(baseline, "baseline") if baseline else gamma.with_terms(baseline=0.0)
+
+    # Where the two share a method much of its error cancels, so it is taken on their difference.
+    both = [own, baseline] if baseline else [own]
+    loops = [each.loops for each in both if each.loops]
+    fits = [each.fit for each in both if each.fit]
+    gamma = gamma.with_terms(
+        contour=contour_term(*loops) if loops else 0.0,
+        bridging=bridging_term(*loops) if loops else 0.0,
+        fit=fit_term(*fits) if fits else 0.0,
+    )
+    seams = [each.field.seams.error_in(each.gamma) for each in both if each.field.seams]
+    return gamma.with_terms(views=float(np.linalg.norm(seams))) if seams else gamma
+
+
+def _sampled(found: Circulation, term: str) -> Quantity:
+    error = sampling_error(found.shares)
+    return Quantity(found.gamma).with_error(term, error, found.field.setup.name)

@@ -1,0 +1,102 @@
+"""The vectors that inform the outer flow, gathered into small squares.
+
+The mean of an analytic function over a square is its value at the centre, to fourth order. So
+gathering keeps the data's worth, and makes the cost of a fit the same for any camera.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy  # which loads its slower parts only when they are used
+from scipy import ndimage, sparse
+
+from groundeffect.model.arrays import Complexes, Floats, Mask
+from groundeffect.pipeline.field.survey import Survey
+from groundeffect.pipeline.geometry import Solids, points_along
+
+from .skeleton import Skeleton
+
+SQUARE = 0.045  # chords; under the distance from any sample to a singularity
+LAYER_MARGIN = 0.025  # chords; a layer fades out beyond the point where it can be seen
+WING_MARGIN = 0.04  # chords from the declared outline
+WAKE_MARGIN = 0.04  # chords from the wake's line
+WALL_MARGIN = 0.02  # chords
+REACH = 1.0  # chords from the wing; what lies beyond says more of the tunnel than of the wing
+OUTLINE_POINTS = 100
+
+
+@dataclass(frozen=True)
+class Samples:
+    z: Complexes
+    w: Complexes  # u − iv
+    block_shares: Complexes  # (sample, block): each block's share of the error in w
+    view_share: Floats  # (sample, view): each view's share in it, if the field is a blend
+    weight: Floats  # the share of a full square's vectors that it holds
+    from_wing: Floats  # its distance from the outline, in chords
+
+    def __len__(self) -> int:
+        return self.z.size
+
+
+def gather_samples(survey: Survey, solids: Solids, skeleton: Skeleton) -> Samples:
+    rows, columns = np.nonzero(_outer_vectors(survey, skeleton))
+    z = survey.x[columns] + 1j * survey.y[rows]
+    averaging, count = _squares(z, survey)
+    centres = averaging @ z
+    from_wing = _distance(centres, solids.outline)
+    used = (from_wing > WING_MARGIN) & (from_wing < REACH)
+    averaging = averaging[used]
+
+    def mean_w(u: Floats, v: Floats) -> Complexes:
+        return averaging @ u[..., rows, columns].T - 1j * (averaging @ v[..., rows, columns].T)
+
+    block_u, block_v = (survey.field.variables[name].values for name in ("block_u", "block_v"))
+    full = np.percentile(count, 75) if count.size else 1
+    return Samples(
+        z=centres[used],
+        w=mean_w(survey.u, survey.v),
+        block_shares=mean_w(block_u, block_v),
+        view_share=averaging @ _view_share(survey)[:, rows, columns].T,
+        weight=np.minimum(count[used] / full, 1),
+        from_wing=from_wing[used],
+    )
+
+
+def _outer_vectors(survey: Survey, skeleton: Skeleton) -> Mask:
+    """Those that are well measured, and clear of the layers, the wake and the frame's border."""
+    x, y, interior = survey.x, survey.y[:, None], survey.interior
+    rows, columns = (
+        2 * int(np.ceil(min(LAYER_MARGIN / size, survey.u.size))) + 1
+        for size in (survey.cell.height, survey.cell.width)
+    )
+    near_layer = ndimage.maximum_filter(survey.level.sense != 0, (rows, columns))
+    along_wake = (x + 1j * y - skeleton.tail) / skeleton.wake_heading
+    near_wake = (along_wake.real > 0) & (np.abs(along_wake.imag) < WAKE_MARGIN)
+    near_wall = (y < survey.walls.ground + WALL_MARGIN) | (y > survey.walls.far - WALL_MARGIN)
+    inside = (x >= interior.upstream) & (x <= interior.downstream)
+    inside = inside & (y >= interior.bottom) & (y <= interior.top)
+    return inside & ~(survey.doubtful | near_layer | near_wake | near_wall)
+
+
+def _view_share(survey: Survey) -> Floats:
+    if "view_share" in survey.field:
+        return survey.field["view_share"].values
+    return np.ones((1, *survey.u.shape))
+
+
+def _squares(z: Complexes, survey: Survey) -> tuple[sparse.csr_array, Floats]:
+    """The matrix that averages vectors over each square, and the number in each."""
+    # Whole cells, with their sides between the vectors.
+    width, height = (size * max(round(SQUARE / size), 1) for size in survey.cell)
+    column = np.floor((z.real - survey.x[0] + survey.cell.width / 2) / width).astype(int)
+    row = np.floor((z.imag - survey.y[0] + survey.cell.height / 2) / height).astype(int)
+    names = row * (column.max(initial=0) + 1) + column
+    _, square, count = np.unique(names, return_inverse=True, return_counts=True)
+    entries = 1 / count[square], (square, np.arange(z.size))
+    return sparse.csr_array(entries, shape=(count.size, z.size)), count
+
+
+def _distance(z: Complexes, outline: Complexes) -> Floats:
+    points = points_along(outline, OUTLINE_POINTS)
+    tree = scipy.spatial.KDTree(np.column_stack([points.real, points.imag]))
+    return np.asarray(tree.query(np.column_stack([z.real, z.imag]))[0])

@@ -1,0 +1,1 @@
+"""From the records of the cases to one labelled Dataset."""

@@ -1,0 +1,70 @@
+"""A case's notes as the text variables of a result, and as data again for whoever shows them."""
+
+import json
+
+import numpy as np
+import xarray as xr
+
+from groundeffect.data.stored_results import NOT_MEASURED
+from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.codes import Cause
+from groundeffect.pipeline.measurement.record import Measurement
+from groundeffect.pipeline.notes import VISCOUS, Note, flags_on
+from groundeffect.pipeline.quantity import GAMMA, LIFT, LOADS
+from groundeffect.pipeline.variables import grid_of
+
+
+def text_row(case: Measurement, *, loads: bool = False, viscous: bool = False) -> dict[str, str]:
+    notes = case.notes
+    row = {
+        "status": status(notes),
+        "flags": ", ".join(map(str, flags_on(GAMMA, notes))),
+        "warnings": "\n".join(map(str, warnings_in(notes))),
+        "notes": json.dumps(notes, default=Note.to_json, ensure_ascii=False),
+    }
+    if loads:
+        was_sought = "method" in case.details or any(name in case.quantities for name in LOADS)
+        row["load_status"] = str(missing_load(notes) or "ok") if was_sought else ""
+        row["load_flags"] = ", ".join(map(str, flags_on(LIFT, notes)))
+    if viscous:
+        row["viscous_status"] = "" if case.failed else str(viscous_doubt(notes) or "ok")
+    return row
+
+
+def notes_of(results: xr.Dataset) -> dict[CaseIndex, list[Note]]:
+    """Of each case that was measured, in the order of results.csv."""
+    grid = grid_of(results)
+    measured = np.argwhere(results.status.values.T != NOT_MEASURED)[:, ::-1]
+    texts = results.notes.values
+    return {grid.case(at): json.loads(texts[*at], object_hook=Note.from_json) for at in measured}
+
+
+def outcome(notes: list[Note]) -> str:
+    """In a word or two."""
+    cause = failure_in(notes)
+    if cause is None:
+        return "ok"
+    return "no baseline" if cause.code is Cause.NO_BASELINE else "failed"
+
+
+def status(notes: list[Note]) -> str:
+    cause = failure_in(notes)
+    return f"{outcome(notes)}: {cause}" if cause else "ok"
+
+
+def failure_in(notes: list[Note]) -> Note | None:
+    """Why a case has no Γ* to compare."""
+    return next((n for n in notes if isinstance(n.code, Cause) and GAMMA in n.bears_on), None)
+
+
+def warnings_in(notes: list[Note]) -> list[Note]:
+    return [n for n in notes if not isinstance(n.code, Cause) and GAMMA in n.bears_on]
+
+
+def missing_load(notes: list[Note]) -> Note | None:
+    causes = (n for n in notes if isinstance(n.code, Cause))
+    return next((n for n in causes if GAMMA not in n.bears_on and VISCOUS not in n.bears_on), None)
+
+
+def viscous_doubt(notes: list[Note]) -> Note | None:
+    return next((n for n in notes if VISCOUS in n.bears_on), None)

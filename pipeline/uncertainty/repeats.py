@@ -1,0 +1,97 @@
+"""One measurement from the runs of a case: the mean of the sound ones, and what they scatter by."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from groundeffect.pipeline.codes import Cause, Remark
+from groundeffect.pipeline.measurement.record import Measurement, Part, mean_of
+from groundeffect.pipeline.notes import Note, distinct, flags_on, note, several
+from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.quantity import GAMMA, QUANTITIES, Error, Quantity, Source, mean
+
+
+def combine_repeats(
+    runs: Mapping[str, Measurement], model: Model, baseline: Measurement | None
+) -> Measurement:
+    """`baseline` is that of this case, with its own repeats combined."""
+    measured = {label: run for label, run in runs.items() if not run.failed}
+    subtracted = {label: run for label, run in measured.items() if run.baselines} or measured
+    used = {label: run for label, run in subtracted.items() if not flags_on(GAMMA, run.notes)}
+    used = used or subtracted
+    left_out = [_why_not(label, run) for label, run in runs.items() if label not in used]
+    if not used:
+        return Measurement.failure(several(left_out))
+
+    each = list(used.values())
+    quantities, details = {}, _mean_details(each)
+    for name in QUANTITIES:
+        if known := [run for run in each if name in run.quantities]:
+            quantities[name], scatter = _mean_of_runs(name, known, model)
+            if name == GAMMA:
+                details["repeat_scatter"] = scatter
+    # A baseline whose runs are not paired with the case's brings a scatter of its own.
+    if baseline and each[0].baselines and not _paired(each):
+        excess = baseline.quantities[GAMMA].errors[Source("repeats")]
+        quantities[GAMMA] = quantities[GAMMA].with_error("repeats", excess, run="baseline")
+
+    notes = distinct(remark for run in each for remark in run.notes)
+    notes = [
+        n for n in notes if not (isinstance(n.code, Cause) and _all_known(n, quantities, details))
+    ]
+    parts = [Part(weight / len(each), run) for one in each for weight, run in one.parts]
+    return Measurement(
+        quantities, parts, notes + [note(Remark.LEFT_OUT, why=why) for why in left_out], details
+    )
+
+
+def _paired(runs: Sequence[Measurement]) -> bool:
+    """Whether there are several, each with one run of the baseline that is its own."""
+    names = [other.name for run in runs for other in run.baselines]
+    return 1 < len(runs) == len(names) == len(set(names))
+
+
+def _mean_of_runs(name: str, runs: Sequence[Measurement], model: Model) -> tuple[Quantity, float]:
+    """The mean, with any error that the runs' scatter shows beyond their own; and that scatter."""
+    # Their known differences in angle and height are no error, so the model's share is taken out.
+    departures = [run.quantities[name] - Quantity(_predicted(name, run, model)) for run in runs]
+    combined, count = mean([run.quantities[name] for run in runs]), len(runs)
+    if count == 1:
+        return combined.with_terms(repeats=0.0), np.nan
+    about_mean = [departure - mean(departures) for departure in departures]
+    seen = sum(each.value**2 for each in about_mean) / (count - 1)
+    expected = np.nansum([each.uncertainty**2 for each in about_mean]) / (count - 1)
+    excess = Error(np.sqrt(max(seen - expected, 0) / count), freedom=count - 1)
+    return combined.with_error("repeats", excess), float(np.sqrt(seen))
+
+
+def _predicted(name: str, measured: Measurement, model: Model) -> float:
+    parts = measured.parts_of(name)
+    return np.nansum([weight * model.value(name, run.alpha, run.d_star) for weight, run in parts])
+
+
+def _mean_details(runs: Sequence[Measurement]) -> dict[str, object]:
+    details: dict[str, object] = {}
+    for name in dict.fromkeys(name for run in runs for name in run.details):
+        values = [run.details[name] for run in runs if name in run.details]
+        if name == "method":
+            details[name] = "fit" if "fit" in values else "contour"
+        else:
+            details[name] = sum(values) if name == "frames" else mean_of(values)
+    # How one run converges shows more than a mean of that would.
+    raw = [run.runs[0].values[GAMMA] for run in runs]
+    details["running_frames"] = runs[0].details["running_frames"]
+    details["running_gamma"] = runs[0].details["running_gamma"] - raw[0] + np.mean(raw)
+    return details | {"repeats": len(runs)}
+
+
+def _all_known(
+    cause: Note, quantities: Mapping[str, object], details: Mapping[str, object]
+) -> bool:
+    """Whether other runs give all that one of them lacks."""
+    return all(name in quantities or name in details for name in cause.bears_on)
+
+
+def _why_not(label: str, run: Measurement) -> Note:
+    reasons = [each for each in run.notes if GAMMA in each.bears_on] or [note(Cause.NO_BASELINE)]
+    return note(Cause.OF_REPEAT, repeat=label, why=several(reasons)) if label else several(reasons)

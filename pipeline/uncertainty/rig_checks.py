@@ -1,0 +1,120 @@
+"""Flag a case whose rig, as the data show it, is not the declared one.
+
+A disagreement is flagged only if it is both beyond doubt and large enough to matter.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from groundeffect.pipeline.codes import Flag, Remark
+from groundeffect.pipeline.measurement.record import Measurement, Run
+from groundeffect.pipeline.notes import Note, flags_on, note
+from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.quantity import GAMMA, LOADS
+
+from .sensitivity import Slope, per_degree, per_height, per_shear, per_speed
+from .tolerances import Tolerances
+
+BEYOND_DOUBT = 2.5  # standard uncertainties, of the data and of the stated tolerances together
+# An effect matters if it exceeds the case's standard uncertainty, and both of these.
+MATTERS_SHARE = 0.01  # of gamma
+MATTERS_LEAST = 0.002
+
+# How far the stream at the wing may differ from the tunnel's with nothing amiss, as standard
+# uncertainties. The walls' layers and the wing's blockage speed it up, and tilt and bend it.
+SPEED_ALLOWANCE = 0.012
+FLOW_ANGLE_ALLOWANCE = 0.4  # degrees
+SHEAR_ALLOWANCE = 0.005  # per chord
+
+
+class Check(NamedTuple):
+    flag: Flag
+    variable: str
+    slope: Slope
+    suggestion: Remark
+
+    def declared(self, alpha: float, d_star: float) -> float:
+        values = {Flag.STREAM_SPEED: 1.0, Flag.WING_HEIGHT: d_star, Flag.WING_ANGLE: alpha}
+        return values.get(self.flag, 0.0)
+
+    def allowed(self, stated: Tolerances) -> float:
+        """As a standard uncertainty, from those of its tolerances that are stated."""
+        tolerances = {
+            Flag.STREAM_SPEED: [SPEED_ALLOWANCE, stated.speed, stated.shared_speed],
+            Flag.FLOW_ANGLE: [FLOW_ANGLE_ALLOWANCE],
+            Flag.INFLOW_SHEAR: [SHEAR_ALLOWANCE],
+            Flag.WING_HEIGHT: [stated.height, stated.shared_height],
+            Flag.WING_ANGLE: [stated.angle, stated.shared_angle],
+        }
+        return math.sqrt(np.nansum(np.square(tolerances[self.flag])))
+
+    def error(self, run: Run) -> float:
+        """What is seen less what is declared. The fit cannot follow a stalled wing's outer flow."""
+        if run.stalled or not run.rig or not run.rig[self.variable].known:
+            return 0.0
+        return run.rig[self.variable].value - self.declared(run.alpha, run.d_star)
+
+    def is_certain(self, run: Run, stated: Tolerances) -> bool:
+        if not self.error(run):
+            return False
+        uncertainty = math.hypot(run.rig[self.variable].uncertainty, self.allowed(stated))
+        return abs(self.error(run)) > BEYOND_DOUBT * uncertainty
+
+    def suggest(self, run: Run) -> Note:
+        seen = run.rig[self.variable].value
+        also = {
+            "speed": seen * run.speed,
+            "declared_speed": run.speed,
+            "incidence": run.alpha + seen,
+        }
+        return note(self.suggestion, seen=seen, **also)
+
+
+CHECKS = (
+    Check(Flag.STREAM_SPEED, "speed_ratio", per_speed, Remark.SPEED_SEEN),
+    Check(Flag.FLOW_ANGLE, "flow_angle", per_degree, Remark.FLOW_ANGLE_SEEN),
+    Check(Flag.INFLOW_SHEAR, "inflow_shear", per_shear, Remark.SHEAR_SEEN),
+    Check(Flag.WING_HEIGHT, "d_star_seen", per_height, Remark.HEIGHT_SEEN),
+    Check(Flag.WING_ANGLE, "alpha_seen", per_degree, Remark.ANGLE_SEEN),
+)
+
+
+def with_rig_flags(
+    measured: Measurement, model: Model, stated: Tolerances, *, is_baseline: bool
+) -> Measurement:
+    raised = flags_on(GAMMA, measured.notes)
+    found = [
+        _fault(check, measured, model, stated, is_baseline)
+        for check in CHECKS
+        if check.flag not in raised
+    ]
+    return replace(measured, notes=measured.notes + [fault for fault in found if fault])
+
+
+def _fault(
+    check: Check, measured: Measurement, model: Model, stated: Tolerances, is_baseline: bool
+) -> Note | None:
+    own = [run for run in measured.runs if check.is_certain(run, stated)]
+    in_baseline = [run for run in measured.baselines if check.is_certain(run, stated)]
+    if not own and not in_baseline:
+        return None
+    detail = check.suggest((own + in_baseline)[0])
+    flag = note(check.flag, detail=detail if own else note(Remark.IN_BASELINE, seen=detail))
+
+    def effect(run: Run) -> float:
+        return check.slope(GAMMA, run, model) * check.error(run)
+
+    gamma = measured.quantities[GAMMA]
+    uncertainty = 0.0 if is_baseline else np.nan_to_num(gamma.uncertainty)
+    on_gamma = sum(weight * effect(run) for weight, run in measured.parts)
+    if abs(on_gamma) > max(MATTERS_SHARE * abs(gamma.value), MATTERS_LEAST, uncertainty):
+        return flag
+    # What the subtraction cancels still counts in the loads. A wrong speed scales even the drag.
+    for run in own:
+        matters = max(MATTERS_SHARE * abs(run.values[GAMMA]), MATTERS_LEAST)
+        if check.flag is Flag.STREAM_SPEED or abs(effect(run)) > matters:
+            return flag.on(*LOADS)
+    return None

@@ -1,0 +1,71 @@
+"""`measure` gives in memory what a run writes."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from synthetic_rigs import GAP, SETTINGS, flow, frames, in_shadow, pair
+
+import groundeffect as ge
+
+
+def assert_as_in_a_run(campaign, folder, cases=None):
+    run = ge.run_campaign(campaign, folder, cases=cases, figures=False, workers=1)
+    measured = ge.measure(ge.open_campaign(campaign, cases=cases))
+    assert set(run) - set(measured) == {"input_sha256"}
+    for name in set(measured) - {"notes"}:
+        xr.testing.assert_allclose(measured[name], run[name], rtol=1e-6, atol=1e-9)
+    return measured
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_delft(shared, tmp_path):
+    measured = assert_as_in_a_run(shared / "delft", tmp_path)
+    assert measured.uncertainty_sampling.notnull().all()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_repeats_views_and_a_lost_case(tmp_path):
+    cases = {(2, 0.5, "monday", ""): tmp_path / "lost.dat"}
+    for seed, (alpha, day) in enumerate([(0, "monday"), (4, "monday"), (4.05, "friday")]):
+        z, w = flow(alpha, 0.5)
+        for view, seen in (("low", z[:, 0].imag < 0.62), ("high", z[:, 0].imag > 0.36)):
+            cases[alpha, 0.5, day, view] = frames(z[seen], w[seen], seed=seed)
+    measured = assert_as_in_a_run(SETTINGS, tmp_path, cases)
+    assert measured.repeats.sel(alpha=4) == 2 and "lost.dat" in measured.status.sel(alpha=2).item()
+
+
+@pytest.fixture(scope="module")
+def fields():
+    settings = SETTINGS | {"contour": {"box": [-0.2, 1.2, -0.2, 0.2]}}
+    return ge.open_campaign(settings, cases=pair(4, 0.5))
+
+
+def test_what_is_given_replaces_the_campaigns(fields):
+    declared = ge.measure(fields).sel(alpha=4)
+    given = ge.measure(fields, box="auto", uncertainty={"speed": 0.03}).sel(alpha=4)
+    assert declared.contours == 1 and given.contours > 100
+    assert given.uncertainty_speed / declared.uncertainty_speed == pytest.approx(10, rel=0.02)
+    assert given.uncertainty_angle == declared.uncertainty_angle
+    with pytest.raises(ge.CaseError, match="in degrees"):
+        ge.measure(fields, uncertainty={"speed": "3%"})
+
+
+def test_a_selection_or_a_mask_is_what_is_measured(fields):
+    z = fields.x + 1j * (fields.y + 0.5)
+    masked = fields.where(~in_shadow(z, 4, 0.5, 1)).sel(alpha=4, d_star=0.5)
+    case = ge.measure(masked, box="auto", subtract_baseline=False).squeeze()
+    assert case.method == "fit" and abs(case.deviation) < case.gamma_interval
+
+
+def test_opened_fields_can_be_saved_and_measured_later(fields, tmp_path):
+    fields.compute().to_netcdf(tmp_path / "fields.nc")
+    later = ge.measure(xr.load_dataset(tmp_path / "fields.nc"))
+    np.testing.assert_allclose(later.gamma_interval, ge.measure(fields).gamma_interval)
+
+
+def test_frames_without_a_campaign_give_their_sampling_error():
+    z, w = flow(4, 0.5)
+    rig = ge.Rig(chord=0.1, speed=2, origin_on="ground")
+    field = ge.orient(frames(z, np.where(z.imag > 0.9, GAP, w)), rig, 0.5)
+    case = ge.measure(field, alpha=4, d_star=0.5, subtract_baseline=False).squeeze()
+    assert 0 < case.uncertainty_sampling < 0.002 and abs(case.deviation) < case.gamma_interval

@@ -1,0 +1,89 @@
+"""The rig that `init` proposes, drawn on mean fields in the files' own axes."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from groundeffect.pipeline.field.stream import UNIT_VECTORS
+from groundeffect.workflows.report.figures import style
+from groundeffect.workflows.report.figures.raw_field import drawn_per_unit, raw_figure
+
+from .rig_proposal import Proposal, Sample, Sighting
+
+ARROW = 0.14  # of the frame's shorter side
+BEYOND = 0.3  # of the frame's size; an origin that is farther outside it is not shown
+MARK = style.VERMILION
+
+
+def proposal_png(proposal: Proposal, samples: Sequence[Sample]) -> bytes:
+    """Show the first case and the last, which differ most in height and angle."""
+    sightings = proposal.sightings or [Sighting(sample, []) for sample in samples]
+    shown = [sightings[i] for i in sorted({0, len(sightings) - 1})]
+    picture = io.BytesIO()
+    with style.drawing():
+        title = "The proposed rig, in the files' axes; grey has no vector"
+        figure, panels = raw_figure([each.sample.mean for each in shown], title)
+        legend: dict[str, Artist] = {}
+        for axes, each in zip(panels, shown, strict=True):
+            axes.set_title(each.sample.name, parse_math=False)
+            axes.autoscale()  # the origin may lie outside the field
+            _draw_rig(axes, proposal, each, drawn_per_unit(each.sample.mean))
+            handles, labels = axes.get_legend_handles_labels()
+            legend |= dict(zip(labels, handles, strict=True))
+        if legend:
+            figure.legend(handles=list(legend.values()), loc="outside lower center", ncols=2)
+        figure.savefig(picture, format="png")
+    return picture.getvalue()
+
+
+def _draw_rig(axes: Axes, proposal: Proposal, seen: Sighting, factor: float) -> None:
+    if proposal.flow.value is None:
+        return
+    mean, along = seen.sample.mean, UNIT_VECTORS[proposal.flow.value]
+    x, y = factor * mean.x.values, factor * mean.y.values
+    arrow = ARROW * min(np.ptp(x), np.ptp(y))
+    start = complex(x.min(), y.max()) + 1.6 * arrow * (1 - 1j)  # room for an arrow and its label
+    for name, direction in (("flow", proposal.flow.value), ("up", proposal.up.value)):
+        if direction:
+            _draw_arrow(axes, start, arrow * UNIT_VECTORS[direction], f"{name} {direction}")
+    if seen.wing:
+        ends = factor * along * np.array([seen.wing.nose, seen.wing.tail])
+        axes.plot(ends.real, ends.imag, "k-o", markevery=[0], ms=4, label="wing, from its nose")
+    walls = [(wall.n * 1j * along, "-", "wall, from its layer") for wall in seen.walls]
+    origin = proposal.origin.value
+    place = factor * origin.place if origin else 0j
+    if origin and not (_near(place.real, x) and _near(place.imag, y)):
+        axes.set_title(f"{seen.sample.name}; the origin is outside this frame", parse_math=False)
+    elif origin:
+        label = f"origin: {proposal.origin.why.split(',')[0]}"
+        axes.plot(place.real, place.imag, "+", color=MARK, ms=16, mew=2, label=label, zorder=5)
+        if origin.on == "ground":
+            walls.append((origin.place, "--", "proposed ground"))
+    stations = (np.array([complex(x.min(), y.min()), complex(x.max(), y.max())]) / along).real
+    for point, dashes, label in walls:
+        ends = along * (stations + 1j * factor * (point / along).imag)
+        axes.plot(
+            ends.real, ends.imag, dashes, color=MARK if dashes == "--" else "0.4", label=label
+        )
+
+
+def _near(position: float, axis: np.ndarray) -> bool:
+    return bool(abs(position - np.clip(position, axis.min(), axis.max())) <= BEYOND * np.ptp(axis))
+
+
+def _draw_arrow(axes: Axes, start: complex, step: complex, label: str) -> None:
+    end, beyond = start + step, 4 * step / abs(step)  # the label's offset is in points
+    look = {"arrowstyle": "-|>", "color": "black", "linewidth": 1.5, "shrinkA": 0}
+    axes.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=look)
+    axes.annotate(
+        label,
+        (end.real, end.imag),
+        (beyond.real, beyond.imag),
+        textcoords="offset points",
+        ha=("right", "center", "left")[int(np.sign(step.real)) + 1],
+        va=("top", "center", "bottom")[int(np.sign(step.imag)) + 1],
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1},
+    )

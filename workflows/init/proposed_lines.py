@@ -1,0 +1,85 @@
+"""A proposed rig as lines of a campaign file, and as a summary for the terminal."""
+
+import math
+
+import xarray as xr
+
+from groundeffect.workflows.campaign.declaration import BLANK, PLACEHOLDER, toml_value
+from groundeffect.workflows.campaign.settings import KEYS
+
+from .rig_proposal import Proposal
+
+PROPOSED = "proposed from the data; check it against the picture"
+SPEED_DIGITS = 3
+PLACE_STEPS = 1000  # across the frame; finer digits of a position would be noise
+# How a value in a field's unit is written. An unstated unit is left for the user to fill in.
+_WRITTEN = {"m": (1e3, "mm"), "m/s": (1.0, "m/s"), "unknown": (1.0, PLACEHOLDER)}
+
+
+def proposed_lines(proposal: Proposal, field: xr.Dataset) -> dict[str, list[str]]:
+    """The lines of each key, as `starter_lines` takes them."""
+    lines = {}
+    for path, (value, why) in _values(proposal, field).items():
+        key = KEYS[path]
+        blank = f"[{BLANK}, {BLANK}]" if path == "rig.origin" else BLANK
+        if value is None:
+            lines[path] = [f"# Not proposed: {why}.", key.line(blank)]
+            continue
+        lines[path] = [f"# Evidence: {why}.", key.line(value, PROPOSED)]
+        if PLACEHOLDER in value:
+            unit = "velocity_unit" if path == "speed" else "length_unit"
+            advice = f"put your {unit} in, or convert pixels"
+            lines[path].insert(1, f"# The number is in the files' own unit: {advice}.")
+    lines["speed"].insert(-1, '# Or write "measured", to take each case\'s speed from its field.')
+    if proposal.chord:
+        seen = _length(proposal.chord, field).replace(PLACEHOLDER, "of the files' units")
+        hint = f"# The wing looks about {seen} long, but a mask is no measure: give the true chord."
+        lines["chord"] = [hint, KEYS["chord"].line(BLANK)]
+    if (origin := proposal.origin.value) is not None:
+        lines["rig.origin_on"] = [KEYS["rig.origin_on"].line(toml_value(origin.on))]
+        if origin.reference != "leading_edge":
+            lines["rig.reference"] = [
+                f"# The wing turns about its {origin.reference.replace('_', ' ')}: {PROPOSED}.",
+                KEYS["rig.reference"].line(toml_value(origin.reference)),
+            ]
+    return lines
+
+
+def summary(proposal: Proposal, field: xr.Dataset) -> list[str]:
+    lines = []
+    for path, (value, why) in _values(proposal, field).items():
+        name = KEYS[path].name
+        lines.append(
+            f"Proposed {name} = {value}: {why}." if value else f"No {name} proposed: {why}."
+        )
+    return lines
+
+
+def _values(proposal: Proposal, field: xr.Dataset) -> dict[str, tuple[str | None, str]]:
+    """Each key's value in TOML, if it has one, and why."""
+    values: dict[str, tuple[str | None, str]] = {"speed": (None, proposal.speed.why)}
+    if proposal.speed.value is not None:
+        unit = field.u.attrs["units"]
+        speed = f"{float(f'{proposal.speed.value:.{SPEED_DIGITS}g}'):g}"
+        if unit in _WRITTEN:
+            values["speed"] = toml_value(f"{speed} {_WRITTEN[unit][1]}"), proposal.speed.why
+        else:
+            values["speed"] = None, f"it is {speed} {unit}, which needs your calibration"
+    for path, (direction, why) in (("rig.flow", proposal.flow), ("rig.up", proposal.up)):
+        values[path] = toml_value(direction) if direction else None, why
+    origin, why = proposal.origin
+    values["rig.origin"] = None, why
+    if origin is not None:
+        x, y = _length(origin.place.real, field), _length(origin.place.imag, field)
+        if field.x.attrs["units"] in _WRITTEN:
+            values["rig.origin"] = f'["{x}", "{y}"]', why
+        else:
+            values["rig.origin"] = None, f"{why} is at ({x}, {y}), to be multiplied by your scale"
+    return values
+
+
+def _length(value: float, field: xr.Dataset) -> str:
+    stated = field.x.attrs["units"]
+    factor, unit = _WRITTEN.get(stated, (1.0, stated))
+    step = factor * float(field.x.max() - field.x.min()) / PLACE_STEPS
+    return f"{factor * value:z.{max(0, -math.floor(math.log10(step)))}f} {unit}"

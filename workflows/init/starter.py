@@ -1,0 +1,203 @@
+"""Write a first campaign file for a folder of PIV files."""
+
+import os
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+import xarray as xr
+
+from groundeffect.data.errors import DataError, naming
+from groundeffect.data.fields.continuity import continuity_warnings
+from groundeffect.data.fields.options import ReadOptions
+from groundeffect.workflows.campaign.declaration import BLANK, PLACEHOLDER, toml_value
+from groundeffect.workflows.campaign.settings import KEYS
+from groundeffect.workflows.campaign.writing import starter_lines
+from groundeffect.workflows.jobs.inspection import first_frame
+
+from .case_plan import Plan, case_table, height_unit, plan_cases
+from .folder_survey import survey
+from .guess_pattern import labels_shown
+from .picture import proposal_png
+from .proposed_lines import proposed_lines, summary
+from .rig_proposal import Proposal, propose_rig
+from .sample_cases import sample_cases
+
+MAX_OTHER_PATTERNS = 3  # offered beside the likeliest; more would bury it
+
+
+class Starter(NamedTuple):
+    """The files that were written, and what became of each file that was found."""
+
+    campaign: Path
+    table: Path | None
+    account: list[str]
+    picture: Path | None
+    proposed: list[str]
+
+
+def write_starter(folder: Path, path: Path | None = None) -> Starter:
+    """Write what can be inferred, and mark the rest. An existing file is never replaced."""
+    path = path or folder / "campaign.toml"
+    if not folder.is_dir():
+        raise DataError(f"{folder} is not a folder; give the one that holds the PIV files")
+    if path.exists():
+        raise DataError(f"{path} already exists; move it, or choose another name with -o")
+    found = survey(folder)
+    if not found.groups:
+        headline = f"found no readable vector file under {folder}; check the folder"
+        raise DataError("\n".join([headline, *found.account()[1:]]))
+    plan = plan_cases(found, folder)
+    prefix = _prefix(folder, path.parent)
+    account = plan.survey.account("recording" if labels_shown(plan.readings) else "case")
+    table = None if plan.pattern else _free_table_name(path)
+    sample = plan.survey.groups[0].sample
+    files = _table_lines(plan, table) if table else _pattern_lines(plan, prefix)
+    files = [*(f"# {line}" for line in account), *files]
+    field = first_frame(folder / sample, ReadOptions())
+    samples = sample_cases(plan, field)
+    proposal = propose_rig(samples)
+    picture = _free_name(path, f"{path.stem}_rig", ".png") if samples else None
+    lines = _lines(folder, prefix + sample, files, field, proposal, picture, _reminders(plan))
+    contents = {path: _encoded("\n".join(lines) + "\n", "utf-8")}
+    if table:
+        contents[table] = _encoded(case_table(plan, prefix), "utf-8-sig")  # Excel needs the mark
+    if picture:
+        contents[picture] = proposal_png(proposal, samples)
+    _create_all(contents)
+    return Starter(path, table, account, picture, summary(proposal, field))
+
+
+def _encoded(text: str, encoding: str) -> bytes:
+    return text.replace("\n", os.linesep).encode(encoding, errors="replace")
+
+
+def _create_all(contents: dict[Path, bytes]) -> None:
+    """Some of the files are of no use without the rest, and would block the next attempt."""
+    created = []
+    try:
+        for path, content in contents.items():
+            with naming(path), path.open("xb") as file:
+                created.append(path)
+                file.write(content)
+    except DataError:
+        for path in created:
+            path.unlink()
+        raise
+
+
+def _free_table_name(campaign: Path) -> Path:
+    stem = "cases" if campaign.stem == "campaign" else f"{campaign.stem}_cases"
+    return _free_name(campaign, stem, ".csv")
+
+
+def _free_name(beside: Path, stem: str, suffix: str) -> Path:
+    names = (beside.with_name(f"{stem}{f'_{n}' if n > 1 else ''}{suffix}") for n in count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _prefix(folder: Path, root: Path) -> str:
+    """The way from the campaign file to the data."""
+    try:
+        way = Path(os.path.relpath(folder.resolve(), root.resolve()))
+    except ValueError:  # another drive
+        way = folder.resolve()
+    return "" if way == Path() else way.as_posix() + "/"
+
+
+def _lines(
+    folder: Path,
+    sample: str,
+    files: list[str],
+    field: xr.Dataset,
+    proposal: Proposal,
+    picture: Path | None,
+    reminders: dict[str, list[str]],
+) -> list[str]:
+    sample_name = toml_value(sample)
+    inferred = {
+        "title": [KEYS["title"].line(toml_value(folder.resolve().name))],
+        "data.files": files,
+        **_unit_lines(field),
+        "data.flip_v": [
+            "# " + KEYS["data.flip_v"].line("true", note) for note in continuity_warnings(field)
+        ],
+        **proposed_lines(proposal, field),
+        **reminders,
+    }
+    heading = [
+        f"# Replace each {PLACEHOLDER}, and check the rest, which was inferred from",
+        f"# {sample_name} ({field.attrs['format']}, {field.x.size} × {field.y.size} vectors).",
+    ]
+    if picture:
+        heading.append(f"# The picture of what is proposed is {toml_value(picture.name)}.")
+    return [*heading, *starter_lines(inferred)]
+
+
+def _reminders(plan: Plan) -> dict[str, list[str]]:
+    """What lengths and views in the names leave open."""
+    lines = {}
+    if height_unit(plan.readings):
+        remark = "if the heights are ride heights, and not those of the reference point"
+        lines["rig.height_to"] = ["# " + KEYS["rig.height_to"].line('"lowest_point"', remark)]
+    if view := max(reading.view for reading in plan.readings):
+        lines["views"] = [
+            "# All views take the origin and axes of [rig]. For one that has its own, add a",
+            f"# section such as [views.{toml_value(view)}] with its origin, flow and up.",
+        ]
+    return lines
+
+
+def _table_lines(plan: Plan, table: Path) -> list[str]:
+    return [
+        f"# The cases are in a table, because {plan.reason}.",
+        f"# Check its rows, and replace any {PLACEHOLDER} there too.",
+        KEYS["data.table"].line(toml_value(table.name)),
+    ]
+
+
+def _pattern_lines(plan: Plan, prefix: str) -> list[str]:
+    angles, heights, lengths = (
+        ", ".join(f"{value:g}" for value in sorted(values - {None}))
+        for values in (
+            {getattr(r, key) for r in plan.readings} for key in ("alpha", "d_star", "height")
+        )
+    )
+    lines = [f"# Angles in degrees: {angles}."]
+    if heights:
+        lines.append(f"# Heights in chords: {heights}.")
+    elif lengths:
+        lines.append(f"# Heights in {height_unit(plan.readings)}: {lengths}.")
+    else:
+        lines.append("# The names show no height in chords, so this is taken as free air.")
+    for key in labels_shown(plan.readings):
+        labels = dict.fromkeys(getattr(reading, key) for reading in plan.readings)
+        lines.append(f"# {key.capitalize()}s: {', '.join(labels)}.")
+    files = KEYS["data.files"]
+    lines.append(files.line(toml_value(prefix + plan.pattern)))
+    for other in plan.other_patterns[:MAX_OTHER_PATTERNS]:
+        lines.append("# " + files.line(toml_value(prefix + other), "also here"))
+    if lengths:
+        lines.append(KEYS["data.height_unit"].line(toml_value(height_unit(plan.readings))))
+    return lines
+
+
+def _unit_lines(field: xr.Dataset) -> dict[str, list[str]]:
+    """Ask for what the files lack. What they only may lack is offered as a comment."""
+    length, speed = field.x.attrs["units"], field.u.attrs["units"]
+    needed, possible = [], []
+    if length == "unknown":
+        needed.append("data.length_unit")
+    if speed == "unknown":
+        needed.append("data.velocity_unit")
+    if "pixel" in length or "pixel" in speed:
+        needed.append("data.scale")
+    elif length == "unknown":
+        possible.append("data.scale")
+    if "pulse_separation" not in field.attrs:
+        if speed in ("pixel", "m/frame"):
+            needed.append("data.pulse_separation")
+        elif speed == "unknown":
+            possible.append("data.pulse_separation")
+    lines = {path: [KEYS[path].line(BLANK)] for path in needed}
+    return lines | {path: ["# " + KEYS[path].line(BLANK)] for path in possible}
