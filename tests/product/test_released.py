@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+import groundeffect
 from groundeffect import model
 from groundeffect.pipeline import Rig
 from groundeffect.workflows.campaign.checking import read_settings
@@ -32,6 +33,8 @@ MAKERS = {
     "Uniform": model.Uniform,
     "Vortex": lambda: model.Vortex(2, 1, 0.1),
     "Rig": lambda: Rig(chord=0.1, speed=1),
+    "ViscousAerofoil": lambda: model.ViscousAerofoil("NACA 0012", 3, 1, reynolds=1e6),
+    "viscous solution": lambda: instance("ViscousAerofoil").solve(),
     "exact solution": lambda: instance("FlatPlate").solve(),
     "panel solution": lambda: instance("Aerofoil").solve(),
 }
@@ -126,3 +129,8 @@ def test_campaign_keys(path):
     entry = {name: released["written"]}
     recorded = settings_in_force(read_settings({section: entry} if section else entry))
     assert json.loads(json.dumps(recorded[path])) == released["read"]
+
+
+@pytest.mark.parametrize("name", RELEASED["root"])
+def test_the_everyday_names(name):
+    assert name in groundeffect.__all__ and callable(getattr(groundeffect, name))

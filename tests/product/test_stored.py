@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 import xarray as xr
 from helpers import ROOT, write_campaign
+from matplotlib.figure import Figure
 
 from groundeffect.data import DataError, open_results
-from groundeffect.workflows import compare_results, run_campaign
+from groundeffect.workflows import compare_results, plot_results, run_campaign
 
 
 @pytest.mark.parametrize(
@@ -26,6 +27,9 @@ def test_stored_result_and_campaign(folder, tmp_path):
     assert set(xr.load_dataset(folder / "results.nc")) <= set(stored) & set(fresh)
     compared = compare_results([folder, tmp_path / "out"], tmp_path / "both", figures=False)
     assert abs(compared.difference).max() < 1e-6
+    for name, variable in stored.data_vars.items():
+        assert fresh[name].dims == variable.dims, name
+    assert plot_results(stored, ax=Figure().subplots()).lines
 
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):

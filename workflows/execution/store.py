@@ -107,12 +107,10 @@ class Step(Generic[Value]):
         self.value()
 
 
-def values_of(steps: Iterable[Step[Value]], engine: Engine, label: str) -> list[Value]:
+def make_all(steps: Iterable[Step[Any]], engine: Engine, label: str) -> None:
     """Those that are not kept are made in parallel. If all are kept, no worker is started."""
-    steps = list(steps)
     missing = [step for step in steps if not step.store.holds(step.key)]
     engine.compute([delayed(step.keep)() for step in missing], label)
-    return [step.value() for step in steps]
 
 
 def _checksum(body: bytes | memoryview) -> bytes:

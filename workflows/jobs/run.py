@@ -13,7 +13,9 @@ from groundeffect.data.source import Source
 from groundeffect.pipeline.cases import RunIndex
 from groundeffect.pipeline.comparison.balance import with_balance
 from groundeffect.pipeline.comparison.viscous import Job, Predicted, with_viscous
+from groundeffect.pipeline.flow_field import FlowField
 from groundeffect.pipeline.measurement.record import Measurement
+from groundeffect.pipeline.notes import Note
 from groundeffect.pipeline.results.analysis import analyse
 from groundeffect.pipeline.uncertainty.budget import with_budgets
 from groundeffect.workflows.campaign.loading import (
@@ -26,7 +28,7 @@ from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.means import Mean, stored_means
 from groundeffect.workflows.execution.staging import staged
 from groundeffect.workflows.execution.steps import field_steps, height_steps
-from groundeffect.workflows.execution.store import Step, Store, key_of, values_of
+from groundeffect.workflows.execution.store import Step, Store, key_of, make_all
 from groundeffect.workflows.report.messages import Message, campaign_warnings, grouped
 from groundeffect.workflows.report.provenance import with_provenance
 from groundeffect.workflows.report.publish import prepare_to_draw, write_outputs
@@ -109,7 +111,9 @@ def run_into(scratch: Path, plan: Campaign, engine: Engine, figures: bool) -> xr
     runs = field_steps(plan, means, store)
     heights = height_steps(plan, runs, store)
     inputs = [step.key for step in heights], plan.model, plan.tolerances, plan.balance, plan.viscous
-    analysis = partial(_analyse, plan, heights, store, engine, figures)
+    analysis = partial(
+        _analyse, plan, [run.field for run in runs.values()], heights, store, engine, figures
+    )
     results = store.step(key_of("analysis", *inputs), analysis).value()
 
     checksums = {path.name: Source(path).checksum() for path in plan.sources}
@@ -127,14 +131,15 @@ def run_into(scratch: Path, plan: Campaign, engine: Engine, figures: bool) -> xr
 
 def _analyse(
     plan: Campaign,
+    fields: list[Step[FlowField | Note]],
     heights: list[Step[dict[RunIndex, Measurement]]],
     store: Store,
     engine: Engine,
     figures: bool,
 ) -> xr.Dataset:
-    runs: dict[RunIndex, Measurement] = {}
-    for height in values_of(heights, engine, "Measuring"):
-        runs |= height
+    make_all(fields, engine, "Fitting the outer flow")
+    make_all(heights, engine, "Measuring")
+    runs = {run: measured for height in heights for run, measured in height.value().items()}
     _require_a_measurement(runs)
     if figures and engine.started:
         engine.warm(prepare_to_draw)
@@ -146,8 +151,9 @@ def _analyse(
 
 
 def _solve(store: Store, engine: Engine, jobs: Sequence[Job]) -> list[Predicted]:
-    steps = (store.step(key_of("layers", job.args), job) for job in jobs)
-    return values_of(steps, engine, "Solving the layers")
+    steps = [store.step(key_of("layers", job.args), job) for job in jobs]
+    make_all(steps, engine, "Solving the layers")
+    return [step.value() for step in steps]
 
 
 def _require_a_measurement(runs: Mapping[RunIndex, Measurement]) -> None:

@@ -18,7 +18,7 @@ from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.steps import StoredRun
-from groundeffect.workflows.execution.store import Step, Store, key_of, values_of
+from groundeffect.workflows.execution.store import Step, Store, key_of, make_all
 
 from .case_outputs import CaseOutputs
 from .picture import Picture, save
@@ -59,13 +59,12 @@ def write_outputs(
     # A few plots take less time than workers to start.
     if not engine.started and all(store.holds(step.key) for step in means.values()):
         engine = Engine(1, progress=engine.progress)
-    steps = [*overview, *beside_model.values(), *means.values()]
-    made = dict(zip((step.key for step in steps), values_of(steps, engine, "Drawing"), strict=True))
+    make_all([*overview, *beside_model.values(), *means.values()], engine, "Drawing")
 
-    pictures = [made[step.key] for step in overview]
-    by_case = {case: made[step.key] for case, step in means.items()}
+    pictures = [step.value() for step in overview]
+    by_case = {case: step.value() for case, step in means.items()}
     for case, step in beside_model.items():
-        difference, netcdf = made[step.key]
+        difference, netcdf = step.value()
         if difference:
             by_case[case] += difference
             (folder / "fields").mkdir(exist_ok=True)
