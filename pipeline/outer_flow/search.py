@@ -57,7 +57,7 @@ def find_outer_flow(survey: Survey, solids: Solids, *, stalled: bool, seek_groun
         return Fitted(None, note(Cause.V_REVERSED), samples.z.imag)
 
     # Separated flow has singularities of its own.
-    nose = None if stalled else _true_nose(samples, skeleton, solids.walls)
+    nose = None if stalled else true_nose(samples, skeleton, solids.walls)
     moved_by, ground = 0j, AS_DECLARED
     if nose and np.linalg.norm(nose.by) > MISPLACED:
         moved_by = complex(*nose.by)
@@ -70,7 +70,7 @@ def find_outer_flow(survey: Survey, solids: Solids, *, stalled: bool, seek_groun
     return Fitted(flow, flow.why_undetermined, samples.z.imag, nose, moved_by, ground)
 
 
-def _true_nose(samples: Samples, skeleton: Skeleton, walls: Walls) -> Shift | None:
+def true_nose(samples: Samples, skeleton: Skeleton, walls: Walls) -> Shift | None:
     """The search starts again wherever else along the stream the flow fits a nose better."""
 
     def misfit(shift: complex) -> float:

@@ -61,13 +61,18 @@ def test_a_wing_that_climbs_from_the_wall_under_any_mask(margin):
     assert_origin(proposal, 0, "ground")
 
 
+@cache
+def unturned():
+    return propose_rig(samples(heights=[0.4]))
+
+
 @settings(max_examples=8, deadline=None, derandomize=True)
 @given(st.sampled_from(list(UNITS.values())), st.booleans(), st.complex_numbers(max_magnitude=5))
 def test_the_proposal_turns_and_mirrors_with_the_axes(turn, mirrored, shift):
     def moved(vector):
         return turn * (np.conj(vector) if mirrored else vector)
 
-    plain = propose_rig(samples(heights=[0.4]))
+    plain = unturned()
     other = propose_rig(samples(heights=[0.4], edit=lambda z, w, *_: (moved(z) + shift, moved(w))))
     assert (UNITS[other.flow.value], UNITS[other.up.value]) == (moved(1), moved(1j))
     assert other.speed.value == pytest.approx(plain.speed.value, rel=2e-3)

@@ -8,11 +8,10 @@ import xarray as xr
 
 from groundeffect.pipeline.field.survey import survey_field
 from groundeffect.pipeline.geometry import Solids, Walls
-from groundeffect.pipeline.outer_flow.fit import MIN_SAMPLES
-from groundeffect.pipeline.outer_flow.locate import SHORT_ORDER
+from groundeffect.pipeline.outer_flow.fit import MAIN, MIN_SAMPLES
 from groundeffect.pipeline.outer_flow.regression import regress_robustly
 from groundeffect.pipeline.outer_flow.samples import Samples, gather_samples
-from groundeffect.pipeline.outer_flow.search import find_outer_flow
+from groundeffect.pipeline.outer_flow.search import true_nose
 from groundeffect.pipeline.outer_flow.skeleton import Skeleton, skeleton_of
 from groundeffect.pipeline.outer_flow.terms import Basis, Term
 
@@ -20,6 +19,7 @@ from .stream_view import StreamView
 
 WALL_GAPS = (0.0, 0.1, 0.3, 0.8)  # apparent chords; tried between the frame's side and a wall
 MAX_SPEED_UNCERTAINTY = 0.015  # as a share of it
+SHARED_NOISE = 4  # samples whose residuals are not independent, which weakens the evidence
 NO_WALLS = Walls(-np.inf, np.inf)
 
 
@@ -32,6 +32,15 @@ class Seen(NamedTuple):
 
 def fit_wing(view: StreamView, tip: complex, end: complex) -> Seen:
     """Starting from the two ends of the wing's mask."""
+    if tip.imag <= (view.n[0] + view.n[-1]) / 2:
+        return _fit_wing(view, tip, end)
+    # The samples are counted from one side, so a field and its mirror image are fitted one way up.
+    mirrored = view._replace(n=-view.n[::-1], w=view.w[::-1].conj())
+    seen = _fit_wing(mirrored, tip.conjugate(), end.conjugate())
+    return Seen(*(None if value is None else value.conjugate() for value in seen))
+
+
+def _fit_wing(view: StreamView, tip: complex, end: complex) -> Seen:
     chord, plane = abs(end - tip), ("y", "x")
     w, tail = view.w / view.typical_speed, (end - tip) / chord
     no_blocks = ("block", *plane), np.zeros((1, *w.shape))
@@ -45,23 +54,27 @@ def fit_wing(view: StreamView, tip: complex, end: complex) -> Seen:
     samples = gather_samples(survey, solids, skeleton)
     if len(samples) < MIN_SAMPLES:
         return Seen()
+    nose = None
+    if shift := true_nose(samples, skeleton, NO_WALLS):
+        by = complex(*shift.by)
+        # The mask is taken to be as generous at the tail as at the nose.
+        nose, skeleton = tip + chord * by, replace(skeleton, nose=by, tail=tail - by.conjugate())
+
     trials = [NO_WALLS]
     for gap in WALL_GAPS:
         trials += [Walls(survey.y[0] - gap, np.inf), Walls(-np.inf, survey.y[-1] + gap)]
-    walls = min(trials, key=lambda trial: _unlikelihood(samples, skeleton, trial))
-
-    fitted = find_outer_flow(survey, replace(solids, walls=walls), stalled=False, seek_ground=False)
-    nose = tip + chord * complex(*fitted.nose.by) if fitted.nose else None
-    if not fitted.flow or not fitted.flow.estimate(Term.SPEED).uncertainty < MAX_SPEED_UNCERTAINTY:
-        return Seen(nose)
-    stream = complex(*fitted.flow.coefficients[[Term.SPEED, Term.UPWASH]])
-    return Seen(nose, view.typical_speed * stream)
+    streams, unlikelihood = np.array([_stream(samples, skeleton, walls) for walls in trials]).T
+    # A lifting wing's image slows or speeds the stream, so each wall counts as it is likely.
+    weights = np.exp((unlikelihood.real.min() - unlikelihood.real) / (2 * SHARED_NOISE))
+    stream = np.average(streams, weights=weights)
+    spread = np.sqrt(np.average(abs(streams - stream) ** 2, weights=weights))
+    return Seen(nose, view.typical_speed * stream if spread < MAX_SPEED_UNCERTAINTY else None)
 
 
-def _unlikelihood(samples: Samples, skeleton: Skeleton, walls: Walls) -> float:
-    """Minus twice the log of the evidence. A wall's many terms must earn their place."""
-    terms = Basis(skeleton, walls, SHORT_ORDER).at(samples.z)
+def _stream(samples: Samples, skeleton: Skeleton, walls: Walls) -> tuple[complex, float]:
+    """With minus twice the log of the evidence, by which a wall's terms must earn their place."""
+    terms = Basis(skeleton, walls, MAIN.order).at(samples.z)
     fit = regress_robustly(terms.w, samples.w, samples.weight, terms.scale)
-    misfit = 4 * len(samples) * np.log(fit.scatter)
+    misfit = 4 * len(samples) * np.log(fit.scatter) + np.sum((fit.coefficients / terms.scale) ** 2)
     _, narrowing = np.linalg.slogdet(fit.covariance / np.outer(terms.scale, terms.scale))
-    return float(misfit + np.sum((fit.coefficients / terms.scale) ** 2) - narrowing)
+    return complex(*fit.coefficients[[Term.SPEED, Term.UPWASH]]), float(misfit - narrowing)
