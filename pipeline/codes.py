@@ -41,6 +41,10 @@ class Flag(Code):
         "the contour and the fitted outer flow give different circulations, so the flow is not "
         "irrotational where it seems to be; compare gamma_raw with gamma_fit"
     )
+    SINGLE_LINE = (
+        "only one line of vectors passes one side of the wing, and no fit of the outer flow can "
+        "check it; refine the vectors or the mask there"
+    )
     STREAM_SPEED = "the stream's speed is not the declared one"
     FLOW_ANGLE = "the stream does not run along the declared direction"
     INFLOW_SHEAR = "the stream is sheared, and the contour counts that as circulation"
@@ -66,10 +70,12 @@ class Remark(Code):
         "the mean flow of {frames} of the frames, such as {file}, differs from the rest by over "
         "{limit:.0%}; check that they belong to this case"
     )
-    SHADOW = (
-        "a shadow of nearly still vectors is not masked, and is taken as a gap; check it in the "
-        "picture of the field"
+    MISFIRED = "left out as unlike the other frames, as after a misfire: {names}"
+    NOT_FLOW = (
+        "about {percent:g}% of the vectors break continuity, as in a shadow or a smear, and are "
+        "taken as a gap; check it in the picture of the field"
     )
+    MASK_MISSES = "`mask` in [rig] holds no vector; give its corners in the files' own axes"
     MEDIAN_SPEED = (
         "the median speed is {seen:.3g} m/s, {ratio:.3g} times the declared {declared:.3g} m/s; "
         "check `speed` and the velocity's unit"
@@ -77,6 +83,10 @@ class Remark(Code):
     BOX_UNUSED = (
         "the campaign's box crosses too many gaps, and so would any other, so the value comes from "
         "the fitted outer flow"
+    )
+    WINDOW_UNKNOWN = (
+        "the drag's interval spans the usual interrogation windows; `window` in [data] would "
+        "correct for yours, and narrow it"
     )
     LEFT_OUT = "left out, {why}"
     DOUBTFUL_RATIO = "the case that gives Γ₀ at this angle is flagged, so gamma_ratio is in doubt"
@@ -207,6 +217,7 @@ class Cause(Code):
 
     # The loads.
     NO_LOADS = "no loads: {why}"
+    WING_CUT_OFF = "the frame's {edge} side cuts the wing, so no box can hold it"
     NO_DRAG = "no drag or moment: {why}"
     NO_WAKE = "no wake is in view; the field must reach 0.15 chords behind the tail, without a mask"
     WAKE_MERGED = "the wake merges with the wall's layer, so their losses cannot be told apart"

@@ -58,8 +58,7 @@ def flow_field(run: Oriented) -> FlowField:
     solids = run.setup.solids
     survey = survey_field(run.vectors, solids)
     stalled = is_stalled(survey, box_round_wing(survey).as_boxes())
-    seek_ground = run.setup.rig.origin_on == "wing"  # an origin on the ground has located it
-    fitted = find_outer_flow(survey, solids, stalled=stalled, seek_ground=seek_ground)
+    fitted = find_outer_flow(survey, solids, stalled=stalled)
     field = FlowField(survey, fitted, stalled, run.setup, run.seams, run.notes, rig={})
     if run.speed_is_open:
         field = _over_own_speed(field)
@@ -74,7 +73,12 @@ def flow_field(run: Oriented) -> FlowField:
     if moving:
         notes.append(note(Flag.MOVING_WING))
     mask = None if moving else wing_mask(field.survey, solids)
-    return replace(field, notes=notes, rig=rig_seen(flow, fitted.nose, fitted.ground, mask, solids))
+    floor = Estimate(*survey.field.attrs["floor"])
+    if (
+        not floor.known and run.setup.rig.origin_on == "ground"
+    ):  # the user has found it in the files
+        floor = Estimate(solids.walls.ground, 0.0)
+    return replace(field, notes=notes, rig=rig_seen(flow, fitted.nose, floor, mask, solids))
 
 
 def flow_field_or_cause(orient: Callable[[], Oriented]) -> FlowField | Note:

@@ -10,8 +10,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.arrays import Complexes, Floats, Mask
 from groundeffect.model.geometry.polygons import arc_length
+
+OUTLINE_POINTS = 60  # which puts them under 0.04 chords apart
 
 
 class Edge(IntEnum):
@@ -123,6 +125,14 @@ def points_along(outline: Complexes, count: int) -> Complexes:
     """Points at equal steps round an outline."""
     length = arc_length(outline)
     return np.asarray(np.interp(np.linspace(0, length[-1], count), length, outline))
+
+
+def near_outline(outline: Complexes, x: Floats, y: Floats, reach: float) -> Mask:
+    """Whether each point of a grid is within about this distance of an outline."""
+    near = np.zeros((y.size, x.size), bool)
+    for point in points_along(outline, OUTLINE_POINTS):
+        near[np.ix_(abs(y - point.imag) < reach, abs(x - point.real) < reach)] = True
+    return near
 
 
 def faces(outline: Complexes, x: Floats) -> tuple[Floats, Floats]:

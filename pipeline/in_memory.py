@@ -192,7 +192,7 @@ def measure_loads(
         reference=reference,
         channel_width=channel_width,
         subtract_baseline=False,
-        uncertainty=asdict(Tolerances()),
+        uncertainty={k: v for k, v in asdict(Tolerances()).items() if k != "vectors"},
     )
     status = results.load_status.where(results.status == "ok", results.status)
     results["load_status"] = status.assign_attrs(results.load_status.attrs)

@@ -59,6 +59,9 @@ class Quantity:
         """Add errors that repeating the run would not reduce."""
         return self + Quantity(0.0, {Source(term): Error(size) for term, size in sizes.items()})
 
+    def without(self, term: str) -> "Quantity":
+        return Quantity(self.value, {s: e for s, e in self.errors.items() if s.term != term})
+
     def __add__(self, other: "Quantity") -> "Quantity":
         return weighted_sum([(1.0, self), (1.0, other)])
 

@@ -13,10 +13,10 @@ from .geometry import Edge
 _SHARED = ("shared_angle", "shared_height", "shared_speed")
 GAMMA_TERMS = (
     *("sampling", "contour", "bridging", "fit", "views", "repeats", "stated", "baseline"),
-    *("angle", "height", "chord", "speed", *_SHARED),
+    *("vectors", "angle", "height", "chord", "speed", *_SHARED),
 )
 LOAD_TERMS = (
-    *("stated", "sampling", "contour", "fit", "stresses", "alignment"),
+    *("stated", "sampling", "contour", "fit", "stresses", "alignment", "window", "vectors"),
     *("speed", "chord", "angle", "height", *_SHARED, "views", "repeats"),
 )
 _LOAD_NAMES = {
@@ -65,6 +65,7 @@ LONG_NAMES = {
     "uncertainty_repeats": "standard uncertainty from the runs' scatter, beyond the other terms",
     "uncertainty_stated": "standard uncertainty that the table states",
     "uncertainty_baseline": "standard uncertainty of the baseline, shared by a height's angles",
+    "uncertainty_vectors": "standard uncertainty from the bias of PIV itself",
     "uncertainty_angle": "standard uncertainty from the tolerance on the angle",
     "uncertainty_height": "standard uncertainty from the tolerance on the height",
     "uncertainty_chord": "standard uncertainty from the tolerance on the chord",
@@ -124,6 +125,7 @@ LONG_NAMES = {
     "frames": "number of frames averaged",
     "outlier_fraction": "share of the frames' valid vectors that the median test rejected",
     "sparse_fraction": "share of the mean's vectors dropped for having too few valid frames",
+    "rejected_fraction": "share of the outer flow that was set aside as not flow",
     "contours": "number of rectangles",
     "contour_spread": "standard deviation of gamma_raw between the rectangles, or nearby ones",
     "net_flux": "net outflow through the contour over cU",
@@ -148,6 +150,7 @@ FIELD_LONG_NAMES = {  # of what a field holds beside u and v
     "count": "number of frames in which the vector is valid",
     "valid_share": "count over its usual value, before any vector was blanked",
     "filled_share": "share of the frames in which the PIV program made the vector up",
+    "rejected": "1 where the vectors are not flow, and were set aside",
     "block_u": "each block of frames' share of the sampling error in u",
     "block_v": "each block of frames' share of the sampling error in v",
     "stress_uu": "mean square of the fluctuation in u, over U², less noise",

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice, pairwise
+from itertools import chain, count, islice, pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -48,6 +48,12 @@ class Frame(NamedTuple):
     statistic: str | None = None  # its name, if the header says that this is no measured frame
     may_be_statistic: bool = False
     filled: NDArray[np.bool_] | None = None  # vectors that were made up from their neighbours
+    window: float | None = None  # in cells, if the file states it
+    number: int = 0  # within its file, from 1, if that is a stack
+
+    @property
+    def label(self) -> str:
+        return f"frame {self.number} of {self.name}" if self.number else self.name
 
 
 class Opened(NamedTuple):
@@ -125,7 +131,7 @@ def _open(piece: Piece | Opened, options: ReadOptions) -> Opened:
         if field.raw.statistic in (None, MEAN) and not options.in_own_units:
             _require_si(field)
         if piece.span and field.arrays["u"].ndim > 2:
-            chosen = slice(*piece.span)
+            chosen, field.first_frame = slice(*piece.span), piece.span[0]
             field.arrays |= {name: field.arrays[name][chosen] for name in "uv"}
             if field.filled is not None:
                 field.filled = field.filled[chosen]
@@ -139,6 +145,7 @@ def _frames(name: str, field: Field, checksum: str) -> Iterator[Frame]:
     if u.ndim == 2:
         yield _frame(name, field, checksum, u, v, field.filled)
         return
+    numbers = count(1 + field.first_frame)
     stacks = (u, v) if field.filled is None else (u, v, field.filled)
     for chunk in range(u.numblocks[0]):
         with reading(name), NETCDF_LOCK:  # already inside a task, so it must not start others
@@ -147,7 +154,7 @@ def _frames(name: str, field: Field, checksum: str) -> Iterator[Frame]:
             if chunk == u.numblocks[0] - 1 and field.raw.close:
                 field.raw.close()
         for planes in zip(*chunks, strict=True):
-            yield _frame(name, field, checksum, *planes)
+            yield _frame(name, field, checksum, *planes)._replace(number=next(numbers))
 
 
 def _frame(
@@ -167,7 +174,9 @@ def _frame(
     x, y, raw = field.arrays["x"], field.arrays["y"], field.raw
     unnamed = raw.may_be_statistic or raw.format == headerless.NAME
     notes = tuple(field.notes)
-    return Frame(name, x, y, u, v, notes, checksum, zeros, raw.statistic, unnamed, filled)
+    return Frame(
+        name, x, y, u, v, notes, checksum, zeros, raw.statistic, unnamed, filled, raw.window
+    )
 
 
 def _require_si(field: Field) -> None:

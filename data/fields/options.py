@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.names import FIELD_ROLES
-from groundeffect.data.units import find_unit, parse_positive
+from groundeffect.data.text.decoding import parse_number
+from groundeffect.data.units import find_unit, parse_positive, parse_quantity
 
 _UNIT_KINDS = {
     "length_unit": (("length", "pixel"), '"mm" or "pixel"'),
@@ -64,9 +65,27 @@ class ReadOptions:
                 return one * one / parse_positive(f"{count[1]} {count[2]}", "length")
             raise DataError(f'{self.scale!r} needs its unit, as in "0.05 mm/px" or "20 px/mm"')
 
+    def metres(self, length: float | str) -> float:
+        """A length as it is, or one such as "16 px" by the scale."""
+        if not isinstance(length, str):
+            return length
+        if (pixel := self.pixel_size()) is None:
+            raise DataError(
+                f'{length!r} needs `scale` in [data], such as "0.05 mm/px"; or give a length'
+            )
+        return pixel * parse_number(re.sub(f"{_PIXEL}$", "", length.lower()))
+
     def seconds(self) -> float | None:
         """The pulse separation in s."""
         if self.pulse_separation is None:
             return None
         with naming("pulse_separation"):
             return parse_positive(self.pulse_separation, "time")
+
+
+def length_or_pixels(value: object) -> float | str:
+    """A length in m. One in pixels stays as it was written, for `ReadOptions.metres`."""
+    if pixels := re.fullmatch(f"(.*?){_PIXEL}", str(value).lower()):
+        parse_number(pixels[1])
+        return str(value)
+    return parse_quantity(value, "length")

@@ -48,6 +48,7 @@ class RawField:
     statistic: str | None = None  # its name, if the header says that this is no measured frame
     may_be_statistic: bool = False  # its writer appends statistics, and this file would not say so
     pulse_separation: float | None = None  # s
+    window: float | None = None  # the last interrogation window's width, in cells of the grid
     notes: list[str] = field(default_factory=list)
     close: Callable[[], None] | None = None
 
@@ -62,6 +63,7 @@ class Field:
     raw: RawField
     zeros_in_doubt: bool  # any exact zeros are kept, though nothing says that they are data
     filled: Any = None  # valid vectors that were made up, laid out as u; None if it marks none
+    first_frame: int = 0  # of a stack that has been cut
 
     def to_dataset(self) -> xr.Dataset:
         plane = ("y", "x") if self.arrays["u"].ndim == 2 else ("frame", "y", "x")

@@ -136,4 +136,7 @@ def to_field(buffer: dict[str, Any]) -> RawField:
         replaced=choice >= _FILLED,
         filled=filled_unless_smoothed(choice == _FILLED, ~np.isnan(u)),
         pulse_separation=seconds if seconds > 0 else None,
+        window=int(buffer["window"]) / buffer["step"] or None
+        if buffer["window"].isdecimal()
+        else None,
     )

@@ -11,6 +11,8 @@ from typing import Any
 
 SMALL = 2**14  # axes of up to this many values come with the header, to save opening it again
 
+_WINDOW = ("InterrogationWindowSize", "InterrogationWindowSize0")
+
 
 def davis_buffer(path: str, index: int | None) -> dict[str, Any]:
     """A file's one buffer, or buffer `index` of a set."""
@@ -21,6 +23,7 @@ def davis_buffer(path: str, index: int | None) -> dict[str, Any]:
     frame = buffer[0]
     if not hasattr(frame, "grid"):
         return {}
+    stated = {**buffer.attributes, **frame.attributes}
     vectors, scales = frame.as_masked_array(), frame.scales  # signed to follow each axis
     return {
         "buffers": len(buffers),
@@ -33,6 +36,8 @@ def davis_buffer(path: str, index: int | None) -> dict[str, Any]:
         "quantity": scales.i.description,
         "choice": frame.active_choice[0],
         "choices": frame.choices,
+        "window": next((str(stated[name]) for name in _WINDOW if name in stated), ""),  # pixels
+        "step": frame.grid.y,
         "dt": str(frame.attributes.get("FrameDt", "")),
     }
 

@@ -46,6 +46,7 @@ def read_netcdf(dataset: xr.Dataset, options: ReadOptions) -> RawField:
     flags = dataset.piv_flags.values[0].astype(np.uint8)
     u, v = (vectors[0, :, :, i].values for i in (0, 1))
     length, speed = vectors.attrs.get("coord_units"), vectors.attrs.get("units")
+    window, step = (float(dataset.attrs.get(f"ev_IS_{n}_y", 0)) for n in ("size", "grid_distance"))
     return RawField(
         "PIVview NetCDF",
         np.linspace(float(low[0]), float(high[0]), nx),
@@ -56,4 +57,5 @@ def read_netcdf(dataset: xr.Dataset, options: ReadOptions) -> RawField:
         zeros_invalid=False,
         replaced=flags & (INTERPOLATED_BIT | OTHER_PEAK_BIT) != 0,
         filled=flags & INTERPOLATED_BIT != 0,
+        window=window / step if window > 0 and step > 0 else None,
     )

@@ -8,11 +8,11 @@ import numpy as np
 from groundeffect.model.arrays import Floats, Mask
 from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.field.bridging import missing
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import LEVEL_EDGES, OUTWARD, Box, Edge, edge_lengths
 from groundeffect.pipeline.notes import note
 
-from .bridging import missing
 from .line_integrals import along_edges, within_field
 
 MAX_BRIDGED = 0.15  # of a contour's length, unless the user says otherwise

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
+from groundeffect.pipeline.field.bridging import bridging_error
 from groundeffect.pipeline.field.sampling import locate
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import CLOCKWISE, LEVEL_EDGES, UPRIGHT_EDGES
 from groundeffect.pipeline.outer_flow.fit import OuterFlow
 from groundeffect.pipeline.outer_flow.terms import Term
 
-from .bridging import bridging_error
 from .line_integrals import along_edges
 
 

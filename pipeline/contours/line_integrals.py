@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
+from groundeffect.pipeline.field.bridging import bridged
 from groundeffect.pipeline.field.sampling import covers, locate, sample_columns, sample_rows
 from groundeffect.pipeline.geometry import (
     CLOCKWISE,
@@ -18,8 +19,6 @@ from groundeffect.pipeline.geometry import (
     UPRIGHT_EDGES,
     Edge,
 )
-
-from .bridging import bridged
 
 # What is integrated, given the values on some lines and the positions along them.
 Treatment = Callable[[Floats, Floats], Floats]

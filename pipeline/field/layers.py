@@ -27,6 +27,10 @@ BROAD_NOISE_MULTIPLE = 3.0  # there are only as many such means as rows
 BROAD_OVERHANG = 0.1  # chords beyond each end of the wing
 BROAD_LENGTH = 1 + 2 * BROAD_OVERHANG
 
+# Beside a mask or a sharp layer, a PIV program leaves stripes that change sign every row or two.
+RIPPLE_ROWS = 5
+STRONGEST_RIPPLE = 2.0  # in U/c; anything stronger is a layer, however thin
+
 # Noise is read from the quietest third of the field, which is outer flow even in a stall.
 QUIET_PERCENTILE = 33
 QUIET_SIGMAS = 0.426  # 33% of normal values lie within this many standard deviations of the mean
@@ -46,6 +50,8 @@ def layers_along_upright_lines(curl: Floats, cell_height: float) -> Layers:
 
 def layers_along_level_lines(curl: Floats, x: Floats, cell_width: float, wing: Box) -> Layers:
     local = _layers(curl, X_AXIS, LEVEL_WINDOW / cell_width)
+    steady = _without_ripples(local.vorticity)
+    local = Layers(steady, local.noise, _sense(steady, VORTICAL + NOISE_MULTIPLE * local.noise))
 
     along_wing = (x > wing.upstream - BROAD_OVERHANG) & (x < wing.downstream + BROAD_OVERHANG)
     rows = curl[:, along_wing]
@@ -53,8 +59,15 @@ def layers_along_level_lines(curl: Floats, x: Floats, cell_width: float, wing: B
     mostly_known = known > along_wing.sum() / 2
     row_mean = np.nansum(rows, axis=X_AXIS) / np.where(mostly_known, known, np.nan)
     row_noise = local.noise * np.sqrt(LEVEL_WINDOW / BROAD_LENGTH)
-    broad = _sense(row_mean, BROAD_VORTICAL + BROAD_NOISE_MULTIPLE * row_noise)
+    broad = _sense(_without_ripples(row_mean), BROAD_VORTICAL + BROAD_NOISE_MULTIPLE * row_noise)
     return local._replace(sense=np.where(local.sense == 0, broad[:, None], local.sense))
+
+
+def _without_ripples(vorticity: Floats) -> Floats:
+    """A median over rows leaves a layer's skirt as it is, since that falls steadily."""
+    median = ndimage.median_filter(np.nan_to_num(vorticity), RIPPLE_ROWS, axes=[Y_AXIS])
+    is_ripple = (abs(vorticity) < STRONGEST_RIPPLE) & (abs(median) < abs(vorticity))
+    return np.where(is_ripple, median, vorticity)
 
 
 def _layers(curl: Floats, axis: int, window_cells: float) -> Layers:

@@ -9,8 +9,11 @@ import xarray as xr
 from groundeffect.model.arrays import Floats
 from groundeffect.pipeline.errors import CaseError
 
+from .tilt import level_axes, levelled
+
 DIRECTIONS = ("+x", "-x", "+y", "-y")
 ORIGINS = ("wing", "ground")
+MAX_TILT = 45  # degrees
 ON_WALL = 1e-9  # chords; a row that is this near the wall is on it, but for rounding
 LONG_NAMES = {
     "x": "distance downstream of the reference point, over the chord",
@@ -57,6 +60,8 @@ class Rig:
         The direction away from the ground, in which the nose points at α > 0.
     origin_on : {"wing", "ground"}
         Whether `origin` is the reference point, or the point of the wall below it.
+    tilt : float
+        How far the stream is turned in the files, in degrees from `flow` towards `up`.
 
     Examples
     --------
@@ -73,6 +78,7 @@ class Rig:
     flow: str = "+x"
     up: str = "+y"
     origin_on: str = "wing"
+    tilt: float = 0.0
 
     def __post_init__(self) -> None:
         known = self.flow in DIRECTIONS and self.up in DIRECTIONS
@@ -83,6 +89,8 @@ class Rig:
             )
         if self.origin_on not in ORIGINS:
             raise CaseError(f"origin_on must be one of {', '.join(ORIGINS)}")
+        if not abs(self.tilt) <= MAX_TILT:
+            raise CaseError(f"tilt must be within {MAX_TILT}°; turn `flow` and `up` instead")
         if not (self.chord > 0 and self.speed > 0):
             raise CaseError("the chord and the speed must be above zero")
 
@@ -95,7 +103,8 @@ def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
         x = (r − r₀)·e₁ / c,   y = (r − r₀)·e₂ / c,   u = w·e₁ / U,   v = w·e₂ / U,
 
     where r₀ is the reference point. The wall is then at y = −D*. Vectors at and beyond it, which
-    can only be reflections, become NaN.
+    can only be reflections, become NaN. With a `rig.tilt`, the field is also turned back about the
+    origin, and interpolated linearly onto a level grid of the same spacing.
 
     Parameters
     ----------
@@ -127,10 +136,25 @@ def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
     >>> turned.x.values.round(6), float(turned.u.mean()), float(turned.v.mean())
     (array([-1.,  1.]), 1.0, 0.25)
     """
+    return above_ground(turn(field, rig, d_star), d_star)
+
+
+def above_ground(turned: xr.Dataset, d_star: float) -> xr.Dataset:
+    above_wall = xr.Variable("y", np.where(turned.y > -d_star + ON_WALL, 1, np.nan))
+    return turned.assign(
+        {
+            name: turned.variables[name].copy(data=(turned.variables[name] * above_wall).data)
+            for name in "uv"
+        }
+    )
+
+
+def turn(field: xr.Dataset, rig: Rig, d_star: float) -> xr.Dataset:
+    """As `orient`, but with whatever lies beyond the ground."""
     for name, unit in (("x", "m"), ("y", "m"), ("u", "m/s"), ("v", "m/s")):
         if field[name].attrs.get("units") != unit:
             raise CaseError(f"the units of {name} must be {unit}; give them to open_field")
-    axes = flow_axes(field.x.values, field.y.values, rig, d_star)
+    axes = _from_origin(field.x.values, field.y.values, rig)
 
     new_names, factors = {}, {}
     for axis, direction in _directions(rig).items():
@@ -148,33 +172,40 @@ def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
         factors["stress_uv"] = downstream.sign * up.sign / rig.speed**2
     turned = field.drop_vars(["x", "y"]).rename(new_names).transpose(..., "y", "x")
 
-    above_wall = xr.Variable("y", np.where(axes["y"] > -d_star + ON_WALL, 1, np.nan))
-    scaled = {}
-    for name, factor in factors.items():
-        is_velocity = name in ("u", "v")
-        scaled[name] = turned.variables[name] * (factor * above_wall if is_velocity else factor)
+    scaled = {name: turned.variables[name] * factor for name, factor in factors.items()}
     turned = turned.assign(scaled).assign_coords(axes)
 
     descending = [axis for axis, values in axes.items() if values[0] > values[-1]]
     turned = turned.isel(dict.fromkeys(descending, slice(None, None, -1)))
+    if rig.tilt:
+        turned = levelled(turned, rig.tilt)
+    turned = turned.assign_coords(y=turned.y.values - _origin_below_wing(rig, d_star))
     for name, long_name in LONG_NAMES.items():
         turned[name].attrs = {"units": "1", "long_name": long_name}
     return turned
 
 
 def flow_axes(x: Floats, y: Floats, rig: Rig, d_star: float) -> dict[str, Floats]:
-    """The flow frame's x and y of a file's grid, in the file's order."""
-    if rig.origin_on == "ground" and np.isinf(d_star):
-        raise CaseError('origin_on = "ground" needs a height, but this case is in free air')
+    """The flow frame's x and y of a file's grid. Without a tilt they are in the file's order."""
+    axes = _from_origin(x, y, rig)
+    if rig.tilt:
+        axes = level_axes(np.sort(axes["x"]), np.sort(axes["y"]), rig.tilt)
+    return axes | {"y": axes["y"] - _origin_below_wing(rig, d_star)}
+
+
+def _from_origin(x: Floats, y: Floats, rig: Rig) -> dict[str, Floats]:
     origin_x, origin_y = rig.origin
     from_origin = {"x": x - origin_x, "y": y - origin_y}
-    axes = {
+    return {
         axis: direction.sign * from_origin[direction.axis] / rig.chord
         for axis, direction in _directions(rig).items()
     }
-    if rig.origin_on == "ground":
-        axes["y"] = axes["y"] - d_star
-    return axes
+
+
+def _origin_below_wing(rig: Rig, d_star: float) -> float:
+    if rig.origin_on == "ground" and np.isinf(d_star):
+        raise CaseError('origin_on = "ground" needs a height, but this case is in free air')
+    return d_star if rig.origin_on == "ground" else 0.0
 
 
 def _directions(rig: Rig) -> dict[str, Direction]:

@@ -1,21 +1,32 @@
 """A mean field in the flow frame, with all that is not measured flow blanked."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 import xarray as xr
 
 from groundeffect.data.fields.continuity import continuity_warnings
+from groundeffect.model.arrays import Complexes, Mask
+from groundeffect.model.geometry.polygons import contains
+from groundeffect.pipeline.codes import Remark
 from groundeffect.pipeline.geometry import Solids
 from groundeffect.pipeline.mean.average import drop_sparse
 from groundeffect.pipeline.mean.stresses import STRESSES
-from groundeffect.pipeline.notes import Note, from_reader
+from groundeffect.pipeline.notes import Note, from_reader, note
 
-from .orientation import Rig, orient
+from .continuity import not_flow
+from .floor import find_floor
+from .orientation import Rig, above_ground, turn
 from .solids import blank_solids, check_clearance
 from .stream import check_stream
-from .unmeasured import blank_filled, blank_shadows
+
+FRAME_FACTS = ("frames", "block_frames", "outlier_fraction", "sparse_fraction")
+MOSTLY = 0.5  # of a vector's frames; one that the PIV program made up more often is a gap
+MINOR_SHARE = 0.002  # of the field; fewer false vectors than this are not worth a warning
+# Linear interpolation at places all across a cell smooths as a window of this many cells does.
+LINEAR_BLUR = float(np.sqrt(2))
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,8 @@ class Setup:
     solids: Solids
     min_frames: int = 1
     measure_speed: bool = False  # if so, the rig's speed is a stand-in until the flow is fitted
+    masks: list[Complexes] = field(default_factory=list)  # polygons, in the files' axes
+    window: float | None = None  # m; the campaign's, which comes before the files' own
 
     def at_speed(self, speed: float) -> Self:
         return replace(self, rig=replace(self.rig, speed=speed))
@@ -66,17 +79,72 @@ class Oriented:
 
 
 def orient_mean(mean: xr.Dataset, setup: Setup) -> Oriented:
-    vectors = orient(drop_sparse(mean, setup.min_frames), setup.rig, setup.d_star)
-    count = vectors.variables["count"]
-    vectors = vectors.drop_vars("replaced").assign(
-        # Both are of the frames, and blanking leaves them alone.
-        valid_share=count / np.median(count.values[count.values > 0]),
-        filled_share=vectors.variables["replaced"] / np.maximum(count, 1),
+    """Its attributes hold the frames' facts, and how the vectors have been smoothed."""
+    usable = drop_sparse(_without_masked(mean, setup.masks), setup.min_frames)
+    count = usable.variables["count"]
+    filled_share = usable.variables["replaced"] / np.maximum(count, 1)
+    usable = _blanked(usable, filled_share.values > MOSTLY).drop_vars("replaced")
+    # Both are of the frames, and blanking leaves them alone.
+    shares = {
+        "valid_share": count / np.median(count.values[count.values > 0]),
+        "filled_share": filled_share,
+    }
+    turned = turn(usable.assign(shares), setup.rig, setup.d_star)
+    if setup.rig.tilt:  # the corners of the level grid were never in view
+        turned = turned.assign({name: turned[name].fillna(0) for name in ("count", *shares)})
+
+    vectors = blank_solids(above_ground(turned, setup.d_star), setup.solids)
+    vectors, share = _without_false_vectors(vectors, setup.solids)
+    vectors = _blanked(vectors, np.isnan(vectors.u.values), STRESSES)
+    vectors.attrs = {name: usable.attrs[name] for name in FRAME_FACTS}
+    vectors.attrs |= {"rejected_fraction": share, **_smoothing(mean, turned, setup)}
+    x, y, u, v = (turned.variables[name].values for name in "xyuv")
+    vectors.attrs["floor"] = find_floor(u, v, y, float(np.median(np.diff(x))), setup.solids)
+    notes = (
+        [note(Remark.NOT_FLOW, percent=float(f"{100 * share:.1g}"))] if share > MINOR_SHARE else []
     )
-    vectors, notes = blank_shadows(blank_filled(vectors), setup.solids.wing)
-    vectors = blank_solids(vectors, setup.solids)
-    vectors.attrs = {k: v for k, v in vectors.attrs.items() if k not in ("notes", "checksums")}
-    return Oriented(vectors, setup, mean.attrs["notes"] + notes)
+    return Oriented(vectors, setup, usable.attrs["notes"] + notes)
+
+
+def _without_masked(mean: xr.Dataset, masks: list[Complexes]) -> xr.Dataset:
+    if not masks:
+        return mean
+    z = mean.x.values + 1j * mean.y.values[:, None]
+    masked = np.logical_or.reduce([contains(polygon, z) for polygon in masks])
+    notes = mean.attrs["notes"] + ([] if masked.any() else [note(Remark.MASK_MISSES)])
+    counts = {name: mean.variables[name].where(~masked, 0) for name in ("count", "replaced")}
+    return _blanked(mean, masked).assign(counts).assign_attrs(notes=notes)
+
+
+def _without_false_vectors(vectors: xr.Dataset, solids: Solids) -> tuple[xr.Dataset, float]:
+    """Also their share of the vectors that are clear of the solids."""
+    x, y, u, v = (vectors.variables[name].values for name in "xyuv")
+    variance = sum(
+        np.square(vectors.variables[name].values).sum(axis=0) for name in ("block_u", "block_v")
+    )
+    rejected = not_flow(u, v, x, y, np.nan_to_num(variance), solids)
+    share = float(rejected[~np.isnan(u)].mean()) if rejected.any() else 0.0
+    return _blanked(vectors, rejected).assign(rejected=(("y", "x"), 1.0 * rejected)), share
+
+
+def _blanked(field: xr.Dataset, where: Mask, names: Iterable[str] = "uv") -> xr.Dataset:
+    if not where.any():
+        return field
+    return field.assign({name: field.variables[name].where(~where) for name in names})
+
+
+def _smoothing(mean: xr.Dataset, turned: xr.Dataset, setup: Setup) -> dict[str, float]:
+    """In chords across the stream: the vectors' spacing, their window, and our own blurring."""
+    spacing = float(np.median(np.diff(turned.y.values)))
+    if setup.window is not None:
+        window = setup.window / setup.rig.chord
+    else:
+        window = spacing * (mean.attrs["window"] or np.nan)
+    return {
+        "spacing": spacing,
+        "window": window,
+        "blur": LINEAR_BLUR * spacing if setup.rig.tilt else 0.0,
+    }
 
 
 def orient_and_check(mean: xr.Dataset, setup: Setup) -> Oriented:

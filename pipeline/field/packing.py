@@ -23,7 +23,7 @@ from .solids import blank_solids
 
 OF_CASE = ("u", "v", "count", *STRESSES)  # the mean of its runs
 BLOCKS = ("block_u", "block_v")
-OF_RUN = (*OF_CASE, "valid_share", "filled_share", *BLOCKS)
+OF_RUN = (*OF_CASE, "valid_share", "filled_share", "rejected", *BLOCKS)
 RECORD = "recording"  # a coordinate: each run's settings and notes, in JSON
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from scipy import ndimage
 
-from groundeffect.model.arrays import Complexes, Floats, Mask
-from groundeffect.pipeline.geometry import Box, Edge, Solids, Walls, points_along
+from groundeffect.model.arrays import Floats, Mask
+from groundeffect.pipeline.geometry import Box, Edge, Solids, Walls, near_outline
 
 from .layers import Layers, layers_along_level_lines, layers_along_upright_lines
 from .vorticity import vorticity
@@ -16,7 +16,6 @@ from .vorticity import vorticity
 DEAD = 0.15  # of U; no outer flow is this slow
 RARELY_VALID = 0.5  # of the frames in which a typical vector is valid
 SHROUD = 0.04  # chords from the outline, within which a missing vector is the wing's own mask
-SHROUD_POINTS = 60  # round the outline, which puts them closer together than SHROUD
 BORDER = 2  # cells at the rim of the measured field, where windows overhang the image
 NEAR_WING = 0.3  # chords; on an uneven grid, the cells this near the wing set the step
 
@@ -83,7 +82,7 @@ def survey_field(field: xr.Dataset, solids: Solids) -> Survey:
         interior=Box(upstream, downstream, bottom, top),
         dead=dead,
         doubtful=dead | _poorly_measured(valid, field["valid_share"].values),
-        shroud=~valid & _beside(solids.outline, x, y),
+        shroud=~valid & near_outline(solids.outline, x, y, SHROUD),
         level=layers_along_level_lines(curl, x, cell.width, wing),
         upright=layers_along_upright_lines(curl, cell.height),
     )
@@ -94,14 +93,6 @@ def _poorly_measured(valid: Mask, share: Floats) -> Mask:
     sparse = ~valid | (share < RARELY_VALID)
     holes = ndimage.binary_opening(sparse, np.ones((2, 2)))  # a lone lost vector is no hole
     return sparse | ndimage.binary_dilation(holes)
-
-
-def _beside(outline: Complexes, x: Floats, y: Floats) -> Mask:
-    """Whether each point of the grid is near the outline."""
-    near = np.zeros((y.size, x.size), bool)
-    for point in points_along(outline, SHROUD_POINTS):
-        near[np.ix_(abs(y - point.imag) < SHROUD, abs(x - point.real) < SHROUD)] = True
-    return near
 
 
 def _spacing(axis: Floats, start: float, stop: float) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
-from groundeffect.pipeline.contours.bridging import bridged, gap_ends
+from groundeffect.pipeline.field.bridging import bridged, gap_ends
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.mean.blocks import sampling_error
 from groundeffect.pipeline.outer_flow.fit import OuterFlow

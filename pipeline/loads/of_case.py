@@ -5,16 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from groundeffect.model.arrays import Floats, Mask
-from groundeffect.pipeline.codes import Cause
+from groundeffect.pipeline.codes import Cause, Remark
 from groundeffect.pipeline.contours.loops import spread_beyond_noise
 from groundeffect.pipeline.contours.quality import box_round_wing
 from groundeffect.pipeline.errors import CaseError, cause_of
 from groundeffect.pipeline.flow_field import FlowField
-from groundeffect.pipeline.geometry import Box
+from groundeffect.pipeline.geometry import OUTWARD, Box, Edge
 from groundeffect.pipeline.notes import Note, note
 from groundeffect.pipeline.outer_flow.terms import WALL_REACH, Term
 from groundeffect.pipeline.quantity import BOUND_IN_SIGMAS, DRAG, LIFT, LOADS, MOMENT, Quantity
 
+from . import window
 from .drag import interaction, wake_integral
 from .ensemble import Ensemble
 from .momentum import sample_boxes
@@ -31,8 +32,9 @@ NEGLECTED_IN_DRAG = 0.015  # as a share of it
 COARSE_WAKE = 0.3  # and this share over the square of the wake's width in cells
 UNSEEN_WAKE = 0.002  # in lift: a usual drag, in a wake that leaves the box at a few degrees
 BARE_WALL = 0.07  # chords; an outer flow that is seen this near a wall leaves no room for a layer
+END_CLEARANCE = 0.02  # chords; nearer than this to the nose or the tail, a box cuts its windows
 QUARTER_CHORD = 0.25
-VIEWS_IN_LOAD = {LIFT: 2.0, DRAG: 0.0, MOMENT: 0.5}  # for each unit of error in Γ*
+PER_GAMMA = {LIFT: 2.0, DRAG: 0.0, MOMENT: 0.5}  # for each unit of error in Γ*
 
 
 class Loads(NamedTuple):
@@ -41,11 +43,20 @@ class Loads(NamedTuple):
     notes: list[Note]  # which loads the field cannot give, and why
 
 
-def case_loads(case: FlowField, boxes: Floats | None, gamma: float) -> Loads:
-    """On the circulation's own `boxes`, or on the fitted flow where no contour closes."""
+def case_loads(case: FlowField, boxes: Floats | None, in_gamma: dict[str, float]) -> Loads:
+    """On the circulation's own `boxes`, or on the fitted flow where no contour closes.
+
+    `in_gamma` holds terms of the circulation that the loads share.
+    """
     if case.flow is None:
         return Loads({}, {}, [note(Cause.NO_LOADS, why=case.fitted.why_no_gamma).on(*LOADS)])
     survey, flow = case.survey, case.flow
+    usual_box = box_round_wing(case.round_both_wings)
+    clearance = (np.array(usual_box) - np.array(case.round_both_wings.wing)) * OUTWARD
+    cut = [edge for edge in Edge if clearance[edge] <= (END_CLEARANCE if edge.upright else 0)]
+    if boxes is None and cut:
+        cause = note(Cause.WING_CUT_OFF, edge=cut[0].label)
+        return Loads({}, {}, [note(Cause.NO_LOADS, why=cause).on(*LOADS)])
     ensemble = Ensemble.of(survey, flow)
     band, wake, notes = None, None, []
     try:
@@ -54,7 +65,6 @@ def case_loads(case: FlowField, boxes: Floats | None, gamma: float) -> Loads:
     except CaseError as error:
         notes.append(note(Cause.NO_DRAG, why=cause_of(error)).on(DRAG, MOMENT))
 
-    usual_box = box_round_wing(case.round_both_wings)
     if boxes is None:
         boxes, trusted = usual_box.as_boxes(), _in_wake(case, band)
     else:
@@ -73,9 +83,12 @@ def case_loads(case: FlowField, boxes: Floats | None, gamma: float) -> Loads:
         loads[DRAG] = _drag(case, ensemble, wake, usual_box, forces.lift.mean(axis=1))
         alignment = abs(loads[LIFT].value) * case.fitted.chordwise_doubt
         loads[MOMENT] = _load(case, ensemble, forces.moment, steady.moment, NEGLECTED, alignment)
-    if case.seams:
-        in_gamma = case.seams.error_in(gamma)
-        loads = {n: load.with_terms(views=VIEWS_IN_LOAD[n] * in_gamma) for n, load in loads.items()}
+    if wake and np.isnan(survey.field.attrs["window"]):
+        notes.append(note(Remark.WINDOW_UNKNOWN).on(DRAG))
+    for term, size in in_gamma.items():
+        loads = {
+            n: load.with_error(term, PER_GAMMA[n] * size, "gamma") for n, load in loads.items()
+        }
 
     surface = surface_pressure(survey, case.setup.solids, flow) if case.sound_flow else {}
     if wake and case.sound_flow and not surface:
@@ -106,7 +119,14 @@ def _drag(case: FlowField, ensemble: Ensemble, wake: Wake, box: Box, lift: Float
         return np.stack([part.mean(axis=1) for part in parts], axis=1)
 
     neglected = np.hypot(NEGLECTED_IN_DRAG, COARSE_WAKE / wake.rows**2) * abs(drag[0].mean())
-    return _load(case, ensemble, by_part(drag), by_part(steady), neglected, alignment)
+    drag, steady = by_part(drag), by_part(steady)
+
+    fall = ensemble.spread(drag[:, 0] - drag[:, -1])
+    excess, doubt = window.smoothing(
+        wake, ensemble.shares, case.survey.field.attrs, fall, WAKE_PARTS
+    )
+    drag, steady = drag - excess, steady - excess
+    return _load(case, ensemble, drag, steady, neglected, alignment).with_terms(window=doubt)
 
 
 def _load(

@@ -7,7 +7,7 @@ import numpy as np
 import scipy  # which loads its slower parts only when they are used
 
 from groundeffect.model.arrays import Floats, Mask
-from groundeffect.pipeline.contours.bridging import bridged
+from groundeffect.pipeline.field.bridging import bridged
 from groundeffect.pipeline.mean.stresses import Stress
 
 

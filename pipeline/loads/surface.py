@@ -5,7 +5,7 @@ import scipy  # which loads its slower parts only when they are used
 from scipy import ndimage
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
-from groundeffect.pipeline.contours.bridging import bridged
+from groundeffect.pipeline.field.bridging import bridged
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Solids, faces
 from groundeffect.pipeline.mean.stresses import Stress

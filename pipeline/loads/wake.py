@@ -8,8 +8,8 @@ import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
 from groundeffect.pipeline.codes import Cause
-from groundeffect.pipeline.contours.bridging import gap_ends
 from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.field.bridging import gap_ends
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.mean.stresses import Stress
 from groundeffect.pipeline.notes import note

@@ -1,7 +1,7 @@
 """Average frames over their valid vectors, in memory that does not grow with their number."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,7 @@ from groundeffect.pipeline.errors import CaseError
 from groundeffect.pipeline.notes import from_reader, note
 
 from .frame_sums import Block, require_same_grid, sum_runs, without_statistics
-from .strangers import check_one_flow, shows_several_views
+from .strangers import find_strangers, shows_several_views
 from .stresses import STRESSES, reynolds_stresses
 from .wild_vectors import wild_notes
 
@@ -29,14 +29,33 @@ def average(
     pieces: Sequence[Piece | Opened], options: ReadOptions, threshold: float | None = None
 ) -> xr.Dataset:
     """The mean of a view's frames. With a `threshold`, each first takes the median test."""
-    return mean_field([block for job in batches(pieces, options, threshold) for block in job()])
+    blocks = [block for job in batches(pieces, options, threshold) for block in job()]
+    return without_misfires(mean_field(blocks), pieces, options, threshold)
+
+
+def without_misfires(
+    mean: xr.Dataset,
+    pieces: Sequence[Piece | Opened],
+    options: ReadOptions,
+    threshold: float | None,
+) -> xr.Dataset:
+    """A misfire shows only beside all the other frames, and so they are then added up again."""
+    if not mean.attrs["misfired"]:
+        return mean
+    jobs = batches(pieces, options, threshold, left_out=mean.attrs["misfired"])
+    again = mean_field([block for job in jobs for block in job()])
+    left_out = note(Remark.MISFIRED, names=", ".join(mean.attrs["misfired"]))
+    return again.assign_attrs(notes=[*again.attrs["notes"], left_out])
 
 
 def batches(
-    pieces: Sequence[Piece | Opened], options: ReadOptions, threshold: float | None
+    pieces: Sequence[Piece | Opened],
+    options: ReadOptions,
+    threshold: float | None,
+    left_out: Collection[str] = (),
 ) -> list[Batch]:
     """The work of `average`, as jobs that each add up a run of whole blocks."""
-    job = partial(_sum_blocks, options=options, threshold=threshold)
+    job = partial(_sum_blocks, options=options, threshold=threshold, left_out=left_out)
     if len(pieces) < MAX_BLOCKS:  # the files may be stacks, to be cut between frames
         return [partial(job, pieces, range(MAX_BLOCKS))]
     blocks = split(pieces, MAX_BLOCKS)
@@ -51,9 +70,10 @@ def _sum_blocks(
     numbers: Sequence[int],
     options: ReadOptions,
     threshold: float | None,
+    left_out: Collection[str],
 ) -> list[Block]:
     runs, ends_case = read_blocks(pieces, len(numbers), options), numbers[-1] == MAX_BLOCKS - 1
-    return sum_runs(runs, threshold, first_block=numbers[0], ends_case=ends_case)
+    return sum_runs(runs, threshold, first_block=numbers[0], ends_case=ends_case, left_out=left_out)
 
 
 def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
@@ -89,7 +109,8 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
     if zeros := sum(block.zeros for block in blocks):
         notes.append(note(Remark.ZEROS_DROPPED, count=zeros))
     notes += wild_notes([block.wild for block in blocks if block.wild])
-    notes += check_one_flow(frames)
+    strangers = find_strangers(frames)
+    notes += strangers.notes
     if shows_several_views(frames):
         notes.append(note(Flag.MIXED_VIEWS))
     plane = ("y", "x")
@@ -108,6 +129,8 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
             "frames": len(frames),
             "block_frames": [len(block.frames) for block in blocks],
             "outlier_fraction": 1 - int(count.sum()) / (sum(b.offered for b in blocks) or np.nan),
+            "misfired": strangers.misfired,
+            "window": first.window,
             "notes": notes,
             "checksums": checksums,
         },

@@ -1,7 +1,7 @@
 """Sums over consecutive frames, and the frames that are kept out of them."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 
@@ -81,6 +81,7 @@ def sum_runs(
     *,
     first_block: int = 0,
     ends_case: bool = True,
+    left_out: Collection[str] = (),
 ) -> list[Block]:
     """Add up each run of frames. The last few of a case wait, if they may be statistics."""
     blocks: list[Block] = []
@@ -96,6 +97,8 @@ def sum_runs(
                 block.searched = number % SEARCHED_EVERY == 0
             require_same_grid(block.first, frame)
             block.checksums[frame.name] = frame.checksum
+            if frame.label in left_out:
+                continue
             if frame.statistic:
                 block.statistics.append(frame.statistic)
                 if frame.statistic == MEAN:

@@ -15,6 +15,11 @@ from groundeffect.pipeline.notes import Note, note
 
 STRANGE = 0.3  # of the typical mean flow; no unsteadiness moves a whole frame's mean so far
 MIN_FRAMES_FOR_MEDIAN = 5
+# A frame that is partly random scatters by more than so many times the usual, and this much of U.
+RANDOM_FACTOR, RANDOM_SCATTER = 1.5, 0.1
+MOST_MISFIRED = (
+    1 / 3
+)  # of the frames; more than this are another flow, and only the user can choose
 # For speed a large frame is judged by every third row and column, if that leaves enough vectors.
 STRIDE = 3
 ENOUGH_VECTORS = 1000
@@ -31,6 +36,7 @@ class Signature(NamedTuple):
 
     name: str
     stream: complex  # the mean of u + iv, or NaN if no vector is valid
+    scatter: float  # the RMS of its vectors about that
     one_sign: bool
     tiles: Floats  # the share of valid vectors in each part of the frame
 
@@ -40,9 +46,11 @@ def signature(frame: Frame, valid: Mask) -> Signature:
     u, v = (part[::step, ::step][valid[::step, ::step]] for part in (frame.u, frame.v))
     tiles = _tiles(valid[::step, ::step])
     if not u.size:
-        return Signature(frame.name, complex(np.nan), False, tiles)
+        return Signature(frame.label, complex(np.nan), np.nan, False, tiles)
     one_sign = all(part.min() >= 0 or part.max() <= 0 for part in (u, v))
-    return Signature(frame.name, complex(u.mean(), v.mean()), one_sign, tiles)
+    return Signature(
+        frame.label, complex(u.mean(), v.mean()), np.sqrt(u.var() + v.var()), one_sign, tiles
+    )
 
 
 def _tiles(valid: Mask) -> Floats:
@@ -71,11 +79,16 @@ def shows_several_views(frames: Sequence[Signature]) -> bool:
     return bool((np.minimum(own_to_it, own_to_others) >= OWN_TILES).any())
 
 
-def check_one_flow(frames: Sequence[Signature]) -> list[Note]:
-    """Refuse a standard deviation among the frames, and warn of any other stranger."""
+class Strangers(NamedTuple):
+    misfired: list[str]  # the names of frames to leave out
+    notes: list[Note]
+
+
+def find_strangers(frames: Sequence[Signature]) -> Strangers:
+    """Refuse a standard deviation among the frames. Leave out other strangers if they are few."""
     frames = [frame for frame in frames if not np.isnan(frame.stream)]
     if len(frames) < 2:
-        return []
+        return Strangers([], [])
     streams = np.array([frame.stream for frame in frames])
     if len(frames) >= MIN_FRAMES_FOR_MEDIAN:
         typical = complex(np.median(streams.real), np.median(streams.imag))
@@ -85,7 +98,15 @@ def check_one_flow(frames: Sequence[Signature]) -> list[Note]:
     for frame in strangers:
         if frame.one_sign and abs(frame.stream) < abs(typical):
             raise CaseError(note(Cause.SPREAD_AS_FRAME, file=frame.name))
-    if not strangers:
-        return []
-    first = strangers[0].name
-    return [note(Remark.STRANGE_FRAMES, frames=len(strangers), file=first, limit=STRANGE)]
+    usual_scatter = np.median([frame.scatter for frame in frames])
+    most_scatter = RANDOM_FACTOR * usual_scatter + RANDOM_SCATTER * abs(typical)
+    names = [frame.name for frame in strangers]
+    misfired = [f.name for f in frames if f.name in names or f.scatter > most_scatter]
+    if len(frames) >= MIN_FRAMES_FOR_MEDIAN and 0 < len(misfired) <= MOST_MISFIRED * len(frames):
+        return Strangers(misfired, [])
+    doubt = (
+        note(Remark.STRANGE_FRAMES, frames=len(names), file=names[0], limit=STRANGE)
+        if names
+        else None
+    )
+    return Strangers([], [doubt] if doubt else [])

@@ -12,12 +12,12 @@ from groundeffect.pipeline.contours.choice import layered_edges
 from groundeffect.pipeline.contours.loops import Loops, bridging_term, contour_term, integrate_loops
 from groundeffect.pipeline.contours.quality import flags_without_contour, quality_flags
 from groundeffect.pipeline.flow_field import FlowField
-from groundeffect.pipeline.geometry import Box, Edge
+from groundeffect.pipeline.geometry import LEVEL_EDGES, Box, Edge
 from groundeffect.pipeline.mean.blocks import sampling_error
 from groundeffect.pipeline.notes import flags_on
 from groundeffect.pipeline.outer_flow.fit import OuterFlow, fit_term
 from groundeffect.pipeline.outer_flow.terms import Term
-from groundeffect.pipeline.quantity import GAMMA, Quantity
+from groundeffect.pipeline.quantity import BOUND_IN_SIGMAS, GAMMA, Quantity
 
 from .rectangles import Contour, Shared
 
@@ -37,6 +37,14 @@ class Circulation(NamedTuple):
     loops: Loops | None = None
     box: Box | None = None
     fit: OuterFlow | None = None
+    discord: Quantity | None = None  # a contour's excess over the fit, with the errors of both
+
+    @property
+    def shared_with_loads(self) -> dict[str, float]:
+        terms = {"contour": abs(_unexplained(self.discord))}
+        return terms | (
+            {"views": self.field.seams.error_in(self.gamma)} if self.field.seams else {}
+        )
 
 
 def by_fit(field: FlowField) -> Circulation:
@@ -71,24 +79,38 @@ def on_rectangles(
         if users_box:  # it speaks of rectangles that are not used
             flags.discard(Flag.NO_CLEAN_CONTOUR)
         flags.update(flags_on(GAMMA, field.notes))
-        if not flags and _fit_disagrees(field.sound_flow, loops, box):
-            flags.add(Flag.FIT_DISAGREES)
-        found[run] = Circulation(field, loops.gamma, loops.gamma_shares, flags, loops, box)
+        discord = _discord(field.sound_flow, loops, box)
+        if discord and not flags:
+            if abs(discord.value) > max(DISAGREEMENT, DISAGREEMENT_SIGMAS * discord.uncertainty):
+                flags.add(Flag.FIT_DISAGREES)
+        elif not flags and any(np.ptp(boxes[:, edge]) == 0 for edge in LEVEL_EDGES):
+            flags.add(Flag.SINGLE_LINE)
+        found[run] = Circulation(
+            field, loops.gamma, loops.gamma_shares, flags, loops, box, discord=discord
+        )
     return found
 
 
-def _fit_disagrees(flow: OuterFlow | None, loops: Loops, box: Box) -> bool:
+def _discord(flow: OuterFlow | None, loops: Loops, box: Box) -> Quantity | None:
+    """The fit is a second opinion. Rectangles that share a line all share its error."""
     if flow is None:
-        return False
+        return None
     # A contour also encloses the vorticity of a sheared stream, which has a flag of its own.
     enclosed_shear = flow.coefficients[Term.SHEAR] * box.width * box.height
-    difference = Quantity(loops.gamma - enclosed_shear - flow.gamma).with_terms(
+    return Quantity(loops.gamma - enclosed_shear - flow.gamma).with_terms(
         fit=flow.estimate(Term.CIRCULATION).uncertainty,
         sampling=sampling_error(loops.gamma_shares).size,
         contour=contour_term(loops),
         bridging=bridging_term(loops),
     )
-    return abs(difference.value) > max(DISAGREEMENT, DISAGREEMENT_SIGMAS * difference.uncertainty)
+
+
+def _unexplained(discord: Quantity | None) -> float:
+    """What the known errors leave of it, with its sign. The truth may be anywhere between."""
+    if discord is None:
+        return 0.0
+    left = np.sqrt(max(discord.value**2 - discord.uncertainty**2, 0))
+    return float(np.sign(discord.value) * left / BOUND_IN_SIGMAS)
 
 
 def gamma_less(own: Circulation, baseline: Circulation | None = None) -> Quantity:
@@ -105,6 +127,8 @@ def gamma_less(own: Circulation, baseline: Circulation | None = None) -> Quantit
         bridging=bridging_term(*loops) if loops else 0.0,
         fit=fit_term(*fits) if fits else 0.0,
     )
+    unexplained = _unexplained(own.discord) - _unexplained(baseline.discord if baseline else None)
+    gamma = gamma.with_error("contour", abs(unexplained), "the fit")
     seams = [each.field.seams.error_in(each.gamma) for each in both if each.field.seams]
     return gamma.with_terms(views=float(np.linalg.norm(seams))) if seams else gamma
 

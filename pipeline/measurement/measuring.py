@@ -75,7 +75,9 @@ def _measurement(
     """Of several baselines, the unflagged ones count alike."""
     baselines = [each for each in baselines if not each.flags] or baselines
     gamma = mean([gamma_less(own, each) for each in baselines]) if baselines else gamma_less(own)
-    loads = case_loads(own.field, own.loops.boxes[own.loops.core] if own.loops else None, own.gamma)
+    loads = case_loads(
+        own.field, own.loops.boxes[own.loops.core] if own.loops else None, own.shared_with_loads
+    )
 
     flags = own.flags | ({Flag.BASELINE} if any(each.flags for each in baselines) else set())
     notes = [each for each in own.field.notes if not isinstance(each.code, Flag)] + remarks
@@ -105,7 +107,10 @@ def _run(found: Circulation, loads: Mapping[str, Quantity]) -> Run:
 
 def _field_details(field: FlowField) -> dict[str, Any]:
     facts = field.survey.field.attrs
-    details = {name: facts[name] for name in ("frames", "outlier_fraction", "sparse_fraction")}
+    details = {
+        name: facts[name]
+        for name in ("frames", "outlier_fraction", "sparse_fraction", "rejected_fraction")
+    }
     details["speed"] = field.setup.rig.speed
     fitted = UNKNOWN
     if field.flow and not field.fitted.why_no_gamma:

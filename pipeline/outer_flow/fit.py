@@ -13,7 +13,7 @@ from groundeffect.pipeline.notes import Note, note
 from groundeffect.pipeline.quantity import Estimate
 
 from .regression import LEAST_SCATTER, Regression, regress, regress_robustly
-from .samples import Samples
+from .samples import Samples, unseen_side
 from .skeleton import Skeleton
 from .smooth_errors import bumps, smooth_error
 from .terms import Basis, Term
@@ -36,8 +36,6 @@ VARIANTS = (
 )
 
 MIN_SAMPLES = 100  # about twice the number of terms
-MIN_SAMPLES_A_SIDE = 10
-SIDE_MARGIN = 0.03  # chords from the wing's line, within which a sample is on neither side
 # A contour crosses the wake, and gathers a little there that no outer flow has: the wake's
 # displacement thickness times its slope.
 WAKE_CROSSING = 0.001
@@ -119,7 +117,7 @@ def fit_outer_flow(samples: Samples, skeleton: Skeleton, walls: Walls) -> OuterF
         variants=moves[:, of_flow],
         covariance=covariance[of_flow, of_flow],
         block_shares=main.response(columns, samples.block_shares)[of_flow],
-        unseen_side=_unseen_side(samples.z[robust.weights > 0], skeleton),
+        unseen_side=unseen_side(samples.z[robust.weights > 0], skeleton),
     )
 
 
@@ -139,13 +137,3 @@ def fit_term(
     if term is Term.CIRCULATION:
         variance += WAKE_CROSSING**2
     return float(np.sqrt(variance))
-
-
-def _unseen_side(z: Complexes, skeleton: Skeleton) -> str | None:
-    """Circulation is a difference between the two sides, which one side alone cannot show."""
-    ends = np.array([skeleton.nose, skeleton.tail])
-    height = z.imag - np.interp(z.real, ends.real, ends.imag)
-    for side, sign in (("above", 1), ("below", -1)):
-        if np.count_nonzero(sign * height > SIDE_MARGIN) < MIN_SAMPLES_A_SIDE:
-            return side
-    return None

@@ -1,10 +1,9 @@
-"""Where the outer flow itself puts the wing and the ground, and which way its v runs.
+"""Where the outer flow itself puts the wing, and which way its v runs.
 
 A short series follows the flow only if its singularity lies at the nose, where the flow turns most
-sharply. So the nose is where such a series fits best, and the ground is where its image does.
+sharply. So the nose is where such a series fits best.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,9 +30,6 @@ SEARCH_ERROR_FACTOR = 2.0  # a search's residuals are not independent, so its er
 
 # A level plate disturbs nothing. Noise alone then mimics a nose whose error is 0.01 or more.
 MAX_NOSE_ERROR = 0.005
-# The ground is sought only where it has no layer to speak of, which its image could be taken for.
-BARE_WALL_SCALE = 0.004
-MAX_GROUND_ERROR = 0.02
 
 # v is reversed if negating it takes away this much of the misfit: a share of it, and so many
 # times a sample's variance.
@@ -61,33 +57,16 @@ def short_fit(samples: Samples, skeleton: Skeleton, walls: Walls) -> Regression:
 def find_nose(samples: Samples, skeleton: Skeleton, walls: Walls) -> Shift | None:
     """The wing's shift in x and y, if the flow shows it."""
 
-    def terms(shift: Floats) -> Terms:
+    def terms_at(shift: Floats) -> Terms:
         return Basis(skeleton.moved(complex(*shift)), walls, SHORT_ORDER).at(samples.z)
 
-    return _best_shift(terms, samples, unknowns=2, max_error=MAX_NOSE_ERROR)
-
-
-def find_ground(samples: Samples, skeleton: Skeleton, walls: Walls) -> Shift | None:
-    """The ground's shift in y, if the flow shows it."""
-
-    def terms(shift: Floats) -> Terms:
-        moved = walls._replace(ground=walls.ground + shift.item())
-        return Basis(skeleton, moved, SHORT_ORDER, BARE_WALL_SCALE).at(samples.z)
-
-    return _best_shift(terms, samples, unknowns=1, max_error=MAX_GROUND_ERROR)
-
-
-def _best_shift(
-    terms_at: Callable[[Floats], Terms], samples: Samples, unknowns: int, max_error: float
-) -> Shift | None:
-    """Gauss and Newton's method: the flow's change with each shift joins the fit as a term."""
+    # Gauss and Newton's method: the flow's change with each shift joins the fit as a term.
+    unknowns = 2
     shift = np.zeros(unknowns)
     for _ in range(MAX_STEPS):
         terms = terms_at(shift)
         fit = regress_robustly(terms.w, samples.w, samples.weight, terms.scale, rounds=1)
         nudged = [terms_at(shift + DIFFERENCE_STEP * way).w for way in np.eye(unknowns)]
-        if any(w.shape != terms.w.shape for w in nudged):  # a wall has passed out of reach
-            return None
         changes = [(w - terms.w) @ fit.coefficients / DIFFERENCE_STEP for w in nudged]
         columns = np.column_stack([*changes, terms.w])
         scales = np.append(np.full(unknowns, SHIFT_SCALE), terms.scale)
@@ -101,7 +80,7 @@ def _best_shift(
         if error > HOPELESS or np.linalg.norm(shift) > MAX_SHIFT:
             return None
         if np.linalg.norm(step) < max(SETTLED, error):
-            return Shift(shift, float(error)) if error < max_error else None
+            return Shift(shift, float(error)) if error < MAX_NOSE_ERROR else None
     return None
 
 

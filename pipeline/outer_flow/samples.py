@@ -23,6 +23,8 @@ WAKE_MARGIN = 0.04  # chords from the wake's line
 WALL_MARGIN = 0.02  # chords
 REACH = 1.0  # chords from the wing; what lies beyond says more of the tunnel than of the wing
 OUTLINE_POINTS = 100
+MIN_SAMPLES_A_SIDE = 10
+SIDE_MARGIN = 0.03  # chords from the wing's line, within which a sample is on neither side
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,25 @@ class Samples:
 
 
 def gather_samples(survey: Survey, solids: Solids, skeleton: Skeleton) -> Samples:
-    rows, columns = np.nonzero(_outer_vectors(survey, skeleton))
+    """Where a margin from the layers would leave one side of the wing unseen, there is none."""
+    samples = _gathered(survey, solids, _outer_vectors(survey, skeleton, LAYER_MARGIN))
+    if unseen_side(samples.z, skeleton):
+        samples = _gathered(survey, solids, _outer_vectors(survey, skeleton, 0))
+    return samples
+
+
+def unseen_side(z: Complexes, skeleton: Skeleton) -> str | None:
+    """Circulation is a difference between the two sides, which one side alone cannot show."""
+    ends = np.array([skeleton.nose, skeleton.tail])
+    height = z.imag - np.interp(z.real, ends.real, ends.imag)
+    for side, sign in (("above", 1), ("below", -1)):
+        if np.count_nonzero(sign * height > SIDE_MARGIN) < MIN_SAMPLES_A_SIDE:
+            return side
+    return None
+
+
+def _gathered(survey: Survey, solids: Solids, chosen: Mask) -> Samples:
+    rows, columns = np.nonzero(chosen)
     z = survey.x[columns] + 1j * survey.y[rows]
     averaging, count = _squares(z, survey)
     centres = averaging @ z
@@ -62,11 +82,11 @@ def gather_samples(survey: Survey, solids: Solids, skeleton: Skeleton) -> Sample
     )
 
 
-def _outer_vectors(survey: Survey, skeleton: Skeleton) -> Mask:
+def _outer_vectors(survey: Survey, skeleton: Skeleton, margin: float) -> Mask:
     """Those that are well measured, and clear of the layers, the wake and the frame's border."""
     x, y, interior = survey.x, survey.y[:, None], survey.interior
     rows, columns = (
-        2 * int(np.ceil(min(LAYER_MARGIN / size, survey.u.size))) + 1
+        2 * int(np.ceil(min(margin / size, survey.u.size))) + 1
         for size in (survey.cell.height, survey.cell.width)
     )
     near_layer = ndimage.maximum_filter(survey.level.sense != 0, (rows, columns))

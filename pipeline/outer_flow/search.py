@@ -1,4 +1,4 @@
-"""Find the outer flow of one field, with the wing and the ground where the flow shows them."""
+"""Find the outer flow of one field, with the wing where the flow shows it."""
 
 from typing import NamedTuple
 
@@ -9,10 +9,9 @@ from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Solids, Walls
 from groundeffect.pipeline.notes import Note, note
-from groundeffect.pipeline.quantity import Estimate
 
 from .fit import MIN_SAMPLES, OuterFlow, fit_outer_flow
-from .locate import Shift, find_ground, find_nose, short_fit, v_is_reversed
+from .locate import Shift, find_nose, short_fit, v_is_reversed
 from .samples import Samples, gather_samples
 from .skeleton import Skeleton, skeleton_of
 
@@ -22,10 +21,6 @@ FAR_NOSES = [-0.4, 0.3, 0.4, 0.5]  # chords; where else to look if the search fi
 BETTER_FIT = 0.9  # of the misfit; noise alone changes it by less
 AS_GOOD = 1.3  # of the misfit; a start that only just misses the nose fits no worse than this
 CLEAR_NOSE = 0.001  # chords; a false nose fits too poorly to have an error this small
-# The ground is sought if the outer flow is seen this near it, which leaves no room for a layer.
-BARE_GROUND = 0.11
-UNSEEN_LAYER = 0.4  # the most that a layer in the unseen height could seem to move the ground by
-AS_DECLARED = Estimate(0.0, 0.0)
 
 
 class Fitted(NamedTuple):
@@ -34,7 +29,6 @@ class Fitted(NamedTuple):
     heights: Floats  # the y of the samples that the fit rests on
     nose: Shift | None = None
     moved_by: complex = 0j  # the shift of the wing in `flow`, if it is misplaced
-    ground: Estimate = AS_DECLARED  # how far above its declared place it is
 
     @property
     def chordwise_doubt(self) -> float:
@@ -48,7 +42,7 @@ class Fitted(NamedTuple):
         return self.nose.uncertainty if self.moved_by else abs(float(shift_x))
 
 
-def find_outer_flow(survey: Survey, solids: Solids, *, stalled: bool, seek_ground: bool) -> Fitted:
+def find_outer_flow(survey: Survey, solids: Solids, *, stalled: bool) -> Fitted:
     skeleton = skeleton_of(solids, survey)
     samples = gather_samples(survey, solids, skeleton)
     if len(samples) < MIN_SAMPLES:
@@ -58,16 +52,14 @@ def find_outer_flow(survey: Survey, solids: Solids, *, stalled: bool, seek_groun
 
     # Separated flow has singularities of its own.
     nose = None if stalled else true_nose(samples, skeleton, solids.walls)
-    moved_by, ground = 0j, AS_DECLARED
+    moved_by = 0j
     if nose and np.linalg.norm(nose.by) > MISPLACED:
         moved_by = complex(*nose.by)
         solids = solids.moved(moved_by)
         skeleton = skeleton_of(solids, survey)
         samples = gather_samples(survey, solids, skeleton)
-    if nose and seek_ground:
-        ground = _ground_shift(samples, skeleton, solids)
     flow = fit_outer_flow(samples, skeleton, solids.walls)
-    return Fitted(flow, flow.why_undetermined, samples.z.imag, nose, moved_by, ground)
+    return Fitted(flow, flow.why_undetermined, samples.z.imag, nose, moved_by)
 
 
 def true_nose(samples: Samples, skeleton: Skeleton, walls: Walls) -> Shift | None:
@@ -90,19 +82,3 @@ def true_nose(samples: Samples, skeleton: Skeleton, walls: Walls) -> Shift | Non
     doubtful = first.error > CLEAR_NOSE and misfit(behind) < AS_GOOD * misfit(complex(*first.by))
     second = search_from(behind) if doubtful else None
     return second if second and second.error < BETTER_FIT * first.error else first
-
-
-def _ground_shift(samples: Samples, skeleton: Skeleton, solids: Solids) -> Estimate:
-    """How far above its declared place the ground is. Where that cannot be seen, it is trusted."""
-    unseen = samples.z.imag.min() - solids.walls.ground
-    if unseen > 2 * BARE_GROUND:
-        return AS_DECLARED
-    shift = find_ground(samples, skeleton, solids.walls)
-    if shift is None:
-        return AS_DECLARED
-    rise = shift.by.item()
-    unseen -= max(rise, 0)
-    if unseen > BARE_GROUND:
-        return AS_DECLARED
-    ground = Estimate(rise, float(np.hypot(shift.uncertainty, UNSEEN_LAYER * unseen)))
-    return ground if abs(ground.value) > 2 * ground.uncertainty else AS_DECLARED

@@ -64,7 +64,6 @@ class Basis:
     skeleton: Skeleton
     walls: Walls
     order: int
-    wall_scale: float = WALL_SCALE
 
     def at(self, z: Complexes) -> Terms:
         groups = [self._stream(z), self._wing(z), self._wake(z), self._background(z)]
@@ -113,7 +112,7 @@ class Basis:
     def _wall_layer(self, z: Complexes, wall: float) -> Terms:
         # All of a source on a wall flows to one side, as if it were twice as strong.
         sheet = 2 * _source_sheet(z - complex(self.skeleton.nose.real, wall), WALL_KNOTS)
-        return _group(sheet.T, np.full(sheet.shape[1], self.wall_scale))
+        return _group(sheet.T, np.full(sheet.shape[1], WALL_SCALE))
 
     def _background(self, z: Complexes) -> Terms:
         t = z - self.skeleton.middle

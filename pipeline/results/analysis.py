@@ -22,7 +22,11 @@ from groundeffect.pipeline.variables import ACTUAL, budget, labelled
 from .tabulation import Row, coordinates, gamma_row, loads_of, number_rows, tabulate
 from .text import text_row
 
-COMMON_FACTORS = ("chord", "shared_speed")  # the same in every case, so they leave Γ/Γ₀ alone
+COMMON_FACTORS = (
+    "chord",
+    "shared_speed",
+    "vectors",
+)  # the same in every case, so they leave Γ/Γ₀ alone
 
 
 def analyse(cases: Mapping[CaseIndex, Measurement], model: Model) -> xr.Dataset:

@@ -81,13 +81,15 @@ def _judged_columns(survey: Survey) -> Floats:
 
 def _runs(hidden: Mask, columns: Floats, survey: Survey, solids: Solids) -> Iterator[_Run]:
     """In each column, the run of hidden vectors that is the wing's, where one clearly is."""
-    y = survey.y
+    y, rejected = survey.y, survey.field["rejected"].values > 0
     for column, lower, upper in zip(
         columns, *faces(solids.outline, survey.x[columns]), strict=True
     ):
         candidates = []
         for (rows,) in ndimage.find_objects(ndimage.label(hidden[:, column])[0]):
             if rows.start == 0 or rows.stop == y.size:  # it runs out of view, as a shadow does
+                continue
+            if rejected[rows.start - 1 : rows.stop + 1, column].any():  # it may be part of one
                 continue
             bottom, top = (
                 (y[rows.start - 1] + y[rows.start]) / 2,

@@ -18,24 +18,18 @@ MAX_MASK_SCATTER = 0.03  # chords about a line; a mask that is more ragged shows
 def rig_seen(
     flow: OuterFlow | None,
     nose: Shift | None,
-    ground: Estimate,
+    floor: Estimate,
     mask: WingMask | None,
     solids: Solids,
 ) -> dict[str, Estimate]:
-    """The rig as one field shows it, by the names of the result's variables.
-
-    `ground` is how far above its declared place the ground is, and zero if that is trusted.
-    """
+    """The rig as one field shows it, by the names of the result's variables."""
     speed = angle = shear = UNKNOWN
     if flow:
         speed, shear = flow.estimate(Term.SPEED), flow.estimate(Term.SHEAR)
         angle = Estimate(*np.degrees(np.divide(flow.estimate(Term.UPWASH), speed.value)))
     rise, turn = _wing_place(nose, mask, solids)
 
-    height = UNKNOWN
-    if np.isfinite(solids.walls.ground):
-        value = -solids.walls.ground + rise.value - ground.value
-        height = Estimate(value, np.hypot(rise.uncertainty, ground.uncertainty))
+    height = Estimate(rise.value - floor.value, np.hypot(rise.uncertainty, floor.uncertainty))
     # Incidence is to the stream, which a camera that is not level sees turned as the wing is.
     declared = -np.degrees(np.angle(solids.tail - solids.nose))
     stream = angle if angle.known else Estimate(0, 0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from groundeffect.pipeline.measurement.record import Measurement, Part, Run
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.quantity import BOUND_IN_SIGMAS, GAMMA, Quantity
+from groundeffect.pipeline.quantity import BOUND_IN_SIGMAS, Quantity
 
 from .sensitivity import Slope, per_chord, per_degree, per_height, per_speed
 
@@ -25,6 +25,9 @@ class Tolerances:
     shared_angle: float = math.nan
     shared_height: float = math.nan
     shared_speed: float = math.nan
+    # Peak locking and the loss of fast particles stretch or shrink every difference from the
+    # stream. This is a fraction, whose default is what OpenPIV shows in benchmarks/piv_images.py.
+    vectors: float = 0.02
 
 
 def with_tolerances(measured: Measurement, model: Model, stated: Tolerances) -> Measurement:
@@ -34,9 +37,7 @@ def with_tolerances(measured: Measurement, model: Model, stated: Tolerances) -> 
         parts = measured.parts_of(name)
         for part in parts:
             quantity += _errors_of(part, name, model, stated)
-        if name == GAMMA:
-            quantity = _with_speed_seen(quantity, name, parts, model, stated)
-        quantities[name] = quantity
+        quantities[name] = _with_speed_seen(quantity, name, parts, model, stated)
     return replace(measured, quantities=quantities)
 
 
@@ -56,6 +57,8 @@ def _errors_of(part: Part, name: str, model: Model, stated: Tolerances) -> Quant
         .with_error("speed", effect(per_speed, speed), run.name)
         .with_error("chord", effect(per_chord, stated.chord))
     )
+    if run.rig:  # a table's values need not come from PIV
+        errors = errors.with_error("vectors", weight * stated.vectors * run.values[name])
     # An error that all runs share is taken as none, unless it is stated.
     for term, slope, tolerance in (
         ("shared_angle", per_degree, stated.shared_angle),
@@ -74,8 +77,10 @@ def _with_speed_seen(
     if not any(_contradicts(run, stated) for _, run in parts):
         return quantity
     effect = sum(weight * per_speed(name, run, model) * _too_fast(run) for weight, run in parts)
-    missing = (effect / BOUND_IN_SIGMAS) ** 2 - quantity.terms["speed"] ** 2
-    return quantity.with_terms(speed=math.sqrt(missing)) if missing > 0 else quantity
+    seen, stated_term = abs(effect) / BOUND_IN_SIGMAS, quantity.terms["speed"]
+    if math.isnan(stated_term):
+        return quantity.without("speed").with_terms(speed=seen)
+    return quantity.with_terms(speed=math.sqrt(max(seen**2 - stated_term**2, 0)))
 
 
 def _too_fast(run: Run) -> float:

@@ -11,8 +11,10 @@ from groundeffect.model.arrays import Floats
 from groundeffect.pipeline.field.common_grid import common_axis, resample
 from groundeffect.pipeline.field.orientation import LONG_NAMES
 from groundeffect.pipeline.mean.stresses import STRESSES
+from groundeffect.pipeline.quantity import UNKNOWN
 
 TAPER = 0.06  # chords over which a view fades in from its edge, where its vectors are poorest
+SMOOTHING = ("spacing", "window", "blur")
 LONE_GAP = np.ones((3, 3))  # a hole that is smaller than this is no edge
 
 
@@ -93,6 +95,10 @@ def blend(views: Stacked, gains: Floats) -> xr.Dataset:
                 plane,
                 np.max(on_grid([f["valid_share"].values for f in fields]), axis=0),
             ),
+            "rejected": (
+                plane,
+                np.max(on_grid([f["rejected"].values for f in fields]), axis=0) * unseen,
+            ),
             **{name: (plane, stress(name)) for name in STRESSES},
             "view_share": (("view", *plane), views.share),
             "block_u": (("block", *plane), block_shares("block_u")),
@@ -101,12 +107,13 @@ def blend(views: Stacked, gains: Floats) -> xr.Dataset:
         coords={"x": views.x, "y": views.y},
         attrs={
             "frames": longest.attrs["frames"],
+            "floor": next((f.attrs["floor"] for f in fields if f.attrs["floor"].known), UNKNOWN),
             "block_frames": longest.attrs["block_frames"]
             if blocks > 1
             else [longest.attrs["frames"]],
             **{
                 name: float(np.mean([field.attrs[name] for field in fields]))
-                for name in ("outlier_fraction", "sparse_fraction")
+                for name in ("outlier_fraction", "sparse_fraction", "rejected_fraction", *SMOOTHING)
             },
         },
     )

@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from groundeffect.data.cases.finding import (
     Case,
     case_label,
@@ -95,17 +97,9 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
     cases = placed.cases
     runs = [RunIndex(index, case.repeat) for index, case in zip(placed.keys, cases, strict=True)]
     balance, disagreements = balance_by_run(cases, runs)
+    options = _read_options(settings.data)
     setups = [
-        Setup(
-            run.label,
-            _rig(case, settings, chord),
-            case.alpha,
-            case.d_star,
-            model.solids(case.alpha, case.d_star),
-            settings.outliers.min_frames,
-            measure_speed=settings.speed == MEASURED and not case.speed,
-        )
-        for run, case in zip(runs, cases, strict=True)
+        _setup(run, case, settings, model, options) for run, case in zip(runs, cases, strict=True)
     ]
     box = settings.contour.box
     return Campaign(
@@ -117,7 +111,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
         runs=runs,
         setups=setups,
         balance=balance,
-        options=_read_options(settings.data),
+        options=options,
         threshold=settings.outliers.threshold_in_force,
         contour=Contour(Box(*box) if box else None, settings.contour.max_bridged),
         tolerances=_tolerances(settings.uncertainty, chord, _slowest(cases, settings)),
@@ -162,23 +156,42 @@ def _unused_axes(listed: list[Case], placed: list[Case]) -> list[str]:
     return []
 
 
-def _rig(case: Case, settings: Settings, chord: float) -> Rig:
+def _setup(
+    run: RunIndex, case: Case, settings: Settings, model: Model, options: ReadOptions
+) -> Setup:
     """A row of the table comes before its view's section, and that before [rig]."""
     speed = case.speed or required(settings.speed, "speed")
-    rig = replace(settings.rig, **(settings.views or {}).get(case.view.lower(), {}))
-    view = f"the view {case.view} of {case_label(case.alpha, case.d_star)}"
-    origin = case.origin or required(rig.origin, "rig.origin")
+    stated = replace(settings.rig, **(settings.views or {}).get(case.view.lower(), {}))
+    origin_x, origin_y = case.origin or required(stated.origin, "rig.origin")
     try:
-        return Rig(
-            chord=chord,
+        rig = Rig(
+            chord=required(settings.chord, "chord"),
             speed=STAND_IN_SPEED if isinstance(speed, str) else speed,
-            origin=origin,
-            flow=direction(case.flow or rig.flow),
-            up=direction(case.up or rig.up),
-            origin_on=rig.origin_on,
+            origin=(options.metres(origin_x), options.metres(origin_y)),
+            flow=direction(case.flow or stated.flow),
+            up=direction(case.up or stated.up),
+            origin_on=stated.origin_on,
+            tilt=stated.tilt,
         )
+        masks = [
+            np.array([complex(*map(options.metres, corner)) for corner in polygon])
+            for polygon in stated.mask or []
+        ]
     except (CaseError, DataError) as error:
+        view = f"the view {case.view} of {case_label(case.alpha, case.d_star)}"
         raise DataError(f"{view}: {error}" if case.view else str(error)) from None
+    window = settings.data.window
+    return Setup(
+        run.label,
+        rig,
+        case.alpha,
+        case.d_star,
+        model.solids(case.alpha, case.d_star),
+        settings.outliers.min_frames,
+        measure_speed=speed == MEASURED,
+        masks=masks,
+        window=None if window is None else options.metres(window),
+    )
 
 
 def _model(settings: Settings, chord: float, root: Path) -> Model:
@@ -241,6 +254,7 @@ def _tolerances(stated: UncertaintySettings, chord: float, slowest: float) -> To
         height=fraction(stated.height, chord),
         chord=fraction(stated.chord, chord),
         speed=fraction(stated.speed, slowest),
+        vectors=stated.vectors,
         shared_angle=math.nan if stated.shared_angle is None else stated.shared_angle,
         shared_height=fraction(stated.shared_height, chord),
         shared_speed=fraction(stated.shared_speed, slowest),
@@ -255,6 +269,7 @@ def settings_in_force(settings: Settings) -> dict[str, Any]:
         "rig.origin_on": settings.rig.origin_on,
         "contour.max_bridged": settings.contour.max_bridged,
         "outliers.threshold": settings.outliers.threshold_in_force,
+        "uncertainty.vectors": settings.uncertainty.vectors,
         "outliers.min_frames": settings.outliers.min_frames,
     }
     for path, value in settings.stated.items():

@@ -16,6 +16,7 @@ from groundeffect.pipeline.comparison.viscous import LayerSettings
 from groundeffect.pipeline.field.orientation import DIRECTIONS, ORIGINS, Rig
 from groundeffect.pipeline.field.oriented import Setup
 from groundeffect.pipeline.measurement.rectangles import Contour
+from groundeffect.pipeline.uncertainty.tolerances import Tolerances
 
 from . import values
 from .declaration import Key, Starter, key, keys_of, section, sections_of
@@ -74,6 +75,14 @@ class DataSettings:
         unset="the files' own",
         hint="for shifts a frame, such as {example}",
     )
+    window: float | str | None = key(
+        values.window,
+        "The last interrogation [window](loads.md#the-window)'s width: a length, pixels, or 0",
+        example='"3.5 mm"',
+        unset="the files' own, or unknown",
+        starter=Starter.EXAMPLE,
+        hint="the last interrogation window, which narrows the drag's interval",
+    )
     flip_v: bool = key(
         values.switch,
         "Reverse v alone, for writers that leave it opposite to y",
@@ -118,6 +127,18 @@ class RigSettings:
         starter=Starter.BLANK,
         hint="away from the ground, where the nose points at alpha > 0",
     )
+    tilt: float = key(
+        values.tilt,
+        "How far the stream is turned in the files, from `flow` towards `up`",
+        example='"2 deg"',
+        default=Rig.tilt,
+    )
+    mask: list[list[values.Point]] | None = key(
+        values.polygons,
+        "Polygons whose vectors are not data",
+        example='[[["0 mm", "5 mm"], ["9 mm", "5 mm"], ["9 mm", "20 mm"]]]',
+        unset="none",
+    )
     reference: str = key(
         values.one_of(REFERENCES),
         "The point whose height is D*; or `quarter_chord`, `mid_chord`, `trailing_edge`",
@@ -132,9 +153,9 @@ class RigSettings:
         example='"lowest_point"',
         default="reference",
     )
-    origin: tuple[float, float] | None = key(
+    origin: values.Point | None = key(
         values.origin,
-        "Two lengths: where the reference point is",
+        "Two lengths, or pixels with `scale`: where the reference point is",
         example='["0 mm", "0 mm"]',
         unset="required",
         starter=Starter.BLANK,
@@ -229,6 +250,12 @@ class UncertaintySettings:
         example='"1%"',
         unset="unknown",
         starter=Starter.EXAMPLE,
+    )
+    vectors: float = key(
+        values.fraction,
+        "[PIV's own bias](uncertainty.md#the-budget), as a share of the wing's disturbance",
+        example='"1%"',
+        default=Tolerances.vectors,
     )
     shared_angle: float | None = key(
         values.angle,
@@ -388,7 +415,7 @@ class Settings:
     )
     views: dict[str, dict[str, Any]] | None = key(
         values.views,
-        "A [view's](several-runs.md) own `origin`, `flow` and `up`, as in `[views.upper]`",
+        "A [view's](several-runs.md) own `origin`, `flow`, `up`, `tilt` and `mask`",
         example='{upper = {up = "-y"}}',
         unset="as `[rig]`",
     )

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from typing import Any, Final, Literal
 
 from groundeffect.data.errors import DataError, naming
+from groundeffect.data.fields.options import length_or_pixels
 from groundeffect.data.names import FIELD_ROLES
 from groundeffect.data.text.decoding import parse_number, plain
 from groundeffect.data.units import find_unit, parse_positive, parse_quantity
 from groundeffect.model.viscous.aerofoil import LEAST_REYNOLDS
-from groundeffect.pipeline.field.orientation import DIRECTIONS
+from groundeffect.pipeline.field.orientation import DIRECTIONS, MAX_TILT
 
 _VISCOSITY_UNITS = {"m2/s": 1.0, "cm2/s": 1e-4, "mm2/s": 1e-6, "ft2/s": 0.3048**2, "cst": 1e-6}
 MEASURED: Final = "measured"
 MIDDLE: Final = "middle"  # of the channel, as a height
+Point = tuple[float | str, float | str]  # each in m, or in pixels as it was written
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,43 @@ def one_of(choices: Iterable[str]) -> Callable[[Any], str]:
     return read
 
 
-def origin(value: Any) -> tuple[float, float]:
+def origin(value: Any) -> Point:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise DataError('give two lengths, as in ["0 mm", "-13 mm"]')
-    x, y = (parse_quantity(part, "length") for part in value)
+    x, y = map(length_or_pixels, value)
     return x, y
+
+
+def polygons(value: Any) -> list[list[Point]]:
+    def is_polygon(corners: Any) -> bool:
+        is_list = isinstance(corners, list | tuple) and len(corners) >= 3
+        return is_list and all(
+            isinstance(corner, list | tuple)
+            and len(corner) == 2
+            and not isinstance(corner[0], list | tuple)
+            for corner in corners
+        )
+
+    shapes = [value] if is_polygon(value) else value
+    if not isinstance(shapes, list | tuple) or not all(map(is_polygon, shapes)):
+        raise DataError(
+            "give polygons of three or more corners, as in "
+            '[[["0 mm", "5 mm"], ["9 mm", "5 mm"], ["9 mm", "20 mm"]]]'
+        )
+    return [[origin(corner) for corner in shape] for shape in shapes]
+
+
+def window(value: Any) -> float | str:
+    """Zero says that the vectors are not smoothed at all, as in a simulation."""
+    if str(value).strip().startswith(("-", "−")):
+        raise DataError(f"{value!r} must be zero or more")
+    return 0.0 if str(value).strip() == "0" else length_or_pixels(value)
+
+
+def tilt(value: Any) -> float:
+    if not abs(degrees := signed_angle(value)) <= MAX_TILT:
+        raise DataError(f"{value!r} is beyond {MAX_TILT}°; turn `flow` and `up` instead")
+    return degrees
 
 
 def direction(value: Any) -> str:
@@ -77,7 +111,7 @@ def direction(value: Any) -> str:
 
 def views(value: Any) -> dict[str, dict[str, Any]]:
     """What each view has in place of the keys of [rig], by its label in lower case."""
-    readers = {"origin": origin, "flow": direction, "up": direction}
+    readers = {"origin": origin, "flow": direction, "up": direction, "tilt": tilt, "mask": polygons}
     if not isinstance(value, Mapping) or not all(isinstance(v, Mapping) for v in value.values()):
         raise DataError("give each view a section, such as [views.upper], with origin, flow or up")
     found: dict[str, dict[str, Any]] = {}
@@ -144,7 +178,11 @@ def frame_range(value: Any) -> tuple[int, int | None]:
 
 
 def angle(value: Any) -> float:
-    return abs(number(re.sub(r"^\s*±|(°|deg(rees?)?)\s*$", "", str(value).lower())))
+    return abs(signed_angle(value))
+
+
+def signed_angle(value: Any) -> float:
+    return number(re.sub(r"^\s*±|(°|deg(rees?)?)\s*$", "", str(value).lower()))
 
 
 def length(value: Any) -> float:

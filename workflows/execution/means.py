@@ -19,7 +19,7 @@ from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.source import Source, member_files
 from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.errors import CaseError, cause_of
-from groundeffect.pipeline.mean.average import Batch, average, batches, mean_field
+from groundeffect.pipeline.mean.average import Batch, average, batches, mean_field, without_misfires
 from groundeffect.pipeline.mean.frame_sums import Block
 from groundeffect.pipeline.notes import Note, note
 from groundeffect.workflows.campaign.loading import Campaign
@@ -119,7 +119,11 @@ class _Files:
             if isinstance(batch, Note):
                 return batch
             blocks += batch
-        mean = _or_cause(partial(mean_field, blocks))
+        mean = _or_cause(
+            lambda: without_misfires(
+                mean_field(blocks), self.chosen(), self.options, self.threshold
+            )
+        )
         if isinstance(mean, Note):
             return mean
         checksums: dict[str, str] = mean.attrs["checksums"]
