@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from groundeffect.model.arrays import Floats
 from groundeffect.pipeline.field.survey import Survey
+from groundeffect.pipeline.geometry import LEVEL_EDGES
 from groundeffect.pipeline.outer_flow.fit import OuterFlow
 
 from .box_checks import find_gaps
@@ -32,6 +33,11 @@ class Loops:
     @property
     def gamma(self) -> float:
         return float(self.values[self.core].mean())
+
+    @property
+    def shares_a_line(self) -> bool:
+        """Whether all the rectangles pass one side of the wing along the same line."""
+        return any(np.ptp(self.boxes[:, edge]) == 0 for edge in LEVEL_EDGES)
 
     @property
     def gamma_shares(self) -> Floats:

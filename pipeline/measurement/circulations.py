@@ -12,7 +12,7 @@ from groundeffect.pipeline.contours.choice import layered_edges
 from groundeffect.pipeline.contours.loops import Loops, bridging_term, contour_term, integrate_loops
 from groundeffect.pipeline.contours.quality import flags_without_contour, quality_flags
 from groundeffect.pipeline.flow_field import FlowField
-from groundeffect.pipeline.geometry import LEVEL_EDGES, Box, Edge
+from groundeffect.pipeline.geometry import Box, Edge
 from groundeffect.pipeline.mean.blocks import sampling_error
 from groundeffect.pipeline.notes import flags_on
 from groundeffect.pipeline.outer_flow.fit import OuterFlow, fit_term
@@ -40,8 +40,19 @@ class Circulation(NamedTuple):
     discord: Quantity | None = None  # a contour's excess over the fit, with the errors of both
 
     @property
+    def unconfirmed(self) -> float:
+        """The error that the fit's second opinion shows in the contour, with its sign."""
+        if self.loops is None or self.discord is None:
+            return 0.0
+        if self.loops.shares_a_line:  # then the spread between rectangles is no evidence
+            return self.discord.value
+        # The truth may be anywhere within what the known errors leave of the discord.
+        left = np.sqrt(max(self.discord.value**2 - self.discord.uncertainty**2, 0))
+        return float(np.sign(self.discord.value) * left / BOUND_IN_SIGMAS)
+
+    @property
     def shared_with_loads(self) -> dict[str, float]:
-        terms = {"contour": abs(_unexplained(self.discord))}
+        terms = {"contour": abs(self.unconfirmed)}
         return terms | (
             {"views": self.field.seams.error_in(self.gamma)} if self.field.seams else {}
         )
@@ -83,7 +94,7 @@ def on_rectangles(
         if discord and not flags:
             if abs(discord.value) > max(DISAGREEMENT, DISAGREEMENT_SIGMAS * discord.uncertainty):
                 flags.add(Flag.FIT_DISAGREES)
-        elif not flags and any(np.ptp(boxes[:, edge]) == 0 for edge in LEVEL_EDGES):
+        elif not flags and loops.shares_a_line:
             flags.add(Flag.SINGLE_LINE)
         found[run] = Circulation(
             field, loops.gamma, loops.gamma_shares, flags, loops, box, discord=discord
@@ -105,14 +116,6 @@ def _discord(flow: OuterFlow | None, loops: Loops, box: Box) -> Quantity | None:
     )
 
 
-def _unexplained(discord: Quantity | None) -> float:
-    """What the known errors leave of it, with its sign. The truth may be anywhere between."""
-    if discord is None:
-        return 0.0
-    left = np.sqrt(max(discord.value**2 - discord.uncertainty**2, 0))
-    return float(np.sign(discord.value) * left / BOUND_IN_SIGMAS)
-
-
 def gamma_less(own: Circulation, baseline: Circulation | None = None) -> Quantity:
     """Γ* less a baseline's, if there is one, with the errors that the fields reveal."""
     gamma = _sampled(own, "sampling")
@@ -127,8 +130,8 @@ def gamma_less(own: Circulation, baseline: Circulation | None = None) -> Quantit
         bridging=bridging_term(*loops) if loops else 0.0,
         fit=fit_term(*fits) if fits else 0.0,
     )
-    unexplained = _unexplained(own.discord) - _unexplained(baseline.discord if baseline else None)
-    gamma = gamma.with_error("contour", abs(unexplained), "the fit")
+    unconfirmed = own.unconfirmed - (baseline.unconfirmed if baseline else 0.0)
+    gamma = gamma.with_error("contour", abs(unconfirmed), "the fit")
     seams = [each.field.seams.error_in(each.gamma) for each in both if each.field.seams]
     return gamma.with_terms(views=float(np.linalg.norm(seams))) if seams else gamma
 
