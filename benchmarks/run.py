@@ -6,7 +6,7 @@ import sys
 
 NAMES = (
     *("kernel", "field", "sections", "viscous"),
-    *("reading", "campaign", "rerun", "coverage_study"),
+    *("reading", "campaign", "rerun", "coverage_study", "piv_images"),
 )
 
 if __name__ == "__main__":

@@ -20,7 +20,9 @@ def field_of_runs(runs: Sequence[FlowField]) -> xr.Dataset:
     for run in runs:
         pressure = ("y", "x"), pressure_field(run.survey, run.setup.solids)
         parts.append(
-            run.survey.field[["u", "v", "count", *STRESSES]].assign(pressure_coefficient=pressure)
+            run.survey.field[["u", "v", "count", "rejected", *STRESSES]].assign(
+                pressure_coefficient=pressure
+            )
         )
     return mean_of_runs(parts)
 

@@ -86,7 +86,9 @@ def not_flow(u: Floats, v: Floats, x: Floats, y: Floats, variance: Floats, solid
             if np.count_nonzero(negated.divergence) < REVERSED * rims:
                 break
         patches = _between_rims(breaks.divergence, np.where(breaks.random, np.nan, u), x, cell)
-        patches |= breaks.random | _islands(breaks.vortical, solid | ~valid)
+        patches |= breaks.random | _islands(
+            breaks.vortical, solid | ~valid | (x > solids.tail.real)
+        )
         if patches.any():
             rejected |= _grown(_in_stream(patches, u), solid, _on_chord(x, y, solids), cell)
     return rejected & valid
@@ -165,9 +167,9 @@ def _in_stream(patches: Mask, u: Floats) -> Mask:
     return ndimage.binary_propagation(patches & beside_stream, np.ones((3, 3)), patches)
 
 
-def _islands(vortical: Mask, unseen: Mask) -> Mask:
-    """Those that touch no solid, no gap from which they could come, and no side of the frame."""
-    sources = vortical & ndimage.binary_dilation(unseen, iterations=2, border_value=1)
+def _islands(vortical: Mask, origins: Mask) -> Mask:
+    """Those that touch nothing from which they could come: a solid, a gap, the wake or a side."""
+    sources = vortical & ndimage.binary_dilation(origins, iterations=2, border_value=1)
     return vortical & ~ndimage.binary_propagation(sources, np.ones((3, 3)), vortical)
 
 

@@ -5,10 +5,12 @@ from functools import cache
 
 import numpy as np
 import pytest
+import simulated
 import xarray as xr
 from helpers import write_tecplot
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.interpolate import interpn
 
 from groundeffect.model import Aerofoil
 from groundeffect.workflows.cli import main
@@ -107,6 +109,25 @@ def test_the_pivot_is_named(reference, share):
         return z - 1j * height - share * np.exp(-1j * np.radians(alpha)), w
 
     assert_origin(propose_rig(samples((-4, 0, 4), [0.8], pivoted)), 0, "wing", reference)
+
+
+def test_two_angles_are_no_evidence_of_a_pivot():
+    def pivoted(z, w, alpha, height):
+        return z - 1j * height - 0.5 * np.exp(-1j * np.radians(alpha)), w
+
+    origin = propose_rig(samples((0, 4), [0.8], pivoted)).origin
+    assert origin.value.reference == "leading_edge" and "varies by" in origin.why
+
+
+@pytest.mark.parametrize(("degrees", "proposed"), [(0.2, None), (2, 2), (-1, -1)])
+def test_a_tilted_stream(degrees, proposed):
+    z, w = simulated.flow("moving", 0)
+    turn, found = np.exp(1j * np.radians(degrees)), []
+    for alpha in (0, 3):
+        at, (_, w) = z / turn, simulated.flow("moving", alpha)
+        w = interpn((z[:, 0].imag, z[0].real), w, (at.imag, at.real), bounds_error=False)
+        found.append(Sample("", alpha, 0.3, simulated.frames(z, turn * w).mean("frame")))
+    assert propose_rig(found).tilt.value == (proposed and pytest.approx(proposed, abs=0.15))
 
 
 def test_camber_alone_does_not_say_which_way_is_up():

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.pipeline.field.continuity import not_flow
 from groundeffect.pipeline.field.survey import survey_field
 from groundeffect.pipeline.geometry import Solids, Walls
 from groundeffect.pipeline.outer_flow.fit import MAIN, MIN_SAMPLES
@@ -41,14 +43,27 @@ def fit_wing(view: StreamView, tip: complex, end: complex) -> Seen:
 
 
 def _fit_wing(view: StreamView, tip: complex, end: complex) -> Seen:
-    chord, plane = abs(end - tip), ("y", "x")
+    chord = abs(end - tip)
     w, tail = view.w / view.typical_speed, (end - tip) / chord
-    no_blocks = ("block", *plane), np.zeros((1, *w.shape))
-    parts = {"u": (plane, w.real), "v": (plane, w.imag), "valid_share": (plane, 1.0 * ~view.gaps)}
-    coords = {"x": (view.s - tip.real) / chord, "y": (view.n - tip.imag) / chord}
-    field = xr.Dataset(parts | {"block_u": no_blocks, "block_v": no_blocks}, coords)
-
+    x, y = (view.s - tip.real) / chord, (view.n - tip.imag) / chord
     solids = Solids(np.array([0, tail, 0]), 0j, tail, NO_WALLS)
+    rejected = not_flow(w.real, w.imag, x, y, np.zeros(w.shape), solids)
+    nose, stream = _fit(np.where(rejected, np.nan, w), x, y, solids)
+    if nose is None and rejected.any():  # the wing's thickness is unknown, so that cuts deep
+        nose = _fit(w, x, y, solids).nose
+    return Seen(
+        None if nose is None else tip + chord * nose,
+        None if stream is None else view.typical_speed * stream,
+    )
+
+
+def _fit(w: Complexes, x: Floats, y: Floats, solids: Solids) -> Seen:
+    """In apparent chords from the mask's tip, and over the typical speed."""
+    plane, valid = ("y", "x"), ~np.isnan(w)
+    no_blocks = ("block", *plane), np.zeros((1, *w.shape))
+    parts = {"u": w.real, "v": np.where(valid, w.imag, np.nan), "valid_share": 1.0 * valid}
+    field = xr.Dataset({name: (plane, part) for name, part in parts.items()}, {"x": x, "y": y})
+    field = field.assign(block_u=no_blocks, block_v=no_blocks)
     survey = survey_field(field, solids)
     skeleton = skeleton_of(solids, survey)
     samples = gather_samples(survey, solids, skeleton)
@@ -56,9 +71,9 @@ def _fit_wing(view: StreamView, tip: complex, end: complex) -> Seen:
         return Seen()
     nose = None
     if shift := true_nose(samples, skeleton, NO_WALLS):
-        by = complex(*shift.by)
+        nose = complex(*shift.by)
         # The mask is taken to be as generous at the tail as at the nose.
-        nose, skeleton = tip + chord * by, replace(skeleton, nose=by, tail=tail - by.conjugate())
+        skeleton = replace(skeleton, nose=nose, tail=solids.tail - nose.conjugate())
 
     trials = [NO_WALLS]
     for gap in WALL_GAPS:
@@ -68,7 +83,7 @@ def _fit_wing(view: StreamView, tip: complex, end: complex) -> Seen:
     weights = np.exp((unlikelihood.real.min() - unlikelihood.real) / (2 * SHARED_NOISE))
     stream = np.average(streams, weights=weights)
     spread = np.sqrt(np.average(abs(streams - stream) ** 2, weights=weights))
-    return Seen(nose, view.typical_speed * stream if spread < MAX_SPEED_UNCERTAINTY else None)
+    return Seen(nose, stream if spread < MAX_SPEED_UNCERTAINTY else None)
 
 
 def _stream(samples: Samples, skeleton: Skeleton, walls: Walls) -> tuple[complex, float]:

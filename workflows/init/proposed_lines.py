@@ -23,7 +23,8 @@ def proposed_lines(proposal: Proposal, field: xr.Dataset) -> dict[str, list[str]
         key = KEYS[path]
         blank = f"[{BLANK}, {BLANK}]" if path == "rig.origin" else BLANK
         if value is None:
-            lines[path] = [f"# Not proposed: {why}.", key.line(blank)]
+            optional = "# " if path == "rig.tilt" else ""
+            lines[path] = [f"# Not proposed: {why}.", optional + key.line(blank)]
             continue
         lines[path] = [f"# Evidence: {why}.", key.line(value, PROPOSED)]
         if PLACEHOLDER in value:
@@ -71,10 +72,10 @@ def _values(proposal: Proposal, field: xr.Dataset) -> dict[str, tuple[str | None
     values["rig.origin"] = None, why
     if origin is not None:
         x, y = _length(origin.place.real, field), _length(origin.place.imag, field)
-        if field.x.attrs["units"] in _WRITTEN:
-            values["rig.origin"] = f'["{x}", "{y}"]', why
-        else:
-            values["rig.origin"] = None, f"{why} is at ({x}, {y}), to be multiplied by your scale"
+        values["rig.origin"] = f'["{x}", "{y}"]', why
+    tilt, why = proposal.tilt
+    if why:
+        values["rig.tilt"] = None if tilt is None else toml_value(f"{tilt:.1f} deg"), why
     return values
 
 

@@ -1,4 +1,4 @@
-"""Propose a rig's speed, directions and origin from a few cases' mean fields.
+"""Propose a rig's speed, directions, tilt and origin from a few cases' mean fields.
 
 No chord is known and no prediction is used. A value is proposed only where the cases agree on it.
 """
@@ -30,7 +30,11 @@ SAME_HEIGHT = 0.02  # chords
 SAME_PLACE = 0.025  # chords; a nose is found to about half of this
 SAME_STATION = 0.04  # chords along the stream, where masks are less sure and errors matter less
 CLIMB_RATIO = (0.75, 1.25)  # of the wing's climb to the stated one, in apparent chords
+PIVOT_ANGLES = 3  # fewer do not show that the nose swings as on a pivot
 MAX_LEVER = 3.0  # the lowest height over the range of heights, to extrapolate to the wall
+LEAST_TILT = 0.5  # degrees; the stream's angle is found to a few tenths
+LAYER_LIFT = 0.8  # degrees; the ground's layer may turn the stream upward by nearly this
+SAME_TILT = 1.0
 
 
 class Sample(NamedTuple):
@@ -40,6 +44,7 @@ class Sample(NamedTuple):
     alpha: float | None
     d_star: float | None
     mean: xr.Dataset
+    view: str = ""
 
 
 class Sighting(NamedTuple):
@@ -59,6 +64,9 @@ class Finding(NamedTuple, Generic[T]):
     why: str
 
 
+NO_TILT: Finding[float] = Finding(None, "")  # which needs no comment
+
+
 class Origin(NamedTuple):
     place: complex  # x + iy in the file
     on: str
@@ -71,6 +79,7 @@ class Proposal:
     speed: Finding[float]
     up: Finding[str]
     origin: Finding[Origin]
+    tilt: Finding[float] = NO_TILT
     chord: float | None = None  # apparent, and only a hint
     sightings: list[Sighting] = field(default_factory=list)
 
@@ -105,7 +114,9 @@ def propose_rig(samples: Sequence[Sample]) -> Proposal:
     if origin.value:
         origin = Finding(origin.value._replace(place=origin.value.place * unit), origin.why)
     chord = float(np.median(chords)) if chords else None
-    return Proposal(flow, _speed(attached), up, origin, chord, sightings)
+    return Proposal(
+        flow, _speed(attached), up, origin, _tilt(attached, side.value), chord, sightings
+    )
 
 
 def _sight(sample: Sample, flow: str) -> Sighting:
@@ -127,6 +138,22 @@ def _speed(sightings: list[Sighting]) -> Finding[float]:
     if spread > SPEED_SPREAD:
         return Finding(None, f"the cases' free streams differ by {spread:.0%}")
     return Finding(float(np.median(speeds)), "the stream without the wing's disturbance")
+
+
+def _tilt(sightings: list[Sighting], up: int | None) -> Finding[float]:
+    """The stream's angle, if the cases agree on one that no wall's layer would give."""
+    streams = [each.wing.stream for each in sightings if each.wing and each.wing.stream]
+    angles = np.angle(streams, deg=True)
+    if not streams or np.ptp(angles) > SAME_TILT or abs(angle := np.median(angles)) < LEAST_TILT:
+        return NO_TILT
+    if up is None:
+        return Finding(None, f"the stream is turned by {abs(angle):.1f}°, but `up` is not known")
+    if 0 < up * angle < LAYER_LIFT:
+        return NO_TILT
+    why = "the stream's angle without the wing"
+    if any(each.walls for each in sightings):
+        why += f", of which the ground's layer may give up to +{LAYER_LIFT}°"
+    return Finding(float(up * angle), why)
 
 
 def _up_side(sightings: list[Sighting]) -> Finding[int]:
@@ -193,29 +220,33 @@ def _origin(sightings: list[Sighting], up: int | None) -> Finding[Origin]:
         return Finding(None, "a shadow hides the nose" if found else "no wing could be made out")
     if len({s.d_star for _, s in seen}) < min(2, len({each.sample.d_star for each in sightings})):
         return Finding(None, "the wing could be made out at one height only")
+    if unseen := {each.sample.view for each in sightings} - {s.view for _, s in seen}:
+        return Finding(None, f"no wing could be made out in the view {min(unseen)}")
     chord = float(np.median([wing.chord for wing, _ in seen]))
     heights = np.array([np.nan if s.d_star is None else s.d_star for _, s in seen])
     walls = [w.n for each in sightings for w in each.walls if -w.side == up]
-    noses = np.array([wing.nose for wing, _ in seen]) / chord
-    # Another point is named only where the chord is known, and the nose swings as on a pivot.
-    may_pivot = all(wing.masked for wing, _ in seen) and np.ptp(noses.real) < 2 * SAME_STATION
-    fits = []
-    for reference, share in REFERENCES.items():
-        if share and not may_pivot:
-            break
+
+    def fit_of(reference: str, within: float = SAME_PLACE) -> _CommonPoint | None:
+        share = REFERENCES[reference]
         points = np.array([wing.nose + share * (wing.tail - wing.nose) for wing, _ in seen])
-        if fit := _common_point(points / chord, heights, np.array(walls) / chord, up):
-            fits.append((fit, reference))
-    if not fits:
+        return _common_point(points / chord, heights, np.array(walls) / chord, up, within)
+
+    # Another point is named only where the chord is known, and it alone stays in place.
+    may_pivot = (
+        all(wing.masked for wing, _ in seen)
+        and len({s.alpha for _, s in seen}) >= PIVOT_ANGLES
+        and np.ptp([wing.nose.real for wing, _ in seen]) < 2 * SAME_STATION * chord
+    )
+    pivots = [name for name in REFERENCES if may_pivot and fit_of(name)]
+    reference = pivots[0] if len(pivots) == 1 else "leading_edge"
+    fit = fit_of(reference) or fit_of(reference, 2 * SAME_PLACE)
+    if fit is None:
         return Finding(None, "no one origin serves all cases; give each its own in a case table")
-    fit, reference = fits[0]
-    if reference != "leading_edge":
-        fit, reference = min(fits, key=lambda each: each[0].scatter)
     point = reference.replace("_", " ")
     why = f"the wall below the {point}" if fit.on == "ground" else f"the {point}"
     if fit.scatter > SAME_PLACE / 2:
         why += f", whose place varies by {fit.scatter:.2f} chords between cases"
-    if not any(wing.nose_from_flow for wing, _ in seen):
+    if all(wing.masked and not wing.nose_from_flow for wing, _ in seen):
         why += ", from the mask alone, which may be larger than the wing"
     return Finding(Origin(fit.place * chord, fit.on, reference), why)
 
@@ -227,13 +258,13 @@ class _CommonPoint(NamedTuple):
 
 
 def _common_point(
-    points: Complexes, heights: Floats, walls: Floats, up: int | None
+    points: Complexes, heights: Floats, walls: Floats, up: int | None, within: float
 ) -> _CommonPoint | None:
     """An origin for one point of the wing, seen at `points` in the cases. Lengths are in chords."""
     if np.ptp(points.real) > 2 * SAME_STATION:
         return None
     s, n = float(np.median(points.real)), points.imag
-    if np.ptp(n) < SAME_PLACE:
+    if np.ptp(n) < within:
         return _CommonPoint(complex(s, np.median(n)), "wing", float(np.ptp(n)))
     if up is None or np.isinf(heights).any():
         return None
@@ -244,7 +275,7 @@ def _common_point(
         return None
     climb, foot = np.polyfit(heights, n, 1)
     scatter = float(np.ptp(n - climb * heights))
-    if scatter > SAME_PLACE or not CLIMB_RATIO[0] < up * climb < CLIMB_RATIO[1]:
+    if scatter > within or not CLIMB_RATIO[0] < up * climb < CLIMB_RATIO[1]:
         return None
     if heights.min() > MAX_LEVER * np.ptp(heights):
         return None if wall is None else _CommonPoint(complex(s, wall), "ground", scatter)

@@ -40,7 +40,7 @@ def sample_cases(plan: Plan, like: xr.Dataset) -> list[Sample]:
         # A length says nothing of the height in chords, since the chord is not yet known.
         free_air = plan.pattern and named.d_star is None and named.height is None
         d_star = np.inf if free_air else named.d_star
-        samples.append(Sample(group.sample, named.alpha, d_star, mean))
+        samples.append(Sample(group.sample, named.alpha, d_star, mean, named.view))
     return samples
 
 

@@ -12,6 +12,7 @@ from .stream_view import SIDES, StreamView
 MIN_CELLS = 12  # along a wing; a shorter gap is a reflection or a patch without seeding
 MIN_SHARE = 0.15  # of the frame's length, likewise
 SLOW = 0.5  # of the typical speed; the vectors on an unmasked wing are slower
+STILL = 0.2  # and some in each column are slower than this, unlike its wake's
 # These lengths are shares of the mask's length.
 OUTLINE_BAND = 0.12  # a side of the wing stays this near a straight line, and a shadow does not
 THICKEST_NOSE = 0.15  # a deeper first column holds a shadow
@@ -36,22 +37,23 @@ class Wing(NamedTuple):
 
 
 def find_wing(view: StreamView) -> Wing | None:
-    """The longest gap, or else the longest slow patch round whose front the stream parts."""
+    """The longest gap, or else the longest slow patch that is still, or that parts the stream."""
     for masked, solid in (
         (True, view.gaps),
         (False, view.gaps | (abs(view.w) < SLOW * view.typical_speed)),
     ):
         body = _longest_body(solid, may_leave_frame=not masked)
+        still = None if body is None or masked else _still_part(view, body)
+        body = body if still is None else still
         outline = None if body is None else _outline(view, body)
         if body is None or outline is None:
             continue
         tip, end, slopes = outline
         nose, stream = fit_wing(view, tip, end)
-        if nose is not None and not _in_mask(
-            (nose - tip) / (end - tip), view.cell / abs(end - tip)
-        ):
-            nose = None
-        if nose is None and not masked:
+        from_tip = np.inf if nose is None else (nose - tip) / (end - tip)
+        if still is not None or not _in_mask(from_tip, view.cell / abs(end - tip)):
+            nose = None  # still vectors show the wing itself, with no mask's margin
+        if nose is None and not masked and still is None:
             return None
         along = (end - tip) / abs(end - tip)
         margin = view.cell / 2 * along if nose is None else nose - tip
@@ -90,6 +92,12 @@ def _longest_body(solid: NDArray[np.bool_], *, may_leave_frame: bool) -> NDArray
     }
     long = [label for label in lengths if lengths[label] >= max(MIN_CELLS, MIN_SHARE * width)]
     return labels == long[0] if len(long) == 1 else None  # of two, either may be the wing
+
+
+def _still_part(view: StreamView, body: NDArray[np.bool_]) -> NDArray[np.bool_] | None:
+    """A slow patch without its wake, if enough of it is too slow to be anything but a solid."""
+    still = np.flatnonzero((body & ~(abs(view.w) > STILL * view.typical_speed)).any(axis=0))
+    return body & (view.s <= view.s[still[-1]]) if still.size >= MIN_CELLS else None
 
 
 def _outline(

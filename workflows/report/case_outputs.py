@@ -45,7 +45,7 @@ class CaseOutputs:
         from .figures.field_axes import Scene
         from .figures.field_pictures import draw_mean
 
-        vectors = [own.survey.field[["u", "v"]] for own in self._flow_fields()]
+        vectors = [own.survey.field[["u", "v", "rejected"]] for own in self._flow_fields()]
         field = mean_of_runs(vectors) if vectors else self._unchecked()
         if field is None:
             return []

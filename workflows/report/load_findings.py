@@ -8,7 +8,7 @@ import xarray as xr
 
 from groundeffect.pipeline.cases import CaseIndex
 from groundeffect.pipeline.codes import Remark
-from groundeffect.pipeline.notes import Note
+from groundeffect.pipeline.notes import Note, note
 from groundeffect.pipeline.results.text import viscous_doubt
 from groundeffect.pipeline.variables import grid_of
 
@@ -62,7 +62,14 @@ def viscous_loads(cases: pd.DataFrame) -> Iterator[Sentence]:
 
 
 def load_cautions(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[Sentence]:
-    """What the loads' intervals lack."""
+    """What the loads' intervals lack, and what would narrow them."""
+    yield from _lacking_terms(results, cases)
+    if any(each.code is Remark.WINDOW_UNKNOWN for notes in cases.notes for each in notes):
+        text = str(note(Remark.WINDOW_UNKNOWN))
+        yield Sentence(f"{text[0].upper()}{text[1:]}.")
+
+
+def _lacking_terms(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[Sentence]:
     lacking = list(unknown_load_terms(results, cases).values())
     terms = list(dict.fromkeys(term for of_case in lacking for term in of_case))
     if not terms:

@@ -21,7 +21,7 @@ EVEN_GRID = 0.05  # cells that differ by less than this share are drawn as an im
 STREAMLINE_GREY, STREAMLINE_WIDTH = 0.2, 0.45
 STREAMLINE_DENSITY = 0.5  # as Matplotlib counts it
 MOST_ARROWS = 3  # each takes as long to draw as all the lines
-WALL_GREY = 0.25
+WALL_GREY, REJECTED_GREY = 0.25, "0.4"
 SCALE_PERCENTILE = 99.8  # a few wild vectors must not set the colours
 PRESSURE_PERCENTILE = 99.5
 STRESSES = {"stress_uu": "⟨u′u′⟩/U²", "stress_vv": "⟨v′v′⟩/U²", "stress_uv": "⟨u′v′⟩/U²"}
@@ -121,6 +121,11 @@ def paint(axes: Axes, field: xr.Dataset, quantity: str, scene: Scene) -> tuple[A
         _draw_streamlines(
             axes, field, str(STREAMLINE_GREY) if scale.colours == style.DIVERGING else "white"
         )
+    if "rejected" in field and field.rejected.values.any():
+        patches = np.pad(field.rejected.fillna(0).values, 1)
+        around = [np.concatenate([[e[0]], (e[1:] + e[:-1]) / 2, [e[-1]]]) for e in (x, y)]
+        hatched = axes.contourf(*around, patches, [0.5, 2], colors="none", hatches=["////"])
+        hatched.set(edgecolor=REJECTED_GREY, linewidth=0)
     _draw_scene(axes, scene, view(field, scene))
     return image, scale
 

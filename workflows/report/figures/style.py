@@ -90,7 +90,8 @@ def add_title(figure: Figure, title: str) -> None:
 def fix_layout(figure: Figure) -> None:
     """Otherwise it would be worked out again for each file."""
     if engine := figure.get_layout_engine():
-        engine.execute(figure)
+        for _ in range(2):  # a colour bar's label moves again once its axes have shrunk
+            engine.execute(figure)
         figure.set_layout_engine(None)
 
 

@@ -99,7 +99,8 @@ def on_plane(field: xr.Dataset, quantity: str) -> xr.Dataset:
     else:
         choices = ", ".join(dict.fromkeys(derived + drawable)) or "nothing on (y, x)"
         raise ValueError(f"cannot draw {quantity!r}; this field has {choices}")
-    field = _one_of_each(field[needed], keep=("x", "y"), what="a field").compute()
+    patches = ["rejected"] if "rejected" in drawable and quantity != "rejected" else []
+    field = _one_of_each(field[needed + patches], keep=("x", "y"), what="a field").compute()
     if not any(np.isfinite(field[name]).any() for name in needed):
         raise ValueError(f"this field has no valid {quantity}; was its case measured?")
     return field.sortby(["x", "y"]).transpose("y", "x")
