@@ -18,7 +18,8 @@ from scipy import ndimage
 
 from groundeffect import DataError, run_campaign
 
-CAMPAIGNS, PAIRS = 48, 8
+SEEDS = range(100, 148)  # a campaign each; the method was developed on those from 0
+PAIRS = 8
 ANGLES = (-3, 0, 3)
 TRUTH = Path(__file__).parents[1] / "tests" / "reference" / "laminar_fields.csv"
 TRAITS = {
@@ -133,5 +134,5 @@ def measure():
     if not find_spec("openpiv"):
         yield "OpenPIV: coverage", "not measured, as `openpiv` is not installed", ""
         return
-    trials = loky.get_reusable_executor().map(trial, range(CAMPAIGNS))
+    trials = loky.get_reusable_executor().map(trial, SEEDS)
     yield from summary(pd.DataFrame([row for rows in trials for row in rows]))

@@ -43,9 +43,9 @@ def measure_one(field, d_star=0.3, alpha=3, **settings):
     return measured({(alpha, d_star): field}, settings).squeeze("alpha")
 
 
-def assert_covered(case, floor, names=("gamma_raw", *LOADS)):
+def assert_covered(case, floor, names=("gamma_raw", *LOADS), widest=0.04):
     assert case["flags"].item() == case.load_flags.item() == "", case.warnings.item()
     true = truth(floor, case.alpha.item())
     for name in names:
         interval = case[f"{name.removesuffix('_raw')}_interval"].item()
-        assert abs(case[name].item() - true[name]) < interval < 0.04, name
+        assert abs(case[name].item() - true[name]) < interval < widest, name

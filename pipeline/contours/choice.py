@@ -148,7 +148,7 @@ def _coarsest_cell(surveys: Sequence[Survey], edge: Edge) -> float:
 
 
 def _level_lines(surveys: Sequence[Survey], edge: Edge, wing: Box) -> Lines:
-    """The usual lines where any is clean. Failing that, the core of a tight gap."""
+    """The usual lines where several are clean. Failing that, the core of a tight gap."""
     core = core_rows(surveys, edge, wing)
     in_core = Lines(_evenly_picked(core), clean=True, dark=False) if core.size else None
     try:
@@ -160,7 +160,7 @@ def _level_lines(surveys: Sequence[Survey], edge: Edge, wing: Box) -> Lines:
         if reason := why_unresolved(coarsest, edge, wing):
             raise CaseError(reason) from None
         raise
-    return in_core if in_core and not lines.clean else lines
+    return in_core if in_core and (lines.at.size == 1 or not lines.clean) else lines
 
 
 def _best_lines(surveys: Sequence[Survey], edge: Edge, wing: Box, span: Span) -> Lines:

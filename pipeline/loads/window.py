@@ -47,9 +47,10 @@ def smoothing(
     profile, noise = _wake_profile(wake, parts), 2 * np.nan_to_num(fall.sampling.size)
     stated = float(np.hypot(np.nan_to_num(facts["window"]), facts["blur"]))
     excess = profile.excess(_effective_window(stated, profile, fall.value + noise))
-    doubt = UNCERTAINTY * profile.excess(stated).mean()
+    doubt = UNCERTAINTY * excess.mean()
     if np.isnan(facts["window"]):  # the interval must then reach to the largest window's drag
         largest = _largest_window(shares, profile, fall.value - noise, facts["spacing"])
+        largest = _effective_window(largest, profile, fall.value + noise)
         doubt = np.hypot(doubt, profile.excess(largest).mean() / 2)
     return excess, float(doubt)
 

@@ -51,8 +51,12 @@ class Circulation(NamedTuple):
         return float(np.sign(self.discord.value) * left / BOUND_IN_SIGMAS)
 
     @property
+    def row_doubt(self) -> float:
+        return self.field.fitted.row_doubt if self.fit else 0.0
+
+    @property
     def shared_with_loads(self) -> dict[str, float]:
-        terms = {"contour": abs(self.unconfirmed)}
+        terms = {"contour": abs(self.unconfirmed), "fit": self.row_doubt}
         return terms | (
             {"views": self.field.seams.error_in(self.gamma)} if self.field.seams else {}
         )
@@ -132,6 +136,7 @@ def gamma_less(own: Circulation, baseline: Circulation | None = None) -> Quantit
     )
     unconfirmed = own.unconfirmed - (baseline.unconfirmed if baseline else 0.0)
     gamma = gamma.with_error("contour", abs(unconfirmed), "the fit")
+    gamma = gamma.with_error("fit", float(np.linalg.norm([e.row_doubt for e in both])), "the rows")
     seams = [each.field.seams.error_in(each.gamma) for each in both if each.field.seams]
     return gamma.with_terms(views=float(np.linalg.norm(seams))) if seams else gamma
 

@@ -12,6 +12,7 @@ from groundeffect.pipeline.notes import Note, note
 
 from .fit import MIN_SAMPLES, OuterFlow, fit_outer_flow
 from .locate import Shift, find_nose, short_fit, v_is_reversed
+from .rows import row_doubt
 from .samples import Samples, gather_samples
 from .skeleton import Skeleton, skeleton_of
 
@@ -29,6 +30,7 @@ class Fitted(NamedTuple):
     heights: Floats  # the y of the samples that the fit rests on
     nose: Shift | None = None
     moved_by: complex = 0j  # the shift of the wing in `flow`, if it is misplaced
+    row_doubt: float = 0.0  # in its circulation
 
     @property
     def chordwise_doubt(self) -> float:
@@ -59,7 +61,8 @@ def find_outer_flow(survey: Survey, solids: Solids, *, stalled: bool) -> Fitted:
         skeleton = skeleton_of(solids, survey)
         samples = gather_samples(survey, solids, skeleton)
     flow = fit_outer_flow(samples, skeleton, solids.walls)
-    return Fitted(flow, flow.why_undetermined, samples.z.imag, nose, moved_by)
+    doubt = row_doubt(survey, samples.z, flow)
+    return Fitted(flow, flow.why_undetermined, samples.z.imag, nose, moved_by, doubt)
 
 
 def true_nose(samples: Samples, skeleton: Skeleton, walls: Walls) -> Shift | None:

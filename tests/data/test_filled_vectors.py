@@ -126,7 +126,7 @@ def test_a_davis_set_tells_filled_from_smoothed_frame_by_frame(tmp_path, monkeyp
     choices = [np.where(PEAK, 3, code(0, 0, 4)), code(5, 0, 4), code(4, 0, 4), code(0, 0, 5)]
     units = {"x": "mm", "y": "mm", "u": "m/s", "v": "m/s"}
     common = {"buffers": 4, "frames": 1, "planes": 1, "choices": 4, "quantity": "", "dt": ""}
-    common |= {"x": (0, 1.5), "y": (0, -1.5), "units": units, "v": V[::-1]}
+    common |= {"x": (0, 1.5), "y": (0, -1.5), "units": units, "v": V[::-1], "window": ""}
 
     def fetch(path, index):
         return common | {"u": writers.bad_as(np.nan, U)[::-1], "choice": choices[index][::-1]}

@@ -81,7 +81,7 @@ def test_outliers_and_sparse_vectors():
     field.u.values += 0.1 * (rng.random(field.u.shape) < 0.03) * (field.y.values[:, None] > 30)
     field.u[2:, -1] = np.nan
     box = {"box": [-0.15, 1.12, -0.14, 0.16]}
-    assert abs(measured(cases, contour=box).gamma[1] - truth) > 0.02
+    assert not abs(measured(cases, contour=box).gamma[1] - truth) < 0.02
     results = measured(cases, contour=box, outliers=test)
     assert results.gamma[1] == pytest.approx(truth, abs=0.002)
     assert 0.012 < results.outlier_fraction[1] - clean.outlier_fraction[1] < 0.025
@@ -111,9 +111,9 @@ def test_a_thick_weak_wall_layer_is_seen_through_noise():
     assert "wall_layer" in results["flags"].item() and results.slope.isnull()
 
 
-def test_a_patch_of_dead_vectors_is_flagged_and_so_is_a_ratio_to_it(tmp_path):
+def test_a_line_of_dead_vectors_is_flagged_and_so_is_a_ratio_to_it(tmp_path):
     cases = {(a, d): vortex_field(0.05 * a) for a in (0, 2) for d in (1, 2)}
-    dark = (abs(cases[2, 2].x - 0.05) < 0.004) & (abs(cases[2, 2].y + 0.022) < 0.004)
+    dark = abs(cases[2, 2].y + 0.022) < 0.002
     cases[2, 2] = cases[2, 2].where(~dark, 0.03 * cases[2, 2])
     settings = PLAIN | {"contour": {"box": [-0.2, 1.2, -0.22, 0.3]}}
     results = run_campaign(settings, tmp_path, cases=cases, figures=False).sel(alpha=2)

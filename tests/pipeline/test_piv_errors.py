@@ -94,6 +94,16 @@ def test_no_box_cuts_the_wing(columns):
     assert case.lift_coefficient.isnull() and "cuts the wing" in case.load_status.item()
 
 
+def test_a_fit_through_a_few_striped_rows_says_so():
+    z, w = flow("fixed", 3)
+    along = abs(z.real - 0.5) < 0.5
+    stripes = 0.02 * np.cos(2 * np.pi * (z.imag - 0.13) / 0.07) * along * (z.imag < 0.25)
+    dark = along & (z.imag > 0.16)
+    clean, striped = (measure_one(frames(z, np.where(dark, np.nan, w + s))) for s in (0, stripes))
+    assert striped.method == "fit" and striped.uncertainty_fit > 1.5 * clean.uncertainty_fit
+    assert_covered(striped, "fixed", ["gamma_raw", "lift_coefficient"], widest=0.15)
+
+
 def test_one_bad_row_does_not_hide_the_gap():
     row = abs(Z.imag - 0.1375) < CELL / 2
     stripes = 0.06 * np.random.default_rng(2).standard_normal(Z.shape)

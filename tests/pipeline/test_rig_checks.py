@@ -102,7 +102,7 @@ def test_a_wrong_height_shows_in_the_grounds_image(error):
 def test_far_from_the_ground_a_misplacement_is_harmless():
     case = lifting(analysed(shifted(pair(4, 4), 4 - 0.06), **ON_WING))
     assert_sound(case, truth(4, 4), within=0.005)
-    assert case.d_star_seen == pytest.approx(4.06, abs=0.01)
+    assert case.d_star_seen.isnull()  # since the floor is out of view
 
 
 def test_a_large_and_lopsided_mask_is_no_fault():

@@ -28,8 +28,8 @@ def test_sampling_error_matches_the_scatter_of_many_means(correlation):
 
 def test_sampling_of_a_few_frames_is_their_standard_error():
     values = np.array([0.2, 0.23, 0.19, 0.26, 0.21])
-    cases = {(0, 1): [vortex_field(g / 10) for g in values], (2, 1): [*map(vortex_field, values)]}
-    case = measured(cases, PLAIN, contour=BOX).sel(alpha=2)
+    cases = {(0, 50): [vortex_field(g / 10) for g in values], (2, 50): [*map(vortex_field, values)]}
+    case = measured(cases, PLAIN, contour=BOX, uncertainty={"vectors": 0}).sel(alpha=2)
     error = values.std(ddof=1) / np.sqrt(5)
     assert case.uncertainty_sampling == pytest.approx(error, rel=1e-3)
     assert case.uncertainty_baseline == pytest.approx(error / 10, rel=1e-3)
@@ -39,7 +39,7 @@ def test_sampling_of_a_few_frames_is_their_standard_error():
 def test_tolerances_and_unknown_terms(tmp_path):
     cases = {(a, d): vortex_field(0.06 * a / d**0.1) for a in (0, 2) for d in (0.5, 2)}
     stated = {"angle": "0.1 deg", "height": "1 mm", "chord": "0.5 mm", "speed": "2%"}
-    settings = PLAIN | {"contour": BOX, "uncertainty": stated}
+    settings = PLAIN | {"contour": BOX, "uncertainty": stated | {"vectors": 0}}
     results = run_campaign(settings, tmp_path, cases=cases, figures=False)
     case, far = (results.sel(alpha=2, d_star=d) for d in (0.5, 2))
 
@@ -132,6 +132,6 @@ def test_comparing_campaigns(tmp_path, capsys):
 
 
 def test_the_value_at_zero_incidence_carries_the_tolerances():
-    stated = {"uncertainty": {"speed": "3%"}, "contour": BOX}
+    stated = {"uncertainty": {"speed": "3%", "vectors": 0}, "contour": BOX}
     case = measured({(0, 1): vortex_field(0.25)}, PLAIN, **stated)
     assert case.gamma_zero_uncertainty == pytest.approx(0.03 * 0.25, rel=1e-3)

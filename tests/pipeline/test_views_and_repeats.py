@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from scipy import stats
 from synthetic_rigs import (
     GAP,
     SETTINGS,
@@ -131,8 +132,10 @@ def test_the_scatter_between_days_widens_the_interval(lab):
     np.testing.assert_allclose(case.gamma_by_repeat, expected, atol=0.005)
     assert case.gamma == pytest.approx(case.gamma_by_repeat.mean().item())
     error = case.gamma_by_repeat.std(ddof=1).item() / 2
-    assert case.gamma_uncertainty == pytest.approx(error, rel=0.02)
-    assert case.gamma_interval == pytest.approx(3.18 * error, rel=0.05)  # t, 3 degrees of freedom
+    total = np.hypot(error, 0.02 * case.gamma.item())  # PIV's own bias does not average away
+    assert case.gamma_uncertainty == pytest.approx(total, rel=0.02)
+    factor = stats.t.ppf(0.975, 3 * (total / error) ** 4)
+    assert case.gamma_interval == pytest.approx(factor * total, rel=0.05)
     xr.testing.assert_equal(open_results(lab.folder / "out"), results)
 
 

@@ -214,7 +214,7 @@ def test_a_case_is_oriented_surveyed_and_fitted_once(tmp_path, monkeypatch):
     )
     campaign.write_text(campaign.read_text().replace('"2 m/s"', '"measured"'))
     monkeypatch.setattr(overview, "chosen", lambda results: [])
-    steps = (orientation.orient, survey.survey_field, fit.fit_outer_flow)
+    steps = (orientation.turn, survey.survey_field, fit.fit_outer_flow)
     with cProfile.Profile() as profile:
         run_campaign(campaign, tmp_path / "out", workers=1)
     calls = {entry.code: entry.callcount for entry in profile.getstats()}

@@ -37,6 +37,7 @@ def test_the_settings_in_force_are_defaults_and_then_what_was_stated():
         ("contour.max_bridged", 0.15),
         ("outliers.threshold", None),
         ("outliers.min_frames", 1),
+        ("uncertainty.vectors", 0.02),
         ("chord", 0.1),
         ("speed", 2.0),
         ("rig.origin", (0.0, 1.0)),

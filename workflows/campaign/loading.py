@@ -269,8 +269,8 @@ def settings_in_force(settings: Settings) -> dict[str, Any]:
         "rig.origin_on": settings.rig.origin_on,
         "contour.max_bridged": settings.contour.max_bridged,
         "outliers.threshold": settings.outliers.threshold_in_force,
-        "uncertainty.vectors": settings.uncertainty.vectors,
         "outliers.min_frames": settings.outliers.min_frames,
+        "uncertainty.vectors": settings.uncertainty.vectors,
     }
     for path, value in settings.stated.items():
         record[path] = {value.kind: value.size} if isinstance(value, Tolerance) else value

@@ -31,7 +31,7 @@ def draw_mean(field: xr.Dataset, case: CaseIndex, scene: Scene, title: str) -> P
         f"Mean speed and streamlines, with the wing (black){walls}. Red is faster than the stream "
         "and blue slower; the colours saturate beyond the scale. Light grey has no valid vector."
     )
-    if field.rejected.values.any():
+    if "rejected" in field and field.rejected.values.any():
         caption += " Hatched patches are not flow, and were set aside."
     return _draw(field, ["speed"], case, scene, title, f"field_{case.stem}", caption)
 
