@@ -8,9 +8,9 @@ from typing import NamedTuple
 from .errors import DataError
 from .units import find_unit
 
-_POSITION = r"(?:pos(?:ition)?|coord(?:inate)?|grid)"
+_POSITION = r"(?:pos(?:ition)?|coord(?:inate)?|grid|centroid)"
 _VELOCITY = r"(?:vel(?:ocity)?|component|displacement)"
-_MEAN = r"(?:mean|avg|average)?"
+_MEAN = r"(?:mean(?:of)?|avg|average)?"
 _ROLES = {
     **{a: rf"{_POSITION}?{a}|{a}{_POSITION}" for a in "xyz"},
     **{
@@ -46,15 +46,28 @@ def parse_label(text: str) -> Label:
     text = text.strip(" \t\"'")
     if re.search(_REPEAT, text):
         return parse_label(re.sub(_REPEAT, "", text))._replace(text=text)
+    # STAR-CCM+ puts a vector's component in brackets too.
+    if part := re.fullmatch(r"(.*\S)\[([ijkxyz])\](.*)", text, re.IGNORECASE):
+        axis = part[2].lower().translate(str.maketrans("ijk", "xyz"))
+        return parse_label(f"{part[1]} {axis} {part[3]}")._replace(text=text)
     name, unit = text, None
-    if brackets := re.findall(r"[\[(]([^\])]*)[\])]", text):
+    ratio = re.fullmatch(r"([xyzuvw])\s*/\s*([^\s\[(]+)(?:\s*[\[(][-–1 ]*[\])])?", text, re.I)
+    if ratio:
+        name, unit = ratio[1], ratio[2]
+    elif brackets := re.findall(r"[\[(]([^\])]*)[\])]", text):
         name, unit = re.split(r"[\[(]", text)[0], brackets[-1].strip()
     elif (tail := re.fullmatch(r"(.+?)[\s_,/]+(\S+)", text)) and (found := find_unit(tail[2])):
         name, unit = tail[1], None if found.kind == "time" else tail[2]  # u_ms is not in ms
-    elif ratio := re.fullmatch(r"([xyzuvw])\s*/\s*(\S+)", text, re.IGNORECASE):
-        name, unit = ratio[1], ratio[2]
     # Bars stay, since "Velocity |V|" is not "Velocity v".
     return Label(text, re.sub(r"[^\w|]|_", "", name.lower()), unit or None)
+
+
+def could_be(role: str, label: Label) -> bool:
+    return bool(re.fullmatch(_ROLES[role], label.name))
+
+
+def is_z(label: Label) -> bool:
+    return bool(re.fullmatch(rf"{_ROLES['z']}|(?:{_VECTORS['xyz']})[2z]", label.name))
 
 
 def find_roles(labels: Sequence[Label], chosen: Mapping[str, str | int]) -> dict[str, int]:
@@ -68,6 +81,7 @@ def _find_roles(
 ) -> dict[str, int]:
     chosen = dict(choices)
     roles = {role: _find_chosen(labels, choice) for role, choice in chosen.items()}
+    marks = {role: index for role, index in roles.items() if role in _MARKS}
     for role, pattern in _ROLES.items():
         if role in roles:
             continue
@@ -85,6 +99,8 @@ def _find_roles(
     for axes in _VECTORS:
         if not {*axes[:2]} <= roles.keys():
             _add_components(labels, axes, roles)
+    if {*"xzuw"} <= roles.keys() and "y" not in roles and not {"v", "y"} & chosen.keys():
+        return {role: roles[other] for role, other in zip("xyuv", "xzuw", strict=True)} | marks
     if not {*FIELD_ROLES} <= roles.keys():
         raise _unrecognised(labels, roles)
     if len({roles[role] for role in FIELD_ROLES}) < len(FIELD_ROLES):
@@ -101,8 +117,7 @@ def _refuse_other_plane(
         return
     for axis, component in ("xu", "yv"):
         position, third = labels[roles[axis]], labels[roles["w"]]
-        is_z = re.fullmatch(rf"{_ROLES['z']}|(?:{_VECTORS['xyz']})[2z]", position.name)
-        if is_z and component not in chosen:
+        if is_z(position) and component not in chosen:
             raise DataError(
                 f"`columns` takes {position.text!r} as {axis}, but does not say which velocity "
                 f'lies along it; add {component} = "{third.text}" if that is the one'
@@ -152,10 +167,9 @@ def _add_components(labels: Sequence[Label], axes: str, roles: dict[str, int]) -
         if all(roles.get(role, i) == i for role, i in zip(axes[:2], indices, strict=False))
     ]
     if len(found) > 1:
-        first, second = (labels[i].text for i in found[0][:2])
         raise DataError(
             f"{_listing([labels[indices[0]] for indices in found])} could each be {axes[0]}; "
-            f'choose one, as in columns = {{{axes[0]} = "{first}", {axes[1]} = "{second}"}}'
+            f'choose one, as in columns = {{{axes[0]} = "<name>", {axes[1]} = "<name>"}}'
         )
     for indices in found:
         for role, i in zip(axes, indices, strict=False):
@@ -186,7 +200,7 @@ def _calibrated(labels: Sequence[Label], found: list[int], role: str) -> list[in
             break
     raise DataError(
         f"{_listing([labels[i] for i in found])} could each be {role}; "
-        f'choose one, as in columns = {{{role} = "{labels[found[0]].text}"}}'
+        f'choose one, as in columns = {{{role} = "<name>"}}'
     )
 
 

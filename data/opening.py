@@ -11,6 +11,7 @@ import xarray as xr
 from groundeffect.data.fields.appended_statistics import MEAN
 from groundeffect.data.fields.continuity import continuity_warnings
 from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.scattered import choose_layout, on_grid
 from groundeffect.data.fields.schema import Field, build_field
 
 from .errors import DataError, naming
@@ -29,6 +30,7 @@ def open_field(
     keep_replaced: bool = True,
     zeros: str | None = None,
     columns: Mapping[str, str | int] | None = None,
+    spacing: str | None = None,
 ) -> xr.Dataset:
     r"""Open a planar PIV file as `u` and `v` on ascending `(y, x)`, in the file's own axes.
 
@@ -56,6 +58,9 @@ def open_field(
     columns : mapping, optional
         The columns that hold x, y, u, v and a `valid` or `invalid` mark, by name or by number
         from 1. By default they are found from their headings.
+    spacing : str, optional
+        Of the grid for particle tracks or a mesh, such as "1.5 mm". By default it comes from
+        their density.
 
     Returns
     -------
@@ -91,6 +96,7 @@ def open_field(
         keep_replaced=keep_replaced,
         zeros=zeros,
         columns=dict(columns or {}),
+        spacing=spacing,
     )
     name: str | os.PathLike[str] = "the dataset" if isinstance(path, xr.Dataset) else path
     with reading(name):
@@ -105,7 +111,13 @@ def open_field(
 
 
 def read_field(source: Source | xr.Dataset, options: ReadOptions) -> Field:
-    """Read with the first reader that recognises the file."""
+    """One file by itself, on a grid."""
+    field = read_vectors(source, options)
+    return on_grid(field, choose_layout([field], 1, options)) if field.raw.scattered else field
+
+
+def read_vectors(source: Source | xr.Dataset, options: ReadOptions) -> Field:
+    """Read with the first reader that recognises the file. The vectors may be scattered."""
     if isinstance(source, xr.Dataset):
         return build_field(labelled.read(source, "xarray", options), options)
     raw = find_reader(source).read(source, options)

@@ -26,6 +26,12 @@ _SPELLINGS = {
     r"/(?:frame|dt|deltat)$": "",
     r"\s": "",
 }
+# The units of a field whose headings are such as x/c and u/U∞. A campaign gives their sizes.
+OVER_CHORD, OVER_SPEED = "chord", "U"
+_RELATIVE = {
+    OVER_CHORD: r"c|chord",
+    OVER_SPEED: r"[uv][_\\{}]*(?:inf(?:ty|inity)?|∞|oo|0|fs|ref)?\}?",
+}
 _ROUNDING = 1e-9  # two spellings of one unit give factors that differ by no more
 _EXAMPLES = {"length": "95 mm", "speed": "0.11 m/s", "time": "500 us"}
 
@@ -53,6 +59,12 @@ def find_unit(text: str) -> Unit | None:
         return None
     distance, rate = ("pixel", "pixel/s") if top == "pixel" else ("length", "speed")
     return Unit(rate if bottom else distance, _LENGTHS.get(top, 1.0) / _TIMES.get(bottom, 1.0))
+
+
+def relative_unit(divisor: str, role: str) -> str | None:
+    """The unit of x, y, u or v, if its heading divides it by the chord or the stream's speed."""
+    unit = OVER_CHORD if role in "xy" else OVER_SPEED
+    return unit if re.fullmatch(_RELATIVE[unit], divisor.lower()) else None
 
 
 def parse_quantity(value: object, kind: str, *, default_unit: str | None = None) -> float:

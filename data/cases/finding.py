@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.data.errors import DataError, naming
+from groundeffect.data.fields.options import length_or_pixels
 from groundeffect.data.file_patterns import (
     LABEL_IN_NAME,
     NUMBER_IN_NAME,
@@ -19,7 +20,7 @@ from groundeffect.data.file_patterns import (
     number_from_name,
 )
 from groundeffect.data.readers.davis_set import set_members
-from groundeffect.data.units import parse_positive, parse_quantity
+from groundeffect.data.units import parse_positive
 
 from .frames import Piece
 from .load_columns import Readings, is_load, read_loads
@@ -53,7 +54,7 @@ class Case:
     d_star: float
     pieces: tuple[Piece, ...]
     speed: float | None = None
-    origin: tuple[float, float] | None = None
+    origin: tuple[float | str, float | str] | None = None
     problem: str = ""  # why it cannot be analysed, where that is known before reading
     view: str = ""
     repeat: str = ""
@@ -294,7 +295,8 @@ def _case(row: Row, table_folder: Path, root: Path, scale: HeightScale) -> Case:
     )
 
 
-def _origin(row: Row) -> tuple[float, float] | None:
+def _origin(row: Row) -> tuple[float | str, float | str] | None:
+    """In m, or in pixels as text."""
     columns = ["origin_x", "origin_y"]
     parts = [row.cells.get(column, "") for column in columns]
     if row.cells.get("origin"):
@@ -307,7 +309,9 @@ def _origin(row: Row) -> tuple[float, float] | None:
         raise DataError('the origin needs both x and y, as in "12 mm, -3 mm"')
     with naming("origin"):
         x, y = (
-            parse_quantity(part, "length", default_unit=row.units[column])
+            length_or_pixels(
+                part if part[-1].isalpha() else f"{part} {row.units[column] or ''}".strip()
+            )
             for part, column in zip(parts, columns, strict=True)
         )
     return x, y

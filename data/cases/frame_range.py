@@ -1,5 +1,6 @@
 """The part of a case that `frames` in the campaign chooses."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,12 +9,15 @@ import netCDF4
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.rows import FRAME_NAMES
 from groundeffect.data.netcdf_lock import NETCDF_LOCK
 from groundeffect.data.opening import reading
-from groundeffect.data.readers import davis_set, netcdf, pivlab_mat
+from groundeffect.data.readers import davis_set, matlab, netcdf, numpy_archive
 from groundeffect.data.source import Source
 
 from .frames import Piece, count_frames
+
+_FRAME_COLUMN = re.compile(rf"(?:^|[,;\t]) *\"?(?:{'|'.join(FRAME_NAMES)})\b[^=\n]*$", re.MULTILINE)
 
 
 def chosen_pieces(pieces: Sequence[Piece], options: ReadOptions) -> Sequence[Piece]:
@@ -54,5 +58,8 @@ def _is_one_frame(piece: Piece) -> bool:
         if netcdf.recognises(source):
             with NETCDF_LOCK, netCDF4.Dataset(path) as file:
                 ranks = [sum(n > 1 for n in part.shape) for part in file.variables.values()]
-            return max(ranks, default=0) == 2
-        return not (pivlab_mat.recognises(source) or davis_set.recognises(source))
+                is_plain = bool(file.groups) or any("phony" in dim for dim in file.dimensions)
+            return max(ranks, default=0) == 2 and not is_plain
+        if any(reader.recognises(source) for reader in (matlab, numpy_archive, davis_set)):
+            return False
+        return not (source.is_text and _FRAME_COLUMN.search(source.opening))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, count, islice, pairwise
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Self, TypeVar
 
 import dask
 import numpy as np
@@ -16,11 +16,14 @@ from groundeffect.data.errors import DataError
 from groundeffect.data.fields.appended_statistics import MEAN
 from groundeffect.data.fields.calibration import missing_settings
 from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.points import Layout
+from groundeffect.data.fields.scattered import choose_layout, frames_of, on_grid
 from groundeffect.data.fields.schema import Field
 from groundeffect.data.netcdf_lock import NETCDF_LOCK
-from groundeffect.data.opening import read_field, reading
+from groundeffect.data.opening import read_vectors, reading
 from groundeffect.data.readers import headerless
 from groundeffect.data.source import Source
+from groundeffect.data.units import OVER_CHORD
 
 T = TypeVar("T")
 
@@ -35,7 +38,7 @@ class Piece:
 
 
 class Frame(NamedTuple):
-    """One frame in m and m/s."""
+    """One frame in m and m/s, or over the chord and the stream's speed."""
 
     name: str
     x: NDArray[np.float64]
@@ -50,6 +53,8 @@ class Frame(NamedTuple):
     filled: NDArray[np.bool_] | None = None  # vectors that were made up from their neighbours
     window: float | None = None  # in cells, if the file states it
     number: int = 0  # within its file, from 1, if that is a stack
+    layout: Layout | None = None  # if its vectors were scattered
+    units: tuple[str, str] = "m", "m/s"  # of x and y, and of u and v
 
     @property
     def label(self) -> str:
@@ -70,23 +75,50 @@ class Peek(NamedTuple):
     x: NDArray[np.float64]
     y: NDArray[np.float64]
     piece: Piece | Opened
+    in_chords: bool
 
 
-def peek(piece: Piece, options: ReadOptions) -> Peek:
-    opened = _open(piece, options)
+@dataclass
+class CaseEnds:
+    """A case's first and last pieces, by which all its scattered vectors get one grid."""
+
+    ends: tuple[Piece | Opened, ...]
+    pieces: int
+    _layout: Layout | None = None
+
+    @classmethod
+    def of(cls, pieces: Sequence[Piece | Opened]) -> Self:
+        return cls((*pieces[:1], *pieces[1:][-1:]), len(pieces))
+
+    def layout(self, known: Piece, field: Field, options: ReadOptions) -> Layout:
+        """`field` is that of the piece `known`, which then need not be read again."""
+        if isinstance(self.ends[0], Opened):
+            self._layout = self.ends[0].field.layout
+        if self._layout is None:
+            fields = [field if end is known else _read(end, options).field for end in self.ends]
+            scattered = [each for each in fields if each.raw.scattered] or [field]
+            self._layout = choose_layout(scattered, self.pieces, options)
+        return self._layout
+
+
+def peek(pieces: Sequence[Piece], options: ReadOptions) -> Peek:
+    """At the first of a case's pieces."""
+    piece = pieces[0]
+    opened = _open(piece, options, CaseEnds.of(pieces))
     field = opened.field
     x, y = field.arrays["x"], field.arrays["y"]
+    in_chords = field.units["x"] == OVER_CHORD
     if field.arrays["u"].ndim == 2:  # the reader's own copy of the vectors is no longer needed
         light = replace(field.raw, u=None, v=None, replaced=None, filled=None, close=None)
-        return Peek(x, y, opened._replace(field=replace(field, raw=light)))
+        return Peek(x, y, opened._replace(field=replace(field, raw=light)), in_chords)
     _close(field)
-    return Peek(x, y, piece)
+    return Peek(x, y, piece, in_chords)
 
 
 def count_frames(piece: Piece, options: ReadOptions) -> int:
-    field = _open(piece, options).field
+    field = _read(piece, options).field
     _close(field)
-    return _length(field)
+    return len(frames_of(field)) if field.raw.scattered else _length(field)
 
 
 def _length(field: Field) -> int:
@@ -106,37 +138,48 @@ def split(items: Sequence[T], parts: int) -> list[Sequence[T]]:
 
 
 def read_blocks(
-    pieces: Sequence[Piece | Opened], blocks: int, options: ReadOptions
+    pieces: Sequence[Piece | Opened], blocks: int, options: ReadOptions, case: CaseEnds
 ) -> Iterator[Iterator[Frame]]:
     """Deal the frames into at most `blocks` consecutive runs. Use each before taking the next."""
     if len(pieces) >= blocks:
         for run in split(pieces, blocks):
-            yield chain.from_iterable(_frames(*_open(piece, options)) for piece in run)
+            yield chain.from_iterable(_frames(*_open(piece, options, case)) for piece in run)
         return
-    opened = [_open(piece, options) for piece in pieces]
+    opened = [_open(piece, options, case) for piece in pieces]
     frames = chain.from_iterable(_frames(*each) for each in opened)
     total = sum(_length(field) for _, field, _ in opened)
     for span in split(range(total), blocks):
         yield islice(frames, len(span))
 
 
-def _open(piece: Piece | Opened, options: ReadOptions) -> Opened:
+def _read(piece: Piece | Opened, options: ReadOptions) -> Opened:
     if isinstance(piece, Opened):
         return piece
     with reading(piece.name):
         content = piece.content
         source = content if isinstance(content, xr.Dataset) else Source(content)
-        field = read_field(source, options)
+        field = read_vectors(source, options)
         # Other statistics are not used, and have other units.
         if field.raw.statistic in (None, MEAN) and not options.in_own_units:
             _require_si(field)
+        checksum = source.checksum() if isinstance(source, Source) else "not a file"
+        return Opened(piece.name, field, checksum)
+
+
+def _open(piece: Piece | Opened, options: ReadOptions, case: CaseEnds) -> Opened:
+    """On a grid, and cut to its chosen frames."""
+    if isinstance(piece, Opened):
+        return piece
+    name, field, checksum = _read(piece, options)
+    with reading(name):
+        if field.raw.scattered:
+            field = on_grid(field, case.layout(piece, field, options))
         if piece.span and field.arrays["u"].ndim > 2:
             chosen, field.first_frame = slice(*piece.span), piece.span[0]
             field.arrays |= {name: field.arrays[name][chosen] for name in "uv"}
             if field.filled is not None:
                 field.filled = field.filled[chosen]
-        checksum = source.checksum() if isinstance(source, Source) else "not a file"
-        return Opened(piece.name, field, checksum)
+    return Opened(name, field, checksum)
 
 
 def _frames(name: str, field: Field, checksum: str) -> Iterator[Frame]:
@@ -172,10 +215,13 @@ def _frame(
         if zeros := int(np.count_nonzero(still)):
             u, v = np.where(still, np.nan, u), np.where(still, np.nan, v)
     x, y, raw = field.arrays["x"], field.arrays["y"], field.raw
-    unnamed = raw.may_be_statistic or raw.format == headerless.NAME
-    notes = tuple(field.notes)
     return Frame(
-        name, x, y, u, v, notes, checksum, zeros, raw.statistic, unnamed, filled, raw.window
+        *(name, x, y, u, v, tuple(field.notes), checksum, zeros, raw.statistic),
+        may_be_statistic=raw.may_be_statistic or raw.format == headerless.NAME,
+        filled=filled,
+        window=raw.window,
+        layout=field.layout,
+        units=(field.units["x"], field.units["u"]),
     )
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.names import parse_label
 from groundeffect.data.text.decoding import NUMBER, parse_number, plain, read_text
-from groundeffect.data.units import parse_positive
+from groundeffect.data.units import find_unit, parse_positive
 
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0! or ####
 _SYNONYMS = {"α": "alpha", "aoa": "alpha", "file": "files", "γ": "gamma"}
@@ -30,6 +30,8 @@ MAX_LINES_NAMED = 8  # in one message
 MAX_ALPHA = 90  # degrees either way; beyond it the trailing edge would lead
 MAX_PREAMBLE_LINES = 200  # of notes above the headings
 SLIP_LIKENESS = 0.8  # a heading this like a known one is a misspelling, not another column
+_PLAIN_UNITS = ("-", "–", "1", "°", "deg", "degree", "degrees", "rad", "c", "chord", "chords", "n")
+Lines = list[tuple[int, list[str]]]  # each with its number, and its cells
 
 
 def in_chords(length: float, chord: float) -> float:
@@ -152,25 +154,42 @@ def read_sheet(
         except csv.Error:
             continue
         for at, (_, cells) in enumerate(lines[:MAX_PREAMBLE_LINES]):
+            cells, rest = _with_units(cells, lines[at + 1 :])
             labels = [parse_label(re.sub(r"^d\s*(\*|/c)", "d_star", c.lower())) for c in cells]
             columns = [known.get(label.name, "") for label in labels]
             if not set(required) <= set(columns):
                 continue
             claimed = [not name and claims(c) for name, c in zip(columns, cells, strict=True)]
             if sum(map(bool, columns)) > 1 or (
-                any(claimed) and _numbers_follow(lines[at + 1 :], columns.index(required[0]))
+                any(claimed) and _numbers_follow(rest, columns.index(required[0]))
             ):
                 columns = _without_idle_extras(columns, extra)
                 _check_headings(cells, columns, claimed, optional)
                 units = {c: label.unit for c, label in zip(columns, labels, strict=True)}
-                return _rows(lines[at + 1 :], cells, columns, claimed, units, delimiter)
+                return _rows(rest, cells, columns, claimed, units, delimiter)
     raise DataError(
         f"found no row of headings with {' and '.join(required)}; "
         f"the table takes the columns {', '.join((*required, *optional))}"
     )
 
 
-def _numbers_follow(lines: list[tuple[int, list[str]]], column: int) -> bool:
+def _with_units(headings: list[str], lines: Lines) -> tuple[list[str], Lines]:
+    """A row of units under the headings joins them. Also the lines that are left."""
+    at = next((i for i, (_, cells) in enumerate(lines) if any(cells)), 0)
+    units = [cell.strip("[]()# ") for cell in lines[at][1]] if lines else []
+    known = [unit for unit in units if unit.lower() in _PLAIN_UNITS or find_unit(unit)]
+    if not any(known) or any(re.match(NUMBER, plain(unit)) and unit != "1" for unit in units):
+        return headings, lines
+    if set(known) <= {"1", "-"} and "1" in units:  # a case at 1°, or at one chord
+        return headings, lines
+    joined = [
+        f"{heading} [{unit}]" if heading and unit and not parse_label(heading).unit else heading
+        for heading, unit in zip(headings, units + [""] * len(headings), strict=False)
+    ]
+    return joined, lines[at + 1 :]
+
+
+def _numbers_follow(lines: Lines, column: int) -> bool:
     """Tell headings from a sentence above them that has the same words."""
     rows = (cells for _, cells in lines if any(cells) and not _COMMENT.match(cells[0]))
     return any(re.match(NUMBER, plain(cell)) for cell in next(rows, [])[column : column + 1])
@@ -200,7 +219,7 @@ def _check_headings(
 
 
 def _rows(
-    lines: list[tuple[int, list[str]]],
+    lines: Lines,
     headings: list[str],
     columns: list[str],
     claimed: list[bool],

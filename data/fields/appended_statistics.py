@@ -17,6 +17,7 @@ NEARER = 0.1
 SUM_SPEED = 1.8
 SAME_PATTERN = 0.2  # a multiple of the mean misses it by less than this share of its own speed
 UNLIKE = 0.3  # of the mean's speed; no unsteadiness moves a whole frame so far
+SAMPLE = 200  # vectors, by which a phase's mean is known
 SETTLED_FRAMES = 5  # fewer do not show that the stream had settled
 
 
@@ -37,12 +38,27 @@ def find_statistics(
     measured: list[Vectors] = []
     kinds = []
     for frame in tail:
-        kind = _kind(frame, measured, total, count) if measured else None
+        kind = _kind(frame, measured[-TAIL:], total, count)
         kinds.append(kind)
         if kind is None:
             valid = ~np.isnan(frame)
             total, count = total + np.where(valid, frame, 0), count + valid
             measured.append(frame)
+    return kinds
+
+
+def with_phase_means(frames: Sequence[Vectors], kinds: list[str | None]) -> list[str | None]:
+    """A phase average appends the mean of every nth frame, for each of its n phases."""
+    left = [i for i, kind in enumerate(kinds) if kind is None]
+    sample = np.array([frames[i].ravel()[:: 1 + frames[i].size // SAMPLE] for i in left])
+    for phases in range(2, len(left) // 3 + 1):
+        measured, appended = np.ma.masked_invalid(sample[:-phases]), sample[-phases:]
+        if all(
+            _size(mean - measured[phase::phases].mean(axis=0).filled(np.nan))
+            < NEARER * _size(mean - sample[phase])
+            for phase, mean in enumerate(appended)
+        ):
+            return [MEAN if i in left[-phases:] else kind for i, kind in enumerate(kinds)]
     return kinds
 
 

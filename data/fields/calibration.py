@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from groundeffect.data.errors import DataError
-from groundeffect.data.units import Unit, find_unit
+from groundeffect.data.units import Unit, find_unit, relative_unit
 
 from .options import ReadOptions
 
@@ -38,7 +38,7 @@ def calibrate(
         if unit is None and pixel and (name in "xy" or seconds):
             unit = Unit("pixel", 1.0)  # to give a calibration is to say that these are pixels
         if unit is None:
-            scales[name] = _UNKNOWN
+            scales[name] = Scale(1.0, relative_unit(stated.get(name) or "", name) or _UNKNOWN.unit)
         elif name in "xy":
             scales[name] = _position(unit, pixel)
         else:

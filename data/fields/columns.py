@@ -12,15 +12,16 @@ from groundeffect.data.names import (
     Label,
     find_marks,
     find_positions,
-    find_roles,
     parse_label,
 )
 from groundeffect.data.text.decoding import NUMBER
 from groundeffect.data.text.number_table import Table, split_line
 from groundeffect.data.units import find_unit
 
-from .gridding import Floats, to_grid
+from .gridding import Floats
 from .options import ReadOptions
+from .roles import roles_in
+from .rows import FRAME_NAMES, from_rows
 from .schema import RawField
 from .validity_marks import INTERPOLATED, TYPE_NAMES, flag_meaning, usable
 
@@ -56,7 +57,7 @@ class Columns:
         `zero_marks` says that the format writes its invalid vectors as zeros.
         `replaced` and `filled` are as in `RawField`. PIVlab's types also give `filled`.
         """
-        roles = find_roles(self.labels, options.columns)
+        roles = roles_in(self.labels, lambda i: self.values[:, i], options.columns, self.notes)
         x, y, u, v = (self.values[:, roles[role]] for role in FIELD_ROLES)
         if valid is None or {"valid", "invalid"} & set(options.columns):
             if valid is None:
@@ -64,25 +65,17 @@ class Columns:
             valid = self._marked_valid(roles, u, v)
         if filled is None and (types := self.get(*TYPE_NAMES)) is not None:
             filled = types == INTERPOLATED
-        grid = to_grid(x, y, u if valid is None else np.where(valid, u, np.nan), v, self.shape)
-
-        def on_grid(mask: Mask | None) -> Mask | None:
-            if mask is None:
-                return None
-            if not mask.any():
-                return np.zeros(grid.u.shape, bool)
-            ones = mask.astype(float)
-            return to_grid(x, y, ones, ones, self.shape).u == 1
-
-        return RawField(
+        raw = RawField(
             format_name,
-            *grid,
+            *(x, y, u if valid is None else np.where(valid, u, np.nan), v),
             units={role: self.labels[roles[role]].unit for role in FIELD_ROLES},
             zeros_invalid=False if valid is not None else zero_marks or None,
-            replaced=on_grid(replaced),
-            filled=on_grid(filled),
+            replaced=replaced,
+            filled=filled,
+            frame_numbers=self.get(*FRAME_NAMES),
             notes=self.notes,
         )
+        return from_rows(raw, self.shape, self.values[:, roles["z"]] if "z" in roles else None)
 
     def _marked_valid(self, roles: dict[str, int], u: Floats, v: Floats) -> Mask | None:
         """Apply every mark."""

@@ -10,12 +10,10 @@ from groundeffect.data.limits import check_size
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
-NOT_A_GRID = (
-    "its points do not lie on lines of constant x and y (a scattered, rotated or curvilinear "
-    "mesh, or damaged coordinates); interpolate the field onto a rectangular grid"
-)
 # Masks may leave most of a grid empty, but scattered points leave nearly all of it so.
 MAX_NODES_PER_VECTOR = 8
+# A refined mesh lies on few lines, but more than this share of its points lack a neighbour on one.
+MOST_LONE = 0.1
 # Gaps from rounded coordinates are told from true steps by being this many times smaller,
 ROUNDING_JUMP = 4
 # and by spreading one grid line over no more than this share of a step.
@@ -29,6 +27,10 @@ MAX_WIDE_SHARE = 0.25
 MAX_GROWTH = 3
 MAX_STEPS_IN_GAP = 1e4  # beyond this, a coordinate is damaged
 MIN_GAPS = 4  # fewer do not show what the usual step is
+
+
+class NotAGrid(DataError):
+    """The points do not lie on lines of constant x and y."""
 
 
 class Gridded(NamedTuple):
@@ -96,8 +98,13 @@ def _in_any_order(x: Floats, y: Floats, u: Floats, v: Floats) -> Gridded:
     if xs.size * ys.size > x.size:
         (xs, column), (ys, row) = _merge_rounded(xs, column), _merge_rounded(ys, row)
     if xs.size * ys.size > MAX_NODES_PER_VECTOR * x.size:
-        raise DataError(NOT_A_GRID)
-    if np.bincount(row * xs.size + column).max() > 1:
+        raise NotAGrid("its points lie on no grid")
+    counts = np.bincount(row * xs.size + column, minlength=xs.size * ys.size)
+    if _is_lacy(counts.reshape(ys.size, xs.size) > 0) and (
+        counts.max() > 1 or not (_is_even(xs) and _is_even(ys))
+    ):
+        raise NotAGrid("its points lie on no grid")
+    if counts.max() > 1:
         raise DataError(
             "some positions occur twice: it holds several frames or planes, or its coordinates "
             "are rounded too coarsely; export one plane a file, with more digits"
@@ -107,6 +114,17 @@ def _in_any_order(x: Floats, y: Floats, u: Floats, v: Floats) -> Gridded:
     grid_u, grid_v = np.full((2, ys.size, xs.size), np.nan)
     grid_u[row, column], grid_v[row, column] = u, v
     return Gridded(xs, ys, grid_u, grid_v)
+
+
+def _is_lacy(present: NDArray[np.bool_]) -> bool:
+    around = np.pad(present, 1)
+    joined = (around[2:, 1:-1] | around[:-2, 1:-1]) & (around[1:-1, 2:] | around[1:-1, :-2])
+    return bool(np.mean(~joined[present]) > MOST_LONE) and min(present.shape) > MIN_GAPS
+
+
+def _is_even(axis: Floats) -> bool:
+    steps = np.diff(axis) / (_lost_lines(axis) + 1)
+    return bool(steps.max() < WIDE_GAP * steps.min())
 
 
 def _merge_rounded(values: Floats, index: Indices) -> tuple[Floats, Indices]:

@@ -27,6 +27,8 @@ class ReadOptions:
     keep_replaced: bool = True
     zeros: str | None = None
     columns: dict[str, str | int] = field(default_factory=dict)
+    spacing: str | None = None
+    chord: float | None = None  # m; for a `spacing` in files whose positions are in chords
     frames: tuple[int, int | None] | None = None  # of a case: the first and any last, from 1
     cautious: bool = False  # for a run, which itself sets aside unmarked zeros and statistics
     in_own_units: bool = False  # whether frames may be averaged in units that are not known
@@ -51,6 +53,7 @@ class ReadOptions:
                 )
         self.pixel_size()
         self.seconds()
+        self.grid_spacing()
 
     def pixel_size(self) -> float | None:
         """The scale in m a pixel. It may be written either way up."""
@@ -74,6 +77,15 @@ class ReadOptions:
                 f'{length!r} needs `scale` in [data], such as "0.05 mm/px"; or give a length'
             )
         return pixel * parse_number(re.sub(f"{_PIXEL}$", "", length.lower()))
+
+    def grid_spacing(self) -> float | None:
+        """For scattered vectors, in m."""
+        if self.spacing is None:
+            return None
+        with naming("spacing"):
+            if not (metres := self.metres(length_or_pixels(self.spacing))) > 0:
+                raise DataError(f"{self.spacing!r} must be above zero")
+        return metres
 
     def seconds(self) -> float | None:
         """The pulse separation in s."""

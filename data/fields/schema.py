@@ -17,6 +17,7 @@ from groundeffect.data.limits import check_size
 
 from .calibration import calibrate
 from .options import ReadOptions
+from .points import Layout
 
 FILL_ABOVE = 1e9  # TSI writes 9.99e9, and NetCDF's default fill is 9.97e36
 FILL_VALUES = (999, 9999, 99999, 999999)  # when both components hold one, of either sign
@@ -34,6 +35,7 @@ class RawField:
     """What a reader found, in the file's own order and units. `u` and `v` may be dask arrays.
 
     `replaced` and `filled` are masks laid out as `u` is, or None where the format has no such mark.
+    Vectors that are `scattered` have all of these as flat arrays, with one value a point.
     """
 
     format: str
@@ -49,6 +51,8 @@ class RawField:
     may_be_statistic: bool = False  # its writer appends statistics, and this file would not say so
     pulse_separation: float | None = None  # s
     window: float | None = None  # the last interrogation window's width, in cells of the grid
+    scattered: bool = False
+    frame_numbers: NDArray[np.float64] | None = None  # of scattered vectors, if they are of several
     notes: list[str] = field(default_factory=list)
     close: Callable[[], None] | None = None
 
@@ -64,6 +68,7 @@ class Field:
     zeros_in_doubt: bool  # any exact zeros are kept, though nothing says that they are data
     filled: Any = None  # valid vectors that were made up, laid out as u; None if it marks none
     first_frame: int = 0  # of a stack that has been cut
+    layout: Layout | None = None  # that scattered vectors have been put on
 
     def to_dataset(self) -> xr.Dataset:
         plane = ("y", "x") if self.arrays["u"].ndim == 2 else ("frame", "y", "x")
@@ -83,18 +88,23 @@ class Field:
 
 def build_field(raw: RawField, options: ReadOptions) -> Field:
     """Sort the axes, blank the invalid vectors and convert to SI."""
-    check_size(raw.x.size, raw.y.size)
-    columns, rows = _ascending(raw.x, "x"), _ascending(raw.y, "y")
+    columns = rows = slice(None)
+    if not raw.scattered:
+        check_size(raw.x.size, raw.y.size)
+        columns, rows = _ascending(raw.x, "x"), _ascending(raw.y, "y")
+    elif not (np.abs([raw.x, raw.y]) < FILL_ABOVE).all():
+        raise DataError("some rows have no position, so the file is damaged; export it again")
 
     def in_order(planes: Any) -> Any:
-        return planes[..., rows, :][..., columns]
+        return planes if raw.scattered else planes[..., rows, :][..., columns]
 
     u, v = (in_order(part.astype(float, copy=False)) for part in (raw.u, raw.v))
     if not options.keep_replaced and _may_mark_any(raw.replaced):
         u = np.where(in_order(raw.replaced), np.nan, u)
     scales, notes = calibrate(raw.units, raw.pulse_separation, options)
     valid = (abs(u) < FILL_ABOVE) & (abs(v) < FILL_ABOVE)
-    zeros_in_doubt = not (options.zeros or raw.zeros_invalid)
+    # Among scattered points, a zero that is kept would spread into its neighbours.
+    zeros_in_doubt = not (options.zeros or raw.zeros_invalid or raw.scattered)
     if not zeros_in_doubt and options.zeros != "valid":
         valid &= (u != 0) | (v != 0)
     elif zeros_in_doubt and not options.cautious and u.ndim == 2:  # a stack stays unread

@@ -13,10 +13,11 @@ from . import (
     delimited,
     insight,
     jpiv,
+    matlab,
     netcdf,
+    numpy_archive,
     openpiv,
     pivlab,
-    pivlab_mat,
     pivview,
     tecplot,
     zarr_store,
@@ -24,7 +25,7 @@ from . import (
 
 # The first to recognise a file reads it, so the general ones come last.
 READERS = (
-    *(zarr_store, netcdf, pivlab_mat, davis_vc7, davis_set),
+    *(zarr_store, netcdf, matlab, davis_vc7, davis_set),
     *(davis_text, dantec, insight, pivview, pivlab, jpiv, tecplot, openpiv, delimited),
 )
 _IMAGE = "an image, not a vector field; process it with a PIV program first"
@@ -37,12 +38,14 @@ _OTHERS = {
     ): "a spreadsheet or an archive; save it as CSV, or unpack it",
     (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"7z\xbc"): "compressed; unpack it first",
     (b"version https://git-lfs",): "a Git LFS pointer; fetch the file that it points to",
-    (b"\x93NUMPY",): "a bare NumPy array; save x, y, u and v as NetCDF",
+    (b"\x93NUMPY",): "a bare NumPy array; save x, y, u and v together, with numpy.savez",
 }
 
 
 def find_reader(source: Source) -> ModuleType:
     """The reader for a file, or a refusal that says what the file is."""
+    if numpy_archive.recognises(source):  # alone among archives
+        return numpy_archive
     for magic, what in _OTHERS.items():
         if source.head.startswith(magic):
             raise DataError(f"this is {what}")

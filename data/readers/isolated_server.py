@@ -6,11 +6,13 @@ It imports nothing from the package, so that it starts quickly.
 import os
 import pickle
 import sys
+from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
 SMALL = 2**14  # axes of up to this many values come with the header, to save opening it again
 
+PHONY = "phony_dim"
 _WINDOW = ("InterrogationWindowSize", "InterrogationWindowSize0")
 
 
@@ -43,9 +45,14 @@ def davis_buffer(path: str, index: int | None) -> dict[str, Any]:
 
 
 def mat_shapes(path: str) -> dict[str, tuple[int, ...]]:
-    from scipy.io import whosmat
+    from scipy.io import loadmat, whosmat
 
-    return {name: shape for name, shape, _ in whosmat(path, appendmat=False)}
+    try:
+        shapes = {name: shape for name, shape, _ in whosmat(path, appendmat=False)}
+    except TypeError:  # it holds an object, such as a date, which SciPy can load but not describe
+        stored = loadmat(path, appendmat=False)
+        shapes = {name: each.shape for name, each in stored.items() if hasattr(each, "shape")}
+    return {name: shape for name, shape in shapes.items() if name != "None" and name[:2] != "__"}
 
 
 def mat_variables(path: str, names: list[str]) -> dict[str, Any]:
@@ -62,7 +69,7 @@ def netcdf_header(path: str) -> dict[str, Any]:
     variables: dict[str, dict[str, Any]] = {}
     with netCDF4.Dataset(path) as file:
         file.set_auto_maskandscale(False)
-        for name, variable in file.variables.items():
+        for name, variable in _variables(file):
             numeric = getattr(variable.dtype, "kind", "") in ("i", "u", "f")
             if not numeric or isinstance(variable.datatype, netCDF4.VLType):
                 continue
@@ -80,7 +87,19 @@ def netcdf_header(path: str) -> dict[str, Any]:
     scales = {name for name, about in variables.items() if about["dims"] == (name,)}
     if is_hdf5 and any(scales - set(dims) for dims in planes):
         _join_scales(path, variables)
+    for name, about in variables.items():
+        # The library makes up a dimension for each length, which two axes may then share.
+        if "/" in name or any(dim.startswith(PHONY) for dim in about["dims"]):
+            about["dims"] = tuple(f"{PHONY} {i} of {name}" for i in range(len(about["dims"])))
     return {"attrs": attrs, "variables": variables}
+
+
+def _variables(group: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    """By their paths, such as "u" or "flow/u"."""
+    for name, variable in group.variables.items():
+        yield path + name, variable
+    for name, inner in group.groups.items():
+        yield from _variables(inner, f"{path}{name}/")
 
 
 def _join_scales(path: str, variables: dict[str, dict[str, Any]]) -> None:
@@ -115,7 +134,7 @@ def netcdf_values(path: str, name: str, key: tuple[int | slice, ...]) -> dict[st
     import netCDF4
 
     with netCDF4.Dataset(path) as file:
-        variable = file.variables[name]
+        variable = file[name] if "/" in name else file.variables[name]
         variable.set_auto_maskandscale(False)
         return {"values": variable[key]}
 
@@ -125,9 +144,7 @@ def serve() -> None:
     os.dup2(2, 1)  # the library prints
     while True:
         reply: object
-        function, *arguments = pickle.load(
-            sys.stdin.buffer
-        )  # ends the process when the parent goes
+        function, *arguments = pickle.load(sys.stdin.buffer)  # which fails when the parent goes
         try:
             reply = globals()[function](*arguments)
         except Exception as error:

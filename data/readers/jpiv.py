@@ -1,5 +1,6 @@
 """JPIV .jvc: x, y, dx, dy and a peak's height, which is −1 at a spurious vector.
 
+The fifth column may hold vorticity or shear instead, so no other negative value is a mark.
 JPIV works in pixels, but its files do not say so and may have been scaled, so no unit is assumed.
 """
 
@@ -12,6 +13,7 @@ from groundeffect.data.names import FIELD_ROLES, find_marks, find_roles
 from groundeffect.data.source import Source
 from groundeffect.data.text.number_table import read_table
 
+from .headerless import SPURIOUS
 from .tecplot_syntax import is_tecplot, read_zone
 
 HEIGHT = 4  # the index of the column
@@ -40,4 +42,4 @@ def read(source: Source, options: ReadOptions) -> RawField:
     has_height = len(columns.labels) > HEIGHT and HEIGHT not in roles.values()
     if not has_height or find_marks(columns.labels, roles):
         return columns.to_field("JPIV", options)
-    return columns.to_field("JPIV", options, valid=columns.values[:, HEIGHT] >= 0)
+    return columns.to_field("JPIV", options, valid=columns.values[:, HEIGHT] != SPURIOUS)

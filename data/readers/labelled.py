@@ -8,8 +8,11 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from groundeffect.data.errors import DataError
-from groundeffect.data.fields.gridding import NOT_A_GRID
+from groundeffect.data.fields.columns import Columns
+from groundeffect.data.fields.gridding import NotAGrid
 from groundeffect.data.fields.options import ReadOptions
+from groundeffect.data.fields.roles import roles_in
+from groundeffect.data.fields.rows import FRAME_NAMES
 from groundeffect.data.fields.schema import RawField
 from groundeffect.data.fields.validity_marks import (
     FIRST_PEAK,
@@ -19,7 +22,7 @@ from groundeffect.data.fields.validity_marks import (
     usable,
 )
 from groundeffect.data.limits import MAX_VECTORS, check_size
-from groundeffect.data.names import FIELD_ROLES, find_marks, find_roles, parse_label
+from groundeffect.data.names import FIELD_ROLES, Label, find_marks, parse_label
 from groundeffect.data.units import find_unit
 
 from .stored_values import decoded
@@ -44,17 +47,26 @@ def read(
     labels = [parse_label(str(name)) for name in names]
     if {"x", "y"} <= set(dataset.dims) and not {"x", "y"} & set(names) and not options.columns:
         raise DataError("its x and y dimensions have no coordinates; save it with positions")
-    roles = find_roles(labels, options.columns)
+    notes: list[str] = []
+    roles = roles_in(
+        labels, lambda i: first_plane(dataset.variables[names[i]]), options.columns, notes
+    )
     found = {role: dataset.variables[names[index]] for role, index in roles.items()}
-    (x_dim, x), (y_dim, y) = _axis(found["x"]), _axis(found["y"])
-    if x_dim == y_dim or any({x_dim, y_dim} - set(found[role].dims) for role in "uv"):
-        raise DataError(NOT_A_GRID)
+    units = {role: _unit(found[role]) or labels[roles[role]].unit or None for role in FIELD_ROLES}
+    try:
+        (x_dim, x), (y_dim, y) = _axis(found["x"]), _axis(found["y"])
+        if x_dim == y_dim:
+            raise NotAGrid
+    except NotAGrid:
+        columns = _as_columns([dataset.variables[name] for name in names], labels, found, units)
+        return columns.to_field(format_name, options)
+    if any({x_dim, y_dim} - set(found[role].dims) for role in "uv"):
+        raise DataError("u and v do not lie on its x and y; save all four on one grid")
     check_size(x.size, y.size)
     u, v = (_planes(found[role], y_dim, x_dim, velocity=True) for role in "uv")
     if u.dims != v.dims:
         raise DataError("u and v have different dimensions; save them on one grid")
-    units = {role: _unit(found[role]) or labels[roles[role]].unit or None for role in FIELD_ROLES}
-    raw = RawField(format_name, x, y, u.data, v.data, units)
+    raw = RawField(format_name, x, y, u.data, v.data, units, notes=notes)
 
     def marks_vectors(mark: xr.Variable) -> bool:
         return {x_dim, y_dim} <= set(mark.dims) <= set(found["u"].dims)
@@ -79,6 +91,45 @@ def read(
     if "pivpy_schema_version" in dataset.attrs or found["u"].dims == ("y", "x", "t"):
         _distrust_pivpy_units(raw)
     return raw
+
+
+def with_dims(variable: xr.Variable, dims: tuple[str, ...]) -> xr.Variable:
+    """Under other names, and as lazy as it was."""
+    names = dict(zip(variable.dims, dims, strict=True))
+    return xr.Dataset({"values": variable}).rename_dims(names).variables["values"]
+
+
+def first_plane(variable: xr.Variable) -> NDArray[np.float64]:
+    """Enough of any variable to tell what it holds."""
+    part = variable[(0,) * max(variable.ndim - 2, 0)] if variable.size > CHUNK_VECTORS else variable
+    if part.size > MAX_VECTORS:
+        raise DataError(f"it claims an array above the limit of {MAX_VECTORS:,} vectors; crop it")
+    return np.asarray(decoded(part.compute(scheduler="synchronous")).values, float)
+
+
+def _as_columns(
+    variables: list[xr.Variable],
+    labels: list[Label],
+    found: dict[str, xr.Variable],
+    units: dict[str, str | None],
+) -> Columns:
+    """A list of points, or a curved grid, as a table of one vector a row."""
+    u = found["u"].squeeze()
+    if u.size > MAX_VECTORS:
+        raise DataError(f"it claims {u.size:,} scattered vectors; split it into files")
+    frames = [d for d in u.dims if d not in found["x"].dims or str(d).lower() in FRAME_NAMES]
+    if len(frames) > 1 or any(_NOT_FRAMES.fullmatch(str(dim)) for dim in frames):
+        raise DataError(f"its velocity also varies along {frames[-1]}; save one plane of one case")
+    columns = [(parse_label("frame"), xr.Variable(d, np.arange(u.sizes[d]))) for d in frames]
+    for label, variable in zip(labels, variables, strict=True):
+        role = next((role for role in FIELD_ROLES if found[role] is variable), None)
+        if set(variable.squeeze().dims) <= set(u.dims):
+            values = decoded(variable.squeeze().compute(), velocity=role in ("u", "v"))
+            columns.append((label._replace(unit=units[role]) if role else label, values))
+    table = np.column_stack([each.set_dims(u.sizes).values.ravel() for _, each in columns])
+    x, y = (found[axis].squeeze().set_dims(u.sizes).values.ravel() for axis in "xy")
+    # Frames of unequal numbers of particles are padded.
+    return Columns([label for label, _ in columns], table[np.isfinite(x + y)].astype(float))
 
 
 def _distrust_pivpy_units(raw: RawField) -> None:
@@ -120,7 +171,7 @@ def _axis(variable: xr.Variable) -> tuple[Hashable, NDArray[np.float64]]:
     lines = np.moveaxis(values, along, 0).reshape(values.shape[along], -1)
     step = np.abs(np.diff(lines[:, 0])).min(initial=np.inf)
     if not np.ptp(lines, axis=1).max() <= MAX_LINE_DRIFT * step:
-        raise DataError(NOT_A_GRID)
+        raise NotAGrid
     return variable.dims[along], lines[:, 0]
 
 

@@ -8,9 +8,11 @@ from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.fields.schema import RawField
 from groundeffect.data.limits import check_size
+from groundeffect.data.names import could_be, parse_label
 from groundeffect.data.source import Source
 
-from . import labelled, pivview
+from . import labelled, pivview, plain_arrays
+from .isolated_server import PHONY
 from .netcdf_store import open_stored
 from .stored_values import decoded
 
@@ -48,4 +50,11 @@ def _read_layout(dataset: xr.Dataset, options: ReadOptions) -> RawField:
         if depth == 1:  # any other is refused unread
             dataset[name] = decoded(dataset.variables[name], velocity=True)
         return pivview.read_netcdf(dataset, options)
-    return labelled.read(dataset, "NetCDF", options)
+    variables = {str(name): each for name, each in dataset.variables.items()}
+    plain = [n for n, each in variables.items() if any(PHONY in str(dim) for dim in each.dims)]
+    named = [name for name in variables if name not in plain]
+    if plain and not any(
+        could_be("u", parse_label(name)) or name in options.columns.values() for name in named
+    ):
+        return plain_arrays.read(variables, "HDF5", options)
+    return labelled.read(dataset.drop_vars(plain), "NetCDF", options)

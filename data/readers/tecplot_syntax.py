@@ -1,4 +1,4 @@
-"""The one ordered zone of a Tecplot ASCII file, which several PIV programs write, as columns."""
+"""The one zone of a Tecplot ASCII file, which several PIV programs write, as columns."""
 
 import itertools
 import math
@@ -8,7 +8,7 @@ import numpy as np
 
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.columns import Columns
-from groundeffect.data.fields.gridding import NOT_A_GRID, Floats, fills_grid
+from groundeffect.data.fields.gridding import Floats, fills_grid
 from groundeffect.data.limits import MAX_VECTORS, check_size
 from groundeffect.data.names import Label, find_positions, parse_label
 from groundeffect.data.source import Source
@@ -30,21 +30,25 @@ def is_tecplot(source: Source) -> bool:
 
 
 def read_zone(source: Source) -> tuple[str, Columns]:
-    """Return the header's text and the columns of the file's one ordered zone."""
+    """Return the header's text and the columns of the file's one zone."""
     zone = parse_records(source.text)
     if not 0 < len(zone.variables) <= MAX_COLUMNS:
         raise DataError("its Tecplot header has no usable VARIABLES; export it again")
     if not zone.data:
         raise DataError("no numbers follow its Tecplot header; it is truncated, so export it again")
-    _refuse_other_zones(zone.parameters)
-    points, shape = _size(zone.parameters)
+    if "cellcentered" in zone.parameters.get("varlocation", ""):
+        raise DataError("its Tecplot variables are cell-centred; export them at the nodes")
+    nodes = _nodes(zone.parameters)
+    points, shape = (nodes, None) if nodes else _size(zone.parameters)
     labels = [parse_label(name) for name in zone.variables]
     passive = _passive(zone.parameters, len(labels))
     active = [label for i, label in enumerate(labels) if i not in passive]
 
     text, offset = source.text[: zone.data.stop], zone.data.start
     packing = zone.parameters.get("datapacking") or zone.parameters.get("f")
-    if packing == "block":
+    if nodes:
+        values = _nodal(text[offset:], nodes, len(active), in_blocks="point" not in str(packing))
+    elif packing == "block":
         values = _stream(text[offset:], points, len(active)).reshape(len(active), -1).T
     elif packing == "point" or points is None:
         values = _point_rows(text, offset, points, len(active))
@@ -61,15 +65,22 @@ def read_zone(source: Source) -> tuple[str, Columns]:
     return text[:offset].decode(errors="replace"), Columns(labels, values, shape)
 
 
-def _refuse_other_zones(parameters: dict[str, str]) -> None:
+def _nodes(parameters: dict[str, str]) -> int | None:
+    """Their number, if the zone is one of finite elements."""
     finite_element = any(parameters.get(key, "").startswith("fe") for key in ("zonetype", "f"))
-    if finite_element or parameters.keys() & {"n", "nodes", "e", "elements", "et"}:
-        raise DataError(
-            "its Tecplot zone is unstructured (finite-element); interpolate it onto a "
-            "rectangular grid and export an ordered zone"
-        )
-    if "cellcentered" in parameters.get("varlocation", ""):
-        raise DataError("its Tecplot variables are cell-centred; export them at the nodes")
+    if not (finite_element or parameters.keys() & {"n", "nodes", "e", "elements", "et"}):
+        return None
+    count = parameters.get("nodes") or parameters.get("n", "")
+    if not re.fullmatch(r"[1-9][0-9]{0,8}", count):
+        raise DataError("its unstructured zone has no usable number of nodes; export it again")
+    return int(count)
+
+
+def _nodal(body: bytes, nodes: int, width: int, *, in_blocks: bool) -> Floats:
+    """The values that stand before the list of the elements."""
+    words = re.sub(rb"#.*", b"", body).replace(b",", b" ").split(maxsplit=nodes * width)
+    values = _stream(b" ".join(words[: nodes * width]), nodes, width)
+    return values.reshape(width, -1).T if in_blocks else values.reshape(-1, width)
 
 
 def _size(parameters: dict[str, str]) -> tuple[int | None, tuple[int, int] | None]:
@@ -118,8 +129,8 @@ def _in_evident_packing(as_points: Floats, labels: list[Label], points: int) -> 
     if points_fit:
         raise DataError(f"its numbers form a grid both point by point and in blocks; {remedy}")
     if points <= MAX_POINTS_BY_CHANCE:
-        raise DataError(f"{NOT_A_GRID}, or if it is one with points left out, {remedy}")
-    return as_points  # a grid with points left out, or else no grid, which is refused later
+        raise DataError(f"its numbers form a whole grid in neither packing; {remedy}")
+    return as_points  # a grid with points left out, or else a mesh
 
 
 def _point_rows(text: bytes, offset: int, points: int | None, width: int) -> Floats:

@@ -1,6 +1,7 @@
 """Real exports of six PIV programs."""
 
 import importlib.util
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -62,11 +63,12 @@ def test_every_other_sample_opens_or_is_refused_with_its_cause(shared):
         if needs_vendor and not importlib.util.find_spec("lvpyio"):
             continue
         try:
-            assert open_field(path).u.count() > 400
+            with pytest.warns(match="a mesh") if "tecplot_block" in path.parts else nullcontext():
+                assert open_field(path).u.count() > 400
         except DataError as error:
             refused[path.parent.name] = str(error)
-    assert set(refused) == {"davis_netcdf", "tecplot_block"}
-    assert "no coordinates" in refused["davis_netcdf"] and "curvilinear" in refused["tecplot_block"]
+    assert set(refused) == {"davis_netcdf"}
+    assert "no coordinates" in refused["davis_netcdf"]
 
 
 def test_a_real_vc7_that_lost_its_mask_or_scales_is_refused(shared, tmp_path):

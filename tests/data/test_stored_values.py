@@ -58,6 +58,10 @@ def write(path, dtype, attrs, frames=None, prefill=True, format="NETCDF4"):
 @pytest.mark.parametrize("frames", [None, 2])
 @pytest.mark.parametrize(("dtype", "attrs"), CODINGS)
 def test_gaps_are_those_of_netcdf4(tmp_path, dtype, attrs, frames):
+    if netCDF4.__version__ == "1.7.2" and (
+        dtype == "u1" or ("valid_range" in attrs and "_Unsigned" in attrs)
+    ):
+        pytest.skip("this release masks the default fill of unsigned values unlike later ones")
     path = tmp_path / "field.nc"
     expected = write(path, dtype, attrs, frames)
     assert np.isnan(expected).any()

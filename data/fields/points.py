@@ -1,0 +1,72 @@
+"""Vectors that lie on no grid, and the grid that they are given."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from groundeffect.data.limits import check_size
+
+from .gridding import Floats
+
+ROUND_NUMBERS = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
+
+
+class Points(NamedTuple):
+    """One frame."""
+
+    z: np.ndarray  # x + iy
+    w: np.ndarray  # u + iv, and NaN where invalid
+
+    def where(self, chosen: np.ndarray) -> "Points":
+        return Points(self.z[chosen], self.w[chosen])
+
+    @property
+    def xy(self) -> Floats:
+        return np.column_stack([self.z.real, self.z.imag])
+
+
+class Layout(NamedTuple):
+    """What all the frames of a case are put on, and how."""
+
+    x: Floats
+    y: Floats
+    binned: bool  # if not, they are interpolated
+    blur: float  # the width in cells of a window that would smooth them as much
+    # Particles fall anywhere in a bin, so a gradient makes its value scatter. This is the variance
+    # of their mean position, in square cells.
+    wander: float = 0.0
+    cropped: bool = False
+
+    @property
+    def spacing(self) -> float:
+        return float(self.x[1] - self.x[0])
+
+    def nearest_node(self, z: np.ndarray) -> np.ndarray:
+        """Its index in the flattened grid, or −1 beyond that."""
+        cell = (z - complex(self.x[0], self.y[0])) / self.spacing
+        column, row = np.rint(cell.real), np.rint(cell.imag)
+        inside = (column >= 0) & (column < self.x.size) & (row >= 0) & (row < self.y.size)
+        return np.where(inside, row * self.x.size + column, -1).astype(np.intp)
+
+
+def round_spacing(spacing: float) -> float:
+    """So that cases of about the same density share one."""
+    choices = ROUND_NUMBERS * 10 ** np.floor(np.log10(spacing))
+    return float(choices[np.abs(np.log(choices / spacing)).argmin()])
+
+
+def lattice(low: complex, high: complex, spacing: float) -> tuple[Floats, Floats]:
+    """Whole multiples of the spacing between two corners, so that all cases' lines coincide."""
+    ends = [
+        (int(np.ceil(start / spacing)), int(np.floor(stop / spacing)) + 1)
+        for start, stop in ((low.real, high.real), (low.imag, high.imag))
+    ]
+    check_size(*(stop - start for start, stop in ends))
+    x, y = (spacing * np.arange(*span, dtype=np.float64) for span in ends)
+    return np.asarray(x), np.asarray(y)
+
+
+def corners(z: np.ndarray, share: float = 0.0) -> tuple[complex, complex]:
+    """Of the rectangle that leaves this share of the points beyond each side."""
+    low, high = np.quantile([z.real, z.imag], [share, 1 - share], axis=1)
+    return complex(*low), complex(*high)

@@ -1,0 +1,67 @@
+"""From one vector a row to a grid, or else to scattered vectors."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from groundeffect.data.errors import DataError
+
+from .gridding import Floats, NotAGrid, to_grid
+from .schema import RawField
+
+FRAME_NAMES = ("frame", "framenumber", "frameid", "snapshot", "timestep", "time", "t")
+FEWEST_A_FRAME = 20  # on average; a column with more values than that is no frame's number
+THICKEST_SHEET = 0.1  # of the field's shorter side
+
+
+def from_rows(rows: RawField, shape: tuple[int, int] | None, z: Floats | None) -> RawField:
+    """`rows` holds flat arrays. `shape` is the header's two counts, if it has any."""
+    placed = np.isfinite(rows.x + rows.y)
+    if not placed.all() and shape is None and _lie_on_no_grid(rows.x[placed], rows.y[placed]):
+        # A track may have lost its particle in some frames.
+        columns = {
+            n: each[placed] for n, each in vars(rows).items() if isinstance(each, np.ndarray)
+        }
+        rows, z = replace(rows, **columns), None if z is None else z[placed]
+    try:
+        x, y, u, v = to_grid(rows.x, rows.y, rows.u, rows.v, shape)
+    except NotAGrid:
+        return _scattered(rows, shape, z)
+
+    def on_grid(mask: NDArray[np.bool_] | None) -> NDArray[np.bool_] | None:
+        if mask is None:
+            return None
+        if not mask.any():
+            return np.zeros(u.shape, bool)
+        ones = mask.astype(float)
+        return to_grid(rows.x, rows.y, ones, ones, shape).u == 1
+
+    replaced, filled = on_grid(rows.replaced), on_grid(rows.filled)
+    return replace(rows, x=x, y=y, u=u, v=v, replaced=replaced, filled=filled, frame_numbers=None)
+
+
+def _lie_on_no_grid(x: Floats, y: Floats) -> bool:
+    try:
+        to_grid(x, y, x, y, None)
+    except DataError as error:
+        return isinstance(error, NotAGrid)
+    return False
+
+
+def _scattered(rows: RawField, shape: tuple[int, int] | None, z: Floats | None) -> RawField:
+    if shape and rows.x.size < shape[0] * shape[1]:
+        raise DataError(
+            f"it has {rows.x.size} of the {shape[0]} × {shape[1]} rows that its header gives; "
+            "the file is truncated, so export it again"
+        )
+    # A two-dimensional simulation may write the two faces of its one layer of cells.
+    is_thick = z is not None and np.ptp(z) > THICKEST_SHEET * min(np.ptp(rows.x), np.ptp(rows.y))
+    if is_thick and z is not None and np.unique(z).size > 2:
+        raise DataError("its points fill a volume; export one plane, or a thin sheet round it")
+    numbers = rows.frame_numbers
+    if numbers is not None and not 1 < np.unique(numbers).size <= numbers.size / FEWEST_A_FRAME:
+        numbers = None
+    # A vector that was made up from its neighbours would only be interpolated again.
+    u = rows.u if rows.filled is None else np.where(rows.filled, np.nan, rows.u)
+    return replace(rows, u=u, filled=None, window=None, scattered=True, frame_numbers=numbers)

@@ -1,0 +1,82 @@
+"""Put scattered vectors on a grid as they are read, so that nothing later need know of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import dask.array
+import numpy as np
+from dask.delayed import delayed
+
+from groundeffect.data.errors import DataError
+from groundeffect.data.units import OVER_CHORD
+
+from .meshes import interpolated, mesh_layout
+from .options import ReadOptions
+from .points import Layout, Points
+from .schema import Field
+from .tracks import are_tracks, binned, track_layout
+
+FEWEST_POINTS = 20
+
+
+def frames_of(field: Field) -> list[Points]:
+    x, y, u, v = (field.arrays[name] for name in "xyuv")
+    points, numbers = Points(x + 1j * y, u + 1j * v), field.raw.frame_numbers
+    if numbers is None:
+        return [points]
+    order = np.argsort(numbers, kind="stable")
+    starts = np.flatnonzero(np.diff(numbers[order])) + 1
+    return [points.where(rows) for rows in np.split(order, starts)]
+
+
+def choose_layout(fields: Sequence[Field], files: int, options: ReadOptions) -> Layout:
+    """From some of a case's files, such as its first and its last."""
+    frames = [frame for field in fields for frame in frames_of(field)]
+    count = round(files * len(frames) / len(fields))
+    frames = [frame for frame in frames if np.unique(frame.z[:1000]).size >= FEWEST_POINTS]
+    if not frames:
+        raise DataError(
+            f"its points lie on no grid, and are fewer than {FEWEST_POINTS} a frame; export more"
+        )
+    spacing = _spacing(options, fields[0].units["x"])
+    if are_tracks(frames):
+        return track_layout(frames, count, spacing)
+    return mesh_layout(frames[0], spacing)
+
+
+def on_grid(field: Field, layout: Layout) -> Field:
+    """Several frames become a lazy stack."""
+    frames, to_grid = frames_of(field), binned if layout.binned else interpolated
+    if len(frames) == 1:
+        w = to_grid(frames[0], layout)
+    else:
+        shape = layout.y.size, layout.x.size
+        jobs = (delayed(partial(to_grid, frame, layout))() for frame in frames)
+        w = dask.array.stack([dask.array.from_delayed(job, shape, complex) for job in jobs])
+    arrays = {"u": w.real, "v": np.where(np.isnan(w), np.nan, w.imag), "x": layout.x, "y": layout.y}
+    notes = [*field.notes, _note(layout, field.units["x"])]
+    return replace(field, arrays=arrays, notes=notes, filled=None, layout=layout)
+
+
+def _spacing(options: ReadOptions, unit: str) -> float | None:
+    """The user's, in the field's own unit."""
+    metres = options.grid_spacing()
+    if metres is None or unit == "m":
+        return metres
+    if unit == OVER_CHORD and options.chord:
+        return metres / options.chord
+    raise DataError("`spacing` is a length, so give the unit of the file's positions too")
+
+
+def _note(layout: Layout, unit: str) -> str:
+    factor, unit = {"m": (1e3, "mm"), "unknown": (1, "in the file's unit")}.get(unit, (1, unit))
+    how = (
+        "are particle tracks, and are binned"
+        if layout.binned
+        else "are a mesh, and are interpolated"
+    )
+    text = f"its scattered vectors {how} at a spacing of {factor * layout.spacing:.3g} {unit}"
+    if layout.cropped:
+        text += ", without the far field"
+    return f"{text}; `spacing` sets another"
