@@ -11,7 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from groundeffect.model.exact.blasius import plate_loads
 from groundeffect.model.exact.plate_kernel import solve_plate
-from groundeffect.model.geometry.placement import about_reference, check_angles, chord_fraction
+from groundeffect.model.geometry.placement import (
+    about_reference,
+    check_angles,
+    chord_fraction,
+    reference_name,
+)
 from groundeffect.model.geometry.section_names import is_flat_plate, parse_section
 from groundeffect.model.geometry.shapes import Arc, Section
 from groundeffect.model.panels.aerofoil import Aerofoil, checked_width
@@ -39,7 +44,7 @@ def evaluate_grid(
     alpha: ArrayLike,
     d_star: ArrayLike,
     *,
-    reference: str = "leading_edge",
+    reference: str | float = "leading_edge",
     section: Any = "flat plate",
     quantities: Sequence[str] = ("gamma",),
     chunks: Chunks = None,
@@ -49,6 +54,7 @@ def evaluate_grid(
     trip: float | tuple[float, float] | None = None,
     floor: str = "moving",
     floor_run: float | None = None,
+    section_axis: str = "chord",
 ) -> xr.Dataset:
     """Evaluate the flow at every angle and height: potential, or viscous if `reynolds` is given.
 
@@ -62,8 +68,8 @@ def evaluate_grid(
         Angles of attack in degrees, nose-up, from −90 to 90.
     d_star : array_like
         Heights of the `reference` point over the wall, in chords. `inf` is free air.
-    reference : str
-        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+    reference : str or float
+        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
     section : str, path or array
         "flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file, any of them after
         "inverted"; or rows of x and y at any scale.
@@ -79,6 +85,8 @@ def evaluate_grid(
         Uc/ν. The section must then have some thickness.
     n_crit, trip, floor, floor_run
         The settings of the layers, as for `ViscousAerofoil`. They need `reynolds`.
+    section_axis : {"chord", "file"}
+        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
 
     Returns
     -------
@@ -97,7 +105,7 @@ def evaluate_grid(
     names = (quantities,) if isinstance(quantities, str) else tuple(dict.fromkeys(quantities))
     if not names or set(names) - set(QUANTITIES):
         raise ModelError(f"quantities must be among {', '.join(QUANTITIES)}; got {list(names)}")
-    shape = parse_section(section)
+    shape = parse_section(section, axis=section_axis)
     if shape is not section:  # whoever parsed it has already seen its notes
         for note in shape.notes:
             warnings.warn(note, stacklevel=2)
@@ -152,9 +160,9 @@ def evaluate_grid(
     )
 
 
-def grid_coordinates(alpha: ArrayLike, d_star: ArrayLike, reference: str) -> dict[str, Any]:
+def grid_coordinates(alpha: ArrayLike, d_star: ArrayLike, reference: str | float) -> dict[str, Any]:
     """The labelled coordinates that model grids and results share."""
-    height = f"height of the {reference.replace('_', ' ')} over the chord"
+    height = f"height of the {reference_name(reference)} over the chord"
     return {
         "alpha": ("alpha", alpha, {"units": "degree", "long_name": "angle of attack, nose-up"}),
         "d_star": ("d_star", d_star, {"units": "1", "long_name": height}),
@@ -202,7 +210,7 @@ def _chunk_sizes(chunks: Chunks, angles: int, heights: int) -> Any:
 
 
 def _warn_of_contact(
-    angles: Floats, heights: Floats, shape: Section, reference: str, width: float | None
+    angles: Floats, heights: Floats, shape: Section, reference: str | float, width: float | None
 ) -> None:
     outline = np.array([0, 1]) if is_flat_plate(shape) else shape.outline
     reach = about_reference(outline, angles[:, None], reference).imag

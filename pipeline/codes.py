@@ -121,6 +121,10 @@ class Cause(Code):
 
     REFUSED = "{text}"  # by a reader, or for a setting
     CRASHED = "each worker that took this work died, from a damaged file or a lack of memory"
+    UNEXPECTED = (
+        "an unexpected error, {error} in {where}; that is a fault in groundeffect, so please "
+        "report it with this case's files"
+    )
     SEVERAL = "{causes}"
     OF_REPEAT = "repeat {repeat}: {why}"
     WITHOUT_VIEWS = "{lost}. Without that, {why}"

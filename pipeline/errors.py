@@ -1,5 +1,9 @@
 """What the pipeline raises."""
 
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from groundeffect.data.errors import DataError, origin
 
 from .codes import Cause
@@ -18,6 +22,18 @@ class CaseError(ValueError):
     ...     print(error)
     the chord and the speed must be above zero
     """
+
+
+@contextmanager
+def failing_alone() -> Iterator[None]:
+    """Make a fault in this program one case's failure. A fault of the machine still stops a run."""
+    try:
+        yield
+    except (CaseError, DataError, MemoryError, OSError):
+        raise
+    except Exception as error:
+        where = traceback.extract_tb(error.__traceback__)[-1].name
+        raise CaseError(note(Cause.UNEXPECTED, error=repr(error)[:200], where=where)) from error
 
 
 def cause_of(error: CaseError | DataError) -> Note:

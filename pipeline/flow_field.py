@@ -7,8 +7,9 @@ import numpy as np
 
 from .codes import Cause, Flag, Remark
 from .contours.quality import box_round_wing, is_stalled
-from .errors import CaseError, cause_of
-from .field.oriented import Oriented, Seams, Setup, scaled
+from .errors import CaseError, cause_of, failing_alone
+from .field.orientation import scaled
+from .field.oriented import Oriented, Seams, Setup
 from .field.survey import Survey, survey_field
 from .geometry import Box
 from .notes import Note, note
@@ -74,16 +75,17 @@ def flow_field(run: Oriented) -> FlowField:
         notes.append(note(Flag.MOVING_WING))
     mask = None if moving else wing_mask(field.survey, solids)
     floor = Estimate(*survey.field.attrs["floor"])
-    if (
-        not floor.known and run.setup.rig.origin_on == "ground"
-    ):  # the user has found it in the files
-        floor = Estimate(solids.walls.ground, 0.0)
-    return replace(field, notes=notes, rig=rig_seen(flow, fitted.nose, floor, mask, solids))
+    if not floor.known and run.setup.rig.origin_on == "ground":
+        floor = Estimate(solids.walls.ground, 0.0)  # the user has found it in the files
+    return replace(
+        field, notes=notes, rig=rig_seen(flow, fitted.nose, floor, mask, solids, run.setup.alpha)
+    )
 
 
 def flow_field_or_cause(orient: Callable[[], Oriented]) -> FlowField | Note:
     try:
-        return flow_field(orient())
+        with failing_alone():
+            return flow_field(orient())
     except CaseError as error:
         return cause_of(error)
 

@@ -46,10 +46,11 @@ def measure(
     alpha: float | None = None,
     d_star: float | None = None,
     section: Any = None,
-    reference: str | None = None,
+    reference: str | float | None = None,
     channel_width: float | None = None,
     subtract_baseline: bool | None = None,
     uncertainty: Mapping[str, float] | None = None,
+    section_axis: str = "chord",
 ) -> xr.Dataset:
     """Γ* and the loads of each case, with their budgets, flags and checks of the rig.
 
@@ -68,7 +69,7 @@ def measure(
     alpha, d_star : float, optional
         The angle in degrees, and the height in chords (`inf` for free air), if the fields have no
         such coordinates.
-    section, reference, channel_width : optional
+    section, section_axis, reference, channel_width : optional
         As for `compare`. Without a campaign, the wing is a flat plate whose leading edge is the
         reference point, over one wall.
     subtract_baseline : bool, optional
@@ -101,6 +102,7 @@ def measure(
     (0.231, 0.438, '')
     """
     fields = _on_cases(fields, alpha, d_star)
+    section = None if section is None else parse_section(section, axis=section_axis)
     model = _model(fields.attrs, section, reference, channel_width, subtract_baseline)
     contour, stated = _contour(fields.attrs, box), _tolerances(fields.attrs, uncertainty or {})
     if fields.attrs.get("interpolated"):
@@ -134,9 +136,10 @@ def measure_loads(
     alpha: float | None = None,
     d_star: float | None = None,
     section: Any = None,
-    reference: str | None = None,
+    reference: str | float | None = None,
     channel_width: float | None = None,
     box: tuple[float, float, float, float] | None = None,
+    section_axis: str = "chord",
 ) -> xr.Dataset:
     """Lift, drag, moment and surface pressure, by the balance of momentum round the wing.
 
@@ -156,7 +159,7 @@ def measure_loads(
     alpha, d_star : float, optional
         The angle in degrees, and the height in chords (`inf` for free air), if the field has no
         such coordinates.
-    section, reference, channel_width : optional
+    section, section_axis, reference, channel_width : optional
         As for `compare`. By default they are those of the field's campaign, or else a flat plate
         whose leading edge is the reference point, over one wall.
     box : (x0, x1, y0, y1), optional
@@ -189,6 +192,7 @@ def measure_loads(
         field,
         box=AUTOMATIC if box is None else box,
         section=section,
+        section_axis=section_axis,
         reference=reference,
         channel_width=channel_width,
         subtract_baseline=False,
@@ -231,13 +235,13 @@ def _on_cases(
 def _model(
     attrs: Mapping[Any, Any],
     section: Any,
-    reference: str | None,
+    reference: str | float | None,
     width: float | None,
     subtract: bool | None,
 ) -> Model:
     declared = Model.from_attrs(attrs) if "subtract_baseline" in attrs else Model()
     given: dict[str, Any] = {
-        "section": None if section is None else parse_section(section),
+        "section": section,
         "reference": reference,
         "channel_width": width,
         "subtract_baseline": subtract,

@@ -35,7 +35,7 @@ KEPT_SOLUTIONS = 1000
 @dataclass(frozen=True)
 class Model:
     section: Section = FLAT_PLATE
-    reference: str = "leading_edge"
+    reference: str | float = "leading_edge"
     subtract_baseline: bool = True
     channel_width: float | None = None  # in chords; None, or inf, is one wall
     ride_height: bool = False  # whether a nominal height is that of the wing's lowest point
@@ -65,7 +65,7 @@ class Model:
             raise ModelError(f"the model is unknown without the attributes {', '.join(missing)}")
         return cls(
             section=_section_from(attrs),
-            reference=str(attrs["reference"]),
+            reference=name if isinstance(name := attrs["reference"], str) else float(name),
             subtract_baseline=bool(attrs["subtract_baseline"]),
             channel_width=float(attrs["channel_width"]),
             ride_height=attrs.get("height_to") == "lowest_point",
@@ -129,7 +129,7 @@ class Model:
 
     def solids(self, alpha: float, d_star: float) -> Solids:
         """All that a measurement may know of the model."""
-        nose, tail = about_reference([0, 1], alpha, self.reference)
+        nose, tail = about_reference([0, self.section.tail], alpha, self.reference)
         return Solids(self.outline(alpha), nose, tail, self.walls(d_star))
 
     def velocity(
@@ -146,7 +146,7 @@ class Model:
 
 class _Geometry(NamedTuple):
     section: Section
-    reference: str
+    reference: str | float
     channel_width: float | None
 
 

@@ -210,8 +210,8 @@ class FlatPlate(_Arc):
         The angle of attack in degrees, nose-up, from −90 to 90.
     d_star : float
         The height of the `reference` point over the wall, in chords. `inf` is free air.
-    reference : str
-        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+    reference : str or float
+        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
 
     Examples
     --------
@@ -223,7 +223,7 @@ class FlatPlate(_Arc):
     alpha: float
     d_star: float
     _: KW_ONLY
-    reference: str = "leading_edge"
+    reference: str | float = "leading_edge"
     camber: ClassVar[float] = 0.0  # type: ignore[misc]
 
     @classmethod
@@ -262,8 +262,8 @@ class CircularArc(_Arc):
         The height of the `reference` point over the wall, in chords. `inf` is free air.
     camber : float
         The arc's rise above its chord, in chords. It is positive away from the wall.
-    reference : str
-        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+    reference : str or float
+        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
 
     Examples
     --------
@@ -276,7 +276,7 @@ class CircularArc(_Arc):
     d_star: float
     camber: float
     _: KW_ONLY
-    reference: str = "leading_edge"
+    reference: str | float = "leading_edge"
 
     @classmethod
     def from_annulus(cls, q: float, gamma: complex) -> Self:
@@ -314,8 +314,8 @@ class CentredArc(_Arc):
         The angle of attack in degrees, nose-up, from −90 to 90.
     d_star : float
         The height of the `reference` point over the wall, in chords. `inf` is free air.
-    reference : str
-        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+    reference : str or float
+        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
 
     Examples
     --------
@@ -328,7 +328,7 @@ class CentredArc(_Arc):
     alpha: float
     d_star: float
     _: KW_ONLY
-    reference: str = "leading_edge"
+    reference: str | float = "leading_edge"
 
     @property
     def camber(self) -> float:  # type: ignore[override]

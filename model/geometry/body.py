@@ -22,7 +22,7 @@ class Body(ABC):
 
     alpha: float
     d_star: float
-    reference: str
+    reference: str | float
     channel_width: float | None = None
 
     @property

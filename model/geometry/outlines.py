@@ -19,6 +19,7 @@ MAX_STAGGER = 5e-4  # chords along x between the two ends, which a table's round
 MIN_AREA = 1e-7  # chords squared; any less is the rounding of a line
 SAME_END = 0.02  # of the length: a point this near an end of the section is at that end
 END_REGION = 0.15  # of the length: over this, a nose is thicker than a tail
+OWN_LENGTH = (0.6, 1.5)  # chords; a flap shortens or lengthens a section by less
 SAME_X = 1e-9  # of the length: rounding
 BASE_SLOPE = 0.2  # Δx over Δy, below which a step runs across the trailing edge
 NOSE_BULGE = 0.25  # how far a cambered nose may lead its leading edge, over its height above it
@@ -27,7 +28,7 @@ CORNER_RATIO = 8  # times the turn at its neighbours, which a smooth curve does 
 MAX_CORNERS = 8  # any more are noise in the points, and not a shape
 
 
-def spline_section(name: str, coordinates: ArrayLike) -> Spline:
+def spline_section(name: str, coordinates: ArrayLike, *, own_axis: bool = False) -> Spline:
     """Scale, turn and order any outline as a section."""
     table = np.asarray(coordinates, float)
     if table.ndim != 2 or table.shape[1] != 2 or not np.isfinite(table).all():
@@ -40,9 +41,11 @@ def spline_section(name: str, coordinates: ArrayLike) -> Spline:
             "one a line, as x and y alone"
         )
     points = _without_base(_from_trailing_edge(points))
-    points, notes = _on_unit_chord(points)
+    points, notes = (_as_given(points), ()) if own_axis else _on_unit_chord(points)
     gap = points[0] - points[-1]
-    if abs(gap) > MAX_BASE or abs(gap.real) > max(MAX_STAGGER, abs(gap.imag) / 2):
+    stagger = (gap / np.exp(1j * np.angle(points[0] + points[-1] - points[1] - points[-2]))).real
+    stagger = min(abs(gap.real), abs(stagger))  # a flap's base is square to the flap
+    if abs(gap) > MAX_BASE or stagger > max(MAX_STAGGER, abs(gap.imag) / 2):
         raise ModelError(
             "its two ends are not both at the trailing edge, so it is cut short or has lost a row; "
             "end both faces at the same x"
@@ -107,6 +110,18 @@ def _without_base(points: Complexes) -> Complexes:
     return points
 
 
+def _as_given(points: Complexes) -> Complexes:
+    """Moved only if its leading edge is not at the origin."""
+    length = np.ptp(points.real)
+    if not OWN_LENGTH[0] < length < OWN_LENGTH[1]:
+        raise ModelError(
+            f'it is {length:.4g} long, and section_axis = "file" keeps its scale; divide its '
+            "coordinates by the chord"
+        )
+    nose = points[points.real.argmin()]
+    return points if abs(nose) < SAME_END else points - nose
+
+
 def _on_unit_chord(points: Complexes) -> tuple[Complexes, tuple[str, ...]]:
     """Put the leading edge at 0 and the trailing edge at x = 1, keeping the table's x axis.
 
@@ -118,7 +133,10 @@ def _on_unit_chord(points: Complexes) -> tuple[Complexes, tuple[str, ...]]:
     if tilt > SWAPPED_TILT:
         raise ModelError(f"its chord is {tilt:.0f}° from its x axis; give x first, then y")
     if tilt > MAX_TILT:
-        note = f"its chord is {tilt:.1f}° from its x axis; angles are taken from the chord"
+        note = (
+            f"its chord is {tilt:.1f}° from its x axis; angles are taken from the chord, unless "
+            'section_axis = "file", as for a deflected flap'
+        )
         return 1 - points / farthest, (note,)
     # A cambered nose bulges a little ahead of the leading edge, which is level with the trailing.
     nose, a, b = points[points.real.argmin()], points[:-1], points[1:]
@@ -129,7 +147,8 @@ def _on_unit_chord(points: Complexes) -> tuple[Complexes, tuple[str, ...]]:
     tilt = abs(np.degrees(np.angle(-nose)))
     note = (
         f"its chord is {tilt:.1f}° from its x axis; angles are taken from that axis, and the "
-        "reference point lies on the line through the nose that is parallel to it"
+        "reference point lies on the line through the nose that is parallel to it; for a "
+        'deflected flap, section_axis = "file" also keeps its scale'
     )
     return (points - nose) / -nose.real, (note,) if tilt > NOTED_TILT else ()
 

@@ -1,5 +1,7 @@
 """Where a wing of unit chord lies, given the height of one point on its chord."""
 
+from numbers import Real
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,13 +9,25 @@ from groundeffect.model.errors import ModelError
 
 REFERENCES = {"leading_edge": 0.0, "quarter_chord": 0.25, "mid_chord": 0.5, "trailing_edge": 1.0}
 STRAIGHT = 1e-99  # radians: an arc that bends less is a line, and dividing could overflow
+Reference = str | float  # one of those names, or a fraction of the chord
 
 
-def chord_fraction(reference: str) -> float:
-    """Distance of a named reference point behind the leading edge, in chords."""
-    if reference not in REFERENCES:
-        raise ModelError(f"unknown reference {reference!r}; use one of {', '.join(REFERENCES)}")
-    return REFERENCES[reference]
+def chord_fraction(reference: Reference) -> float:
+    """Distance of a reference point behind the leading edge, in chords."""
+    if isinstance(reference, str) and reference in REFERENCES:
+        return REFERENCES[reference]
+    if isinstance(reference, Real) and not isinstance(reference, bool) and 0 <= reference <= 1:
+        return float(reference)
+    raise ModelError(
+        f"unknown reference {reference!r}; use one of {', '.join(REFERENCES)}, or a fraction of "
+        "the chord from 0 to 1"
+    )
+
+
+def reference_name(reference: Reference) -> str:
+    if isinstance(reference, str):
+        return reference.replace("_", " ")
+    return f"point at {100 * reference:.4g}% of the chord"
 
 
 def check_angles(alpha: ArrayLike) -> None:
@@ -22,7 +36,9 @@ def check_angles(alpha: ArrayLike) -> None:
         raise ModelError("alpha must be a number of degrees from -90 to 90")
 
 
-def about_reference(shape: ArrayLike, alpha: ArrayLike, reference: str) -> NDArray[np.complex128]:
+def about_reference(
+    shape: ArrayLike, alpha: ArrayLike, reference: Reference
+) -> NDArray[np.complex128]:
     """Turn points x + iy of a section with chord 0..1 nose-up, about its reference point."""
     turn = np.exp(-1j * np.radians(alpha))
     return np.asarray((np.asarray(shape) - chord_fraction(reference)) * turn, dtype=complex)

@@ -14,18 +14,21 @@ from .shapes import Arc, Naca, Section, ThickPlate
 
 FLAT_PLATE = Arc("flat plate", 0.0)
 _FORMS = '"flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file'
+AXES = ("chord", "file")  # from which a table of coordinates has its angles
 MAX_SIZE = 0.5  # chords, of thickness or camber: an arc is then a semicircle
 
 
-def parse_section(spec: Any, folder: Path = Path()) -> Section:
+def parse_section(spec: Any, folder: Path = Path(), axis: str = "chord") -> Section:
     """A name, a coordinate file in `folder`, or rows of x and y. A name may begin "inverted"."""
+    if axis not in AXES:
+        raise ModelError(f'section_axis must be "chord" or "file", not {axis!r}')
     if isinstance(spec, Section):
         return spec
     if not isinstance(spec, str | os.PathLike):
-        return spline_section("the given outline", spec)
+        return spline_section("the given outline", spec, own_axis=axis == "file")
     text = os.fspath(spec).strip()
     if turned := re.fullmatch(r"inverted\s+(.+)", text, re.IGNORECASE):
-        section = parse_section(turned[1], folder)
+        section = parse_section(turned[1], folder, axis)
         return replace(section, name=f"inverted {section.name}", inverted=not section.inverted)
     if (named := _named(text)) is not None:
         return named
@@ -34,7 +37,7 @@ def parse_section(spec: Any, folder: Path = Path()) -> Section:
         raise ModelError(f"the section {text!r} is no known name and no file; use {_FORMS}")
     try:
         points, notes = read_coordinates(path)
-        section = spline_section(path.name, points)
+        section = spline_section(path.name, points, own_axis=axis == "file")
     except (ModelError, OSError) as error:
         raise ModelError(f"{path}: {error}") from None
     return replace(section, notes=tuple(f"{path.name}: {note}" for note in notes + section.notes))

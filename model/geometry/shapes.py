@@ -55,6 +55,12 @@ class Section(ABC):
         return points.conj() if isinstance(self, Arc) else points[::-1].conj()
 
     @cached_property
+    def tail(self) -> complex:
+        """The middle of the trailing edge, which a flap takes off the x axis."""
+        nodes = self.nodes(1)
+        return complex(nodes[-1] if isinstance(self, Arc) else nodes[[0, -1]].mean())
+
+    @cached_property
     def outline(self) -> Complexes:
         """A closed curve, fine enough to draw and to test for contact."""
         points = self.nodes(OUTLINE_MULTIPLE)

@@ -1,7 +1,7 @@
 """Any section, over a wall or in a channel, solved by panels where no map is known."""
 
 import warnings
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass
 from typing import Any
 
 import numpy as np
@@ -49,10 +49,12 @@ class Aerofoil(Wing):
         The angle of attack in degrees, nose-up, from −90 to 90.
     d_star : float
         The height of the `reference` point over the wall, in chords. `inf` is free air.
-    reference : str
-        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+    reference : str or float
+        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
     channel_width : float, optional
         The height of a second wall, in chords. `None` or `inf` leaves one wall.
+    section_axis : {"chord", "file"}
+        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
 
     Examples
     --------
@@ -67,12 +69,13 @@ class Aerofoil(Wing):
     alpha: float
     d_star: float
     _: KW_ONLY
-    reference: str = "leading_edge"
+    reference: str | float = "leading_edge"
     channel_width: float | None = None
+    section_axis: InitVar[str] = "chord"
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, section_axis: str) -> None:  # type: ignore[override]
         given = self.section
-        object.__setattr__(self, "section", parse_section(given))
+        object.__setattr__(self, "section", parse_section(given, axis=section_axis))
         if self.section is not given:  # whoever parsed it has already seen its notes
             for note in self.section.notes:
                 warnings.warn(note, stacklevel=3)
@@ -88,10 +91,7 @@ class Aerofoil(Wing):
 
     @property
     def trailing_edge(self) -> complex:
-        nodes = self.section.nodes(1)
-        return complex(
-            self._placed(nodes[-1] if isinstance(self.section, Arc) else nodes[[0, -1]].mean())
-        )
+        return complex(self._placed(np.asarray(self.section.tail)))
 
     def outline(self, count: int | None = None) -> Complexes:
         """A closed curve round the section, as x + iy in chords.

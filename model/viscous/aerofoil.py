@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -121,10 +121,12 @@ class ViscousAerofoil(Wing):
         which turns turbulent by `n_crit`. A channel's far wall is of the same kind as its floor.
     floor_run : float, optional
         For a fixed floor, the chords ahead of the leading edge at which its layer starts.
-    reference : str
-        "leading_edge", "quarter_chord", "mid_chord" or "trailing_edge".
+    reference : str or float
+        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
     channel_width : float, optional
         The height of a second wall, in chords. `None` or `inf` leaves one wall.
+    section_axis : {"chord", "file"}
+        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
 
     Examples
     --------
@@ -146,13 +148,15 @@ class ViscousAerofoil(Wing):
     trip: Any = None
     floor: str = "moving"
     floor_run: float | None = None
-    reference: str = "leading_edge"
+    reference: str | float = "leading_edge"
     channel_width: float | None = None
+    section_axis: InitVar[str] = "chord"
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, section_axis: str) -> None:
         given = self.section
+        section = parse_section(given, axis=section_axis)
         settings = checked_viscous_settings(
-            given, self.reynolds, self.n_crit, self.trip, self.floor, self.floor_run
+            section, self.reynolds, self.n_crit, self.trip, self.floor, self.floor_run
         )
         if settings.section is not given:  # whoever parsed it has already seen its notes
             for note in settings.section.notes:

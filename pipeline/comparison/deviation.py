@@ -22,8 +22,9 @@ def compare(
     gamma: xr.DataArray,
     *,
     section: Any = "flat plate",
-    reference: str = "leading_edge",
+    reference: str | float = "leading_edge",
     channel_width: float | None = None,
+    section_axis: str = "chord",
 ) -> xr.Dataset:
     """Set measured circulations beside potential flow at the same angles and heights.
 
@@ -44,10 +45,12 @@ def compare(
         has the coordinates `alpha_actual` and `d_star_actual`, the model is evaluated at those.
     section : str, path or array
         The wing's shape, as for `groundeffect.model.Aerofoil`.
-    reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"}
+    reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"} or float
         The point whose height is `d_star`.
     channel_width : float, optional
         The distance from the ground to a second wall, in chords.
+    section_axis : {"chord", "file"}
+        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
 
     Returns
     -------
@@ -67,7 +70,9 @@ def compare(
     """
     gamma = _on_cases(gamma).compute()
     subtracted = looks_subtracted(gamma)
-    model = Model(parse_section(section), reference, bool(subtracted), channel_width)
+    model = Model(
+        parse_section(section, axis=section_axis), reference, bool(subtracted), channel_width
+    )
     _warn_of_another_geometry(gamma, model)
     if subtracted is None and (abs(model.raw(0, gamma.d_star)) > 0).any():
         warnings.warn(

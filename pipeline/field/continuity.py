@@ -28,6 +28,7 @@ SCALE_CELLS = (0.8, 30)  # the least, and the most, which bounds the work where 
 LEAST_WEIGHT = 0.3  # the share of such an average that must be of valid vectors
 SHORT_GAP = 3  # cells; a PIV program often rejects a rim, which is then judged across its gap
 NEAR_SOLID = 0.04  # chords; windows overlap the wing or the wall, and its glare, within this
+NEAR_CELLS = 2  # and within so many cells, differences cannot follow the flow round its nose
 
 # A rim is a jump in u/U beyond the sum of the next four. Weaker ones are within PIV's own bias.
 LEAST_JUMP = 0.012
@@ -73,7 +74,8 @@ def not_flow(u: Floats, v: Floats, x: Floats, y: Floats, variance: Floats, solid
         return rejected
     cell = np.array([np.median(np.diff(y)), np.median(np.diff(x))])
     near_wall = np.abs(y[:, None] - solids.walls).min(axis=1) < NEAR_SOLID
-    solid = near_outline(solids.outline, x, y, NEAR_SOLID) | near_wall[:, None]
+    margin = max(NEAR_SOLID, NEAR_CELLS * cell.max())
+    solid = near_outline(solids.outline, x, y, margin) | near_wall[:, None]
     u, v = _over_short_gaps(u), _over_short_gaps(v)
     gradients = _Gradients(*np.gradient(u, y, x), *np.gradient(v, y, x))
     known = np.isfinite(sum(gradients)) & ~solid

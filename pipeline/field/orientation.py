@@ -6,8 +6,10 @@ from typing import NamedTuple, Self
 import numpy as np
 import xarray as xr
 
+from groundeffect.data.units import OVER_CHORD, OVER_SPEED
 from groundeffect.model.arrays import Floats
 from groundeffect.pipeline.errors import CaseError
+from groundeffect.pipeline.mean.stresses import STRESSES
 
 from .tilt import level_axes, levelled
 
@@ -136,7 +138,27 @@ def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
     >>> turned.x.values.round(6), float(turned.u.mean()), float(turned.v.mean())
     (array([-1.,  1.]), 1.0, 0.25)
     """
-    return above_ground(turn(field, rig, d_star), d_star)
+    return above_ground(turn(in_si(field, rig), rig, d_star), d_star)
+
+
+def in_si(field: xr.Dataset, rig: Rig) -> xr.Dataset:
+    """A field whose file gave x/c or u/U∞, in m and m/s."""
+    if field.x.attrs.get("units") == OVER_CHORD:
+        axes = {axis: (axis, rig.chord * field[axis].values, {"units": "m"}) for axis in "xy"}
+        field = field.assign_coords(axes)
+    if field.u.attrs.get("units") == OVER_SPEED:
+        field = scaled(field, rig.speed)
+        field = field.assign({name: field[name].assign_attrs(units="m/s") for name in "uv"})
+    return field
+
+
+def scaled(field: xr.Dataset, factor: float) -> xr.Dataset:
+    """With every velocity times a factor."""
+    factors = dict.fromkeys(("u", "v", "block_u", "block_v"), factor)
+    factors |= dict.fromkeys(STRESSES, factor**2)
+    return field.assign(
+        {n: field[n].copy(data=k * field[n].data) for n, k in factors.items() if n in field}
+    )
 
 
 def above_ground(turned: xr.Dataset, d_star: float) -> xr.Dataset:

@@ -8,9 +8,11 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.data.fields.continuity import continuity_warnings
+from groundeffect.data.units import OVER_SPEED
 from groundeffect.model.arrays import Complexes, Mask
 from groundeffect.model.geometry.polygons import contains
 from groundeffect.pipeline.codes import Remark
+from groundeffect.pipeline.errors import CaseError
 from groundeffect.pipeline.geometry import Solids
 from groundeffect.pipeline.mean.average import drop_sparse
 from groundeffect.pipeline.mean.stresses import STRESSES
@@ -18,7 +20,7 @@ from groundeffect.pipeline.notes import Note, from_reader, note
 
 from .continuity import not_flow
 from .floor import find_floor
-from .orientation import Rig, above_ground, turn
+from .orientation import Rig, above_ground, in_si, turn
 from .solids import blank_solids, check_clearance
 from .stream import check_stream
 
@@ -80,7 +82,7 @@ class Oriented:
 
 def orient_mean(mean: xr.Dataset, setup: Setup) -> Oriented:
     """Its attributes hold the frames' facts, and how the vectors have been smoothed."""
-    usable = drop_sparse(_without_masked(mean, setup.masks), setup.min_frames)
+    usable = drop_sparse(_without_masked(in_si(mean, setup.rig), setup.masks), setup.min_frames)
     count = usable.variables["count"]
     filled_share = usable.variables["replaced"] / np.maximum(count, 1)
     usable = _blanked(usable, filled_share.values > MOSTLY).drop_vars("replaced")
@@ -136,30 +138,21 @@ def _blanked(field: xr.Dataset, where: Mask, names: Iterable[str] = "uv") -> xr.
 def _smoothing(mean: xr.Dataset, turned: xr.Dataset, setup: Setup) -> dict[str, float]:
     """In chords across the stream: the vectors' spacing, their window, and our own blurring."""
     spacing = float(np.median(np.diff(turned.y.values)))
-    if setup.window is not None:
-        window = setup.window / setup.rig.chord
-    else:
-        window = spacing * (mean.attrs["window"] or np.nan)
+    cells = mean.attrs["window"]
+    window = np.nan if cells is None else spacing * cells
     return {
         "spacing": spacing,
-        "window": window,
-        "blur": LINEAR_BLUR * spacing if setup.rig.tilt else 0.0,
+        "window": window if setup.window is None else setup.window / setup.rig.chord,
+        "blur": spacing * float(np.hypot(mean.attrs["blur"], LINEAR_BLUR if setup.rig.tilt else 0)),
     }
 
 
 def orient_and_check(mean: xr.Dataset, setup: Setup) -> Oriented:
     """Raises `CaseError` if this cannot be the declared case."""
     check_clearance(setup.solids)
+    if setup.measure_speed and mean.u.attrs["units"] == OVER_SPEED:
+        raise CaseError("its velocities are over U, so they cannot show it; give `speed`")
     oriented = orient_mean(mean, setup)
     notes = check_stream(oriented.vectors, setup.rig)
     notes += map(from_reader, continuity_warnings(oriented.vectors))
     return replace(oriented, notes=oriented.notes + notes)
-
-
-def scaled(vectors: xr.Dataset, factor: float) -> xr.Dataset:
-    """With every velocity times a factor."""
-    factors = dict.fromkeys(("u", "v", "block_u", "block_v"), factor)
-    factors |= dict.fromkeys(STRESSES, factor**2)
-    return vectors.assign(
-        {name: vectors[name].copy(data=k * vectors[name].values) for name, k in factors.items()}
-    )

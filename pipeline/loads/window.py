@@ -46,12 +46,17 @@ def smoothing(
     """
     profile, noise = _wake_profile(wake, parts), 2 * np.nan_to_num(fall.sampling.size)
     stated = float(np.hypot(np.nan_to_num(facts["window"]), facts["blur"]))
-    excess = profile.excess(_effective_window(stated, profile, fall.value + noise))
-    doubt = UNCERTAINTY * excess.mean()
+
+    def excesses(window: float) -> tuple[Floats, float]:
+        """That which the data allow, and its geometric mean with that of the whole window."""
+        allowed = profile.excess(_effective_window(window, profile, fall.value + noise))
+        return allowed, np.sqrt(allowed.mean() * profile.excess(window).mean())
+
+    excess, scale = excesses(stated)
+    doubt = UNCERTAINTY * scale
     if np.isnan(facts["window"]):  # the interval must then reach to the largest window's drag
         largest = _largest_window(shares, profile, fall.value - noise, facts["spacing"])
-        largest = _effective_window(largest, profile, fall.value + noise)
-        doubt = np.hypot(doubt, profile.excess(largest).mean() / 2)
+        doubt = np.hypot(doubt, excesses(largest)[1] / 2)
     return excess, float(doubt)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from groundeffect.data.cases.frames import Opened, Piece, read_blocks, split
+from groundeffect.data.cases.frames import CaseEnds, Opened, Piece, read_blocks, split
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.pipeline.codes import Cause, Flag, Remark
 from groundeffect.pipeline.errors import CaseError
@@ -55,7 +55,8 @@ def batches(
     left_out: Collection[str] = (),
 ) -> list[Batch]:
     """The work of `average`, as jobs that each add up a run of whole blocks."""
-    job = partial(_sum_blocks, options=options, threshold=threshold, left_out=left_out)
+    case = CaseEnds.of(pieces)
+    job = partial(_sum_blocks, case=case, options=options, threshold=threshold, left_out=left_out)
     if len(pieces) < MAX_BLOCKS:  # the files may be stacks, to be cut between frames
         return [partial(job, pieces, range(MAX_BLOCKS))]
     blocks = split(pieces, MAX_BLOCKS)
@@ -68,11 +69,13 @@ def batches(
 def _sum_blocks(
     pieces: Sequence[Piece | Opened],
     numbers: Sequence[int],
+    case: CaseEnds,
     options: ReadOptions,
     threshold: float | None,
     left_out: Collection[str],
 ) -> list[Block]:
-    runs, ends_case = read_blocks(pieces, len(numbers), options), numbers[-1] == MAX_BLOCKS - 1
+    runs = read_blocks(pieces, len(numbers), options, case)
+    ends_case = numbers[-1] == MAX_BLOCKS - 1
     return sum_runs(runs, threshold, first_block=numbers[0], ends_case=ends_case, left_out=left_out)
 
 
@@ -102,7 +105,9 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
 
     u, block_u = mean_and_shares(np.stack([block.total_u for block in blocks]))
     v, block_v = mean_and_shares(np.stack([block.total_v for block in blocks]))
-    stresses = zip(STRESSES, reynolds_stresses(sums, u, v, count), strict=True)
+    layout, (length, speed) = first.layout, first.units
+    wander = layout.wander if layout else 0.0
+    stresses = zip(STRESSES, reynolds_stresses(sums, u, v, count, wander), strict=True)
     frames = [frame for block in blocks for frame in block.frames]
     texts = dict.fromkeys(text for block in blocks for text in block.notes)
     notes = [from_reader(text) for text in (*texts, *left_out)]
@@ -116,21 +121,22 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
     plane = ("y", "x")
     return xr.Dataset(
         {
-            "u": (plane, u, {"units": "m/s"}),
-            "v": (plane, v, {"units": "m/s"}),
+            "u": (plane, u, {"units": speed}),
+            "v": (plane, v, {"units": speed}),
             "count": (plane, count),
             "replaced": (plane, np.sum([block.filled for block in blocks], axis=0)),
             **{name: (plane, stress.astype(np.float32)) for name, stress in stresses},
             "block_u": (("block", *plane), block_u),
             "block_v": (("block", *plane), block_v),
         },
-        coords={"x": ("x", first.x, {"units": "m"}), "y": ("y", first.y, {"units": "m"})},
+        coords={"x": ("x", first.x, {"units": length}), "y": ("y", first.y, {"units": length})},
         attrs={
             "frames": len(frames),
             "block_frames": [len(block.frames) for block in blocks],
             "outlier_fraction": 1 - int(count.sum()) / (sum(b.offered for b in blocks) or np.nan),
             "misfired": strangers.misfired,
-            "window": first.window,
+            "window": 0.0 if layout and layout.binned else first.window,  # in cells
+            "blur": layout.blur if layout else 0.0,
             "notes": notes,
             "checksums": checksums,
         },

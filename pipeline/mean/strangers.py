@@ -17,9 +17,7 @@ STRANGE = 0.3  # of the typical mean flow; no unsteadiness moves a whole frame's
 MIN_FRAMES_FOR_MEDIAN = 5
 # A frame that is partly random scatters by more than so many times the usual, and this much of U.
 RANDOM_FACTOR, RANDOM_SCATTER = 1.5, 0.1
-MOST_MISFIRED = (
-    1 / 3
-)  # of the frames; more than this are another flow, and only the user can choose
+MOST_MISFIRED = 1 / 3  # of the frames; more are another flow, and only the user can choose
 # For speed a large frame is judged by every third row and column, if that leaves enough vectors.
 STRIDE = 3
 ENOUGH_VECTORS = 1000
@@ -39,6 +37,7 @@ class Signature(NamedTuple):
     scatter: float  # the RMS of its vectors about that
     one_sign: bool
     tiles: Floats  # the share of valid vectors in each part of the frame
+    may_be_statistic: bool = False
 
 
 def signature(frame: Frame, valid: Mask) -> Signature:
@@ -48,9 +47,8 @@ def signature(frame: Frame, valid: Mask) -> Signature:
     if not u.size:
         return Signature(frame.label, complex(np.nan), np.nan, False, tiles)
     one_sign = all(part.min() >= 0 or part.max() <= 0 for part in (u, v))
-    return Signature(
-        frame.label, complex(u.mean(), v.mean()), np.sqrt(u.var() + v.var()), one_sign, tiles
-    )
+    stream, scatter = complex(u.mean(), v.mean()), np.sqrt(u.var() + v.var())
+    return Signature(frame.label, stream, scatter, one_sign, tiles, frame.may_be_statistic)
 
 
 def _tiles(valid: Mask) -> Floats:
@@ -95,9 +93,13 @@ def find_strangers(frames: Sequence[Signature]) -> Strangers:
     else:  # the stream is faster than any statistic of it
         typical = streams[np.abs(streams).argmax()]
     strangers = [frame for frame in frames if abs(frame.stream - typical) > STRANGE * abs(typical)]
-    for frame in strangers:
-        if frame.one_sign and abs(frame.stream) < abs(typical):
-            raise CaseError(note(Cause.SPREAD_AS_FRAME, file=frame.name))
+    spreads = [f for f in strangers if f.one_sign and abs(f.stream) < abs(typical)]
+    if spreads:
+        # PIVlab appends one for each phase, and so there may be more than wait to be judged.
+        last = [f.name for f in frames[-len(spreads) :] if f.may_be_statistic]
+        if [frame.name for frame in spreads] != last:
+            raise CaseError(note(Cause.SPREAD_AS_FRAME, file=spreads[0].name))
+        return Strangers(last, [])
     usual_scatter = np.median([frame.scatter for frame in frames])
     most_scatter = RANDOM_FACTOR * usual_scatter + RANDOM_SCATTER * abs(typical)
     names = [frame.name for frame in strangers]

@@ -78,14 +78,24 @@ def _accumulate(sums: Floats, u: Floats, v: Floats) -> None:
                 sums[ROUGH_VV, j, i] += rough_v * rough_v
 
 
-def reynolds_stresses(sums: Floats, u: Floats, v: Floats, count: Floats) -> Stress:
-    """⟨u′u′⟩, ⟨v′v′⟩ and ⟨u′v′⟩ about the mean u and v, less noise. They need two frames."""
+def reynolds_stresses(sums: Floats, u: Floats, v: Floats, count: Floats, wander: float) -> Stress:
+    """⟨u′u′⟩, ⟨v′v′⟩ and ⟨u′v′⟩ about the mean u and v, less noise. They need two frames.
+
+    Binned particles are too few in a frame for second differences. Their noise is what the mean's
+    gradient makes of the `wander` of their position: a variance, in square cells.
+    """
     freedom = np.where(count > 1, count - 1, np.nan)
     uu, vv, uv = (
         (sums[k] - count * a * b) / freedom for k, a, b in ((UU, u, u), (VV, v, v), (UV, u, v))
     )
     if np.isnan(freedom).all():
         return Stress(uu, vv, uv)
+    if wander:
+        du, dv = (np.nan_to_num(np.gradient(mean)) for mean in (u, v))
+        in_uu, in_vv, in_uv = (
+            wander * np.sum(a * b, axis=0) for a, b in ((du, du), (dv, dv), (du, dv))
+        )
+        return Stress(_above_quietest(uu - in_uu), _above_quietest(vv - in_vv), uv - in_uv)
     uu = _above_quietest(uu - _noise(sums[ROUGH_COUNT], sums[ROUGH_U], sums[ROUGH_UU]))
     vv = _above_quietest(vv - _noise(sums[ROUGH_COUNT], sums[ROUGH_V], sums[ROUGH_VV]))
     return Stress(uu, vv, uv)

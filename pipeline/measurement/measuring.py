@@ -4,6 +4,7 @@ Nothing here knows the model's flow: a run brings only its wing's outline and it
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from groundeffect.pipeline.contours.box_checks import find_gaps
 from groundeffect.pipeline.contours.line_integrals import along_edges
 from groundeffect.pipeline.contours.quality import box_round_wing
 from groundeffect.pipeline.contours.sensitivity import gamma_by_edge
+from groundeffect.pipeline.errors import CaseError, cause_of, failing_alone
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.flow_field import FlowField
 from groundeffect.pipeline.geometry import Box, Edge, edge_lengths
@@ -38,6 +40,31 @@ def measure_height(
     runs: Mapping[RunIndex, FlowField | Note], contour: Contour, *, subtract_baseline: bool
 ) -> dict[RunIndex, Measurement]:
     """Measure the runs that have one baseline. A run without a field brings the reason."""
+
+    def measured(some: Mapping[RunIndex, FlowField | Note]) -> dict[RunIndex, Measurement]:
+        with failing_alone():
+            return _measure_together(some, contour, subtract_baseline)
+
+    with suppress(CaseError):
+        return measured(runs)
+    # Some run has spoiled them all. Each is tried beside the sound baselines, to find which.
+    judged: dict[RunIndex, FlowField | Note] = {}
+    for run in sorted(runs, key=lambda run: run.case != run.case.baseline):
+        baselines = {each: judged[each] for each in judged if each.case == each.case.baseline}
+        try:
+            measured(baselines | {run: runs[run]})
+            judged[run] = runs[run]
+        except CaseError as error:
+            judged[run] = cause_of(error)
+    try:
+        return measured({run: judged[run] for run in runs})
+    except CaseError as error:
+        return dict.fromkeys(runs, Measurement.failure(cause_of(error)))
+
+
+def _measure_together(
+    runs: Mapping[RunIndex, FlowField | Note], contour: Contour, subtract_baseline: bool
+) -> dict[RunIndex, Measurement]:
     fields = {run: field for run, field in runs.items() if isinstance(field, FlowField)}
     baselines = [run for run in fields if subtract_baseline and run.case == run.case.baseline]
     chosen = choose_rectangles(fields, contour, baselines)

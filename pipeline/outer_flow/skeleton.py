@@ -9,6 +9,7 @@ from groundeffect.model.arrays import Complexes
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Solids, faces
 
+ON_END = 1e-6  # quarters of a chord
 WAKE_START = 0.1  # chords behind the tail, where the wing's mask has ended
 WAKE_SEARCH = 0.3  # the steepest slope from the tail at which a wake is looked for
 WAKE_SEARCH_MARGIN = 0.05  # chords
@@ -38,6 +39,7 @@ class Skeleton:
         """ζ, which is 1 in size on the arc and grows like z far away, and d(log ζ)/dz."""
         quarter = (self.tail - self.nose) / 4
         t = (z - self.middle) / quarter  # the arc now runs from −2 to 2, and t = s + 1/s
+        t = np.where(np.abs(t**2 - 4) < ON_END, t + 1j * ON_END, t)  # where the terms are infinite
         # (t − 2)/(t + 2) = ((s − 1)/(s + 1))² takes the arc to a ray. The root is cut along it.
         tilt = np.exp(1j * np.arctan(2 * self.camber))
         with np.errstate(divide="ignore", invalid="ignore"):

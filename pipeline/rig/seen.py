@@ -21,6 +21,7 @@ def rig_seen(
     floor: Estimate,
     mask: WingMask | None,
     solids: Solids,
+    alpha: float,
 ) -> dict[str, Estimate]:
     """The rig as one field shows it, by the names of the result's variables."""
     speed = angle = shear = UNKNOWN
@@ -31,9 +32,8 @@ def rig_seen(
 
     height = Estimate(rise.value - floor.value, np.hypot(rise.uncertainty, floor.uncertainty))
     # Incidence is to the stream, which a camera that is not level sees turned as the wing is.
-    declared = -np.degrees(np.angle(solids.tail - solids.nose))
     stream = angle if angle.known else Estimate(0, 0)
-    incidence = declared + turn.value + stream.value
+    incidence = alpha + turn.value + stream.value
     return {
         "speed_ratio": speed,
         "flow_angle": angle,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from groundeffect.pipeline.cases import CaseIndex, RunIndex, in_order
+from groundeffect.pipeline.errors import CaseError, cause_of, failing_alone
 from groundeffect.pipeline.measurement.record import Measurement
 from groundeffect.pipeline.prediction import Model
 
@@ -23,7 +24,12 @@ def with_budgets(
 
     by_case: dict[CaseIndex, dict[str, Measurement]] = {}
     for (index, label), run in runs.items():
-        by_case.setdefault(index, {})[label] = checked(index, with_tolerances(run, model, stated))
+        try:
+            with failing_alone():
+                completed = checked(index, with_tolerances(run, model, stated))
+        except CaseError as error:
+            completed = Measurement.failure(cause_of(error))
+        by_case.setdefault(index, {})[label] = completed
     if not any(label for _, label in runs):
         return {index: repeats[""] for index, repeats in by_case.items()}
 

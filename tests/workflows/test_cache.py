@@ -21,7 +21,7 @@ from groundeffect.workflows.report.figures import overview
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     """Run in this process, and also return the cases whose frames were parsed."""
-    opened, original = set(), frames.read_field
+    opened, original = set(), frames.read_vectors
 
     def spy(source, options):
         opened.add(source.path.parent.name)
@@ -32,7 +32,7 @@ def run(tmp_path, monkeypatch):
         results = run_campaign(tmp_path, tmp_path / "out", figures=False, workers=1)
         return results, set(opened)
 
-    monkeypatch.setattr(frames, "read_field", spy)
+    monkeypatch.setattr(frames, "read_vectors", spy)
     write_campaign(tmp_path, angles=(0, 2), heights=[1])
     return once
 

@@ -32,13 +32,13 @@ def test_the_verbs_give_a_runs_results(tmp_path):
 
 
 def test_no_frame_is_read_twice_and_nothing_is_left_behind(tmp_path, monkeypatch):
-    reads, original = Counter(), frames.read_field
+    reads, original = Counter(), frames.read_vectors
 
     def spy(source, options):
         reads[source.path] += 1
         return original(source, options)
 
-    monkeypatch.setattr(frames, "read_field", spy)
+    monkeypatch.setattr(frames, "read_vectors", spy)
     (tmp_path / "temp").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temp"))
     fields = open_campaign(write_campaign(tmp_path, frames=3))

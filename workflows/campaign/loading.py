@@ -97,7 +97,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
     cases = placed.cases
     runs = [RunIndex(index, case.repeat) for index, case in zip(placed.keys, cases, strict=True)]
     balance, disagreements = balance_by_run(cases, runs)
-    options = _read_options(settings.data)
+    options = _read_options(settings.data, chord)
     setups = [
         _setup(run, case, settings, model, options) for run, case in zip(runs, cases, strict=True)
     ]
@@ -197,7 +197,7 @@ def _setup(
 def _model(settings: Settings, chord: float, root: Path) -> Model:
     width = settings.model.channel_width
     return Model(
-        section=parse_section(settings.model.section_name, root),
+        section=parse_section(settings.model.section_name, root, settings.model.section_axis),
         reference=settings.rig.reference,
         subtract_baseline=settings.baseline.subtract,
         channel_width=None if width is None else width / chord,
@@ -220,7 +220,7 @@ def _viscous(settings: Settings, model: Model, chord: float) -> Viscous | None:
     return viscous_of(stated.reynolds, speed, layers, model)
 
 
-def _read_options(data: DataSettings) -> ReadOptions:
+def _read_options(data: DataSettings, chord: float) -> ReadOptions:
     return ReadOptions(
         length_unit=data.length_unit,
         velocity_unit=data.velocity_unit,
@@ -230,6 +230,8 @@ def _read_options(data: DataSettings) -> ReadOptions:
         keep_replaced=data.keep_replaced,
         zeros=data.zeros,
         columns=data.columns or {},
+        spacing=data.spacing,
+        chord=chord if data.spacing else None,  # or else another chord would read the files again
         frames=data.frames,
         cautious=True,
     )

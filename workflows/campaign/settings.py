@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from groundeffect.data.cases.matching import Matching
-from groundeffect.model.geometry.placement import REFERENCES
+from groundeffect.model.geometry.section_names import AXES
 from groundeffect.model.viscous.aerofoil import FLOORS
 from groundeffect.pipeline.comparison.viscous import LayerSettings
 from groundeffect.pipeline.field.orientation import DIRECTIONS, ORIGINS, Rig
@@ -83,6 +83,12 @@ class DataSettings:
         starter=Starter.EXAMPLE,
         hint="the last interrogation window, which narrows the drag's interval",
     )
+    spacing: str | None = key(
+        str,
+        "Of the grid for [scattered vectors](formats.md#scattered-vectors)",
+        example='"1.5 mm"',
+        unset="from their density",
+    )
     flip_v: bool = key(
         values.switch,
         "Reverse v alone, for writers that leave it opposite to y",
@@ -139,9 +145,10 @@ class RigSettings:
         example='[[["0 mm", "5 mm"], ["9 mm", "5 mm"], ["9 mm", "20 mm"]]]',
         unset="none",
     )
-    reference: str = key(
-        values.one_of(REFERENCES),
-        "The point whose height is D*; or `quarter_chord`, `mid_chord`, `trailing_edge`",
+    reference: str | float = key(
+        values.reference,
+        "The point whose height is D*; or `quarter_chord`, `mid_chord`, `trailing_edge`, or a "
+        "fraction of the chord",
         example='"mid_chord"',
         default="leading_edge",
         starter=Starter.DEFAULT,
@@ -322,6 +329,12 @@ class ModelSettings:
         default="flat plate",
         starter=Starter.DEFAULT,
         hint='or {example}, "plate 4%", "arc 5%", or a coordinate file',
+    )
+    section_axis: str = key(
+        values.one_of(AXES),
+        '`"file"` keeps a coordinate file\'s own x axis and scale, as for a deflected flap',
+        example='"file"',
+        default="chord",
     )
     inverted: bool = key(
         values.switch,

@@ -10,6 +10,7 @@ from groundeffect.data.fields.options import length_or_pixels
 from groundeffect.data.names import FIELD_ROLES
 from groundeffect.data.text.decoding import parse_number, plain
 from groundeffect.data.units import find_unit, parse_positive, parse_quantity
+from groundeffect.model.geometry.placement import REFERENCES
 from groundeffect.model.viscous.aerofoil import LEAST_REYNOLDS
 from groundeffect.pipeline.field.orientation import DIRECTIONS, MAX_TILT
 
@@ -64,6 +65,12 @@ def one_of(choices: Iterable[str]) -> Callable[[Any], str]:
         return word
 
     return read
+
+
+def reference(value: Any) -> str | float:
+    if isinstance(value, str) and not re.match(r"\s*[-+.\d]", value):
+        return one_of(REFERENCES)(value)
+    return fraction(value)
 
 
 def origin(value: Any) -> Point:

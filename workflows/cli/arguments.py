@@ -36,8 +36,14 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--reference",
         default="leading_edge",
-        choices=REFERENCES,
-        help="the point whose height is D* (%(default)s)",
+        help=f"the point whose height is D*: {', '.join(REFERENCES)}, or a fraction of the chord "
+        "(%(default)s)",
+    )
+    parser.add_argument(
+        "--section-axis",
+        default="chord",
+        choices=("chord", "file"),
+        help="file keeps a coordinate file's own x axis and scale, as for a flap (%(default)s)",
     )
     parser.add_argument(
         "--section",
@@ -105,6 +111,7 @@ def build_parser() -> argparse.ArgumentParser:
     inspect.add_argument("--velocity-unit", metavar="UNIT", help="for a file that states none")
     inspect.add_argument("--scale", help='for pixel data, such as "0.05 mm/px"')
     inspect.add_argument("--pulse-separation", metavar="TIME", help='such as "500 us"')
+    inspect.add_argument("--spacing", metavar="LENGTH", help="of the grid for scattered vectors")
     inspect.add_argument("--flip-v", action="store_true", help="reverse v, but not y")
     inspect.add_argument(
         "--columns", nargs="+", default=[], metavar="ROLE=NAME", help="such as u=Ux, or u=3"

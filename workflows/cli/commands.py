@@ -17,6 +17,7 @@ from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.text.decoding import plain
 from groundeffect.model import ModelError, evaluate_grid
 from groundeffect.pipeline import CaseError
+from groundeffect.workflows.campaign import values
 from groundeffect.workflows.campaign.declaration import PLACEHOLDER
 from groundeffect.workflows.demo.demo_campaign import run_demo
 from groundeffect.workflows.execution.engine import Engine
@@ -52,6 +53,11 @@ def _viscous(arguments: Namespace) -> dict[str, Any]:
     return {"trip": trip, **{name: getattr(arguments, name) for name in names}}
 
 
+def _reference(arguments: Namespace) -> str | float:
+    with naming("--reference"):
+        return values.reference(arguments.reference)
+
+
 def _demo(arguments: Namespace) -> int:
     return conclude(run_demo(arguments.output, **_job(arguments)), arguments)
 
@@ -73,8 +79,9 @@ def _compare(arguments: Namespace) -> int:
     results = compare_table(
         arguments.inputs[0],
         arguments.output,
-        reference=arguments.reference,
+        reference=_reference(arguments),
         section=arguments.section,
+        section_axis=arguments.section_axis,
         channel_width=arguments.channel_width,
         subtract_baseline=not arguments.no_baseline,
         **_viscous(arguments),
@@ -119,8 +126,9 @@ def _model(arguments: Namespace) -> int:
     grid = evaluate_grid(
         alpha,
         d_star,
-        reference=arguments.reference,
+        reference=_reference(arguments),
         section=arguments.section,
+        section_axis=arguments.section_axis,
         channel_width=arguments.channel_width,
         quantities=arguments.quantities,
         chunks="auto",
@@ -141,6 +149,7 @@ def _inspect(arguments: Namespace) -> int:
         scale=arguments.scale,
         pulse_separation=arguments.pulse_separation,
         flip_v=arguments.flip_v,
+        spacing=arguments.spacing,
         columns={role: int(name) if name.isdecimal() else name for role, _, name in pairs},
     )
     file = Path(arguments.file)

@@ -18,7 +18,7 @@ from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.source import Source, member_files
 from groundeffect.pipeline.codes import Cause
-from groundeffect.pipeline.errors import CaseError, cause_of
+from groundeffect.pipeline.errors import CaseError, cause_of, failing_alone
 from groundeffect.pipeline.mean.average import Batch, average, batches, mean_field, without_misfires
 from groundeffect.pipeline.mean.frame_sums import Block
 from groundeffect.pipeline.notes import Note, note
@@ -146,7 +146,8 @@ def _in_one_task(view: _Files, jobs: list[Batch]) -> dict[str, str] | Note:
 
 def _or_cause(job: Any) -> Any:
     try:
-        return job()
+        with failing_alone():
+            return job()
     except (DataError, CaseError) as error:
         return cause_of(error)
 

@@ -4,6 +4,7 @@ import math
 
 import xarray as xr
 
+from groundeffect.data.units import OVER_CHORD, OVER_SPEED
 from groundeffect.workflows.campaign.declaration import BLANK, PLACEHOLDER, toml_value
 from groundeffect.workflows.campaign.settings import KEYS
 
@@ -64,6 +65,8 @@ def _values(proposal: Proposal, field: xr.Dataset) -> dict[str, tuple[str | None
         speed = f"{float(f'{proposal.speed.value:.{SPEED_DIGITS}g}'):g}"
         if unit in _WRITTEN:
             values["speed"] = toml_value(f"{speed} {_WRITTEN[unit][1]}"), proposal.speed.why
+        elif unit == OVER_SPEED:
+            values["speed"] = None, "the files' velocities are over it"
         else:
             values["speed"] = None, f"it is {speed} {unit}, which needs your calibration"
     for path, (direction, why) in (("rig.flow", proposal.flow), ("rig.up", proposal.up)):
@@ -73,6 +76,8 @@ def _values(proposal: Proposal, field: xr.Dataset) -> dict[str, tuple[str | None
     if origin is not None:
         x, y = _length(origin.place.real, field), _length(origin.place.imag, field)
         values["rig.origin"] = f'["{x}", "{y}"]', why
+        if field.x.attrs["units"] == OVER_CHORD:
+            values["rig.origin"] = None, f"{why} is at ({x}, {y}), to be multiplied by your chord"
     tilt, why = proposal.tilt
     if why:
         values["rig.tilt"] = None if tilt is None else toml_value(f"{tilt:.1f} deg"), why

@@ -25,7 +25,7 @@ from groundeffect.data.fields.options import ReadOptions
 from groundeffect.model.arrays import Floats
 from groundeffect.model.labelled_grid import grid_coordinates
 from groundeffect.pipeline.cases import CaseGrid, CaseIndex, RunIndex, in_order
-from groundeffect.pipeline.errors import CaseError, cause_of
+from groundeffect.pipeline.errors import CaseError, cause_of, failing_alone
 from groundeffect.pipeline.field.common_grid import common_axis
 from groundeffect.pipeline.field.orientation import LONG_NAMES, flow_axes
 from groundeffect.pipeline.field.oriented import Oriented, Setup
@@ -151,12 +151,13 @@ def _begin(case: Case, setup: Setup, options: ReadOptions) -> _Begun:
     try:
         if case.problem:
             raise DataError(case.problem)
-        first, *others = chosen_pieces(case.pieces, options)
-        seen = peek(first, options)
-        axes = flow_axes(seen.x, seen.y, setup.rig, setup.d_star)
+        pieces = chosen_pieces(case.pieces, options)
+        seen = peek(pieces, options)
+        metres = setup.rig.chord if seen.in_chords else 1.0
+        axes = flow_axes(metres * seen.x, metres * seen.y, setup.rig, setup.d_star)
     except (DataError, CaseError) as error:
         return _Begun(case.view, setup, failure=cause_of(error))
-    return _Begun(case.view, setup, [seen.piece, *others], axes)
+    return _Begun(case.view, setup, [seen.piece, *pieces[1:]], axes)
 
 
 def _axes(cases: dict[CaseIndex, _Runs]) -> list[list[Floats]]:
@@ -224,10 +225,11 @@ class _Reader:
 
     def _run(self, run: RunIndex, views: list[_Begun]) -> Oriented | Note:
         try:
-            oriented = merge_views([View(v.name, self._mean(v), v.setup) for v in views])
-            if oriented.speed_is_open:
-                field = flow_field(oriented)
-                oriented = Oriented(field.survey.field, field.setup, oriented.notes, field.seams)
+            with failing_alone():
+                oriented = merge_views([View(v.name, self._mean(v), v.setup) for v in views])
+                if oriented.speed_is_open:
+                    own = flow_field(oriented)
+                    oriented = Oriented(own.survey.field, own.setup, oriented.notes, own.seams)
         except CaseError as error:
             if not all(view.failure for view in views) or run.repeat:
                 warn_from_task(f"{run.label} is {'left out' if run.repeat else 'NaN'}: {error}")

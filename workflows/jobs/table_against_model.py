@@ -43,7 +43,7 @@ def compare_table(
     table: str | os.PathLike[str],
     output: str | os.PathLike[str],
     *,
-    reference: str = "leading_edge",
+    reference: str | float = "leading_edge",
     section: str = "flat plate",
     channel_width: float | None = None,
     subtract_baseline: bool = True,
@@ -57,6 +57,7 @@ def compare_table(
     trip: float | tuple[float, float] | None = None,
     floor: str = LayerSettings.floor,
     floor_run: float | None = None,
+    section_axis: str = "chord",
 ) -> xr.Dataset:
     """Set a table of circulations or loads beside the model, and write what a run would.
 
@@ -69,7 +70,7 @@ def compare_table(
         the quarter chord), or `CL`, `CD` and `CM`, each perhaps with a `NAME_uncertainty`.
     output : path
         The folder to write to.
-    reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"}
+    reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"} or float
         The point whose height is `d_star`.
     section : str
         The wing's shape: a name such as "NACA 0012", or a coordinate file.
@@ -90,6 +91,8 @@ def compare_table(
         Uc/ν, which adds the viscous prediction.
     n_crit, trip, floor, floor_run
         The settings of its layers, as for `groundeffect.model.ViscousAerofoil`.
+    section_axis : {"chord", "file"}
+        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
 
     Returns
     -------
@@ -108,7 +111,7 @@ def compare_table(
     path = Path(table)
     rows, notes = read_measured(path, nominal=nominal_columns)
     subtract = subtract_baseline and not all(np.isnan(row.gamma_raw) for row in rows.values())
-    model = Model(parse_section(section), reference, subtract, channel_width)
+    model = Model(parse_section(section, axis=section_axis), reference, subtract, channel_width)
     layers = LayerSettings(n_crit=n_crit, trip=trip, floor=floor, floor_run=floor_run)
     viscous = viscous_of(reynolds, None, layers, model)
     if not (match_angle >= 0 and match_height >= 0):

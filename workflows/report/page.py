@@ -14,6 +14,7 @@ import xarray as xr
 
 from groundeffect.data.cases.finding import height_label
 from groundeffect.data.stored_results import NOT_MEASURED
+from groundeffect.model.geometry.placement import reference_name
 from groundeffect.pipeline.cases import CaseIndex
 from groundeffect.pipeline.comparison.baseline import at_zero
 from groundeffect.pipeline.notes import flags_on, note
@@ -91,6 +92,7 @@ def _template() -> jinja2.Template:
     )
     environment.filters |= {
         "number": number,
+        "point": reference_name,
         "height_label": height_label,
         "base64": lambda data: base64.b64encode(data).decode(),
     }
