@@ -5,7 +5,7 @@ import os
 import sys
 
 NAMES = (
-    *("kernel", "field", "sections", "viscous"),
+    *("kernel", "field", "sections", "viscous", "viscous_references"),
     *("reading", "campaign", "rerun", "coverage_study", "piv_images"),
 )
 

@@ -1,7 +1,4 @@
-"""The viscous solver's cost beside XFOIL's, and how often it converges from a cold start.
-
-Run as a script, this prints the table tests/reference/xfoil_open_tail.csv.
-"""
+"""The viscous solver's cost beside XFOIL's, and how often it converges from a cold start."""
 
 import itertools
 import re
@@ -20,14 +17,12 @@ from groundeffect.model.geometry.section_names import parse_section
 
 POINTS = pd.read_csv(Path(__file__).parents[1] / "tests/reference/xfoil.csv")
 FIXED = {"floor": "fixed", "floor_run": 1.5}
-OPEN_TAIL = 3e-4  # chords: enough for XFOIL to take the edge as blunt, and too little to matter
 
 
-def xfoil(section, points, panels=160, base=0.0):
+def xfoil(section, points):
     """Run XFOIL once, starting cold at each point, and return what it prints."""
     z = parse_section(section).nodes(8)
-    z = z + 0.5j * base * z.real * np.where(np.arange(z.size) < z.size / 2, 1, -1)
-    keys = f"load section.dat\nppar\nn {panels}\n\n\noper\nvisc 1e6\niter 200\n"
+    keys = "load section.dat\nppar\nn 160\n\n\noper\nvisc 1e6\niter 200\n"
     for k, point in enumerate(points.itertuples()):
         trip = 1 if np.isnan(point.trip) else point.trip
         keys += f"re {point.reynolds}\nvpar\nxtr {trip} {trip}\n\n"
@@ -94,14 +89,3 @@ def measure():
     took = seconds(lambda: found.update(sweep()))
     counts = ", ".join(f"{count} {name}" for name, count in found.most_common())
     yield f"A sweep of {found.total()} viscous points", f"{counts}, in {took:.0f} s", "95% solved"
-
-
-if __name__ == "__main__":
-    print("section,reynolds,trip,alpha,lift_coefficient,drag_coefficient,moment_coefficient")
-    for row in range(len(POINTS)):
-        point = POINTS[row : row + 1]
-        text = xfoil(point.section.item(), point, panels=240, base=OPEN_TAIL)
-        if "VISCAL:  Convergence failed" not in text:
-            loads = [re.findall(rf"{name} =\s*(\S+)", text)[-1] for name in ("CL", "CD", "Cm")]
-            given = point.iloc[:, :4].to_csv(header=False, index=False).strip()
-            print(",".join([given, *loads]))

@@ -23,9 +23,10 @@ from groundeffect.model.panels.aerofoil import Aerofoil, checked_width
 
 from .arrays import Floats
 from .errors import ContactError, ModelError
-from .solution import LONG_NAMES, Solution
+from .solution import LOADS, LONG_NAMES, Solution
 from .viscous.aerofoil import ViscousAerofoil, checked_viscous_settings
 from .viscous.cautions import tail_caution
+from .viscous.solution import ViscousSolution
 from .wing import Wing
 
 Chunks = int | str | tuple[int, ...] | Mapping[str, int] | None
@@ -33,10 +34,10 @@ Chunks = int | str | tuple[int, ...] | Mapping[str, int] | None
 CHUNK_POINTS = 2**18  # plates in a chunk: enough work to outweigh dask's cost for a task
 PANEL_CHUNK = 32  # the same for other sections, where each point costs 10⁴ times the plate's
 VISCOUS_CHUNK = 2  # along each axis; a few viscous points already outweigh it
-LOADS = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
 QUANTITIES = {name: LONG_NAMES[name] for name in ("gamma", *LOADS)}
 QUANTITIES["gamma_error"] = "estimate of the numerical error in gamma; zero where it is exact"
 QUANTITIES["q"] = "inner radius of the annulus"
+UNCERTAINTIES = {f"{n}_uncertainty": f"standard uncertainty of {n}" for n in ("gamma", *LOADS)}
 NO_LAYERS: dict[str, Any] = {"n_crit": 9, "trip": None, "floor": "moving", "floor_run": None}
 
 
@@ -91,7 +92,8 @@ def evaluate_grid(
     Returns
     -------
     xarray.Dataset
-        Each quantity on (alpha, d_star). All are dimensionless.
+        Each quantity on (alpha, d_star). All are dimensionless. With `reynolds`, each has a
+        standard uncertainty, as `NAME_uncertainty`.
 
     Examples
     --------
@@ -120,6 +122,7 @@ def evaluate_grid(
     block = partial(plate_block, fraction=chord_fraction(reference), names=names)
     place: dict[str, Any] = {"reference": reference, "channel_width": channel_width}
     if viscous:
+        names += tuple(f"{name}_uncertainty" for name in names)
         block = partial(
             _wing_block, wing=partial(ViscousAerofoil, shape, **place, **viscous), names=names
         )
@@ -152,7 +155,9 @@ def evaluate_grid(
         attrs["caution"] = doubt
     return xr.Dataset(
         {
-            name: values.isel(quantity=i).assign_attrs(units="1", long_name=QUANTITIES[name])
+            name: values.isel(quantity=i).assign_attrs(
+                units="1", long_name=(QUANTITIES | UNCERTAINTIES)[name]
+            )
             for i, name in enumerate(names)
         },
         coords=grid_coordinates(angles, heights, reference),
@@ -242,6 +247,8 @@ def _wing_block(
             if set(names) & set(LOADS):
                 loads = solution.loads()
                 values |= {name: loads[name].item() for name in LOADS}
+            if isinstance(solution, ViscousSolution):
+                values |= dict(zip(UNCERTAINTIES, solution.errors().total, strict=True))
             out[at] = [values[name] for name in names]
             _warn_of_doubtful_flow(solution, float(angles[at]), float(heights[at]))
         except ContactError:

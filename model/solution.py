@@ -16,6 +16,7 @@ from .streamlines import draw_streamlines
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+LOADS = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
 LONG_NAMES = {
     "x": "distance downstream of the leading edge, over the chord",
     "y": "height above the wall (in free air, above the leading edge), over the chord",

@@ -19,6 +19,7 @@ QUANTITIES = (GAMMA, *LOADS)
 
 BOUND_IN_SIGMAS = math.sqrt(3)  # for an error that may be anywhere up to its bound
 UPPER_QUANTILE = 0.975  # of a two-sided 95% interval
+NORMAL_95 = 1.96  # standard uncertainties in its half-width, with many degrees of freedom
 MAX_FREEDOM = 1e9  # stands for infinitely many
 
 
@@ -106,6 +107,13 @@ def weighted_sum(parts: Iterable[tuple[float, Quantity]]) -> Quantity:
             so_far = errors[source].size if source in errors else 0.0
             errors[source] = Error(so_far + weight * size, freedom)
     return Quantity(value, errors)
+
+
+def ratio(top: Quantity, bottom: Quantity) -> Quantity:
+    """With its errors to first order."""
+    below = bottom.value or math.nan
+    errors = weighted_sum([(1 / below, top), (-top.value / below**2, bottom)]).errors
+    return Quantity(top.value / below, errors)
 
 
 def mean(quantities: Sequence[Quantity]) -> Quantity:

@@ -13,7 +13,7 @@ AT_NODE = 1e-9  # panel lengths: any nearer, and a point is the node itself but 
 
 
 @compiled
-def _moments(m: complex) -> tuple[float, float, complex, complex]:
+def moments(m: complex) -> tuple[float, float, complex, complex]:
     """Integrals over −½ < σ < ½ of log|m − σ| and of 1/(m − σ), each times 1 and times σ."""
     square = m.real * m.real + m.imag * m.imag
     if square > FAR * FAR:
@@ -40,7 +40,7 @@ def stream_matrix(points: Complexes, nodes: Complexes) -> Floats:
     logs = np.log(lengths)
     for i in range(points.size):
         for j in range(steps.size):
-            level, tilted, _, _ = _moments((points[i] - middles[j]) * inverses[j])
+            level, tilted, _, _ = moments((points[i] - middles[j]) * inverses[j])
             mean, size = (level + logs[j]) / 2, lengths[j] / (2 * math.pi)
             out[i, j] += size * (mean - tilted)
             out[i, j + 1] += size * (mean + tilted)
@@ -56,7 +56,7 @@ def velocity_matrix(points: Complexes, nodes: Complexes) -> Complexes:
         inverse = 1 / step
         size = 1j * inverse * abs(step) / (2 * math.pi)
         for i in range(points.size):
-            _, _, first, second = _moments((points[i] - middle) * inverse)
+            _, _, first, second = moments((points[i] - middle) * inverse)
             out[i, j] += size * (first / 2 - second)
             out[i, j + 1] += size * (first / 2 + second)
     return out
@@ -74,7 +74,7 @@ def induced(points: Complexes, nodes: Complexes, strengths: Floats) -> tuple[Com
             size * (strengths[j + 1] - strengths[j]),
         )
         for i in range(points.size):
-            level, tilted, first, second = _moments((points[i] - middle) * inverse)
+            level, tilted, first, second = moments((points[i] - middle) * inverse)
             psi[i] += mean * (level + log) + rise * tilted
             velocity[i] += 1j * inverse * (mean * first + rise * second)
     return velocity, psi

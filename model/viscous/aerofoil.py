@@ -15,13 +15,21 @@ from groundeffect.model.geometry.shapes import Arc, Section
 from groundeffect.model.panels.aerofoil import Aerofoil
 from groundeffect.model.wing import STREAM, Wing
 
-from .cautions import UNKNOWN_SHEDDING, flow_caution, shedding_caution, sheds, tail_caution
+from .cautions import (
+    UNKNOWN_SHEDDING,
+    angles_to_try,
+    flicker_caution,
+    flow_caution,
+    shedding_caution,
+    sheds,
+    tail_caution,
+)
 from .continuation import solve_layers
 from .limits import MERGED, NOT_CONVERGED, STALLED, ViscousLimit, merging, stall
 from .newton import Conditions, first_guess
 from .nodes import wake_nodes, wall_nodes, wing_nodes
 from .outer_flow import OpenPanels, OuterFlow
-from .profiles import Profile, profiles
+from .profiles import profiles
 from .solution import ViscousSolution
 from .stations import NO_TRIPS, Mesh
 
@@ -215,16 +223,17 @@ class ViscousAerofoil(Wing):
                 "a viscous wing is solved only in a stream of unit speed with the Kutta condition; "
                 "give the speed through reynolds"
             )
-        solution, layers = self._steady_flow(flow)
+        solution = self._steady_flow(flow)
         doubts = (
             tail_caution(self.section),
-            flow_caution(layers, self.reynolds, self.trip or NO_TRIPS),
-            self._shedding_caution(solution.gamma, layers),
+            flow_caution(solution.layers, self.reynolds, self.trip or NO_TRIPS)
+            or self._flicker_caution(solution),
+            self._shedding_caution(solution),
         )
         solution.caution = "; ".join(filter(None, doubts)) or None
         return solution
 
-    def _steady_flow(self, flow: Flow) -> tuple[ViscousSolution, dict[str, Profile]]:
+    def _steady_flow(self, flow: Flow) -> ViscousSolution:
         conditions = Conditions(self.reynolds, self.n_crit, self.trip or NO_TRIPS)
         with np.errstate(all="ignore"):  # an iteration that fails is known by its result
             outer = self._outer_flow()
@@ -240,22 +249,28 @@ class ViscousAerofoil(Wing):
             raise ViscousLimit(NOT_CONVERGED, f"no solution was found for {self!r}; {advice}")
         if how := stall(layers):
             raise ViscousLimit(STALLED, f"{how}, for {self!r}")
-        outer.panels.set_strengths(outer.speeds(found.mass_defect)[: outer.mesh.wing.size])
-        solution = ViscousSolution(self, flow, outer.panels, outer.mesh, found.mass_defect, layers)
-        return solution, layers
+        return ViscousSolution(self, flow, outer, found, conditions)
 
-    def _shedding_caution(self, gamma: float, layers: dict[str, Profile]) -> str | None:
+    def _flicker_caution(self, solution: ViscousSolution) -> str | None:
+        for alpha in angles_to_try(self.alpha, solution.layers):
+            try:
+                replace(self, alpha=alpha)._steady_flow(STREAM)
+            except ModelError as error:
+                if isinstance(error, ViscousLimit) and error.reason == STALLED:
+                    return flicker_caution(alpha)
+        return None
+
+    def _shedding_caution(self, solution: ViscousSolution) -> str | None:
         """Behind two laminar faces, compare a laminar wake with one that is tripped at the tail."""
-        if layers["upper"].turbulent.any() or layers["lower"].turbulent.any():
+        if any(solution.layers[face].turbulent.any() for face in ("upper", "lower")):
             return None
         try:
-            if self.trip is not None:
-                laminar, its_layers = replace(self, trip=None)._steady_flow(STREAM)
-                if sheds(its_layers["wake"]):
-                    return shedding_caution(laminar=laminar.gamma, mixed=gamma)
-            elif sheds(layers["wake"]):
-                mixed, _ = replace(self, trip=1)._steady_flow(STREAM)
-                return shedding_caution(laminar=gamma, mixed=mixed.gamma)
+            free = self.trip is None
+            laminar = solution if free else replace(self, trip=None)._steady_flow(STREAM)
+            if not sheds(laminar.layers["wake"]):
+                return None
+            mixed = replace(self, trip=1)._steady_flow(STREAM) if free else solution
         except ViscousLimit:  # the other wake has no solution
             return UNKNOWN_SHEDDING
-        return None
+        solution.other_wake = mixed if free else laminar
+        return shedding_caution(laminar=laminar.gamma, mixed=mixed.gamma)

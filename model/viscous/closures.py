@@ -114,7 +114,7 @@ def friction(h: float, re: float, regime: int) -> float:
         return 0.0
     if regime == LAMINAR:
         return laminar_friction(h, re)
-    return max(turbulent_friction(h, re), laminar_friction(h, re))
+    return max(turbulent_friction(h, re), laminar_friction(h, re))  # a floor, as in XFOIL
 
 
 @compiled

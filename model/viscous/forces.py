@@ -19,13 +19,13 @@ def circulation(panels: OpenPanels, wake: Profile) -> float:
 
 
 def lift_and_moment(
-    panels: OpenPanels, layers: dict[str, Profile], centre: complex
+    panels: OpenPanels, faces: list[Profile], centre: complex
 ) -> tuple[float, float]:
     """From the pressure and the friction on the surface, with any base."""
     z = np.append(panels.nodes, panels.nodes[0])
     pressure = 1 - np.append(panels.strengths, panels.strengths[0]) ** 2
     places, pushes = [middles(z)], [1j * middles(pressure) * np.diff(z)]
-    for face in (layers["upper"], layers["lower"]):
+    for face in faces:
         places.append(middles(face.points))
         pushes.append(middles(face.friction) * np.diff(face.points))
     arms, forces = np.concatenate(places) - centre, np.concatenate(pushes)

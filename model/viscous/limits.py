@@ -9,7 +9,7 @@ from .profiles import WALL_NAMES, Profile
 NOT_CONVERGED, STALLED, MERGED = "not converged", "stalled", "layers merge"
 # Chords of reversed flow on one face, beyond which it is stalled:
 LONGEST_OPEN = 0.5  # up to the tail, so that most of the face has lost its flow
-LONGEST_TURBULENT = 0.3  # the same in a turbulent layer: about where a section's lift peaks
+LONGEST_TURBULENT = 0.3  # the same in a turbulent layer: about where the model's lift peaks
 LONGEST_IN_ALL = 0.8  # with any closed bubbles, which are then about to burst
 NEAR_WAKE = 0.25  # chords behind the tail, within which the wake must be clear of a wall's layer
 
@@ -41,15 +41,12 @@ def stall(layers: dict[str, Profile]) -> str | None:
     """How the flow is stalled, if it is."""
     for name in ("upper", "lower"):
         face = layers[name]
-        lengths, backwards = np.abs(np.diff(face.points)), face.friction[1:] < 0
-        at_tail = np.logical_and.accumulate(backwards[::-1])[::-1]
-        reversal = lengths[backwards].sum()
         if (
-            reversal > LONGEST_IN_ALL
-            or lengths[at_tail].sum() > LONGEST_OPEN
-            or lengths[at_tail & face.turbulent[1:]].sum() > LONGEST_TURBULENT
+            face.reversed_length > LONGEST_IN_ALL
+            or face.open_length() > LONGEST_OPEN
+            or face.open_length(turbulent=True) > LONGEST_TURBULENT
         ):
-            return f"the flow is reversed over {reversal:.2f} chords of the {name} face"
+            return f"the flow is reversed over {face.reversed_length:.2f} chords of the {name} face"
     for name in WALL_NAMES:
         if name in layers and layers[name].friction[-1] < 0:
             return f"the layer on the {name.replace('_', ' ')} separates for good"

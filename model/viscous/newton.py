@@ -20,6 +20,7 @@ from .stations import IN_WAKE, STAGNATION, SURFACE, WAKE_START, WALL_START, Stat
 
 ITERATIONS = 40
 TOLERANCE = 1e-5  # on the largest relative change, of which the square is then left
+# The limits on a step are XFOIL's.
 LARGEST_FALL, LARGEST_RISE = 0.5, 1.5  # of a thickness or a stress in one step, relative
 LARGEST_SPEED_CHANGE = 0.25  # of U, in one step
 HERE, BEFORE, OTHER = range(3)  # the stations on which a station's equations depend

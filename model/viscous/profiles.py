@@ -33,6 +33,16 @@ class Profile(NamedTuple):
         return float(start + (end - start) * a / (a - b))
 
     @property
+    def reversed_length(self) -> float:
+        return float(np.abs(np.diff(self.points))[self.friction[1:] < 0].sum())
+
+    def open_length(self, *, turbulent: bool = False) -> float:
+        """Of the reversed flow that runs up to the tail, or of its turbulent part."""
+        at_tail = np.logical_and.accumulate(self.friction[:0:-1] < 0)[::-1]
+        counted = at_tail & self.turbulent[1:] if turbulent else at_tail
+        return float(np.abs(np.diff(self.points))[counted].sum())
+
+    @property
     def separation(self) -> float:
         """Where the flow at the wall first reverses, or NaN."""
         reversed_at = np.flatnonzero(self.friction < 0)

@@ -1,5 +1,6 @@
 """What can be asked of a converged viscous flow."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,15 @@ from groundeffect.model.flows import Flow
 from groundeffect.model.geometry.body import Body
 from groundeffect.model.geometry.polygons import contains
 from groundeffect.model.panels.channel_images import source_images
-from groundeffect.model.solution import Solution, labelled
+from groundeffect.model.solution import LOADS, Solution, labelled
 
+from .continuation import solve_layers
 from .forces import circulation, drag, lift_and_moment
-from .outer_flow import OpenPanels, fluxes, middles
-from .profiles import Profile
+from .newton import Conditions, Layers, converge
+from .outer_flow import OpenPanels, OuterFlow, fluxes, middles
+from .profiles import profiles
 from .sources import chain_flow, mirrored
-from .stations import Mesh
+from .uncertainty import DISTURBED, Errors, errors_of
 
 BATCH = 200  # points at a time, so that their matrices stay in the processor's cache
 ON_WALL = 1e-9  # chords off a wall, which is on the fluid's side of its sources
@@ -46,26 +49,73 @@ class ViscousSolution(Solution):
     error = np.nan
 
     def __init__(
-        self,
-        wing: Body,
-        flow: Flow,
-        panels: OpenPanels,
-        mesh: Mesh,
-        mass_defect: Floats,
-        layers: dict[str, Profile],
+        self, wing: Body, flow: Flow, outer: OuterFlow, state: Layers, conditions: Conditions
     ) -> None:
         self.wing, self.flow = wing, flow
-        self._panels, self._mesh, self._layers = panels, mesh, layers
-        self._fluxes = fluxes(mesh, mass_defect)
-        self.gamma = circulation(panels, layers["wake"])
+        self._outer, self._state, self._conditions = outer, state, conditions
+        self._mesh, self.layers = outer.mesh, profiles(outer.mesh, state, conditions)
+        self._panels = self._panels_with(outer.speeds(state.mass_defect))
+        self._fluxes = fluxes(outer.mesh, state.mass_defect)
+        self.gamma = circulation(self._panels, self.layers["wake"])
         self.caution: str | None = None
+        self.other_wake: ViscousSolution | None = None  # mixed or not, where a laminar one sheds
+
+    def _panels_with(self, speeds: Floats) -> OpenPanels:
+        panels = copy(self._outer.panels)
+        panels.set_strengths(speeds[: self._mesh.wing.size])
+        return panels
+
+    @property
+    def _values(self) -> Floats:
+        return np.array([self.gamma, *self._loads()])
+
+    def errors(self) -> Errors:
+        """The sources of `uncertainty`, with their signs."""
+        inviscid = self._panels_with(self._outer.inviscid)
+        lift, moment = lift_and_moment(inviscid, [], self.wing.on_chord(0.25))
+        earlier = self._conditions._replace(n_crit=DISTURBED * self._conditions.n_crit)
+        with np.errstate(all="ignore"):  # an iteration that fails is known by its result
+            state = converge(self._state, self._outer, earlier) or solve_layers(
+                self._outer, earlier
+            )
+        disturbed = state and ViscousSolution(self.wing, self.flow, self._outer, state, earlier)
+        return errors_of(
+            self._values,
+            potential=np.array([inviscid.gamma, lift, 0.0, moment]),
+            disturbed=disturbed._values if disturbed else None,
+            other_wake=self.other_wake._values if self.other_wake else None,
+            layers=self.layers,
+        )
+
+    def uncertainty(self) -> xr.Dataset:
+        """The standard uncertainty of Γ* and of each load, as predictions of a real flow.
+
+        It comes from transition, the wake and the size of the viscous correction. It does not
+        cover what a `caution` speaks of.
+
+        Examples
+        --------
+        >>> from groundeffect.model import ViscousAerofoil
+        >>> flow = ViscousAerofoil("NACA 0012", 4, float("inf"), reynolds=3e6).solve()
+        >>> round(flow.uncertainty().lift_coefficient.item(), 2)
+        0.02
+        """
+        sizes = zip(("gamma", *LOADS), self.errors().total, strict=True)
+        return xr.Dataset(
+            {
+                name: ((), size, {"units": "1", "long_name": f"standard uncertainty of {name}"})
+                for name, size in sizes
+            },
+            attrs=self._attrs(),
+        )
 
     def _attrs(self) -> dict[str, Any]:
         return super()._attrs() | ({"caution": self.caution} if self.caution else {})
 
     def _loads(self) -> tuple[float, float, float]:
-        lift, moment = lift_and_moment(self._panels, self._layers, self.wing.on_chord(0.25))
-        return lift, drag(self._panels, self._mesh, self._fluxes, self._layers["wake"]), moment
+        faces = [self.layers["upper"], self.layers["lower"]]
+        lift, moment = lift_and_moment(self._panels, faces, self.wing.on_chord(0.25))
+        return lift, drag(self._panels, self._mesh, self._fluxes, self.layers["wake"]), moment
 
     def _on_surface(self, fraction: Floats, side: int) -> tuple[Complexes, Floats]:
         along = self._mesh.chord_fraction
@@ -102,8 +152,8 @@ class ViscousSolution(Solution):
         chains = [np.concatenate([mesh.wing, *joint]), *mesh.walls]
         flows = [np.concatenate([on_wing, [0.0] * bool(panels.gap), in_wake]), *on_walls]
         for chain, flux in zip(chains, flows, strict=True):
-            for copy in (chain, *mirrored(chain, panels.ground, panels.width)):
-                more_velocity, more_psi = chain_flow(z, copy)
+            for image in (chain, *mirrored(chain, panels.ground, panels.width)):
+                more_velocity, more_psi = chain_flow(z, image)
                 velocity, psi = velocity + more_velocity @ flux, psi + more_psi @ flux
             if panels.width:
                 more_velocity, more_psi = source_images(z[:, None], middles(chain), panels.width)
@@ -131,7 +181,7 @@ class ViscousSolution(Solution):
         >>> layers.transition.round(1).values.tolist()
         [0.5, 0.9, 1.0]
         """
-        layers = list(self._layers.values())
+        layers = list(self.layers.values())
         longest = max(layer.points.size for layer in layers)
 
         def padded(rows: list[Floats]) -> tuple[tuple[str, str], Floats]:
@@ -151,7 +201,7 @@ class ViscousSolution(Solution):
             for name in ("transition", "separation", "reattachment", "tail_separation")
         }
         coords = {
-            "layer": list(self._layers),
+            "layer": list(self.layers),
             "station": np.arange(longest),
             "position": padded([layer.places for layer in layers]),
             "x": padded([layer.points.real for layer in layers]),

@@ -21,7 +21,7 @@ def amplification_rate(layer: Layer, reynolds: float, wake: bool) -> float:
 
 @compiled
 def _rate_on_wall(layer: Layer, reynolds: float) -> float:
-    """For the envelope of the Falkner–Skan profiles' unstable waves."""
+    """For the envelope of the Falkner–Skan profiles' unstable waves. Its onset follows XFOIL."""
     h = max(layer.displacement / layer.theta, LEAST_SHAPE)
     inverse, re = 1 / (h - 1), reynolds * layer.speed * layer.theta
     critical = 2.492 * inverse**0.43 + 0.7 * (math.tanh(14 * inverse - 9.24) + 1)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,10 @@ from groundeffect.pipeline.codes import Cause, Remark
 from groundeffect.pipeline.measurement.record import Measurement, place_of
 from groundeffect.pipeline.notes import VISCOUS, Note, note
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.quantity import GAMMA, QUANTITIES
+from groundeffect.pipeline.quantity import GAMMA, QUANTITIES, Quantity, ratio
 from groundeffect.pipeline.variables import CHORD_FRACTIONS, SIDES
+
+_NONE = Quantity(np.nan).with_terms(rest=np.nan)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +53,7 @@ def viscous_of(
 
 
 class Predicted(NamedTuple):
-    values: dict[str, float]  # of each quantity; NaN if there are none
+    quantities: dict[str, Quantity]  # each is NaN if there is no solution
     surface_pressure: Floats
     doubt: Note | None
 
@@ -79,15 +81,37 @@ def with_viscous(
     ]
     predictions = dict(zip(measured, run(jobs), strict=True))
 
+    compared = {
+        index: _less_baseline(raw, predictions.get(index.baseline), bool(measured[index].baselines))
+        if model.subtract_baseline
+        else raw
+        for index, raw in predictions.items()
+    }
+    # Γ₀ is taken where the data's is.
+    compared_heights = [
+        index.d_star
+        for index, case in measured.items()
+        if index.alpha
+        and GAMMA in case.quantities
+        and (case.baselines or not model.subtract_baseline)
+    ]
+    far = max(compared_heights, default=np.nan)
+
     given = {name for case in measured.values() for name in (*case.quantities, *case.details)}
     solved = dict(cases)
     for (index, case), number in zip(measured.items(), reynolds, strict=True):
-        raw = own = predictions[index]
-        if model.subtract_baseline:
-            own = _less_baseline(raw, predictions.get(index.baseline), bool(case.baselines))
-        values = {**own.values, "surface_pressure": own.surface_pressure}
-        details = {f"{name}_viscous": values[name] for name in values if name in given | {GAMMA}}
-        details |= {"reynolds": number, "gamma_raw_viscous": raw.values[GAMMA]}
+        own, raw = compared[index], predictions[index].quantities[GAMMA]
+        details: dict[str, Any] = {"reynolds": number, "gamma_raw_viscous": raw.value}
+        quantities = {name: q for name, q in own.quantities.items() if name in given | {GAMMA}}
+        at_far = compared.get(index._replace(d_star=far)) if index.alpha else None
+        quantities["gamma_ratio"] = (
+            ratio(own.quantities[GAMMA], at_far.quantities[GAMMA]) if at_far else _NONE
+        )
+        for name, quantity in quantities.items():
+            details[f"{name}_viscous"] = quantity.value
+            details[f"{name}_viscous_uncertainty"] = quantity.uncertainty
+        if "surface_pressure" in given:
+            details["surface_pressure_viscous"] = own.surface_pressure
         notes = [own.doubt.on(VISCOUS)] if own.doubt else []
         solved[index] = replace(case, details=case.details | details, notes=case.notes + notes)
     return solved
@@ -111,18 +135,26 @@ def _predict(
         reason = "the wing touches a wall" if touches else str(getattr(error, "reason", error))
         nothing = np.full((len(SIDES), CHORD_FRACTIONS.size), np.nan)
         cause = note(Cause.NO_VISCOUS, text=reason, origin=origin(error))
-        return Predicted(dict.fromkeys(QUANTITIES, np.nan), nothing, cause)
+        return Predicted(dict.fromkeys(QUANTITIES, _NONE), nothing, cause)
     loads = solution.loads()
     pressure = solution.surface_pressure(CHORD_FRACTIONS).pressure_coefficient.values
     caution = loads.attrs.get("caution")
     doubt = note(Remark.VISCOUS_DOUBT, text=caution) if caution else None
-    return Predicted({name: loads[name].item() for name in QUANTITIES}, pressure, doubt)
+    quantities = {name: Quantity(loads[name].item()) for name in QUANTITIES}
+    for term, sizes in solution.errors()._asdict().items():
+        own = f"{alpha}, {d_star}" if term == "rest" else ""  # the others act on all cases alike
+        for name, size in zip(QUANTITIES, sizes, strict=True):
+            quantities[name] = quantities[name].with_error(term, size, own)
+    return Predicted(quantities, pressure, doubt)
 
 
 def _less_baseline(own: Predicted, baseline: Predicted | None, is_needed: bool) -> Predicted:
-    gamma, doubt = own.values[GAMMA] - (baseline.values[GAMMA] if baseline else np.nan), own.doubt
-    if np.isfinite(own.values[GAMMA]) and np.isnan(gamma):
+    raw, doubt = own.quantities[GAMMA], own.doubt
+    gamma = raw - (baseline.quantities[GAMMA] if baseline else _NONE)
+    if np.isnan(gamma.value):
+        gamma = _NONE
+    if np.isfinite(raw.value) and np.isnan(gamma.value):
         doubt = note(Cause.NO_VISCOUS_BASELINE) if is_needed else doubt
     elif baseline and baseline.doubt and not doubt:
         doubt = note(Remark.VISCOUS_BASELINE_DOUBT)
-    return own._replace(values=own.values | {GAMMA: gamma}, doubt=doubt)
+    return own._replace(quantities=own.quantities | {GAMMA: gamma}, doubt=doubt)

@@ -16,17 +16,14 @@ from groundeffect.pipeline.comparison.slopes import add_slopes
 from groundeffect.pipeline.measurement.record import Measurement, place_of
 from groundeffect.pipeline.notes import flags_on, note
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.quantity import GAMMA
+from groundeffect.pipeline.quantity import GAMMA, NORMAL_95
 from groundeffect.pipeline.variables import ACTUAL, budget, labelled
 
 from .tabulation import Row, coordinates, gamma_row, loads_of, number_rows, tabulate
 from .text import text_row
 
-COMMON_FACTORS = (
-    "chord",
-    "shared_speed",
-    "vectors",
-)  # the same in every case, so they leave Γ/Γ₀ alone
+# These are the same in every case, so they leave Γ/Γ₀ alone.
+COMMON_FACTORS = ("chord", "shared_speed", "vectors")
 
 
 def analyse(cases: Mapping[CaseIndex, Measurement], model: Model) -> xr.Dataset:
@@ -95,6 +92,11 @@ def _add_comparison(results: xr.Dataset, model: Model, loads: list[str]) -> xr.D
     if "gamma_viscous" in results:
         results["viscous_effect"] = results.gamma_viscous - results.gamma_model
         results["unexplained"] = results.deviation - results.viscous_effect
+        own = results.gamma_viscous_uncertainty  # a table may state none for the data
+        results["unexplained_uncertainty"] = np.hypot(results.gamma_uncertainty.fillna(0), own)
+        results["unexplained_interval"] = np.hypot(
+            results.gamma_interval.fillna(0), NORMAL_95 * own
+        )
         results["gamma_zero_viscous"] = at_zero(results.gamma_raw_viscous)
     total = results.gamma_uncertainty
     return results.assign(

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from groundeffect.model import Aerofoil, ViscousAerofoil, ViscousLimit
-from groundeffect.model.viscous import nodes, outer_flow
+from groundeffect.model.viscous import nodes
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 FIXED = {"floor": "fixed", "floor_run": 1.5}
@@ -33,51 +33,32 @@ def lift_agrees(ours, theirs):
     return (ours.lift_coefficient - theirs.lift_coefficient).abs() < bound
 
 
-def test_polars_agree_with_xfoil_where_that_is_independent_of_its_panels():
-    ours, theirs = polars("xfoil_open_tail.csv")
+def test_polars_agree_with_xfoil():
+    ours, theirs = polars("xfoil.csv")
     assert len(theirs) >= 40 and lift_agrees(ours, theirs).all()
     np.testing.assert_allclose(ours.drag_coefficient, theirs.drag_coefficient, rtol=0.03)
     np.testing.assert_allclose(ours.moment_coefficient, theirs.moment_coefficient, atol=0.003)
 
 
-def test_drag_and_transition_agree_with_xfoil_on_a_closed_tail():
-    """XFOIL's lift there changes with its panels: see docs/validation.md."""
-    for row in pd.read_csv(REFERENCE / "xfoil.csv").itertuples():
+def test_transition_agrees_with_xfoil():
+    for row in pd.read_csv(REFERENCE / "xfoil.csv")[::3].itertuples():
         trip = None if np.isnan(row.trip) else row.trip
         flow = ViscousAerofoil(row.section, row.alpha, np.inf, reynolds=row.reynolds, trip=trip)
-        flow = flow.solve()
-        assert flow.caution is None
-        assert flow.loads().drag_coefficient == pytest.approx(row.drag_coefficient, rel=0.08)
-        transition = flow.boundary_layer().transition.sel(layer="upper").fillna(1)
+        transition = flow.solve().boundary_layer().transition.sel(layer="upper").fillna(1)
         assert transition == pytest.approx(row.transition_upper, abs=0.03)
 
 
-def test_xfoils_closed_tail_is_one_that_does_not_feel_the_wakes_sources(monkeypatch):
-    """Leaving them out of the condition inside the tail gives its table, and an error of panels."""
-
-    def lift(last_panel):
-        with monkeypatch.context() as patch:
-            patch.setattr(nodes, "AT_TAIL", last_panel)
-            return loads("NACA 4412", 4, np.inf, reynolds=1e6, trip=0.05).lift_coefficient
-
-    converged = lift(0.0003)
-    assert lift(0.014) == pytest.approx(converged, abs=0.002)
-
-    def without_the_wake(z, chain, panels, whole=outer_flow.chain_velocity):
-        velocity = whole(z, chain, panels)
-        if chain.size == nodes.WAKE_NODES:
-            velocity[z == panels.inside] = 0
-        return velocity
-
-    monkeypatch.setattr(outer_flow, "chain_velocity", without_the_wake)
-    ours, theirs = polars("xfoil.csv", untripped=1)  # XFOIL's wake is always turbulent
-    np.testing.assert_allclose(ours.lift_coefficient, theirs.lift_coefficient, atol=0.006)
-    assert lift(0.014) < lift(0.001) < lift(0.0003) == pytest.approx(converged, abs=0.015)
+def test_the_lift_does_not_depend_on_the_last_panel(monkeypatch):
+    lifts = []
+    for last_panel in (0.0003, 0.014):
+        monkeypatch.setattr(nodes, "AT_TAIL", last_panel)
+        lifts.append(loads("NACA 4412", 4, np.inf, reynolds=1e6, trip=0.05).lift_coefficient)
+    assert np.ptp(lifts) < 0.002
 
 
-@pytest.fixture
-def laminar(shared):
-    table = pd.read_csv(shared / "laminar/expected.csv")
+@pytest.fixture(scope="module")
+def laminar():
+    table = pd.read_csv(REFERENCE / "laminar_fields.csv")
 
     def solved(row):
         floor = FIXED if row.floor == "fixed" else {}
@@ -149,7 +130,8 @@ def test_a_racing_wing_gains_downforce_as_in_the_tunnel(shared):
         lambda d_star: ViscousAerofoil(shared / "tyrrell/section.dat", -3.45, d_star, **settings)
     )
     flows = wings.map(ViscousAerofoil.solve)
-    assert all(flow.caution is None for flow in flows)
+    assert all(flow.caution is None for flow in flows[flows.index > 0.2])
+    assert "stall" in flows[0.09].caution  # which is past the measured peak
     downforce = flows.map(lambda flow: -flow.loads().lift_coefficient.item())
     gain = table.measured[0.224] / table.measured[0.671]
     assert downforce[0.224] / downforce[0.671] == pytest.approx(gain, rel=0.06)

@@ -6,6 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 import xarray as xr
+from simulated import FOLDER
 from synthetic_rigs import SETTINGS, pair
 
 from groundeffect.data import DataError
@@ -24,7 +25,7 @@ def solved(alpha, d_star, reynolds=1e4, **layers):
 def test_a_point_does_not_depend_on_the_grid_round_it(tmp_path):
     grid = evaluate_grid([0, 2], [0.5, np.inf], quantities=LOADS, chunks=1, **THIN).compute()
     alone = solved(2, 0.5)[LOADS].to_dataarray().values
-    np.testing.assert_array_equal(grid.sel(alpha=2, d_star=0.5).to_dataarray(), alone)
+    np.testing.assert_array_equal(grid[LOADS].sel(alpha=2, d_star=0.5).to_dataarray(), alone)
     command = ["model", "--section", "NACA 0006", "--reynolds", "1e4", "--alpha", "1", "2"]
     command += ["--d-star", "0.5", "--quantities", *LOADS, "-o", str(tmp_path / "grid.nc"), "-q"]
     assert main(command) == 0
@@ -91,8 +92,8 @@ def test_a_case_beyond_the_method_has_no_account_and_says_why(tmp_path):
 
 
 @pytest.mark.parametrize("floor", ["fixed", "moving"])
-def test_the_simulated_laminar_deviation_is_explained(shared, tmp_path, floor):
-    folder = shared / "laminar" / floor
+def test_the_simulated_laminar_deviation_is_explained(tmp_path, floor):
+    folder = FOLDER / floor
     settings = tomllib.loads((folder / "campaign.toml").read_text())
     settings["data"]["files"] = f"{folder}/{settings['data']['files']}"
     settings["model"] |= {"reynolds": 1e4, "floor": floor}
@@ -100,6 +101,16 @@ def test_the_simulated_laminar_deviation_is_explained(shared, tmp_path, floor):
         settings["model"]["floor_run"] = 1.5
     results = run_campaign(settings, tmp_path, figures=False, workers=1).sel(alpha=[-3, 3])
     assert (abs(results.unexplained) < abs(results.deviation) / 5).all()
+    own = results.gamma_viscous_uncertainty
+    assert (abs(results.unexplained) < 2 * own).all() and (own < 0.01).all()
+    np.testing.assert_allclose(
+        results.unexplained_uncertainty**2, own**2 + results.gamma_uncertainty**2
+    )
+    near, far = (results.sel(d_star=d_star) for d_star in (0.3, 0.6))
+    np.testing.assert_allclose(near.gamma_ratio_viscous, near.gamma_viscous / far.gamma_viscous)
+    assert (far.gamma_ratio_viscous_uncertainty < 1e-12).all()
+    miss = abs(near.gamma_ratio - near.gamma_ratio_viscous)
+    assert (miss < 2 * near.gamma_ratio_viscous_uncertainty).all()
 
 
 def test_a_thick_tail_carries_its_caution_everywhere(tmp_path):

@@ -133,9 +133,11 @@ def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
     doubt = note(Remark.VISCOUS_DOUBT, text="a blunt tail").on(VISCOUS)
     results = noted(plate, [doubt], alpha=3, d_star=2)
     results = results.assign(viscous_effect=effect, unexplained=effect, viscous_status=status)
+    results["unexplained_interval"] = 0 * effect + 1
     said = text(findings(results).explanation)
     rms = np.sqrt((plate.deviation.sel(d_star=2, alpha=[-3, 1, 3]) ** 2).mean()).item()
     assert f"of 3 cases falls from {rms:.4f} to {rms / 2:.4f}" in said
+    assert "joint 95% interval in 0 of 3" in said
     assert "no viscous prediction for 3 of 6 cases" in said and "doubtful in 1 of 6" in said
     write_report(results, [], {}, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")

@@ -77,15 +77,15 @@ def _small_lift(cases: pd.DataFrame) -> str:
     return f" The largest share is of a Γ* of only {case.gamma_model:z.4f}."
 
 
-def beyond_interval(values: pd.Series, interval: pd.Series) -> str:
-    """How many of the values exceed the data's interval, as the end of a sentence."""
+def beyond_interval(values: pd.Series, interval: pd.Series, whose: str = "the data's") -> str:
+    """How many of the values exceed their interval, as the end of a sentence."""
     known = interval.notna()
     if not known.any():
         return "cannot be told from error, since no uncertainty is known"
     beyond = int((values.abs() > interval).sum())
     if len(values) == 1:
-        return f"is {'larger than' if beyond else 'within'} the data's 95% interval"
-    text = f"is larger than the data's 95% interval in {out_of(beyond, known.sum())}"
+        return f"is {'larger than' if beyond else 'within'} {whose} 95% interval"
+    text = f"is larger than {whose} 95% interval in {out_of(beyond, known.sum())}"
     return text if known.all() else f"{text}, with none known for {(~known).sum()} more"
 
 

@@ -13,6 +13,7 @@ CAUSES = {
     "far_wall_effect": "the far wall",
     "viscous_effect": "viscosity",
 }
+JOINT = "the data's and the prediction's joint"
 
 
 def causes_in(cases: pd.DataFrame) -> dict[str, str]:
@@ -43,8 +44,7 @@ def explanation(sound: pd.DataFrame) -> Iterator[Sentence]:
         yield Sentence(
             f"With viscosity, the RMS deviation of {count(len(predicted), 'case')} "
             f"{'falls' if after < before else 'rises'} from {before:.4f} to {after:.4f}. What is "
-            f"left {beyond_interval(predicted.unexplained, predicted.gamma_interval)}; the "
-            "prediction's own error is not counted."
+            f"left {beyond_interval(predicted.unexplained, predicted.unexplained_interval, JOINT)}."
         )
     yield Sentence(_account(sound), is_detail=len(predicted) > 1)
     yield from _viscous_doubts(sound)
@@ -71,7 +71,9 @@ def _account(sound: pd.DataFrame) -> str:
         text += f"{number(case.deviation, '+.4f')} for viscosity and all else"
     else:
         text += f"{number(case.unexplained, '+.4f')} unexplained"
-    if case.gamma_interval > 0:
+    if case.get("unexplained_interval", np.nan) > 0:
+        text += f", against {JOINT} 95% interval of ±{case.unexplained_interval:.4f}"
+    elif case.gamma_interval > 0:
         text += f", against a 95% interval of ±{case.gamma_interval:.4f}"
     return text + "."
 

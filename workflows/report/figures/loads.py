@@ -64,6 +64,10 @@ def drag_polar(place: Place, results: xr.Dataset, model: Model | None) -> str:
         if f"{DRAG}_viscous" in row:
             predicted = row[f"{DRAG}_viscous"], row[f"{LIFT}_viscous"]
             axes.plot(*predicted, color=look["color"], **style.VISCOUS)
+            if (size := row.get(f"{DRAG}_viscous_uncertainty")) is not None:
+                sides = predicted[0] - size, predicted[0] + size
+                shade: Any = {"color": look["color"], "alpha": style.BAND_OPACITY, "linewidth": 0}
+                axes.fill_betweenx(predicted[1], *sides, **shade)
         cross = look | {"marker": "x"} | ({"label": None} if np.isfinite(drag).any() else {})
         balance |= bool(np.isfinite(_pairs(axes, row, "_balance", cross)).any())
     axes.set(xlabel=_LABELS[DRAG], ylabel=_LABELS[LIFT])

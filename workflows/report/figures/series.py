@@ -187,6 +187,7 @@ class _Marks:
         name = f"{self.plotted.name}_viscous"
         if name in row and row[name].notnull().any():
             self.axes.plot(x, row[name].values, color=look["color"], **style.VISCOUS)
+            style.band(self.axes, x, row, name, look["color"])
             self.notes.append(style.VISCOUS_KEY)
 
     def _repeats(self, x: np.ndarray, row: xr.Dataset, look: Any) -> None:

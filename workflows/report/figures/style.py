@@ -35,7 +35,8 @@ OKABE_ITO = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "
 BLUE, VERMILION, GREEN, PINK, ORANGE, SKY_BLUE, BLACK = OKABE_ITO
 MODEL_GREY = "0.3"
 VISCOUS: Any = {"linestyle": "--", "linewidth": 0.9, "marker": "+", "markeredgewidth": 0.7}
-VISCOUS_KEY = "Dashed lines join the viscous prediction at each case (+)."
+BAND_OPACITY = 0.2
+VISCOUS_KEY = "Dashed lines join the viscous prediction (+), in a band of one standard uncertainty."
 DASH_SIZE = 12  # of the mark for the model's value at one case, in points
 BARS: Any = {"elinewidth": 0.8, "capsize": 2}
 ROUND_STEPS = [1, 2, 5, 10]
@@ -85,6 +86,19 @@ def add_title(figure: Figure, title: str) -> None:
     short = textwrap.fill(title, letters, max_lines=2, placeholder=" …")
     top = 0.99 if figure.get_layout_engine() is None else None
     figure.suptitle(short, x=0.01, y=top, ha="left", fontsize=7.5, parse_math=False, color="0.35")
+
+
+def band(axes: Axes, x: np.ndarray, row: xr.Dataset, name: str, colour: Any) -> None:
+    """One standard uncertainty round a prediction. A case with no neighbour gets a broad bar."""
+    if f"{name}_uncertainty" not in row:
+        return
+    y, size = row[name].values, row[f"{name}_uncertainty"].values
+    axes.fill_between(x, y - size, y + size, color=colour, alpha=BAND_OPACITY, linewidth=0)
+    known = np.pad(np.isfinite(y), 1)
+    lone = known[1:-1] & ~known[:-2] & ~known[2:]
+    if lone.any():
+        ends = (y - size)[lone], (y + size)[lone]
+        axes.vlines(x[lone], *ends, color=colour, alpha=BAND_OPACITY, linewidth=8)
 
 
 def fix_layout(figure: Figure) -> None:
