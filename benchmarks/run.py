@@ -5,7 +5,7 @@ import os
 import sys
 
 NAMES = (
-    *("kernel", "field", "sections", "viscous", "viscous_references"),
+    *("kernel", "field", "sections", "viscous", "viscous_references", "unsteady"),
     *("reading", "campaign", "rerun", "coverage_study", "piv_images"),
 )
 

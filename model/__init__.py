@@ -1,4 +1,4 @@
-"""Potential and viscous flow round a wing over a wall, in chords and free-stream units."""
+"""Potential, viscous and unsteady flow round a wing over a wall, in chords and over U."""
 
 from .errors import ModelError
 from .exact.paper_wings import CentredArc, Circle, CircularArc, FlatPlate
@@ -6,6 +6,7 @@ from .exact.prime_function import prime, prime_log_derivative
 from .flows import Circulation, Motion, Strain, Uniform, Vortex
 from .labelled_grid import evaluate_grid
 from .panels.aerofoil import Aerofoil
+from .unsteady.aerofoil import OscillatingAerofoil
 from .viscous.aerofoil import ViscousAerofoil
 from .viscous.limits import ViscousLimit
 
@@ -18,6 +19,7 @@ __all__ = [
     "FlatPlate",
     "ModelError",
     "Motion",
+    "OscillatingAerofoil",
     "Strain",
     "Uniform",
     "ViscousAerofoil",

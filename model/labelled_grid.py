@@ -1,7 +1,7 @@
 """The model on a labelled (alpha, d_star) grid."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from groundeffect.model.exact.blasius import plate_loads
 from groundeffect.model.exact.plate_kernel import solve_plate
+from groundeffect.model.geometry.oscillation import checked_oscillation
 from groundeffect.model.geometry.placement import (
     about_reference,
     check_angles,
@@ -23,7 +24,9 @@ from groundeffect.model.panels.aerofoil import Aerofoil, checked_width
 
 from .arrays import Floats
 from .errors import ContactError, ModelError
+from .labelled_cycles import MEANS, ROW, cycle_block, cycle_variables, frequency_coordinate
 from .solution import LOADS, LONG_NAMES, Solution
+from .unsteady.aerofoil import OscillatingAerofoil
 from .viscous.aerofoil import ViscousAerofoil, checked_viscous_settings
 from .viscous.cautions import tail_caution
 from .viscous.solution import ViscousSolution
@@ -56,8 +59,12 @@ def evaluate_grid(
     floor: str = "moving",
     floor_run: float | None = None,
     section_axis: str = "chord",
+    reduced_frequency: ArrayLike | None = None,
+    pitch: float = 0,
+    heave: float = 0,
+    pitch_lead: float = 0,
 ) -> xr.Dataset:
-    """Evaluate the flow at every angle and height: potential, or viscous if `reynolds` is given.
+    """Evaluate the flow at every angle and height: potential, viscous or unsteady.
 
     The stream is uniform, and no baseline is subtracted. Γ* = Γ/cU is clockwise-positive; for a
     flat plate it tends to π sin α far from the ground. A wing that touches a wall gives NaN and a
@@ -77,7 +84,7 @@ def evaluate_grid(
     quantities : sequence of str
         Any of "gamma", "lift_coefficient", "drag_coefficient" and "moment_coefficient" (nose-up,
         about the quarter-chord). Potential flow also has "gamma_error" and, for a plate or an arc
-        over one wall, "q".
+        over one wall, "q". A moving wing has "gamma_error", "power_coefficient" and "efficiency".
     chunks : int, tuple, mapping or "auto", optional
         Dask's chunks along `alpha` and `d_star`. With them the result is lazy.
     channel_width : float, optional
@@ -88,12 +95,17 @@ def evaluate_grid(
         The settings of the layers, as for `ViscousAerofoil`. They need `reynolds`.
     section_axis : {"chord", "file"}
         With "file", coordinates keep their own x axis and scale, as for a deflected flap.
+    reduced_frequency : float or array_like, optional
+        k = πfc/U, which makes the wing move. Several give a further dimension.
+    pitch, heave, pitch_lead : float
+        Its motion, as for `OscillatingAerofoil`.
 
     Returns
     -------
     xarray.Dataset
         Each quantity on (alpha, d_star). All are dimensionless. With `reynolds`, each has a
-        standard uncertainty, as `NAME_uncertainty`.
+        standard uncertainty, as `NAME_uncertainty`. For a moving wing each is the mean over a
+        cycle, with its curve as `NAME_by_phase`, and the power is always among them.
 
     Examples
     --------
@@ -104,9 +116,15 @@ def evaluate_grid(
     >>> round(evaluate_grid(0, 0.3, section="NACA 0012").gamma.item(), 3)
     -0.07
     """
-    names = (quantities,) if isinstance(quantities, str) else tuple(dict.fromkeys(quantities))
-    if not names or set(names) - set(QUANTITIES):
-        raise ModelError(f"quantities must be among {', '.join(QUANTITIES)}; got {list(names)}")
+    moves = reduced_frequency is not None
+    if moves and reynolds is not None:
+        raise ModelError(
+            "the viscous model is steady, so it cannot move; give reynolds or reduced_frequency"
+        )
+    if not moves and any(np.any(value) for value in (pitch, heave, pitch_lead)):
+        raise ModelError("pitch, heave and pitch_lead need a reduced_frequency; give one too")
+    companion = "_by_phase" if moves else "_uncertainty" if reynolds else ""
+    names = _names(quantities, MEANS if moves else QUANTITIES, companion)
     shape = parse_section(section, axis=section_axis)
     if shape is not section:  # whoever parsed it has already seen its notes
         for note in shape.notes:
@@ -118,9 +136,19 @@ def evaluate_grid(
         raise ModelError("q belongs to a plate or an arc over one wall; leave it out")
     layers = {"n_crit": n_crit, "trip": trip, "floor": floor, "floor_run": floor_run}
     viscous = _viscous_settings(shape, names, reynolds, layers)
-    _warn_of_contact(angles, heights, shape, reference, channel_width)
     block = partial(plate_block, fraction=chord_fraction(reference), names=names)
     place: dict[str, Any] = {"reference": reference, "channel_width": channel_width}
+    attrs: dict[str, Any] = {"section": shape.name} | {
+        k: v for k, v in place.items() if v is not None
+    }
+    coords = grid_coordinates(angles, heights, reference)
+    if reduced_frequency is not None:
+        motion: dict[str, Any] = {"pitch": pitch, "heave": heave, "pitch_lead": pitch_lead}
+        moving = partial(OscillatingAerofoil, shape, **place, **motion)
+        grid = _cycles(angles, heights, reduced_frequency, moving, names, chunks)
+        return grid.assign_coords(coords).assign_attrs(attrs | motion)
+
+    _warn_of_contact(angles, heights, shape, reference, channel_width)
     if viscous:
         names += tuple(f"{name}_uncertainty" for name in names)
         block = partial(
@@ -146,9 +174,6 @@ def evaluate_grid(
         output_dtypes=[float],
         dask_gufunc_kwargs={"output_sizes": {"quantity": len(names)}},
     )
-    attrs: dict[str, Any] = {"section": shape.name, "reference": reference}
-    if channel_width:
-        attrs["channel_width"] = channel_width
     attrs |= {name: value for name, value in viscous.items() if value is not None}
     if viscous and (doubt := tail_caution(shape)):
         warnings.warn(doubt, stacklevel=2)
@@ -160,9 +185,46 @@ def evaluate_grid(
             )
             for i, name in enumerate(names)
         },
-        coords=grid_coordinates(angles, heights, reference),
+        coords=coords,
         attrs=attrs,
     )
+
+
+def _names(quantities: Sequence[str], known: Collection[str], companion: str) -> tuple[str, ...]:
+    """A quantity always brings its `companion`, so asking for either is the same."""
+    asked = (quantities,) if isinstance(quantities, str) else quantities
+    names = tuple(dict.fromkeys(str(name).removesuffix(companion) for name in asked))
+    if not names or set(names) - set(known):
+        raise ModelError(f"quantities must be among {', '.join(known)}; got {list(asked)}")
+    return names
+
+
+def _cycles(
+    angles: Floats,
+    heights: Floats,
+    frequency: ArrayLike,
+    wing: partial[OscillatingAerofoil],
+    names: tuple[str, ...],
+    chunks: Chunks,
+) -> xr.Dataset:
+    frequencies = _axis(frequency, "reduced_frequency")
+    for each in frequencies:
+        checked_oscillation(each, *(wing.keywords[n] for n in ("pitch", "heave", "pitch_lead")))
+    axes = xr.Dataset({"angle": ("alpha", angles), "height": ("d_star", heights)})
+    axes["k"] = "reduced_frequency", frequencies
+    if chunks is not None:  # one point outweighs dask's cost for a task
+        sizes = _chunk_sizes(1 if chunks == "auto" else chunks, angles.size, heights.size)
+        axes = axes.chunk({"reduced_frequency": 1}).chunk(sizes)
+    rows = xr.apply_ufunc(
+        partial(cycle_block, wing=wing),
+        *axes.values(),
+        output_core_dims=[["quantity"]],
+        dask="parallelized",
+        output_dtypes=[float],
+        dask_gufunc_kwargs={"output_sizes": {"quantity": ROW}},
+    )
+    grid = xr.Dataset(cycle_variables(rows, names), frequency_coordinate(frequencies))
+    return grid.squeeze("reduced_frequency") if frequencies.size == 1 else grid
 
 
 def grid_coordinates(alpha: ArrayLike, d_star: ArrayLike, reference: str | float) -> dict[str, Any]:

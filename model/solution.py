@@ -11,7 +11,7 @@ from .arrays import Complexes, Floats
 from .errors import ModelError
 from .flows import Flow, Motion, Uniform, Vortex
 from .geometry.body import LOWER, UPPER, Body
-from .streamlines import draw_streamlines
+from .streamlines import Scene, draw_streamlines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,6 +28,8 @@ LONG_NAMES = {
     "lift_coefficient": "lift coefficient",
     "drag_coefficient": "drag coefficient",
     "moment_coefficient": "moment coefficient about the quarter-chord, nose-up",
+    "power_coefficient": "power that is put in, over ½ρU³c",
+    "efficiency": "mean thrust coefficient over power_coefficient",
     "chord_fraction": "distance along the chord from the leading edge, over the chord",
     "side": "face of the wing",
 }
@@ -65,7 +67,7 @@ class Solution(ABC):
 
     @abstractmethod
     def _on_surface(self, fraction: Floats, side: int) -> tuple[Complexes, Floats]:
-        """Position and speed on the upper (+1) or lower (−1) face."""
+        """Position and pressure coefficient on the upper (+1) or lower (−1) face."""
 
     @abstractmethod
     def _loads(self) -> tuple[float, float, float]:
@@ -205,10 +207,10 @@ class Solution(ABC):
         if stations.ndim != 1 or not np.all((stations >= 0) & (stations <= 1)):
             raise ModelError("chord_fraction must be a list of numbers from 0 to 1")
         faces = [self._on_surface(stations, side) for side in (UPPER, LOWER)]
-        z, speed = (np.stack(part) for part in zip(*faces, strict=True))
+        z, values = (np.stack(part) for part in zip(*faces, strict=True))
         dims = ("side", "chord_fraction")
         coords = {"side": ["upper", "lower"], "chord_fraction": stations}
-        pressure = {"pressure_coefficient": (dims, 1 - (speed / self._speed) ** 2)}
+        pressure = {"pressure_coefficient": (dims, values)}
         places = {"x": (dims, z.real), "y": (dims, z.imag)}
         return labelled(xr.Dataset(pressure, coords | places, self._attrs()))
 
@@ -264,7 +266,12 @@ class Solution(ABC):
         >>> flow.plot(Figure().subplots(), xlim=(-1, 2)).get_xlabel()
         '$x/c$'
         """
-        return draw_streamlines(self, ax, xlim, ylim)
+        return draw_streamlines(self, self._scene(), ax, xlim, ylim)
+
+    def _scene(self) -> Scene:
+        vortices = [term for term in self.flow.terms if isinstance(term, Vortex)]
+        places = np.array([complex(vortex.x, vortex.y) for vortex in vortices])
+        return Scene(self.wing.outline(), places)
 
     def _require_steady(self) -> None:
         if not self.steady:

@@ -1,12 +1,12 @@
 """A picture of any solution."""
 
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .flows import Flow, Vortex
+from .arrays import Complexes, Floats
 from .geometry.body import Body
 
 if TYPE_CHECKING:  # Matplotlib is slow to load, and most solutions are never drawn
@@ -15,6 +15,7 @@ if TYPE_CHECKING:  # Matplotlib is slow to load, and most solutions are never dr
 Limits = tuple[float, float] | None
 
 MARGIN_X, MARGIN_Y = 0.7, 0.6  # chords round the wing and vortices, where streamlines still bend
+WAKE_SHOWN = 1.5  # chords
 GROUND_SHOWN = 0.08  # chords: enough to read as a wall
 COLUMNS, ROWS = 301, 181  # enough for lines to look smooth
 PERCENTILES = (0.2, 99.8)  # of the stream function, which is unbounded at a vortex
@@ -28,23 +29,31 @@ class Drawable(Protocol):
     @property
     def wing(self) -> Body: ...
 
-    @property
-    def flow(self) -> Flow: ...
-
     def field(self, x: ArrayLike, y: ArrayLike) -> xr.Dataset: ...
 
     def at(self, x: ArrayLike, y: ArrayLike) -> xr.Dataset: ...
 
 
-def draw_streamlines(solution: Drawable, ax: "Axes | None", xlim: Limits, ylim: Limits) -> "Axes":
+class Scene(NamedTuple):
+    """What is drawn over the streamlines."""
+
+    outline: Complexes
+    vortices: Complexes
+    wake: tuple[Complexes, Floats] | None = None  # its vortices, and their circulations
+
+
+def draw_streamlines(
+    solution: Drawable, scene: Scene, ax: "Axes | None", xlim: Limits, ylim: Limits
+) -> "Axes":
     """Streamlines at equal steps of the stream function, with arrows for their direction."""
     if ax is None:
         import matplotlib.pyplot as plt
 
         ax = plt.subplots(figsize=(6.4, 3.8), layout="constrained")[1]
-    wing, outline = solution.wing, solution.wing.outline()
-    vortices = [term for term in solution.flow.terms if isinstance(term, Vortex)]
-    things = np.append(outline, [complex(vortex.x, vortex.y) for vortex in vortices])
+    wing, outline = solution.wing, scene.outline
+    things = np.append(outline, scene.vortices)
+    if scene.wake:
+        things = np.append(things, outline.real.max() + WAKE_SHOWN + 1j * outline.imag.mean())
     lowest = things.imag.min() - MARGIN_Y
     if not wing.in_free_air and lowest <= MARGIN_Y:  # the ground is near enough to show
         lowest = -GROUND_SHOWN
@@ -80,7 +89,10 @@ def draw_streamlines(solution: Drawable, ax: "Axes | None", xlim: Limits, ylim: 
         ax.axhspan(bottom, 0, color="0.35", linewidth=0)
     if ceiling < top:
         ax.axhspan(ceiling, top, color="0.35", linewidth=0)
-    for vortex in vortices:
-        ax.plot(vortex.x, vortex.y, "o", color="#D55E00", markersize=4)
+    ax.plot(scene.vortices.real, scene.vortices.imag, "o", color="#D55E00", markersize=4)
+    if scene.wake:
+        z, circulation = scene.wake
+        colours = np.where(circulation > 0, "#D55E00", "#009E73")  # clockwise, and anticlockwise
+        ax.scatter(z.real, z.imag, 3, colours, linewidths=0, zorder=2.5)
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal", xlabel="$x/c$", ylabel="$y/c$")
     return ax

@@ -1,6 +1,7 @@
 """From one vector a row to a grid, or else to scattered vectors."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,7 @@ def from_rows(rows: RawField, shape: tuple[int, int] | None, z: Floats | None) -
     placed = np.isfinite(rows.x + rows.y)
     if not placed.all() and shape is None and _lie_on_no_grid(rows.x[placed], rows.y[placed]):
         # A track may have lost its particle in some frames.
-        columns = {
+        columns: dict[str, Any] = {
             n: each[placed] for n, each in vars(rows).items() if isinstance(each, np.ndarray)
         }
         rows, z = replace(rows, **columns), None if z is None else z[placed]

@@ -84,7 +84,7 @@ class ExactSolution(Solution):
     def _on_surface(self, fraction: Floats, side: int) -> tuple[Complexes, Floats]:
         z = self.wing.surface(fraction, side)
         velocity, _ = self._at_preimage(self.wing.locate(z, side))
-        return z, np.abs(velocity)
+        return z, 1 - np.abs(velocity / self._speed) ** 2
 
     def _loads(self) -> tuple[float, float, float]:
         wing, chart = self.wing, self.wing.chart

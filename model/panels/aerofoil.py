@@ -246,7 +246,9 @@ class PanelSolution(Solution):
         found = np.interp(fraction, along[face], speed[face])
         if thin:
             found[fraction < UNRESOLVED_NOSE] = np.nan
-        return np.interp(fraction, along[face], z[face]), np.abs(self._stream * found)
+        return np.interp(fraction, along[face], z[face]), 1 - (
+            self._stream * found / self._speed
+        ) ** 2
 
     def _loads(self) -> tuple[float, float, float]:
         centre = self.wing.on_chord(0.25)

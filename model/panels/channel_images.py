@@ -50,6 +50,12 @@ def vortex_images(z: Complexes, at: Complexes, width: float) -> tuple[Complexes,
     return 0.5j / np.pi * (own_slope - mirror_slope), ((own - mirror).real - level) / (2 * np.pi)
 
 
+def vortex_image_potential(z: Complexes, at: Complexes, width: float) -> Floats:
+    """The potential of `vortex_images`, up to a constant for each of `at`."""
+    own, mirror, _, _ = _remainders(z, at, width)
+    return -(own - mirror).imag / (2 * np.pi)
+
+
 def source_images(z: Complexes, at: Complexes, width: float) -> tuple[Complexes, Floats]:
     """The same for a unit source, all of whose flow goes downstream."""
     own, mirror, own_slope, mirror_slope = _remainders(z, at, width)

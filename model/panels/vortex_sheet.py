@@ -46,6 +46,11 @@ class Panels:
         self.source = self.strengths[0] * self.outflow * self.gap
         self.gamma = float(self.weights @ self.strengths + self.source.imag)
 
+    @property
+    def exit_speed(self) -> float:
+        """Through a blunt base: the mean of the speeds at its corners."""
+        return float(self.strengths[0] - self.strengths[-1]) / 2
+
     def _copies(self, points: Complexes, itself: bool = True) -> Iterator[tuple[Complexes, int]]:
         """Points, and then their mirror image in each wall, with the sense of their vortices."""
         if itself:
@@ -98,6 +103,10 @@ class Panels:
         """The whole flow. Every node has its distant images, as in the solve, at every point."""
         return self._flow(z, (self.nodes, self.weights * self.strengths), itself=True)
 
+    def without_itself(self, z: Complexes) -> Complexes:
+        """u − iv of the stream and the images."""
+        return self._flow(z, (self.nodes, self.weights * self.strengths), itself=False).velocity
+
     def _flow(self, z: Complexes, lumps: tuple[Complexes, Floats], itself: bool) -> PointFlow:
         """The stream and the images, with the sheet `itself` or without.
 
@@ -108,7 +117,7 @@ class Panels:
             more_velocity, more_psi = induced(z, copy, sense * self.strengths)
             velocity, psi = velocity + more_velocity, psi + more_psi
         if self.gap:
-            more_velocity, more_psi = (self.strengths[0] * p for p in self._base_flow(z, itself))
+            more_velocity, more_psi = (self.exit_speed * p for p in self._base_flow(z, itself))
             velocity, psi = velocity + more_velocity, psi + more_psi
         if self.width:
             more_velocity, more_psi = summed_vortex_images(z, *lumps, self.width)

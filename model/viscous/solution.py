@@ -129,7 +129,7 @@ class ViscousSolution(Solution):
         depth = np.sqrt(np.maximum(np.append(foremost, along[face]) - foremost, 0))
         place = np.interp(np.sqrt(np.maximum(fraction - foremost, 0)), depth, np.append(tip, face))
         speed = np.interp(place, index, self._panels.strengths)
-        return np.interp(place, index, self._mesh.wing), np.abs(speed)
+        return np.interp(place, index, self._mesh.wing), 1 - speed**2
 
     def _evaluate(self, z: Complexes) -> tuple[Complexes, Floats]:
         fluid = np.isfinite(z) & (self.wing.in_free_air | (z.imag >= 0))

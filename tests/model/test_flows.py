@@ -208,4 +208,4 @@ def test_plot_and_gallery(tmp_path):
     axes = FlatPlate(5, np.inf).solve(Uniform() + Vortex(3, 1, 1)).plot(Figure().subplots())
     assert axes.get_xlim()[1] > 3 and axes.collections
     assert main(["gallery", "-o", str(tmp_path)]) == 0
-    assert len(list(tmp_path.glob("*.png"))) == 6
+    assert len(list(tmp_path.glob("*.png"))) == 8

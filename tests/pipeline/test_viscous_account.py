@@ -30,7 +30,9 @@ def test_a_point_does_not_depend_on_the_grid_round_it(tmp_path):
     command += ["--d-star", "0.5", "--quantities", *LOADS, "-o", str(tmp_path / "grid.nc"), "-q"]
     assert main(command) == 0
     written = xr.load_dataset(tmp_path / "grid.nc")
-    np.testing.assert_allclose(written.sel(alpha=2, d_star=0.5).to_dataarray(), alone, rtol=1e-9)
+    np.testing.assert_allclose(
+        written[LOADS].sel(alpha=2, d_star=0.5).to_dataarray(), alone, rtol=1e-9
+    )
     assert written.attrs["reynolds"] == 1e4
 
 

@@ -161,8 +161,17 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="+",
         default=["gamma"],
         help="gamma (the default), lift_coefficient, drag_coefficient, moment_coefficient, "
-        "gamma_error or q",
+        "gamma_error, q or efficiency",
     )
+    model.add_argument(
+        "--reduced-frequency", nargs="+", metavar="K", help=f"πfc/U, for a moving wing: {values}"
+    )
+    for flag, unit, meaning in (
+        ("--pitch", "DEGREES", "its amplitude about the reference point"),
+        ("--heave", "CHORDS", "its amplitude in height"),
+        ("--pitch-lead", "DEGREES", "the phase by which the pitch leads the heave"),
+    ):
+        model.add_argument(flag, type=float, default=0, metavar=unit, help=meaning)
     _model_options(model)
     _engine_options(model)
     model.add_argument(
@@ -170,6 +179,6 @@ def build_parser() -> argparse.ArgumentParser:
     )
     model.add_argument("-q", "--quiet", action="store_true", help="print only problems")
 
-    gallery = command("gallery", "draw the model's four maps and five flows")
+    gallery = command("gallery", "draw the model's maps and flows")
     gallery.add_argument("-o", "--output", default="gallery", metavar="DIR")
     return parser

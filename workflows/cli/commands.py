@@ -123,6 +123,7 @@ def _values(words: list[str], flag: str) -> NDArray[np.float64]:
 
 def _model(arguments: Namespace) -> int:
     alpha, d_star = _values(arguments.alpha, "--alpha"), _values(arguments.d_star, "--d-star")
+    frequency = arguments.reduced_frequency
     grid = evaluate_grid(
         alpha,
         d_star,
@@ -132,6 +133,8 @@ def _model(arguments: Namespace) -> int:
         channel_width=arguments.channel_width,
         quantities=arguments.quantities,
         chunks="auto",
+        reduced_frequency=frequency and _values(frequency, "--reduced-frequency"),
+        **{name: getattr(arguments, name) for name in ("pitch", "heave", "pitch_lead")},
         **_viscous(arguments),
     )
     with Engine(arguments.workers, arguments.scheduler, not arguments.quiet) as engine:

@@ -1,4 +1,4 @@
-"""Pictures of the paper's four maps and five flows."""
+"""Pictures of the paper's four maps and five flows, and of a wing that sheds a wake."""
 
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,11 @@ from groundeffect.model import (
     Circulation,
     FlatPlate,
     Motion,
+    OscillatingAerofoil,
     Strain,
     Uniform,
     Vortex,
+    evaluate_grid,
 )
 from groundeffect.model.exact.paper_wings import ExactWing
 
@@ -59,6 +61,29 @@ def _maps() -> Figure:
     return figure
 
 
+def _wake() -> Figure:
+    figure = Figure(figsize=(7, 2.6), layout="constrained")
+    wing = OscillatingAerofoil("NACA 0010", 0, 0.4, reduced_frequency=1.5, pitch=5)
+    axes = wing.solve().at_phase(90).plot(figure.subplots(), xlim=(-0.3, 3.6), ylim=(-0.08, 1))
+    axes.set_title("The wake of a wing that pitches by 5° at $k$ = 1.5")
+    return figure
+
+
+def _equilibrium() -> Figure:
+    figure = Figure(figsize=(4.6, 3), layout="constrained")
+    axes, heights = figure.subplots(), np.geomspace(0.3, 1.5, 8)
+    grid = evaluate_grid(
+        0, heights, quantities="lift_coefficient", reduced_frequency=[1, 1.5, 2], pitch=5
+    )
+    for k in grid.reduced_frequency.values:
+        lift = grid.lift_coefficient.sel(alpha=0, reduced_frequency=k)
+        axes.plot(heights, lift, marker=".", label=f"$k$ = {k:g}")
+    axes.axhline(0, color="black", linewidth=0.5)
+    axes.set(xlabel=style.D_STAR, ylabel="mean $C_L$", title="A plate that pitches by 5°")
+    axes.legend()
+    return figure
+
+
 def write_gallery(folder: Path) -> list[Path]:
     plate = FlatPlate(10, 0.5)
     street = Vortex(1.4, 0.7, 0.5) + Vortex(1.8, 0.35, -0.5)
@@ -71,7 +96,7 @@ def write_gallery(folder: Path) -> list[Path]:
     }
     folder.mkdir(parents=True, exist_ok=True)
     with style.drawing():
-        figures = {"maps": _maps()}
+        figures = {"maps": _maps(), "wake": _wake(), "equilibrium": _equilibrium()}
         for name, (title, solution) in flows.items():
             figures[name] = Figure(figsize=(4.6, 3), layout="constrained")
             solution.plot(figures[name].subplots()).set_title(title)

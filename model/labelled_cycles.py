@@ -1,0 +1,59 @@
+"""The values of a moving wing at each point of a grid, under their names."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .arrays import Floats
+from .cycles import PHASES, phase_coordinate
+from .errors import ModelError
+from .solution import LONG_NAMES
+from .unsteady.aerofoil import OscillatingAerofoil
+from .unsteady.forces import CURVES
+
+MEANS = (*CURVES, "efficiency", "gamma_error")
+ROW = len(MEANS) + len(CURVES) * PHASES.size
+
+
+def frequency_coordinate(values: Any) -> dict[str, Any]:
+    dims = ("reduced_frequency",) * np.ndim(values)
+    return {"reduced_frequency": (dims, values, {"units": "1", "long_name": "πfc/U"})}
+
+
+def cycle_variables(rows: xr.DataArray, names: Sequence[str]) -> dict[str, xr.DataArray]:
+    """From `cycle_block`'s rows: each mean and the power, with any curve that it has."""
+    variables = {}
+    for name in dict.fromkeys([*names, "power_coefficient"]):
+        about = LONG_NAMES.get(name, "estimate of the largest numerical error in gamma")
+        mean = rows.isel(quantity=MEANS.index(name))
+        variables[name] = mean.assign_attrs(units="1", long_name=about)
+        if name in CURVES:
+            start = len(MEANS) + CURVES.index(name) * PHASES.size
+            curve = rows.isel(quantity=slice(start, start + PHASES.size)).rename(quantity="phase")
+            curve = curve.assign_coords(phase_coordinate(PHASES))
+            variables[f"{name}_by_phase"] = curve.assign_attrs(units="1", long_name=about)
+            variables[name].attrs["long_name"] += ", mean over a cycle"
+    return variables
+
+
+def cycle_block(
+    alpha: Floats, d_star: Floats, frequency: Floats, wing: Callable[..., OscillatingAerofoil]
+) -> Floats:
+    angles, heights, frequencies = np.broadcast_arrays(alpha, d_star, frequency)
+    out = np.full((*angles.shape, ROW), np.nan)
+    for at in np.ndindex(angles.shape):
+        angle, height, k = (float(each[at]) for each in (angles, heights, frequencies))
+        where = f"alpha = {angle:g}, d_star = {height:g}, k = {k:g}"
+        try:
+            solution = wing(angle, height, reduced_frequency=k).solve()
+        except ModelError as error:
+            warnings.warn(f"{error}; that point is NaN", stacklevel=1)
+            continue
+        means, cycle = solution.loads().assign(gamma_error=solution.error), solution.cycle()
+        out[at] = np.hstack([*(means[n] for n in MEANS), *(cycle[n] for n in CURVES)])
+        if solution.caution:
+            warnings.warn(f"{where}: {solution.caution}", stacklevel=1)
+    return out

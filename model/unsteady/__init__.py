@@ -1,0 +1,1 @@
+"""A wing that pitches and heaves, with the wake that it sheds."""

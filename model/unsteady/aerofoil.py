@@ -1,0 +1,170 @@
+"""Any section that pitches and heaves, in free air, over a wall or in a channel."""
+
+import math
+import warnings
+from dataclasses import KW_ONLY, InitVar, dataclass
+from typing import Any, cast
+
+import numpy as np
+
+from groundeffect.model.arrays import Complexes
+from groundeffect.model.errors import ContactError, ModelError
+from groundeffect.model.flows import Flow, Uniform
+from groundeffect.model.geometry.oscillation import Oscillation, checked_oscillation
+from groundeffect.model.geometry.placement import about_reference, chord_fraction
+from groundeffect.model.geometry.section_names import parse_section
+from groundeffect.model.panels.aerofoil import checked_width
+from groundeffect.model.wing import STREAM, Wing
+
+from .march import March
+from .solution import CycleSolution
+
+STEPS = 24  # a cycle, at the coarser of two levels
+LONGEST_STEP, MOST_STEPS = 0.3, 48  # in chords; a slow wing takes more steps, up to so many
+SHORT_STEP, FEWEST_STEPS = 0.1, 16  # and a fast one fewer, if they are this short
+NARROW_GAP = 0.08  # chords; nearer a wall than this, the panels are halved once more
+SEPARATES = 15.0  # degrees between the chord and the flow that meets the nose
+UNSETTLED = 0.02  # of Γ*'s amplitude, from one cycle to the next
+INACCURATE = 0.05  # of the lift's amplitude
+
+
+@dataclass(frozen=True)
+class OscillatingAerofoil(Wing):
+    """A section of unit chord that pitches and heaves, with the free wake that it sheds.
+
+    At the phase φ = 2πft its angle is `alpha` + `pitch` sin(φ + `pitch_lead`), and the height
+    of its `reference` point, about which it turns, is `d_star` + `heave` sin φ. The flow is
+    inviscid, and leaves the wing at its tail alone. `outline` is that of its mean place.
+
+    Parameters
+    ----------
+    section, alpha, d_star, reference, channel_width, section_axis
+        As for `Aerofoil`.
+    reduced_frequency : float
+        k = πfc/U.
+    pitch, pitch_lead : float
+        In degrees.
+    heave : float
+        In chords.
+
+    Examples
+    --------
+    A plate that pitches near the ground is pushed away from it, and is drawn in from farther off:
+
+    >>> from groundeffect.model import OscillatingAerofoil
+    >>> def mean_lift(d_star):
+    ...     wing = OscillatingAerofoil("flat plate", 0, d_star, reduced_frequency=1.5, pitch=5)
+    ...     return round(wing.solve().loads().lift_coefficient.item(), 2)
+    >>> mean_lift(0.35), mean_lift(0.8)
+    (0.04, -0.01)
+    """
+
+    section: Any
+    alpha: float
+    d_star: float
+    _: KW_ONLY
+    reduced_frequency: float
+    pitch: float = 0.0
+    heave: float = 0.0
+    pitch_lead: float = 0.0
+    reference: str | float = "leading_edge"
+    channel_width: float | None = None
+    section_axis: InitVar[str] = "chord"
+
+    def __post_init__(self, section_axis: str) -> None:
+        given = self.section
+        object.__setattr__(self, "section", parse_section(given, axis=section_axis))
+        if self.section is not given:  # whoever parsed it has already seen its notes
+            for note in self.section.notes:
+                warnings.warn(note, stacklevel=3)
+        self._check_place()
+        for name, value in vars(self.motion).items():
+            object.__setattr__(self, name, value)
+        object.__setattr__(self, "channel_width", checked_width(self.channel_width, self.d_star))
+        if self._clearance <= 0:
+            raise ContactError(
+                f"{self!r} touches a wall in its cycle, by {-self._clearance:.3g} chords; give it "
+                "more room, or less motion"
+            )
+
+    @property
+    def motion(self) -> Oscillation:
+        """Its four settings, as one record."""
+        return checked_oscillation(self.reduced_frequency, self.pitch, self.heave, self.pitch_lead)
+
+    @property
+    def _clearance(self) -> float:
+        from_pivot = self.section.outline - chord_fraction(self.reference)
+        low, high = self.motion.reach(from_pivot, self.alpha)
+        above = self.channel_width - self.d_star - high if self.channel_width else math.inf
+        return min(self.d_star + low, above)
+
+    def outline(self, count: int | None = None) -> Complexes:
+        """A closed curve round the section at its mean place: see `Aerofoil.outline`."""
+        shape = self.section.outline if count is None else self.section.sampled(count)
+        return self.leading_edge + about_reference(shape, self.alpha, "leading_edge")
+
+    def solve(self, flow: Flow = STREAM, *, kutta: bool | None = None) -> CycleSolution:
+        """March the wing and its wake to a periodic state.
+
+        Parameters
+        ----------
+        flow, kutta : optional
+            As for any wing, but only the defaults apply: a unit stream that leaves the tail.
+
+        Returns
+        -------
+        Solution
+            Whose values are means over the cycle. It also has `cycle` and `at_phase`.
+
+        Examples
+        --------
+        >>> from groundeffect.model import OscillatingAerofoil
+        >>> wing = OscillatingAerofoil("NACA 0012", 0, 0.5, reduced_frequency=1, heave=0.1)
+        >>> round(wing.solve().loads().efficiency.item(), 1)
+        0.6
+        """
+        return cast(CycleSolution, super().solve(flow, kutta=kutta))
+
+    def _solve(self, flow: Flow, kutta: bool) -> CycleSolution:
+        if not kutta or tuple(flow.terms) != (Uniform(),):
+            raise ModelError(
+                "a moving wing is solved only in a stream of unit speed with the Kutta condition; "
+                "give the speed through reduced_frequency"
+            )
+        travel = np.pi / self.reduced_frequency
+        steps = min(STEPS * math.ceil(travel / LONGEST_STEP / STEPS), MOST_STEPS)
+        steps = FEWEST_STEPS if travel / FEWEST_STEPS < SHORT_STEP else steps
+        multiple = 2 if self._clearance < NARROW_GAP else 1
+        fraction, levels = chord_fraction(self.reference), []
+        for level in (1, 2):
+            march = March(
+                *(self.section, self.alpha, self.on_chord(fraction), fraction, self.motion),
+                ground=not self.in_free_air,
+                width=self.channel_width or 0.0,
+                steps=level * steps,
+                multiple=level * multiple,
+            )
+            levels.append((march, march.run()))
+        if not all(math.isfinite(cycle.unsettled) for _, cycle in levels):
+            raise ModelError(f"the wake of {self!r} could not be followed; lessen its motion")
+        solution = CycleSolution(self, flow, levels)
+        solution.caution = "; ".join(self._doubts(solution)) or None
+        return solution
+
+    def _doubts(self, solution: CycleSolution) -> list[str]:
+        doubts, cycle = [], solution.cycle()
+        angle = self.motion.steepest_at(-chord_fraction(self.reference), self.alpha)
+        if angle > SEPARATES:
+            doubts.append(
+                f"the flow meets the nose at up to {angle:.0f}°, where a real one would separate "
+                "and shed a vortex that this model leaves out"
+            )
+        gamma, lift = (np.ptp(cycle[name].values) / 2 for name in ("gamma", "lift_coefficient"))
+        bound = np.ptp([now.panels.gamma for now in solution.last_cycle.instants]) / 2
+        if solution.last_cycle.unsettled > UNSETTLED * max(gamma, bound) + 1e-6:
+            doubts.append("the wake does not settle to a periodic state, so this is one cycle's")
+        elif solution.errors["lift_coefficient"] > INACCURATE * lift + 1e-3:
+            error = solution.errors["lift_coefficient"]
+            doubts.append(f"the wake is not well resolved, and the lift may be off by {error:.2g}")
+        return doubts
