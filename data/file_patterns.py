@@ -15,6 +15,8 @@ _SIGN = r"(?:[-+]|(?:minus|neg|m|plus|pos|p)_?)"
 # A number neither starts nor ends inside another, so a wildcard cannot take its sign or digits.
 NUMBER_IN_NAME = {"alpha": rf"{_SIGN}?(?<!\d){_DIGITS}", "d_star": rf"(?<!\d){_DIGITS}|inf"}
 NUMBER_IN_NAME["height"] = NUMBER_IN_NAME["d_star"]
+NUMBER_IN_NAME["phase"] = rf"-?(?<!\d){_DIGITS}"  # in degrees
+NUMBER_IN_NAME["frequency"] = rf"(?<!\d){_DIGITS}"  # in Hz
 LABEL_IN_NAME = {"repeat": ".+?", "view": ".+?"}
 # After a wildcard a letter may be a sign or the end of a word. If both are likely, neither matches.
 _SIGN_AFTER_WILDCARD = rf"(?:[-+]|(?:(?<![a-z0-9])|(?<=alpha)|(?<=aoa)){_SIGN}|(?<![-mgs]))"

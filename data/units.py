@@ -1,5 +1,6 @@
 """The units that PIV files and campaigns use, and their values in SI."""
 
+import math
 import re
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from .errors import DataError
 _LENGTHS = {"m": 1.0, "dm": 0.1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "km": 1e3}
 _LENGTHS |= {"in": 0.0254, "ft": 0.3048}
 _TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+_FREQUENCIES = {"hz": 1.0, "1/s": 1.0, "/s": 1.0, "fps": 1.0, "khz": 1e3, "mHz": 1e-3}
+_FREQUENCIES |= {"rpm": 1 / 60, "rad/s": 1 / math.tau}
 _SPELLINGS = {
     r"[µμ]|micro": "u",
     r"milli": "m",
@@ -80,6 +83,16 @@ def parse_quantity(value: object, kind: str, *, default_unit: str | None = None)
     if unit is None or unit.kind != kind:
         raise DataError(f"{name!r} is not a unit of {kind}; {advice}")
     return parse_number(match[1]) * unit.factor
+
+
+def parse_frequency(value: object, default_unit: str | None = None) -> float:
+    """In Hz."""
+    match = re.fullmatch(rf"\s*({NUMBER})\s*(.*?)\s*", plain(str(value)))
+    unit = (match and match[2]) or default_unit or ""
+    factor = _FREQUENCIES.get(unit) or _FREQUENCIES.get(unit.lower())
+    if not (match and factor and parse_number(match[1]) > 0):
+        raise DataError(f'{value!r} must be a frequency above zero with its unit, as in "1.5 Hz"')
+    return parse_number(match[1]) * factor
 
 
 def parse_positive(value: object, kind: str, *, default_unit: str | None = None) -> float:

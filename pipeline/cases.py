@@ -8,6 +8,7 @@ from groundeffect.data.cases.finding import case_label, case_stem
 from groundeffect.data.file_patterns import natural_key
 
 CASE = ("alpha", "d_star")  # the first two dimensions, which every campaign has
+FREQUENCY = "reduced_frequency"  # the third, for a wing that moves at several
 
 
 class CaseIndex(NamedTuple):

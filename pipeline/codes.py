@@ -27,8 +27,12 @@ class Flag(Code):
         "[data]"
     )
     MOVING_WING = (
-        "the wing or its circulation changes between frames, so their mean is no steady flow; sort "
-        "the frames by phase, or choose a steady range with `frames` in [data]"
+        "the wing or its circulation changes between frames, so their mean is no steady flow; "
+        "state its motion in [motion], or choose a steady range with `frames` in [data]"
+    )
+    UNSTEADY_WAKE = (
+        "the wake carries net vorticity, which a steady one does not, so the wing's circulation is "
+        "changing; if this is one phase of a motion, state that in [motion]"
     )
     MIXED_VIEWS = (
         "some frames light one part of the field and others another, so they are views whose "
@@ -50,6 +54,17 @@ class Flag(Code):
     INFLOW_SHEAR = "the stream is sheared, and the contour counts that as circulation"
     WING_HEIGHT = "the wing is not at its declared height"
     WING_ANGLE = "the wing is not at its declared angle"
+    WING_MOTION = "the wing does not move as declared"
+    PHASE_ZERO = "the motion's phase is not the declared one"
+    FREQUENCY = "the motion's frequency is not the declared one"
+    FEW_PHASES = (
+        "the phases are too few, or too uneven, for the harmonics of the loads; record at least 12 "
+        "evenly through the cycle"
+    )
+    RATE_ALIASES = (
+        "the frame rate is too near a simple multiple of the frequency, so the frames keep "
+        "returning to the same few phases; record at another rate"
+    )
     BASELINE = "the α = 0 case that is subtracted is itself flagged on this contour"
 
 
@@ -110,8 +125,26 @@ class Remark(Code):
         "the data suggest D* = {seen:.2f}; check the height, the origin and the reference point"
     )
     ANGLE_SEEN = "the data suggest α = {seen:.1f}°; check the angle, its sign and `up`"
+    MOTION_SEEN = (
+        "the data suggest a pitch of {pitch:.1f}° and a heave of {heave:.3f} chords; check "
+        "[motion], and that `reference` in [rig] is the pivot"
+    )
+    PHASE_SEEN = "the data suggest adding {seen:+.0f}° to every phase, or to `first_phase`"
+    RECORD_SUGGESTS = (
+        "the frames repeat at {seen:.6g} Hz, so their phases drift by {drift:.0f}° through the "
+        "record; correct `frequency` or `frame_rate` in [motion]"
+    )
+    WAKE_SUGGESTS = (
+        "the wake takes vorticity away {seen:.2f} times as fast as the wing loses it; check "
+        "`frequency`, and, if that number is negative, the order of the phases"
+    )
+    FRAMES_LOST = (
+        "the files' numbers skip some frames, which are taken to have been lost and to have taken "
+        "their time; over all cases: {count:,}"
+    )
     IN_BASELINE = "in its baseline, {seen}"
 
+    MODEL_DOUBT = "the unsteady prediction is doubtful: {text}"
     VISCOUS_DOUBT = "the viscous prediction is doubtful: {text}"
     VISCOUS_BASELINE_DOUBT = "the viscous prediction is doubtful, because that of its baseline is"
 
@@ -155,6 +188,14 @@ class Cause(Code):
         "no vector is valid in {least} of its {frames} frames; check the files' masks, and "
         "min_frames in [outliers]"
     )
+
+    PHASES_TOO_FEW = (
+        "its frames lie at {phases} of the cycle, from {least:g}° to {most:g}°, which cannot show "
+        "even the first harmonic; {advice}"
+    )
+    CHECK_DEGREES = "phases are in degrees, and must go round the cycle"
+    CHECK_RATE = "the frame rate aliases the motion, or the record is too short; check [motion]"
+    AT_PHASE = "at the phase {phase:g}°, {why}"
 
     # The rig.
     TOUCHES_WALL = (
@@ -230,10 +271,21 @@ class Cause(Code):
     WAKE_UNRESOLVED = (
         "the wake is only one vector wide; it needs vectors that are at least twice as close"
     )
+    WAKE_UNSEEN = (
+        "the wake is hidden or out of view {behind:g} chords behind the tail, where the contour "
+        "must cross it"
+    )
+    NO_GAMMA = "no Γ*: {why}"
+    INTERIOR_HIDDEN = (
+        "no moment through the cycle{also}: that needs the flow inside the contour, and "
+        "{share:.0%} of it is hidden"
+    )
+    NO_POWER = "no efficiency: the power that is put in cannot be told from zero, or is below it"
     OTHER_SECTION = (
         "no surface pressure: the flow runs through the declared section, so the wing has another "
         "shape; give its `section` in [model]"
     )
 
+    NO_UNSTEADY = "no unsteady prediction: {text}"
     NO_VISCOUS = "no viscous prediction: {text}"
     NO_VISCOUS_BASELINE = "no viscous prediction for its baseline"

@@ -18,7 +18,8 @@ from .outer_flow.search import Fitted, find_outer_flow
 from .outer_flow.terms import Term
 from .quantity import UNKNOWN, Estimate
 from .rig.mask import mask_is_swept, wing_mask
-from .rig.seen import rig_seen
+from .rig.seen import floor_of, rig_seen
+from .rig.steadiness import wake_is_unsteady
 
 MAX_SPEED_UNCERTAINTY = 0.03  # of a measured speed
 SPEED_CONFIRMED = 0.05  # of U
@@ -73,10 +74,11 @@ def flow_field(run: Oriented) -> FlowField:
     moving = _wing_moves(field)
     if moving:
         notes.append(note(Flag.MOVING_WING))
+    shear = flow.coefficients[Term.SHEAR] if flow and field.sound_flow else 0.0
+    if not (stalled or moving) and wake_is_unsteady(field.survey, solids.tail, shear):
+        notes.append(note(Flag.UNSTEADY_WAKE))
     mask = None if moving else wing_mask(field.survey, solids)
-    floor = Estimate(*survey.field.attrs["floor"])
-    if not floor.known and run.setup.rig.origin_on == "ground":
-        floor = Estimate(solids.walls.ground, 0.0)  # the user has found it in the files
+    floor = floor_of(survey, run.setup)
     return replace(
         field, notes=notes, rig=rig_seen(flow, fitted.nose, floor, mask, solids, run.setup.alpha)
     )
@@ -93,11 +95,24 @@ def flow_field_or_cause(orient: Callable[[], Oriented]) -> FlowField | Note:
 def _over_own_speed(field: FlowField) -> FlowField:
     """Scale the vectors and their fit together, by what the fitted stream shows of U."""
     ratio = field.flow.estimate(Term.SPEED) if field.flow else UNKNOWN
-    setup, seams = field.setup, field.seams
+    factor, setup, seams = own_speed(ratio, field.setup, field.seams)
+    return replace(
+        field,
+        survey=replace(field.survey, field=scaled(field.survey.field, factor)),
+        fitted=field.fitted._replace(flow=field.flow and field.flow.scaled(factor)),
+        setup=setup,
+        seams=seams,
+    )
+
+
+def own_speed(
+    ratio: Estimate, setup: Setup, seams: Seams | None
+) -> tuple[float, Setup, Seams | None]:
+    """The factor for vectors whose stream is `ratio` of the setup's, and what then holds."""
     if setup.measure_speed and not ratio.uncertainty < MAX_SPEED_UNCERTAINTY:
         raise CaseError(note(Cause.SPEED_UNSEEN))
-    if field.flow is None:
-        return field
+    if not ratio.known:
+        return 1.0, setup, seams
     factor = float(1 / ratio.value)
     if setup.measure_speed:
         setup = setup.at_speed(setup.rig.speed / factor)
@@ -108,13 +123,7 @@ def _over_own_speed(field: FlowField) -> FlowField:
     if seams:
         relative = min(seams.relative, ratio.uncertainty)
         seams = seams._replace(relative=relative, least_factor=1.0, most_factor=1.0)
-    return replace(
-        field,
-        survey=replace(field.survey, field=scaled(field.survey.field, factor)),
-        fitted=field.fitted._replace(flow=field.flow.scaled(factor)),
-        setup=setup,
-        seams=seams,
-    )
+    return factor, setup, seams
 
 
 def _wing_moves(field: FlowField) -> bool:

@@ -11,6 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats, Mask
+from groundeffect.model.geometry.oscillation import Oscillation
 from groundeffect.model.geometry.polygons import arc_length
 
 OUTLINE_POINTS = 60  # which puts them under 0.04 chords apart
@@ -109,6 +110,7 @@ class Solids:
     nose: complex  # the ends of the chord
     tail: complex
     walls: Walls
+    moves: bool = False  # then it sheds vortices, and this is its place at one phase
 
     @property
     def wing(self) -> Box:
@@ -119,6 +121,16 @@ class Solids:
         return replace(
             self, outline=self.outline + shift, nose=self.nose + shift, tail=self.tail + shift
         )
+
+    def at_phase(self, motion: Oscillation, degrees: float) -> Self:
+        """From the wing's mean place."""
+        place = motion.pose(np.radians(degrees), alpha=0, pivot=0j).place
+        ends = {"nose": place(self.nose), "tail": place(self.tail)}
+        return replace(self, outline=place(self.outline), **ends, moves=True)
+
+    def swept(self, motion: Oscillation) -> Box:
+        """All that the wing covers in a cycle, from its mean place."""
+        return Box.round(np.array([pose.place(self.outline) for pose in motion.poses(alpha=0)]))
 
 
 def points_along(outline: Complexes, count: int) -> Complexes:

@@ -4,25 +4,21 @@ import json
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from groundeffect.data.cases.frames import Piece
-from groundeffect.data.fields.options import ReadOptions
+from groundeffect.model.geometry.oscillation import Oscillation, checked_oscillation
 from groundeffect.model.geometry.section_names import parse_section
 
-from .cases import CASE, CaseGrid, CaseIndex, RunIndex
+from .cases import CASE, FREQUENCY, CaseGrid, CaseIndex, RunIndex
 from .contours.box_checks import MAX_BRIDGED, as_box
+from .cycle.record import Cycle
 from .errors import CaseError
-from .field.orientation import Rig
-from .field.oriented import Setup
-from .field.packing import RECORD, records_of, unpack
-from .flow_field import FlowField, flow_field_or_cause
-from .mean.average import average
-from .mean.stresses import STRESSES
+from .field.packing import RECORD
+from .flow_field import FlowField
+from .held_fields import cycles, flow_fields
 from .measurement.measuring import measure_height
 from .measurement.record import Measurement
 from .measurement.rectangles import Contour
@@ -30,13 +26,13 @@ from .notes import Note
 from .prediction import Model
 from .quantity import LOADS
 from .results.analysis import analyse
+from .results.cycles import analyse_cycles
 from .uncertainty.budget import with_budgets
 from .uncertainty.tolerances import Tolerances
-from .views.merge import View, merge_views
 
 AUTOMATIC = "auto"
-AS_GIVEN = Rig(chord=1.0, speed=1.0)  # the field is already in chords and over U
-_WITHIN_A_CASE = {"frame", "x", "y"}
+NO_CASE = "the fields hold no case"
+_WITHIN_A_CASE = {"frame", "cycle", "phase", "x", "y"}
 
 
 def measure(
@@ -51,6 +47,10 @@ def measure(
     subtract_baseline: bool | None = None,
     uncertainty: Mapping[str, float] | None = None,
     section_axis: str = "chord",
+    reduced_frequency: float | None = None,
+    pitch: float | None = None,
+    heave: float | None = None,
+    pitch_lead: float | None = None,
 ) -> xr.Dataset:
     """Γ* and the loads of each case, with their budgets, flags and checks of the rig.
 
@@ -77,6 +77,8 @@ def measure(
     uncertainty : mapping, optional
         Standard uncertainties under the keys of a campaign's [uncertainty]: angles in degrees,
         heights in chords, and the rest as fractions. Each replaces the campaign's own.
+    reduced_frequency, pitch, heave, pitch_lead : float, optional
+        The motion, as for `evaluate_grid`, of fields that have a coordinate `phase` in degrees.
 
     Returns
     -------
@@ -115,19 +117,64 @@ def measure(
     dims = [dim for dim in map(str, fields.u.dims) if dim not in _WITHIN_A_CASE]
     grid = CaseGrid({dim: fields[dim].values.tolist() for dim in dims})
     cases = [grid.case(position) for position in np.ndindex(grid.shape)]
+    given = Oscillation(reduced_frequency, pitch, heave, pitch_lead)  # type: ignore[arg-type]
+    if "phase" in fields.coords:
+        if subtract_baseline:
+            raise CaseError("no baseline is subtracted from a moving wing")
+        model = replace(model, subtract_baseline=False)
+        results = _moving(fields, cases, model, given, contour, stated)
+    elif any(value is not None for value in vars(given).values()):
+        raise CaseError("a moving wing's fields need a coordinate `phase`, in degrees")
+    else:
+        results = _steady(fields, cases, model, contour, stated)
+    results = results.assign_attrs({k: v for k, v in fields.attrs.items() if k == "title"})
+    return results if RECORD in fields.coords else results.drop_vars("speed")
+
+
+def _steady(
+    fields: xr.Dataset, cases: list[CaseIndex], model: Model, contour: Contour, stated: Tolerances
+) -> xr.Dataset:
     runs: dict[RunIndex, Measurement] = {}
     for baseline in dict.fromkeys(index.baseline for index in cases):
         height = fields.sel(baseline.place | {"alpha": fields.alpha.values}).compute()
         found: dict[RunIndex, FlowField | Note] = {}
         for index in (index for index in cases if index.baseline == baseline):
-            found |= _flow_fields(height.sel(alpha=index.alpha), index, model)
+            found |= flow_fields(height.sel(alpha=index.alpha), index, model)
         runs |= measure_height(found, contour, subtract_baseline=model.subtract_baseline)
     if all(run.failed for run in runs.values()):
-        raise CaseError(next(iter(runs.values())).notes[0] if runs else "the fields hold no case")
+        raise CaseError(next(iter(runs.values())).notes[0] if runs else NO_CASE)
+    return analyse(with_budgets(runs, model, stated), model)
 
-    results = analyse(with_budgets(runs, model, stated), model)
-    results = results.assign_attrs({k: v for k, v in fields.attrs.items() if k == "title"})
-    return results if RECORD in fields.coords else results.drop_vars("speed")
+
+def _moving(
+    fields: xr.Dataset,
+    cases: list[CaseIndex],
+    model: Model,
+    given: Oscillation,
+    contour: Contour,
+    stated: Tolerances,
+) -> xr.Dataset:
+    """Where `given` has None, the fields' own value holds."""
+    runs: dict[RunIndex, Cycle | Note] = {}
+    for index in cases:
+        case = fields.sel(index.place).compute()
+        motion = own = _motion(case, given)
+        if RECORD in case.coords and given.reduced_frequency is None:
+            own = replace(motion, reduced_frequency=np.nan)
+        runs |= cycles(case, index, model, own, contour)
+    if all(isinstance(run, Note) for run in runs.values()):
+        raise CaseError(next(iter(runs.values()), NO_CASE))
+    return analyse_cycles(runs, model, motion, stated, balance={})
+
+
+def _motion(case: xr.Dataset, given: Oscillation) -> Oscillation:
+    values = {name: case.attrs.get(name, 0.0) for name in vars(given)}
+    values[FREQUENCY] = float(case.coords.get(FREQUENCY, np.nan))
+    values |= {name: value for name, value in vars(given).items() if value is not None}
+    is_to_come = RECORD in case.coords and np.isnan(values[FREQUENCY])  # with a measured speed
+    if not (values["pitch"] or values["heave"]) or (np.isnan(values[FREQUENCY]) and not is_to_come):
+        raise CaseError("these fields have phases; give reduced_frequency, and pitch or heave")
+    return Oscillation(**values) if is_to_come else checked_oscillation(*values.values())
 
 
 def measure_loads(
@@ -188,6 +235,8 @@ def measure_loads(
     (0.438, 0.438)
     """
     field = _on_cases(field, alpha, d_star, expand=False)
+    if "phase" in field.coords:
+        raise CaseError("these fields are of a moving wing, whose loads come from `measure`")
     results = measure(
         field,
         box=AUTOMATIC if box is None else box,
@@ -224,7 +273,10 @@ def _on_cases(
     fields = fields.assign_coords({name: at for name, at in given.items() if at is not None})
     if missing := [name for name in CASE if name not in fields.coords]:
         raise CaseError(f"give {' and '.join(missing)}, which say where the wing and the wall are")
-    if extra := set(map(str, fields.u.dims)) - {*CASE, *_WITHIN_A_CASE}:
+    if "phase" in fields.coords and not fields.phase.ndim:
+        raise CaseError("one phase of a moving wing is no steady flow; measure the whole cycle")
+    known = {*CASE, "frame", "x", "y", *((FREQUENCY, *_WITHIN_A_CASE) if "phase" in fields else ())}
+    if extra := set(map(str, fields.u.dims)) - known:
         raise CaseError(f"select one value of {', '.join(sorted(extra))} first")
     if "repeat" in fields.coords and "repeat" not in fields.dims:
         raise CaseError("to measure one repeat, keep its dimension, as in .sel(repeat=[label])")
@@ -264,39 +316,3 @@ def _tolerances(attrs: Mapping[Any, Any], given: Mapping[str, float]) -> Toleran
                 f"{', '.join(names)}, in degrees, in chords or as a fraction"
             )
     return Tolerances(**json.loads(attrs.get("tolerances", "{}")) | dict(given))
-
-
-def _flow_fields(
-    case: xr.Dataset, index: CaseIndex, model: Model
-) -> dict[RunIndex, FlowField | Note]:
-    def setup(run: RunIndex, alpha: float, d_star: float) -> Setup:
-        return Setup(run.label, AS_GIVEN, alpha, d_star, model.solids(alpha, d_star))
-
-    if RECORD not in case.coords:
-        alpha = float(case.get("alpha_actual", index.alpha))
-        d_star = float(case.get("d_star_actual", model.reference_height(alpha, index.d_star)))
-        run = RunIndex(index)
-        return {
-            run: flow_field_or_cause(
-                lambda: merge_views([View("", _mean(case), setup(run, alpha, d_star))])
-            )
-        }
-    found: dict[RunIndex, FlowField | Note] = {}
-    for label, record in records_of(case).items():
-        run = RunIndex(index, label)
-        if isinstance(record, Note):
-            found[run] = record
-        else:
-            found[run] = flow_field_or_cause(
-                partial(unpack, case, label, record, setup(run, *record["place"]))
-            )
-    return found
-
-
-def _mean(case: xr.Dataset) -> xr.Dataset:
-    case = case.reset_coords(drop=True).transpose(..., "y", "x")
-    options = ReadOptions(length_unit="m", velocity_unit="m/s")
-    mean = average([Piece("the field", case[["u", "v"]].drop_attrs())], options)
-    if "frame" in case.dims:
-        return mean
-    return mean.assign({name: case.variables[name] for name in STRESSES if name in case})

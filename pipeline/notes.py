@@ -11,7 +11,8 @@ from typing import Any, Self
 from .codes import Cause, Code, Flag, Remark
 from .quantity import QUANTITIES
 
-VISCOUS = "viscous"  # the prediction, on which a note may bear as on a quantity
+# The predictions, on which a note may bear as on a quantity.
+VISCOUS, UNSTEADY = "viscous", "unsteady"
 _KINDS: dict[str, type[Code]] = {kind.__name__: kind for kind in (Flag, Remark, Cause)}
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 import xarray as xr
@@ -30,6 +30,12 @@ from .quantity import DRAG, GAMMA, LIFT, QUANTITIES
 
 _ATTRIBUTES = ("section", "channel_width", "reference", "subtract_baseline")
 KEPT_SOLUTIONS = 1000
+
+
+class Predictor(Protocol):
+    """All that a budget needs of a model."""
+
+    def value(self, quantity: str, alpha: float, d_star: float) -> float: ...
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ from scipy.special import stdtrit
 GAMMA = "gamma"
 LOADS = LIFT, DRAG, MOMENT = "lift_coefficient", "drag_coefficient", "moment_coefficient"
 QUANTITIES = (GAMMA, *LOADS)
+POWER = "power_coefficient"  # which only a moving wing has
+CURVES = (*QUANTITIES, POWER)
 
 BOUND_IN_SIGMAS = math.sqrt(3)  # for an error that may be anywhere up to its bound
 UPPER_QUANTILE = 0.975  # of a two-sided 95% interval

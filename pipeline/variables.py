@@ -4,20 +4,23 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.data.stored_results import is_text, mark_treatment
+from groundeffect.model.geometry.oscillation import Oscillation
 from groundeffect.model.labelled_grid import grid_coordinates
 
 from .cases import CASE, CaseGrid
 from .geometry import Edge
+from .quantity import CURVES, GAMMA, LIFT, MOMENT, POWER
 
 # The terms of the budgets, in the order in which they are shown.
 _SHARED = ("shared_angle", "shared_height", "shared_speed")
 GAMMA_TERMS = (
-    *("sampling", "contour", "bridging", "fit", "views", "repeats", "stated", "baseline"),
-    *("vectors", "angle", "height", "chord", "speed", *_SHARED),
+    *("sampling", "contour", "bridging", "fit", "harmonics", "timing", "views", "repeats"),
+    *("stated", "baseline", "vectors", "angle", "height", "chord", "speed", *_SHARED),
 )
 LOAD_TERMS = (
-    *("stated", "sampling", "contour", "fit", "stresses", "alignment", "window", "vectors"),
-    *("speed", "chord", "angle", "height", *_SHARED, "views", "repeats"),
+    *("stated", "sampling", "contour", "bridging", "fit", "harmonics", "timing", "stresses"),
+    *("alignment", "window", "vectors", "speed", "chord", "angle", "height", *_SHARED),
+    *("views", "repeats"),
 )
 _LOAD_NAMES = {
     "lift_coefficient": "lift over ½ρU²c",
@@ -35,6 +38,18 @@ _OF_EACH_LOAD = {
     "_balance_uncertainty": "standard uncertainty of {name}_balance",
     "_balance_interval": "half-width of the 95% interval of {name}_balance",
 }
+WITH_HARMONIC = (GAMMA, LIFT, MOMENT)  # the drag and the power swing at twice the frequency
+_OF_A_CYCLE = {
+    POWER: "mean power put in over ½ρU³c",
+    "efficiency": "mean thrust times U over the mean power put in",
+    **{f"{name}_by_phase": f"{name} through the cycle" for name in CURVES},
+    **{f"{name}_amplitude": f"amplitude of the first harmonic of {name}" for name in WITH_HARMONIC},
+    **{
+        f"{name}_lag": f"lag of the first harmonic of {name} behind sin φ" for name in WITH_HARMONIC
+    },
+    "zero_lift_height": "height at which the mean lift changes sign, between unflagged cases",
+}
+_COMPARED = ("", "_uncertainty", "_interval", "_model")
 # The attributes by which a campaign's fields and circulations say which model they go with.
 GEOMETRY_ATTRS = ("section", "reference", "channel_width")
 
@@ -62,6 +77,8 @@ LONG_NAMES = {
     "uncertainty_contour": "standard uncertainty from the choice of contour",
     "uncertainty_bridging": "standard uncertainty from bridging gaps",
     "uncertainty_fit": "standard uncertainty from the fit, where it gives the value",
+    "uncertainty_harmonics": "standard uncertainty from the harmonics that are left out",
+    "uncertainty_timing": "standard uncertainty from a drift of the frames' phases",
     "uncertainty_views": "standard uncertainty from the differences between views",
     "uncertainty_repeats": "standard uncertainty from the runs' scatter, beyond the other terms",
     "uncertainty_stated": "standard uncertainty that the table states",
@@ -98,6 +115,11 @@ LONG_NAMES = {
         for name, meaning in _LOAD_NAMES.items()
         for suffix, text in _OF_EACH_LOAD.items()
     },
+    **{
+        name + suffix: _OF_EACH_LOAD[suffix].format(name=name, meaning=meaning)
+        for name, meaning in _OF_A_CYCLE.items()
+        for suffix in _COMPARED
+    },
     "load_status": "ok, or which loads the field cannot give, and why",
     "load_flags": "reasons to doubt the case's loads",
     "load_budget": "each standard uncertainty of each load; NaN where it is unknown",
@@ -117,6 +139,13 @@ LONG_NAMES = {
     "d_star_seen_uncertainty": "standard uncertainty of d_star_seen",
     "alpha_seen": "angle of the wing to the stream, as the data show it",
     "alpha_seen_uncertainty": "standard uncertainty of alpha_seen",
+    "motion_ratio": "size of the wing's motion as the data show it, over the declared one",
+    "motion_ratio_uncertainty": "standard uncertainty of motion_ratio",
+    "phase_offset": "phase by which the wing is ahead of its declared motion",
+    "phase_offset_uncertainty": "standard uncertainty of phase_offset",
+    "frequency_ratio": "frequency as the data show it, over the declared one",
+    "frequency_ratio_uncertainty": "standard uncertainty of frequency_ratio",
+    "reduced_frequency_actual": "πfc/U of the case's own frequency and speed",
     "alpha_actual": "angle at which the case was run, where alpha is nominal",
     "d_star_actual": "height of the reference point over the chord, where d_star is nominal",
     "views": "number of views that were blended",
@@ -128,6 +157,7 @@ LONG_NAMES = {
     "gamma_by_repeat": "gamma of each run",
     "status_by_repeat": "ok, or why the run has no value",
     "flags_by_repeat": "reasons to doubt the run's value",
+    "phases": "number of phases that were recorded, or into which the frames were sorted",
     "frames": "number of frames averaged",
     "outlier_fraction": "share of the frames' valid vectors that the median test rejected",
     "sparse_fraction": "share of the mean's vectors dropped for having too few valid frames",
@@ -175,6 +205,8 @@ UNITS = {  # the rest are "1"
     **dict.fromkeys(
         (*_ANGLES, "alpha_actual", "zero_lift_angle", "zero_lift_angle_model"), "degree"
     ),
+    **{f"{name}_lag{suffix}": "degree" for name in WITH_HARMONIC for suffix in _COMPARED},
+    **dict.fromkeys(("phase_offset", "phase_offset_uncertainty"), "degree"),
     "speed": "m/s",
 }
 ACTUAL = ["alpha_actual", "d_star_actual"]  # coordinates, so that they stay with each variable
@@ -185,6 +217,7 @@ _OF_SURFACE = ("", "_uncertainty", "_extrapolated", "_model", "_viscous")
 INNER_DIMS = {  # of the variables that have several values in one case
     **{f"surface_pressure{ending}": ("side", "chord_fraction") for ending in _OF_SURFACE},
     **{f"{name}_by_repeat": ("repeat",) for name in ("gamma", "gamma_raw", "status", "flags")},
+    **{f"{name}_by_phase{suffix}": ("phase",) for name in CURVES for suffix in _COMPARED},
     "load_budget": ("load", "load_term"),
     "running_frames": ("block",),
     "running_gamma": ("block",),
@@ -202,6 +235,16 @@ INNER_COORDS = {
         {"units": "1", "long_name": "distance by which the edge is moved outward, over the chord"},
     ),
 }
+
+
+def motion_attrs(motion: Oscillation) -> dict[str, float]:
+    """Its frequency is a coordinate."""
+    return {"pitch": motion.pitch, "heave": motion.heave, "pitch_lead": motion.pitch_lead}
+
+
+def is_moving(results: xr.Dataset) -> bool:
+    """Whether these results, or these fields, are of a wing that pitches or heaves."""
+    return "heave" in results.attrs
 
 
 def grid_of(results: xr.Dataset) -> CaseGrid:

@@ -25,7 +25,15 @@ from groundeffect.data.units import parse_positive
 from .frames import Piece
 from .load_columns import Readings, is_load, read_loads
 from .pattern_checks import check_pattern, refuse_hidden_unit
-from .spreadsheets import MAX_ALPHA, NOMINAL_COLUMNS, HeightScale, Row, read_sheet, require_nominal
+from .spreadsheets import (
+    MAX_ALPHA,
+    MOTION_COLUMNS,
+    NOMINAL_COLUMNS,
+    HeightScale,
+    Row,
+    read_sheet,
+    require_nominal,
+)
 
 MAX_MIXTURE_WARNINGS = 3  # they usually share one cause
 _VIEW_NUMBER = re.compile(
@@ -39,10 +47,12 @@ class _Recording(NamedTuple):
     d_star: float
     repeat: str = ""
     view: str = ""
+    frequency: float = 0.0
 
     def includes(self, other: "_Recording") -> bool:
         """Whether the other is of this case, and has each label that this has."""
         same_case = (self.alpha, self.d_star) == (other.alpha, other.d_star)
+        same_case &= self.frequency in (0, other.frequency)
         return same_case and self.repeat in ("", other.repeat) and self.view in ("", other.view)
 
 
@@ -62,6 +72,8 @@ class Case:
     up: str = ""
     nominal_alpha: float | None = None  # where its row states them
     nominal_d_star: float | None = None
+    frequency: float = 0.0  # of a moving wing, in Hz, if its name or its row gives one
+    first_phase: float | None = None  # degrees; likewise
     balance: Readings = field(default_factory=dict, compare=False)  # the loads in its row
 
 
@@ -95,22 +107,22 @@ def cases_from_pattern(
             "correct the pattern, which is relative to the campaign file"
         )
     refuse_hidden_unit(pattern, matches[0].texts, _shown(matches[0].path, root))
-    groups: dict[_Recording, list[Path]] = {}
+    groups: dict[_Recording, list[Piece]] = {}
     spellings: dict[_Recording, dict[str, str]] = {}
     for path, texts in matches:
         key = _key(texts, scale)
+        phase = number_from_name(texts["phase"]) if "phase" in texts else None
+        texts = {name: text for name, text in texts.items() if name != "phase"}
         if abs(key.alpha) > MAX_ALPHA:
             raise DataError(f"{_shown(path, root)} gives alpha = {key.alpha:g}; use a case table")
         if spellings.setdefault(key, texts) != texts:
             raise DataError(
-                f"{_shown(groups[key][0], root)} and {_shown(path, root)} are named differently "
+                f"{groups[key][0].name} and {_shown(path, root)} are named differently "
                 f"but both mean {case_label(key.alpha, key.d_star)}; "
                 "rename one, or use a case table"
             )
-        groups.setdefault(key, []).append(path)
-    cases = [
-        Case(**key._asdict(), pieces=_pieces(paths, root)) for key, paths in sorted(groups.items())
-    ]
+        groups.setdefault(key, []).extend(_pieces([path], root, phase))
+    cases = [Case(**key._asdict(), pieces=_by_phase(own)) for key, own in sorted(groups.items())]
     notes = mixture_warnings(cases)
     if missed:
         notes.append(
@@ -133,7 +145,7 @@ def _empty_folders(
         folders, rest = "/".join(parts[:depth]), "/".join(parts[depth:])
         if any(
             f"{{{name}}}" in rest.lower() and f"{{{name}}}" not in folders.lower()
-            for name in NUMBER_IN_NAME
+            for name in NUMBER_IN_NAME.keys() - {"phase"}
         ):
             break  # such a folder is not of one case
         for path, texts in match_files(folders, root):
@@ -149,7 +161,7 @@ def mixture_warnings(cases: list[Case]) -> list[str]:
     """Frames of one case should differ only in a counter, which never repeats."""
     notes = []
     for case in (case for case in cases if len(case.pieces) > 1):
-        names = [piece.name for piece in case.pieces]
+        names = [piece.name for piece in case.pieces if piece.phase == case.pieces[0].phase]
         if other := _odd_name(names):
             notes.append(
                 f"the frames of {case_label(case.alpha, case.d_star)}, such as {names[0]} and "
@@ -174,12 +186,21 @@ def _odd_name(names: list[str]) -> str | None:
 
 
 def cases_from_table(
-    path: Path, root: Path, scale: HeightScale = _IN_METRES, *, nominal: bool = False
+    path: Path,
+    root: Path,
+    scale: HeightScale = _IN_METRES,
+    *,
+    nominal: bool = False,
+    moving: bool = False,
 ) -> tuple[list[Case], list[str]]:
-    """Read one row for each view of each run, with any nominal values if asked. Also warn."""
-    cases: dict[_Recording, Case] = {}
+    """Read one row for each view of each run, with any nominal values if asked. Also warn.
+
+    A `moving` wing may have a row for each phase, and the same case at several speeds.
+    """
+    cases: dict[tuple[_Recording, float], Case] = {}
     optional = ("d_star", "speed", "origin", "origin_x", "origin_y")
     extra = ("height", "repeat", "view", "flow", "up", *(NOMINAL_COLUMNS if nominal else ()))
+    extra += MOTION_COLUMNS if moving else ()
     with naming(path):
         owners: dict[str, int] = {}
         spellings: dict[str, str] = {}  # a typed label is the same in any letter case
@@ -194,13 +215,9 @@ def cases_from_table(
                     spellings.setdefault(t.lower(), t) for t in (case.repeat, case.view)
                 )
                 case = replace(case, repeat=repeat, view=view, balance=balance)
-                key = _Recording(case.alpha, case.d_star, repeat, view)
-                if key in cases:
-                    raise DataError(
-                        f"{case_label(case.alpha, case.d_star)} is listed twice; keep one row a "
-                        "case, or tell the rows apart in a `repeat` or `view` column"
-                    )
-                cases[key] = case
+                recording = _Recording(case.alpha, case.d_star, repeat, view, case.frequency)
+                key = recording, (case.speed or 0.0) if moving else 0.0
+                cases[key] = _with_phase_row(cases[key], case, row) if key in cases else case
                 for piece in case.pieces:
                     if owners.setdefault(piece.name, row.line) != row.line:
                         raise DataError(
@@ -210,6 +227,24 @@ def cases_from_table(
     found = [cases[key] for key in sorted(cases)]
     notes = [f"{path.name}: {note}" for note in notes]
     return found, mixture_warnings(found) + rows[0].warnings(path) + notes
+
+
+def _with_phase_row(case: Case, further: Case, row: Row) -> Case:
+    """Only another phase may have a second row."""
+    phases = {piece.phase for piece in case.pieces}
+    if not row.cells.get("phase") or row.degrees("phase") in phases:
+        raise DataError(
+            f"{case_label(case.alpha, case.d_star)} is listed twice; keep one row a "
+            "case, or tell the rows apart in a `repeat` or `view` column"
+        )
+    if (case.origin, case.flow, case.up) != (further.origin, further.flow, further.up):
+        raise DataError("the phases of one case differ in their origin or axes; give them the same")
+    pieces = _by_phase([*case.pieces, *further.pieces])
+    return replace(case, pieces=pieces, problem=case.problem or further.problem, balance={})
+
+
+def _by_phase(pieces: Sequence[Piece]) -> tuple[Piece, ...]:
+    return tuple(sorted(pieces, key=lambda piece: piece.phase or 0))
 
 
 def cases_from_mapping(given: Mapping[Any, Any], root: Path) -> list[Case]:
@@ -255,7 +290,8 @@ def _key(texts: dict[str, str], scale: HeightScale) -> _Recording:
         height = number_from_name(texts["height"])
         d_star = scale.d_star(str(height)) if height else 0.0
     alpha = number_from_name(texts["alpha"])
-    return _Recording(alpha, d_star, texts.get("repeat", ""), texts.get("view", ""))
+    frequency = number_from_name(texts.get("frequency", "0"))
+    return _Recording(alpha, d_star, texts.get("repeat", ""), texts.get("view", ""), frequency)
 
 
 def _case(row: Row, table_folder: Path, root: Path, scale: HeightScale) -> Case:
@@ -264,7 +300,7 @@ def _case(row: Row, table_folder: Path, root: Path, scale: HeightScale) -> Case:
     pattern = row.cells["files"]
     # Beside the table or beside the campaign file: either is fine, but not both.
     found = {
-        tuple(os.path.abspath(path) for path, _ in matches): [path for path, _ in matches]
+        tuple(os.path.abspath(path) for path, _ in matches): matches
         for folder in dict.fromkeys((table_folder, root))
         if (matches := match_files(pattern, folder))
     }
@@ -277,7 +313,11 @@ def _case(row: Row, table_folder: Path, root: Path, scale: HeightScale) -> Case:
     if row.cells.get("speed"):
         with naming("speed"):
             speed = parse_positive(row.cells["speed"], "speed", default_unit=row.units["speed"])
-    pieces = _pieces(next(iter(found.values()), []), root)
+    files: list[Piece] = []
+    for path, texts in next(iter(found.values()), []):
+        phase = number_from_name(texts["phase"]) if "phase" in texts else row.degrees("phase")
+        files += _pieces([path], root, phase)
+    pieces = _by_phase(files)
     problem = "" if pieces else f"no file matches {pattern!r}; correct line {row.line} of the table"
     labels: dict[str, Any] = {
         name: row.cells.get(name, "") for name in ("view", "repeat", "flow", "up")
@@ -291,6 +331,8 @@ def _case(row: Row, table_folder: Path, root: Path, scale: HeightScale) -> Case:
         problem,
         nominal_alpha=nominal_alpha,
         nominal_d_star=nominal_d_star,
+        frequency=row.frequency(),
+        first_phase=row.degrees("first_phase"),
         **labels,
     )
 
@@ -317,9 +359,9 @@ def _origin(row: Row) -> tuple[float | str, float | str] | None:
     return x, y
 
 
-def _pieces(paths: list[Path], root: Path) -> tuple[Piece, ...]:
+def _pieces(paths: list[Path], root: Path, phase: float | None = None) -> tuple[Piece, ...]:
     files = [file for path in paths for file in set_members(path) or [path]]
-    return tuple(Piece(_shown(file, root), file.absolute()) for file in files)
+    return tuple(Piece(_shown(file, root), file.absolute(), phase=phase) for file in files)
 
 
 def _shown(path: Path, root: Path) -> str:

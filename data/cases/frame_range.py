@@ -32,7 +32,7 @@ def chosen_pieces(pieces: Sequence[Piece], options: ReadOptions) -> Sequence[Pie
             return [*chosen, *pieces[i:]]
         if last is not None and passed >= last:
             break
-        length = 1 if _is_one_frame(piece) else count_frames(piece, options)
+        length = frames_in(piece, options)
         start = max(first - 1 - passed, 0)
         stop = length if last is None else min(last - passed, length)
         if start < stop:
@@ -44,6 +44,10 @@ def chosen_pieces(pieces: Sequence[Piece], options: ReadOptions) -> Sequence[Pie
             "start earlier, or leave the case out"
         )
     return chosen
+
+
+def frames_in(piece: Piece, options: ReadOptions) -> int:
+    return 1 if _is_one_frame(piece) else count_frames(piece, options)
 
 
 def _is_one_frame(piece: Piece) -> bool:

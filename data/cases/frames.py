@@ -35,6 +35,7 @@ class Piece:
     name: str  # as shown to the user
     content: Path | xr.Dataset
     span: tuple[int, int] | None = None  # the start and stop of a stack's chosen frames
+    phase: float | None = None  # in degrees, if its name or its row gives one
 
 
 class Frame(NamedTuple):
@@ -119,6 +120,18 @@ def count_frames(piece: Piece, options: ReadOptions) -> int:
     field = _read(piece, options).field
     _close(field)
     return len(frames_of(field)) if field.raw.scattered else _length(field)
+
+
+def stated_phases(piece: Piece, options: ReadOptions) -> NDArray[np.float64] | None:
+    """That of each frame in degrees, if the file itself has them."""
+    field = _read(piece, options).field
+    _close(field)
+    with reading(piece.name):
+        return field.raw.phases() if field.raw.phases else None
+
+
+def read_frames(piece: Piece, options: ReadOptions, case: CaseEnds) -> Iterator[Frame]:
+    return _frames(*_open(piece, options, case))
 
 
 def _length(field: Field) -> int:

@@ -21,11 +21,18 @@ def check_pattern(pattern: str, height_unit: str | None) -> None:
     if "alpha" not in placeholders or placeholders - {*NUMBER_IN_NAME, *LABEL_IN_NAME, "frame"}:
         raise DataError(
             f"the pattern {pattern!r} must hold {{alpha}} and may hold {{d_star}} or {{height}}, "
-            "{view}, {repeat} and {frame}, but no other placeholder; "
+            "{view}, {repeat}, {phase}, {frequency} and {frame}, but no other placeholder; "
             'for example "alpha{alpha}_D{d_star}/*.dat"'
         )
     if {"d_star", "height"} <= placeholders:
         raise DataError(f"{pattern!r} has both {{d_star}} and {{height}}; write * for one of them")
+    if re.search(
+        r"(?<![a-z])(?:k|st)[_=-]?\{frequency\}|\{frequency\}_?(?:[km]hz|rpm)", pattern, re.I
+    ):
+        raise DataError(
+            f"{{frequency}} is in Hz, which {pattern!r} does not seem to give; list the cases in a "
+            "table, with a column such as `frequency [Hz]`"
+        )
     label = r"\{(?:view|repeat)\}"
     if re.search(rf"{label}(?:\*|{label})|\*{label}", pattern, re.IGNORECASE):
         raise DataError(

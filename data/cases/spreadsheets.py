@@ -13,7 +13,7 @@ from typing import NamedTuple
 from groundeffect.data.errors import DataError, naming
 from groundeffect.data.names import parse_label
 from groundeffect.data.text.decoding import NUMBER, parse_number, plain, read_text
-from groundeffect.data.units import find_unit, parse_positive
+from groundeffect.data.units import find_unit, parse_frequency, parse_positive
 
 _COMMENT = re.compile(r"#(?!#*$|[A-Z/0]+[!?]?$)")  # but not a spreadsheet's #DIV/0! or ####
 _SYNONYMS = {"α": "alpha", "aoa": "alpha", "file": "files", "γ": "gamma"}
@@ -25,12 +25,27 @@ _FREE_AIR = ("inf", "+inf", "infinity", "∞")
 _OUT_OF_RANGE = "alpha must lie from -90 to 90, and d_star must be above zero"
 BLANK = ("", "nan", "na", "n/a", "#n/a", "-")  # a cell with no value, in lower case
 NOMINAL_COLUMNS = ("nominal_alpha", "nominal_d_star", "nominal_height")
+MOTION_COLUMNS = ("phase", "frequency", "first_phase")
 UNFILLED = "FILL IN"  # stands in a cell whose value only the user knows
 MAX_LINES_NAMED = 8  # in one message
 MAX_ALPHA = 90  # degrees either way; beyond it the trailing edge would lead
 MAX_PREAMBLE_LINES = 200  # of notes above the headings
 SLIP_LIKENESS = 0.8  # a heading this like a known one is a misspelling, not another column
-_PLAIN_UNITS = ("-", "–", "1", "°", "deg", "degree", "degrees", "rad", "c", "chord", "chords", "n")
+_PLAIN_UNITS: tuple[str, ...] = (
+    "-",
+    "–",
+    "1",
+    "°",
+    "deg",
+    "degree",
+    "degrees",
+    "rad",
+    "c",
+    "chord",
+    "chords",
+    "n",
+)
+_PLAIN_UNITS += ("hz",)
 Lines = list[tuple[int, list[str]]]  # each with its number, and its cells
 
 
@@ -94,14 +109,28 @@ class Row:
                 return alpha, self._height(column, scale)
         return alpha, None
 
+    def degrees(self, column: str) -> float | None:
+        """An angle that the row need not give."""
+        return self._in_degrees(column) if self.cells.get(column) else None
+
+    def frequency(self) -> float:
+        """In Hz, or zero if the row gives none."""
+        if not (cell := self.cells.get("frequency")):
+            return 0.0
+        with naming("frequency"):
+            number = cell.replace(",", ".") if self.decimal_comma else cell
+            return parse_frequency(number, self.units["frequency"])
+
     def _angle(self, column: str) -> float:
+        if abs(alpha := self._in_degrees(column)) > MAX_ALPHA:
+            raise DataError(_OUT_OF_RANGE)
+        return alpha
+
+    def _in_degrees(self, column: str) -> float:
         if (self.units[column] or "deg").lower() not in ("deg", "degree", "degrees", "°"):
             raise DataError(f"{column} is in {self.units[column]!r}; give it in degrees")
         angle = re.sub(r"\s*(°|deg(rees?)?)$", "", self.cells[column], flags=re.IGNORECASE)
-        alpha = parse_number(angle, decimal_comma=self.decimal_comma) + 0.0
-        if abs(alpha) > MAX_ALPHA:
-            raise DataError(_OUT_OF_RANGE)
-        return alpha
+        return parse_number(angle, decimal_comma=self.decimal_comma) + 0.0
 
     def _height(self, column: str, scale: HeightScale | None) -> float:
         cell, unit = self.cells[column], self.units[column]

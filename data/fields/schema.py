@@ -53,6 +53,7 @@ class RawField:
     window: float | None = None  # the last interrogation window's width, in cells of the grid
     scattered: bool = False
     frame_numbers: NDArray[np.float64] | None = None  # of scattered vectors, if they are of several
+    phases: Callable[[], NDArray[np.float64]] | None = None  # reads each frame's, in degrees
     notes: list[str] = field(default_factory=list)
     close: Callable[[], None] | None = None
 

@@ -25,6 +25,7 @@ from groundeffect.data.limits import MAX_VECTORS, check_size
 from groundeffect.data.names import FIELD_ROLES, Label, find_marks, parse_label
 from groundeffect.data.units import find_unit
 
+from .stated_phases import phase_reader, with_cycles_in_turn
 from .stored_values import decoded
 
 _VORTEX_FITTING = {"grid_n": "x", "grid_z": "y", "velocity_n": "u", "velocity_s": "v"}
@@ -43,6 +44,7 @@ def read(
     """
     if set(_VORTEX_FITTING) <= set(dataset.variables):
         dataset = _from_vortex_fitting(dataset)
+    dataset = with_cycles_in_turn(dataset)
     names = [name for name, variable in dataset.variables.items() if variable.ndim]
     labels = [parse_label(str(name)) for name in names]
     if {"x", "y"} <= set(dataset.dims) and not {"x", "y"} & set(names) and not options.columns:
@@ -67,6 +69,7 @@ def read(
     if u.dims != v.dims:
         raise DataError("u and v have different dimensions; save them on one grid")
     raw = RawField(format_name, x, y, u.data, v.data, units, notes=notes)
+    raw.phases = phase_reader(dataset, u)
 
     def marks_vectors(mark: xr.Variable) -> bool:
         return {x_dim, y_dim} <= set(mark.dims) <= set(found["u"].dims)

@@ -12,6 +12,7 @@ from groundeffect.model.errors import ModelError
 FINE_PHASES = np.radians(np.arange(0, 360, 2.0))
 FREQUENCIES = (1e-4, 20.0)  # beyond the second, a wake's length is under the size of its blobs
 MOST_PITCH = 90.0  # degrees
+CONTOUR_BEHIND = 0.1  # chords from the tail's mean place to where Γ*'s contour crosses the wake
 
 
 class Pose(NamedTuple):

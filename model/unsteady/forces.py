@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.geometry.oscillation import CONTOUR_BEHIND
 from groundeffect.model.geometry.shapes import Arc
 
 from .march import Cycle, Instant, March, wake_velocity
 
-CONTOUR_BEHIND = 0.1  # chords from the tail's mean place to where Γ*'s contour crosses the wake
 QUARTER_CHORD = 0.25
 BESIDE_TAIL = 1e-6  # chords; at the tail itself, the wake's sheet has no finite velocity
 CURVES = (

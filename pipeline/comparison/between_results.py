@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.data.cases.load_columns import COEFFICIENTS
-from groundeffect.pipeline.cases import CASE
+from groundeffect.pipeline.cases import CASE, FREQUENCY
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.variables import GEOMETRY_ATTRS, budget, variable_attrs
+from groundeffect.pipeline.variables import GEOMETRY_ATTRS, budget, is_moving, variable_attrs
 
 MATCHING_DECIMALS = 6  # of angles and heights, which may have passed through text
 _KEPT = ["gamma", "gamma_uncertainty", "gamma_model", "deviation", "flags", "unknown_terms"]
@@ -24,6 +24,11 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
 
     The campaigns are taken to be independent.
     """
+    moving = {is_moving(result) for result in results}
+    if len(moving) > 1:
+        raise CaseError("only some of these results are of a moving wing; compare like with like")
+    if any(FREQUENCY in result.dims for result in results):
+        raise CaseError("results of several frequencies cannot be set side by side; run each alone")
     with_gamma = [result for result in results if result.gamma_raw.notnull().any()]
     if len({int(result.attrs["subtract_baseline"]) for result in with_gamma}) > 1:
         raise CaseError("only some of these results subtract a baseline; run them alike")
@@ -52,11 +57,18 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
         for key in (*GEOMETRY_ATTRS, "height_to")
         if len({result.attrs.get(key) for result in results}) > 1
     ]
+    if len({_motion(result) for result in results}) > 1:
+        notes.append("the results differ in their motion")
     unknown = {term for result in results for term in _unknown_terms(result)}
     stack.attrs = {"warnings": "\n".join(notes), "unknown_terms": ", ".join(sorted(unknown))}
     if all("height_to" in result.attrs for result in results):
         stack.attrs["height_to"] = results[0].attrs["height_to"]
     return stack.transpose("campaign", *CASE)
+
+
+def _motion(result: xr.Dataset) -> tuple[float | None, ...]:
+    frequency = round(float(result.coords.get(FREQUENCY, 0)), 2)
+    return frequency, *(result.attrs.get(name) for name in ("pitch", "heave", "pitch_lead"))
 
 
 def _unknown_terms(result: xr.Dataset) -> list[str]:

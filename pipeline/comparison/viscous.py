@@ -62,7 +62,7 @@ Job = partial[Predicted]  # its arguments are all that its answer depends on
 Runner = Callable[[Sequence[Job]], list[Predicted]]  # does the jobs, perhaps in parallel
 
 
-def in_turn(jobs: Sequence[Job]) -> list[Predicted]:
+def in_turn(jobs: Sequence[partial[Any]]) -> list[Any]:
     return [job() for job in jobs]
 
 

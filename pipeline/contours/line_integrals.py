@@ -78,7 +78,7 @@ def integrate_lines(
 def _running_sums(lines: Floats, along: Floats, stops: Floats) -> Floats:
     """The trapezoid rule from the start of each line to each stop, which may be within a cell."""
     steps = np.diff(along)
-    sums = np.zeros(lines.shape)
+    sums = np.zeros(lines.shape, np.result_type(lines, float))
     np.cumsum((lines[..., 1:] + lines[..., :-1]) * (steps / 2), axis=-1, out=sums[..., 1:])
     index, weight = locate(along, stops)
     start, rise = lines[..., index], lines[..., index + 1] - lines[..., index]

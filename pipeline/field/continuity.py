@@ -88,9 +88,9 @@ def not_flow(u: Floats, v: Floats, x: Floats, y: Floats, variance: Floats, solid
             if np.count_nonzero(negated.divergence) < REVERSED * rims:
                 break
         patches = _between_rims(breaks.divergence, np.where(breaks.random, np.nan, u), x, cell)
-        patches |= breaks.random | _islands(
-            breaks.vortical, solid | ~valid | (x > solids.tail.real)
-        )
+        patches |= breaks.random
+        if not solids.moves:  # a moving wing's vortices may be anywhere
+            patches |= _islands(breaks.vortical, solid | ~valid | (x > solids.tail.real))
         if patches.any():
             rejected |= _grown(_in_stream(patches, u), solid, _on_chord(x, y, solids), cell)
     return rejected & valid

@@ -10,6 +10,7 @@ import xarray as xr
 from groundeffect.data.fields.continuity import continuity_warnings
 from groundeffect.data.units import OVER_SPEED
 from groundeffect.model.arrays import Complexes, Mask
+from groundeffect.model.geometry.oscillation import Oscillation
 from groundeffect.model.geometry.polygons import contains
 from groundeffect.pipeline.codes import Remark
 from groundeffect.pipeline.errors import CaseError
@@ -44,9 +45,17 @@ class Setup:
     measure_speed: bool = False  # if so, the rig's speed is a stand-in until the flow is fitted
     masks: list[Complexes] = field(default_factory=list)  # polygons, in the files' axes
     window: float | None = None  # m; the campaign's, which comes before the files' own
+    motion: Oscillation | None = None  # about `solids`, with its frequency reduced by the rig's U
 
     def at_speed(self, speed: float) -> Self:
-        return replace(self, rig=replace(self.rig, speed=speed))
+        motion = self.motion and replace(
+            self.motion, reduced_frequency=self.motion.reduced_frequency * self.rig.speed / speed
+        )
+        return replace(self, rig=replace(self.rig, speed=speed), motion=motion)
+
+    def at_phase(self, degrees: float) -> Self:
+        assert self.motion
+        return replace(self, solids=self.solids.at_phase(self.motion, degrees))
 
 
 class Seams(NamedTuple):
@@ -61,6 +70,15 @@ class Seams(NamedTuple):
     # The factors that would put the blend at the speed of its slowest view, and of its fastest.
     least_factor: float = 1.0
     most_factor: float = 1.0
+
+    @property
+    def details(self) -> dict[str, float]:
+        """By the names of the result's variables."""
+        differences = {
+            "view_speed_difference": self.speed_difference,
+            "view_mismatch": self.mismatch,
+        }
+        return {"views": self.views, **differences}
 
     def error_in(self, gamma: float) -> float:
         return float(np.hypot(self.added, self.relative * gamma))
@@ -149,7 +167,7 @@ def _smoothing(mean: xr.Dataset, turned: xr.Dataset, setup: Setup) -> dict[str, 
 
 def orient_and_check(mean: xr.Dataset, setup: Setup) -> Oriented:
     """Raises `CaseError` if this cannot be the declared case."""
-    check_clearance(setup.solids)
+    check_clearance(setup.solids.wing, setup.solids.walls)
     if setup.measure_speed and mean.u.attrs["units"] == OVER_SPEED:
         raise CaseError("its velocities are over U, so they cannot show it; give `speed`")
     oriented = orient_mean(mean, setup)

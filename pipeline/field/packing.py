@@ -12,7 +12,6 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.model.arrays import Floats
-from groundeffect.pipeline.mean.average import MAX_BLOCKS
 from groundeffect.pipeline.mean.stresses import STRESSES
 from groundeffect.pipeline.notes import Note
 
@@ -37,13 +36,13 @@ def layout(labels: Sequence[str]) -> dict[str, tuple[str, ...]]:
 
 
 def pack(
-    runs: Mapping[str, Oriented | Note], labels: Sequence[str], x: Floats, y: Floats
+    runs: Mapping[str, Oriented | Note], labels: Sequence[str], x: Floats, y: Floats, blocks: int
 ) -> dict[str, np.ndarray]:
     """The arrays of `layout`. A run that failed keeps only its cause."""
     fields = {label: run.vectors for label, run in runs.items() if isinstance(run, Oriented)}
 
     def on_grid(field: xr.Dataset | None, name: str) -> np.ndarray:
-        blank = np.full((MAX_BLOCKS if name in BLOCKS else 1, y.size, x.size), np.nan)
+        blank = np.full((blocks if name in BLOCKS else 1, y.size, x.size), np.nan)
         if field is not None:
             own = field[name].values.reshape(-1, field.y.size, field.x.size)
             blank[: len(own)] = resample(own, field.x.values, field.y.values, x, y)
@@ -71,6 +70,7 @@ def _record(run: Oriented | Note) -> Any:
         "place": [setup.alpha, setup.d_star],
         "rig": {"speed": setup.rig.speed, "origin_on": setup.rig.origin_on},
         "measure_speed": setup.measure_speed,
+        "reduced_frequency": setup.motion and setup.motion.reduced_frequency,
         "extent": {axis: vectors[axis].values[[0, 1, -2, -1]].tolist() for axis in "xy"},
         "facts": vectors.attrs,
         "seams": run.seams,

@@ -6,7 +6,7 @@ import xarray as xr
 from groundeffect.model.geometry.polygons import contains, signed_area
 from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.errors import CaseError
-from groundeffect.pipeline.geometry import Solids
+from groundeffect.pipeline.geometry import Box, Solids, Walls
 from groundeffect.pipeline.notes import note
 
 ROUNDING = 1e-9  # in chords, or square chords
@@ -24,11 +24,8 @@ def blank_solids(field: xr.Dataset, solids: Solids) -> xr.Dataset:
     return field.assign({name: field.variables[name].where(~solid) for name in "uv"})
 
 
-def check_clearance(solids: Solids) -> None:
-    gaps = {
-        "the ground": solids.wing.bottom - solids.walls.ground,
-        "the far wall": solids.walls.far - solids.wing.top,
-    }
+def check_clearance(wing: Box, walls: Walls) -> None:
+    gaps = {"the ground": wing.bottom - walls.ground, "the far wall": walls.far - wing.top}
     for wall, gap in gaps.items():
         if gap <= 0:
             raise CaseError(note(Cause.TOUCHES_WALL, wall=wall))

@@ -39,7 +39,7 @@ class Ensemble:
     def of(cls, survey: Survey, flow: OuterFlow) -> "Ensemble":
         block_u, block_v = (survey.field.variables[name].values for name in ("block_u", "block_v"))
         changes = [np.zeros_like(flow.coefficients), flow.block_shares.T, flow.variants]
-        changes += _leeway(flow.covariance)
+        changes += leeway_of(flow.covariance)
         coefficients = flow.coefficients + np.vstack(changes)
         return cls(flow, survey.u - 1j * survey.v, block_u - 1j * block_v, coefficients)
 
@@ -80,7 +80,7 @@ def filled(
     return fitted + np.where((reach <= LONG_GAP) | carry, departure, 0)
 
 
-def _leeway(covariance: Floats) -> list[Floats]:
+def leeway_of(covariance: Floats) -> list[Floats]:
     """Independent changes of the coefficients, which together make up `LOAD_TERMS`' covariance."""
     changes = []
     for term in LOAD_TERMS:

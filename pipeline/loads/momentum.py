@@ -62,7 +62,7 @@ class Boxes:
 
         lift = total(level.imag, upright.imag)
         moment = total(
-            _nose_up(level, self.level.z - centre), _nose_up(upright, self.upright.z - centre)
+            nose_up(level, self.level.z - centre), nose_up(upright, self.upright.z - centre)
         )
         if wake:
             moment += _moment_of_lost_pressure(wake, self.boxes, centre)
@@ -100,7 +100,7 @@ def _outflow(lines: Lines, normal: complex) -> Complexes:
     return 2 * flux + bernoulli(u, v, stress) * normal
 
 
-def _nose_up(force: Complexes, arm: Complexes) -> Floats:
+def nose_up(force: Complexes, arm: Complexes) -> Floats:
     return arm.imag * force.real - arm.real * force.imag
 
 

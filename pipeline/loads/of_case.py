@@ -68,7 +68,7 @@ def case_loads(case: FlowField, boxes: Floats | None, in_gamma: dict[str, float]
     if boxes is None:
         boxes, trusted = usual_box.as_boxes(), _in_wake(case, band)
     else:
-        boxes, trusted = _some_of(boxes), np.ones(survey.u.shape, bool)
+        boxes, trusted = some_of(boxes), np.ones(survey.u.shape, bool)
     skeleton = flow.basis.skeleton
     centre = skeleton.nose + QUARTER_CHORD * (skeleton.tail - skeleton.nose)
     sampled = sample_boxes(survey, ensemble, boxes, trusted)
@@ -157,7 +157,7 @@ def _load(
     )
 
 
-def _some_of(boxes: Floats) -> Floats:
+def some_of(boxes: Floats) -> Floats:
     """A sample that is the same on every run, and that does not favour any edge's lines."""
     return np.random.default_rng(0).permutation(boxes)[:MAX_BOXES]
 

@@ -144,11 +144,7 @@ def _field_details(field: FlowField) -> dict[str, Any]:
         fitted = field.flow.estimate(Term.CIRCULATION)
     for name, estimate in {"gamma_fit": fitted, **field.rig}.items():
         details[name], details[f"{name}_uncertainty"] = estimate
-    if field.seams:
-        details["views"] = field.seams.views
-        details["view_speed_difference"] = field.seams.speed_difference
-        details["view_mismatch"] = field.seams.mismatch
-    return details
+    return details | (field.seams.details if field.seams else {})
 
 
 def _contour_details(own: Circulation, contour: Contour) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from groundeffect.model.arrays import Complexes, Floats, Mask
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Solids, points_along
 
+from .shed_wake import clear_of_wake
 from .skeleton import Skeleton
 
 SQUARE = 0.045  # chords; under the distance from any sample to a singularity
@@ -92,6 +93,8 @@ def _outer_vectors(survey: Survey, skeleton: Skeleton, margin: float) -> Mask:
     near_layer = ndimage.maximum_filter(survey.level.sense != 0, (rows, columns))
     along_wake = (x + 1j * y - skeleton.tail) / skeleton.wake_heading
     near_wake = (along_wake.real > 0) & (np.abs(along_wake.imag) < WAKE_MARGIN)
+    if skeleton.shed:
+        near_wake = ~clear_of_wake(x + 1j * y, skeleton.shed, skeleton.tail)
     near_wall = (y < survey.walls.ground + WALL_MARGIN) | (y > survey.walls.far - WALL_MARGIN)
     inside = (x >= interior.upstream) & (x <= interior.downstream)
     inside = inside & (y >= interior.bottom) & (y <= interior.top)

@@ -9,6 +9,8 @@ from groundeffect.model.arrays import Complexes
 from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Solids, faces
 
+from .shed_wake import shed_poles
+
 ON_END = 1e-6  # quarters of a chord
 WAKE_START = 0.1  # chords behind the tail, where the wing's mask has ended
 WAKE_SEARCH = 0.3  # the steepest slope from the tail at which a wake is looked for
@@ -23,6 +25,7 @@ class Skeleton:
     tail: complex
     camber: float  # the arc's height at mid-chord, over the chord
     wake_slope: float = 0.0
+    shed: tuple[complex, ...] = ()  # a moving wing's wake is these poles, and not a line
 
     @property
     def middle(self) -> complex:
@@ -52,6 +55,8 @@ class Skeleton:
 
 def skeleton_of(solids: Solids, survey: Survey) -> Skeleton:
     """The arc comes from the declared outline, and the wake's line from the field."""
+    if solids.moves:
+        return Skeleton(solids.nose, solids.tail, _camber(solids), shed=shed_poles(survey, solids))
     return Skeleton(solids.nose, solids.tail, _camber(solids), _wake_slope(survey, solids.tail))
 
 

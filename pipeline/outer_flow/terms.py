@@ -31,6 +31,9 @@ NET_SOURCE_SCALE = 0.2  # in cU: a displacement thickness at the trailing edge
 WAKE_KNOTS = np.array([-0.1, 0.0, 0.12, 0.3, 0.6, 1.1, 2.0, 4.0])  # chords behind the tail
 WAKE_SCALES = np.array([0.1, 0.05, 0.03, 0.015, 0.007, 0.003])
 
+# Each piece of a moving wing's wake: its circulation and outflow in cU, and their first moments.
+SHED_SCALES = (0.1, 0.02, 0.003, 0.003)
+
 # Sources along a wall are the same for its layer, which thickens and thins under the wing.
 WALL_KNOTS = np.array([-2.5, -1.5, -1, -0.7, -0.4, -0.15, 0.1, 0.35, 0.6, 0.85, 1.15, 1.5, 2, 3])
 WALL_SCALE = 0.015  # twice the growth of a laminar layer at a Reynolds number of 10,000
@@ -66,7 +69,8 @@ class Basis:
     order: int
 
     def at(self, z: Complexes) -> Terms:
-        groups = [self._stream(z), self._wing(z), self._wake(z), self._background(z)]
+        wake = self._shed_wake(z) if self.skeleton.shed else self._wake(z)
+        groups = [self._stream(z), self._wing(z), wake, self._background(z)]
         for wall in self.walls:
             if abs(wall) < WALL_REACH:
                 groups.append(self._wall_layer(z, wall))
@@ -108,6 +112,15 @@ class Basis:
             return _source_sheet((at - tail) / heading, WAKE_KNOTS) / heading
 
         return _group(self._with_images(sources, z).T, WAKE_SCALES)
+
+    def _shed_wake(self, z: Complexes) -> Terms:
+        poles = np.array(self.skeleton.shed)
+
+        def pieces(at: Complexes) -> Complexes:
+            inverse = 1 / (at[:, None] - poles)
+            return np.hstack([k * inverse**n for n in (1, 2) for k in (1j, 1)]) / (2 * np.pi)
+
+        return _group(self._with_images(pieces, z).T, np.repeat(SHED_SCALES, poles.size))
 
     def _wall_layer(self, z: Complexes, wall: float) -> Terms:
         # All of a source on a wall flows to one side, as if it were twice as strong.

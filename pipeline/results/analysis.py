@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -40,15 +41,17 @@ def analyse(cases: Mapping[CaseIndex, Measurement], model: Model) -> xr.Dataset:
         if has_ratio and flags_on(GAMMA, gamma_0.notes) and not flags_on(GAMMA, case.notes):
             case = replace(case, notes=[*case.notes, note(Remark.DOUBTFUL_RATIO)])
         rows[index] = text_row(case, loads=bool(loads), viscous="reynolds" in results)
-        rows[index] |= _by_repeat(index, case, labels, model)
+        rows[index] |= by_repeat(index, case, labels, model)
         # A raw value owes nothing to the baseline.
         rows[index]["raw_is_sound"] = set(flags_on(GAMMA, case.notes)) <= {Flag.BASELINE}
     results = results.assign(tabulate(rows, grid))
     results = add_slopes(results, model, results.raw_is_sound == 1)
+    return labelled(without_working(results.assign_coords(repeat_coordinate(labels))))
 
-    if labels:
-        results["repeat"] = "repeat", np.array(labels, object), {"long_name": "the run's label"}
-    return labelled(_without_working(results))
+
+def repeat_coordinate(labels: list[str]) -> dict[str, Any]:
+    about = {"long_name": "the run's label"}
+    return {"repeat": ("repeat", np.array(labels, object), about)} if labels else {}
 
 
 def _with_causes(index: CaseIndex, case: Measurement, model: Model) -> Measurement:
@@ -58,13 +61,15 @@ def _with_causes(index: CaseIndex, case: Measurement, model: Model) -> Measureme
     )
     if needs_baseline and not case.baselines:
         return replace(case, notes=[*case.notes, note(Cause.NO_BASELINE)])
+    if "phases" in case.details:  # its model is the unsteady one
+        return case
     places = [place_of(runs) for runs in (case.runs, case.baselines) if runs]
     if any(np.isnan(model.value(GAMMA, *place)) for place in places):
         return replace(case, notes=[*case.notes, note(Cause.NO_MODEL)])
     return case
 
 
-def _by_repeat(index: CaseIndex, case: Measurement, labels: list[str], model: Model) -> Row:
+def by_repeat(index: CaseIndex, case: Measurement, labels: list[str], model: Model) -> Row:
     blanks = {"gamma_raw": np.nan, "gamma": np.nan, "status": NOT_MEASURED, "flags": ""}
     rows = {
         label: gamma_row(index, run, model) | text_row(_with_causes(index, run, model))
@@ -132,7 +137,7 @@ def _quadrature(terms: xr.DataArray) -> xr.DataArray:
     return (terms**2).sum("term", min_count=1) ** 0.5
 
 
-def _without_working(results: xr.Dataset) -> xr.Dataset:
+def without_working(results: xr.Dataset) -> xr.Dataset:
     """The actual angles and heights go too, if they are all the nominal ones."""
     working = ["alpha_baseline", "d_star_baseline", "gamma_raw_viscous", "raw_is_sound"]
     if "alpha_actual" in results:

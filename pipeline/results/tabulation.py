@@ -11,7 +11,7 @@ from groundeffect.model.labelled_grid import grid_coordinates
 from groundeffect.pipeline.cases import CaseGrid, CaseIndex
 from groundeffect.pipeline.measurement.record import Measurement, place_of
 from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.quantity import GAMMA, LOADS, Quantity
+from groundeffect.pipeline.quantity import GAMMA, LOADS, POWER, Quantity
 from groundeffect.pipeline.variables import (
     CHORD_FRACTIONS,
     GAMMA_TERMS,
@@ -23,6 +23,7 @@ from groundeffect.pipeline.variables import (
 Row = dict[str, Any]  # one case's values, by the variables' names
 # Where a table has no circulation at all, its budget still has these.
 TERMS_OF_A_TABLE = ["stated", "baseline", "angle", "height", "chord", "speed"]
+NO_VALUE = Quantity(np.nan).with_terms(stated=np.nan)
 _BLANKS = {"status": NOT_MEASURED, "status_by_repeat": NOT_MEASURED, "notes": "[]"}
 
 
@@ -43,10 +44,11 @@ def number_rows(cases: Mapping[CaseIndex, Measurement], model: Model) -> dict[Ca
 
 
 def loads_of(cases: Iterable[Measurement]) -> list[str]:
-    """All three where there are fields, and otherwise those that the table gives."""
+    """All three where there are fields, or those that a table gives; and any power."""
     cases = list(cases)
     has_fields = any("method" in case.details for case in cases)
-    return [name for name in LOADS if has_fields or any(name in c.quantities for c in cases)]
+    given = {name for case in cases for name in case.quantities} | {*(LOADS if has_fields else ())}
+    return [name for name in (*LOADS, POWER) if name in given]
 
 
 def _terms_of(
@@ -77,10 +79,10 @@ def gamma_row(index: CaseIndex, case: Measurement, model: Model, terms: Iterable
     if model.subtract_baseline:
         row["gamma_baseline"] = raw - gamma.value
     unknown = [term for term, size in sizes.items() if np.isnan(size)]
-    return row | _value_row(GAMMA, gamma) | {"unknown_terms": ", ".join(unknown)}
+    return row | value_row(GAMMA, gamma) | {"unknown_terms": ", ".join(unknown)}
 
 
-def _value_row(name: str, quantity: Quantity) -> Row:
+def value_row(name: str, quantity: Quantity) -> Row:
     return {
         name: quantity.value,
         f"{name}_uncertainty": quantity.uncertainty,
@@ -99,9 +101,7 @@ def _place_row(case: Measurement) -> Row:
 def _load_row(case: Measurement, loads: list[str], terms: list[str]) -> Row:
     row: Row = {"load_budget": np.full((len(loads), len(terms)), np.nan)} if loads else {}
     for i, name in enumerate(loads):
-        row |= _value_row(
-            name, case.quantities.get(name, Quantity(np.nan).with_terms(stated=np.nan))
-        )
+        row |= value_row(name, case.quantities.get(name, NO_VALUE))
         if name in case.quantities:
             row["load_budget"][i] = [case.quantities[name].terms.get(term, 0.0) for term in terms]
     return row

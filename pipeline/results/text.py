@@ -9,7 +9,7 @@ from groundeffect.data.stored_results import NOT_MEASURED
 from groundeffect.pipeline.cases import CaseIndex
 from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.measurement.record import Measurement
-from groundeffect.pipeline.notes import VISCOUS, Note, flags_on
+from groundeffect.pipeline.notes import UNSTEADY, VISCOUS, Note, flags_on, several
 from groundeffect.pipeline.quantity import GAMMA, LIFT, LOADS
 from groundeffect.pipeline.variables import grid_of
 
@@ -58,12 +58,17 @@ def failure_in(notes: list[Note]) -> Note | None:
 
 
 def warnings_in(notes: list[Note]) -> list[Note]:
-    return [n for n in notes if not isinstance(n.code, Cause) and GAMMA in n.bears_on]
+    return [
+        n
+        for n in notes
+        if UNSTEADY in n.bears_on or (GAMMA in n.bears_on and not isinstance(n.code, Cause))
+    ]
 
 
 def missing_load(notes: list[Note]) -> Note | None:
     causes = (n for n in notes if isinstance(n.code, Cause))
-    return next((n for n in causes if GAMMA not in n.bears_on and VISCOUS not in n.bears_on), None)
+    of_loads = [n for n in causes if not {GAMMA, VISCOUS, UNSTEADY} & {*n.bears_on}]
+    return several(of_loads) if of_loads else None
 
 
 def viscous_doubt(notes: list[Note]) -> Note | None:

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from groundeffect.pipeline.field.oriented import Setup
+from groundeffect.pipeline.field.survey import Survey
 from groundeffect.pipeline.geometry import Solids
 from groundeffect.pipeline.outer_flow.fit import OuterFlow
 from groundeffect.pipeline.outer_flow.locate import NOSE_RESOLUTION, Shift
@@ -13,6 +15,13 @@ from .mask import WingMask
 ROOM_IN_SIGMAS = 2.0  # the room that a mask leaves, in standard uncertainties
 REAR = 0.25  # the share of the mask's columns that gives its place near the tail
 MAX_MASK_SCATTER = 0.03  # chords about a line; a mask that is more ragged shows no wing
+
+
+def floor_of(survey: Survey, setup: Setup) -> Estimate:
+    floor = Estimate(*survey.field.attrs["floor"])
+    if not floor.known and setup.rig.origin_on == "ground":
+        return Estimate(setup.solids.walls.ground, 0.0)  # the user has found it in the files
+    return floor
 
 
 def rig_seen(

@@ -7,12 +7,12 @@ import numpy as np
 from groundeffect.pipeline.codes import Cause, Remark
 from groundeffect.pipeline.measurement.record import Measurement, Part, mean_of
 from groundeffect.pipeline.notes import Note, distinct, flags_on, note, several
-from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.quantity import GAMMA, QUANTITIES, Error, Quantity, Source, mean
+from groundeffect.pipeline.prediction import Predictor
+from groundeffect.pipeline.quantity import CURVES, GAMMA, Error, Quantity, Source, mean
 
 
 def combine_repeats(
-    runs: Mapping[str, Measurement], model: Model, baseline: Measurement | None
+    runs: Mapping[str, Measurement], model: Predictor, baseline: Measurement | None
 ) -> Measurement:
     """`baseline` is that of this case, with its own repeats combined."""
     measured = {label: run for label, run in runs.items() if not run.failed}
@@ -25,7 +25,7 @@ def combine_repeats(
 
     each = list(used.values())
     quantities, details = {}, _mean_details(each)
-    for name in QUANTITIES:
+    for name in CURVES:
         if known := [run for run in each if name in run.quantities]:
             quantities[name], scatter = _mean_of_runs(name, known, model)
             if name == GAMMA:
@@ -51,7 +51,9 @@ def _paired(runs: Sequence[Measurement]) -> bool:
     return 1 < len(runs) == len(names) == len(set(names))
 
 
-def _mean_of_runs(name: str, runs: Sequence[Measurement], model: Model) -> tuple[Quantity, float]:
+def _mean_of_runs(
+    name: str, runs: Sequence[Measurement], model: Predictor
+) -> tuple[Quantity, float]:
     """The mean, with any error that the runs' scatter shows beyond their own; and that scatter."""
     # Their known differences in angle and height are no error, so the model's share is taken out.
     departures = [run.quantities[name] - Quantity(_predicted(name, run, model)) for run in runs]
@@ -65,7 +67,7 @@ def _mean_of_runs(name: str, runs: Sequence[Measurement], model: Model) -> tuple
     return combined.with_error("repeats", excess), float(np.sqrt(seen))
 
 
-def _predicted(name: str, measured: Measurement, model: Model) -> float:
+def _predicted(name: str, measured: Measurement, model: Predictor) -> float:
     parts = measured.parts_of(name)
     return np.nansum([weight * model.value(name, run.alpha, run.d_star) for weight, run in parts])
 
@@ -79,9 +81,10 @@ def _mean_details(runs: Sequence[Measurement]) -> dict[str, object]:
         else:
             details[name] = sum(values) if name == "frames" else mean_of(values)
     # How one run converges shows more than a mean of that would.
-    raw = [run.runs[0].values[GAMMA] for run in runs]
-    details["running_frames"] = runs[0].details["running_frames"]
-    details["running_gamma"] = runs[0].details["running_gamma"] - raw[0] + np.mean(raw)
+    if "running_gamma" in details:
+        raw = [run.runs[0].values[GAMMA] for run in runs]
+        details["running_frames"] = runs[0].details["running_frames"]
+        details["running_gamma"] = runs[0].details["running_gamma"] - raw[0] + np.mean(raw)
     return details | {"repeats": len(runs)}
 
 

@@ -8,23 +8,23 @@ import math
 from collections.abc import Callable
 
 from groundeffect.pipeline.measurement.record import Run
-from groundeffect.pipeline.prediction import Model
-from groundeffect.pipeline.quantity import GAMMA, MOMENT
+from groundeffect.pipeline.prediction import Predictor
+from groundeffect.pipeline.quantity import GAMMA, MOMENT, POWER
 
 # Steps for central differences, small beside any curvature.
 ANGLE_STEP = 0.1  # degrees
 HEIGHT_STEP = 0.005  # of the height
 
-Slope = Callable[[str, Run, Model], float]  # of the named quantity
+Slope = Callable[[str, Run, Predictor], float]  # of the named quantity
 
 
-def per_degree(quantity: str, run: Run, model: Model) -> float:
+def per_degree(quantity: str, run: Run, model: Predictor) -> float:
     low, high = max(run.alpha - ANGLE_STEP, -90), min(run.alpha + ANGLE_STEP, 90)
     rise = model.value(quantity, high, run.d_star) - model.value(quantity, low, run.d_star)
     return rise / (high - low)
 
 
-def per_height(quantity: str, run: Run, model: Model) -> float:
+def per_height(quantity: str, run: Run, model: Predictor) -> float:
     """Per chord."""
     if math.isinf(run.d_star):
         return 0.0
@@ -33,16 +33,16 @@ def per_height(quantity: str, run: Run, model: Model) -> float:
     return rise / (high - low)
 
 
-def per_speed(quantity: str, run: Run, model: Model) -> float:
-    """Per unit of relative error. Γ* is over U, and a load over U²."""
-    return (1 if quantity == GAMMA else 2) * run.values.get(quantity, 0.0)
+def per_speed(quantity: str, run: Run, model: Predictor) -> float:
+    """Per unit of relative error. Γ* is over U, a load over U², and the power over U³."""
+    return {GAMMA: 1, POWER: 3}.get(quantity, 2) * run.values.get(quantity, 0.0)
 
 
-def per_chord(quantity: str, run: Run, model: Model) -> float:
+def per_chord(quantity: str, run: Run, model: Predictor) -> float:
     """Per unit of relative error. The moment is over c², and the rest over c."""
     return (2 if quantity == MOMENT else 1) * run.values.get(quantity, 0.0)
 
 
-def per_shear(quantity: str, run: Run, model: Model) -> float:
+def per_shear(quantity: str, run: Run, model: Predictor) -> float:
     """A contour encloses the stream's vorticity over its whole area. The fit leaves it out."""
     return run.area

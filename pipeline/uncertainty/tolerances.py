@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from groundeffect.pipeline.measurement.record import Measurement, Part, Run
-from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.prediction import Predictor
 from groundeffect.pipeline.quantity import BOUND_IN_SIGMAS, Quantity
 
 from .sensitivity import Slope, per_chord, per_degree, per_height, per_speed
@@ -30,7 +30,7 @@ class Tolerances:
     vectors: float = 0.02
 
 
-def with_tolerances(measured: Measurement, model: Model, stated: Tolerances) -> Measurement:
+def with_tolerances(measured: Measurement, model: Predictor, stated: Tolerances) -> Measurement:
     """Each run is set anew, so its errors act on its raw value, before the subtraction."""
     quantities = {}
     for name, quantity in measured.quantities.items():
@@ -41,7 +41,7 @@ def with_tolerances(measured: Measurement, model: Model, stated: Tolerances) -> 
     return replace(measured, quantities=quantities)
 
 
-def _errors_of(part: Part, name: str, model: Model, stated: Tolerances) -> Quantity:
+def _errors_of(part: Part, name: str, model: Predictor, stated: Tolerances) -> Quantity:
     weight, run = part
 
     def effect(slope: Slope, tolerance: float) -> float:
@@ -71,7 +71,7 @@ def _errors_of(part: Part, name: str, model: Model, stated: Tolerances) -> Quant
 
 
 def _with_speed_seen(
-    quantity: Quantity, name: str, parts: list[Part], model: Model, stated: Tolerances
+    quantity: Quantity, name: str, parts: list[Part], model: Predictor, stated: Tolerances
 ) -> Quantity:
     """Where the data show a larger error in speed than was stated, what it does counts instead."""
     if not any(_contradicts(run, stated) for _, run in parts):

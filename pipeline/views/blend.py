@@ -75,7 +75,7 @@ def blend(views: Stacked, gains: Floats) -> xr.Dataset:
     blocks = 1 if min(sizes) == 1 else max(sizes)
 
     def block_shares(name: str) -> Floats:
-        parts = [_in_blocks(field[name].values, blocks) for field in fields]
+        parts = [in_blocks(field[name].values, blocks) for field in fields]
         return blended(on_grid(parts)).astype(np.float32)
 
     def stress(name: str) -> Floats:
@@ -122,7 +122,7 @@ def blend(views: Stacked, gains: Floats) -> xr.Dataset:
     return merged
 
 
-def _in_blocks(shares: Floats, blocks: int) -> Floats:
+def in_blocks(shares: Floats, blocks: int) -> Floats:
     """A view's block shares, spread through so many blocks with the same standard error."""
     own = len(shares)
     spread = np.zeros((blocks, *shares.shape[1:]))

@@ -13,7 +13,7 @@ from groundeffect.pipeline.field.oriented import Oriented, Seams, Setup, orient_
 from groundeffect.pipeline.notes import Note, note, several
 
 from .blend import blend, stack_views
-from .seams import find_gains, mismatch
+from .seams import Gains, find_gains, mismatch
 
 SAME_SPEED = 0.005  # views that differ by less than this are simply averaged
 # Beyond these the views are not of one flow: a wrong origin, scale or file is more likely.
@@ -34,7 +34,7 @@ class View(NamedTuple):
 def merge_views(views: Sequence[View]) -> Oriented:
     """A view that fails is left out by name. Raises `CaseError` if they all do."""
     if any(view.setup.measure_speed for view in views):
-        rough = _median_speed(views)  # which will do to tell the layers from the outer flow
+        rough = median_speed([view.mean for view in views if isinstance(view.mean, xr.Dataset)])
         views = [view._replace(setup=view.setup.at_speed(rough)) for view in views]
     kept, notes, lost = [], [], []
     for name, mean, setup in views:
@@ -51,8 +51,8 @@ def merge_views(views: Sequence[View]) -> Oriented:
     return first if len(kept) == 1 else _blended(first, [view.vectors for view in kept])
 
 
-def _median_speed(views: Sequence[View]) -> float:
-    means = [view.mean for view in views if isinstance(view.mean, xr.Dataset)]
+def median_speed(means: Sequence[xr.Dataset]) -> float:
+    """It will do to tell the layers from the outer flow, until that is fitted."""
     speeds = np.concatenate([[], *(np.hypot(m.u.values, m.v.values).ravel() for m in means)])
     return float(np.median(speeds[speeds > 0])) if (speeds > 0).any() else 1.0
 
@@ -62,8 +62,14 @@ def _blended(first: Oriented, fields: list[xr.Dataset]) -> Oriented:
     views = stack_views(fields)
     gains = find_gains(views, solids)
     left = mismatch(views, gains, solids)
+    seams, notes = seams_of(gains, left)
+    return Oriented(blend(views, gains.factors), first.setup, first.notes + notes, seams)
+
+
+def seams_of(gains: Gains, left: float) -> tuple[Seams, list[Note]]:
+    """From the views' gains, and the mismatch that those leave."""
     added = np.hypot(GAIN_LENGTH * gains.uncertainty, MISMATCH_LENGTH * np.nan_to_num(left))
-    seams = Seams(len(fields), gains.spread, left, float(added), relative=0.0)
+    seams = Seams(gains.factors.size, gains.spread, left, float(added), relative=0.0)
     if gains.spread > SAME_SPEED:
         seams = seams._replace(
             relative=float(np.std(gains.factors)),
@@ -71,5 +77,4 @@ def _blended(first: Oriented, fields: list[xr.Dataset]) -> Oriented:
             most_factor=float(1 / gains.factors.min()),
         )
     disagree = gains.spread > MAX_SPEED_DIFFERENCE or left > MAX_MISMATCH
-    notes = first.notes + ([note(Flag.VIEWS_DISAGREE)] if disagree else [])
-    return Oriented(blend(views, gains.factors), first.setup, notes, seams)
+    return seams, [note(Flag.VIEWS_DISAGREE)] if disagree else []

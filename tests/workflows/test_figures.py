@@ -11,14 +11,14 @@ from groundeffect.data import open_results
 from groundeffect.model import FlatPlate, ModelError
 from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.prediction import Model
-from groundeffect.workflows.report.figures.overview import KINDS
+from groundeffect.workflows.report.figures.overview import KINDS, OF_CYCLES
 from groundeffect.workflows.report.figures.public import plot_field, plot_results
 from groundeffect.workflows.report.figures.users_datasets import model_of, on_case_grid
 
 plt.switch_backend("agg")
 
 LOAD_KINDS = ("lift", "drag", "surface")  # how they begin; the stored result has no loads
-STORED_KINDS = [kind for kind in KINDS if not kind.startswith(LOAD_KINDS)]
+STORED_KINDS = [kind for kind in KINDS if not kind.startswith((*LOAD_KINDS, *OF_CYCLES))]
 NAMES = ["flat plate", "inverted NACA 4412", "plate 0%", "plate 3.123456789%", "arc -3.33333333%"]
 
 

@@ -94,7 +94,9 @@ def test_a_field_has_its_wing_and_ground_at_the_actual_place():
     assert drawn[Rectangle].get_bbox().y1 == pytest.approx(-0.4)
 
 
-LOAD_KINDS = [kind for kind in KINDS if kind.startswith(("lift", "drag", "surface"))]
+LOAD_KINDS = [
+    kind for kind in KINDS if kind.startswith(("lift_vs", "drag_vs", "drag_p", "surface"))
+]
 
 
 @pytest.fixture

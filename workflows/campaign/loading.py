@@ -35,6 +35,7 @@ from groundeffect.pipeline.uncertainty.tolerances import Tolerances
 
 from .balance_runs import balance_by_run
 from .checking import read_settings, read_toml, required
+from .motion import Moving, is_moving, motions_of
 from .placing import place_cases
 from .settings import DataSettings, Settings, UncertaintySettings
 from .values import MEASURED, Tolerance, direction
@@ -51,6 +52,7 @@ class Campaign:
     cases: list[Case]  # one for each view of each run, at its actual angle and height
     runs: list[RunIndex]  # for each of those, the run of a nominal case that it belongs to
     setups: list[Setup]  # likewise
+    motions: list[Moving]  # likewise; or none, if the wing stands still
     balance: dict[CaseIndex, list[Readings]]  # the table's loads, for each run of a case
     options: ReadOptions
     threshold: float | None  # of the median test, if it is on
@@ -92,7 +94,9 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
     if coordinates := section_file(settings.model.section_name, root):
         sources.append(coordinates)
     _check_view_labels(cases, settings)
-    placed = place_cases(cases, settings, model, chord)
+    motions = motions_of(cases, settings, chord)
+    reduced = [moving.nominal.reduced_frequency for moving in motions]
+    placed = place_cases(cases, reduced, settings, model, chord)
     notes += placed.notes + _unused_axes(cases, placed.cases)
     cases = placed.cases
     runs = [RunIndex(index, case.repeat) for index, case in zip(placed.keys, cases, strict=True)]
@@ -101,6 +105,8 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
     setups = [
         _setup(run, case, settings, model, options) for run, case in zip(runs, cases, strict=True)
     ]
+    for i, moving in enumerate(motions):
+        setups[i] = replace(setups[i], motion=moving.at(setups[i].rig.speed, chord))
     box = settings.contour.box
     return Campaign(
         title=root.resolve().name if settings.title is None else settings.title,
@@ -110,6 +116,7 @@ def _build(settings: Settings, text: str, file: Path | None, given: GivenCases) 
         cases=cases,
         runs=runs,
         setups=setups,
+        motions=motions,
         balance=balance,
         options=options,
         threshold=settings.outliers.threshold_in_force,
@@ -136,8 +143,8 @@ def _find_cases(settings: Settings, given: GivenCases, root: Path, chord: float)
         return _Found(*cases_from_pattern(data.files, root, scale), tables=[])
     if data.table is not None and data.files is None:
         table = root / data.table.replace("\\", "/")
-        nominal = settings.matching.nominal_columns
-        return _Found(*cases_from_table(table, root, scale, nominal=nominal), tables=[table])
+        extra = {"nominal": settings.matching.nominal_columns, "moving": is_moving(settings)}
+        return _Found(*cases_from_table(table, root, scale, **extra), tables=[table])
     raise DataError('[data] needs either `files`, such as "alpha{alpha}/*.dat", or `table`')
 
 
@@ -199,7 +206,7 @@ def _model(settings: Settings, chord: float, root: Path) -> Model:
     return Model(
         section=parse_section(settings.model.section_name, root, settings.model.section_axis),
         reference=settings.rig.reference,
-        subtract_baseline=settings.baseline.subtract,
+        subtract_baseline=settings.baseline.subtract and not is_moving(settings),
         channel_width=None if width is None else width / chord,
         ride_height=settings.rig.height_to == "lowest_point",
     )

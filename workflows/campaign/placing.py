@@ -15,7 +15,7 @@ from groundeffect.data.cases.matching import (
 )
 from groundeffect.data.cases.spreadsheets import in_chords
 from groundeffect.data.errors import DataError
-from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.cases import FREQUENCY, CaseIndex
 from groundeffect.pipeline.prediction import Model
 
 from .settings import ModelSettings, Settings
@@ -28,17 +28,24 @@ class Placed(NamedTuple):
     notes: list[str]
 
 
-def place_cases(cases: list[Case], settings: Settings, model: Model, chord: float) -> Placed:
-    """Match the cases at their heights as given, and then refer those to the reference point."""
+def place_cases(
+    cases: list[Case], reduced: Sequence[float], settings: Settings, model: Model, chord: float
+) -> Placed:
+    """Match the cases at their heights as given, and then refer those to the reference point.
+
+    `reduced` holds each one's nominal reduced frequency, if the wing moves.
+    """
     if model.ride_height and settings.model.height == MIDDLE:
         raise DataError('with height_to = "lowest_point", give `height` in [model] as a length')
+    several = len(set(reduced)) > 1
+    further = [((FREQUENCY, k),) for k in reduced] if several else [()] * len(cases)
     cases = _with_height(cases, settings.model, chord)
     within = Matching(settings.matching.angle, settings.matching.height_in_chords(chord))
-    keys, notes = _match(cases, within, model)
+    keys, notes = _match(cases, further, within, model)
     if settings.data.table is not None and (remarks := _remarks(cases, keys, bool(settings.views))):
         blanks: dict[str, Any] = dict.fromkeys(remarks, "")
         cases = [replace(case, **blanks) for case in cases]
-        keys, notes = _match(cases, within, model)
+        keys, notes = _match(cases, further, within, model)
     recordings = Counter((key, c.repeat, c.view) for key, c in zip(keys, cases, strict=True))
     for (key, _, _), number in recordings.items():
         if number > 1:
@@ -50,13 +57,16 @@ def place_cases(cases: list[Case], settings: Settings, model: Model, chord: floa
     return Placed(actual, keys, notes)
 
 
-def _match(cases: list[Case], within: Matching, model: Model) -> tuple[list[CaseIndex], list[str]]:
+def _match(
+    cases: list[Case], further: Sequence[Any], within: Matching, model: Model
+) -> tuple[list[CaseIndex], list[str]]:
     given = [
-        Setting(c.alpha, c.d_star, (c.repeat, c.view), c.nominal_alpha, c.nominal_d_star)
-        for c in cases
+        Setting(c.alpha, c.d_star, (c.repeat, c.view, str(rest)), c.nominal_alpha, c.nominal_d_star)
+        for c, rest in zip(cases, further, strict=True)
     ]
     places = nominal_places(given, within, baselines=model.subtract_baseline)
-    return [CaseIndex(*place) for place in places], matching_notes(given, places)
+    keys = [CaseIndex(*place, rest) for place, rest in zip(places, further, strict=True)]
+    return keys, matching_notes(given, places)
 
 
 def _remarks(cases: list[Case], keys: list[CaseIndex], views_declared: bool) -> list[str]:
@@ -104,6 +114,6 @@ def _with_height(cases: list[Case], model: ModelSettings, chord: float) -> list[
         height = width / 2
     d_star = in_chords(height, chord)
     placed = [replace(c, d_star=d_star) if f else c for c, f in zip(cases, free, strict=True)]
-    if len({(c.alpha, c.d_star, c.repeat, c.view) for c in placed}) < len(placed):
+    if len({(c.alpha, c.d_star, c.repeat, c.view, c.frequency) for c in placed}) < len(placed):
         raise DataError("`height` in [model] gives two cases the same angle and height; drop one")
     return placed

@@ -180,6 +180,40 @@ class RigSettings:
 
 
 @dataclass(frozen=True)
+class MotionSettings:
+    frequency: float | None = key(
+        values.frequency,
+        "Unless `{frequency}` in `files`, or a column, gives each case its own",
+        example='"0.5 Hz"',
+    )
+    pitch: float = key(
+        values.signed_angle,
+        "The angle is `alpha` + `pitch` sin(φ + `pitch_lead`), about the reference point",
+        example='"5 deg"',
+        default=0,
+    )
+    heave: Tolerance | None = key(
+        values.amplitude,
+        "The height is D* + `heave` sin φ: a length, or a number of chords",
+        example='"6 mm"',
+        unset="`0`",
+    )
+    pitch_lead: float = key(values.signed_angle, "See `pitch`", example='"90 deg"', default=0)
+    frame_rate: float | None = key(
+        values.frequency,
+        "For frames that run free of the motion",
+        example='"15 Hz"',
+        unset="the frames are locked",
+    )
+    first_phase: float = key(
+        values.signed_angle,
+        "φ at the first of those frames, unless a column gives each run its own",
+        example='"40 deg"',
+        default=0,
+    )
+
+
+@dataclass(frozen=True)
 class ContourSettings:
     box: tuple[float, float, float, float] | None = key(
         values.box,
@@ -434,6 +468,9 @@ class Settings:
     )
     data: DataSettings = section(DataSettings)
     rig: RigSettings = section(RigSettings, "In the files' own axes", hint="in the files' own axes")
+    motion: MotionSettings = section(
+        MotionSettings, "For a [wing that pitches or heaves](moving-wing.md), at the phase φ = 2πft"
+    )
     contour: ContourSettings = section(
         ContourSettings, preface="Without a box, contours are chosen from the data."
     )

@@ -9,7 +9,7 @@ from groundeffect.data.errors import DataError, naming
 from groundeffect.data.fields.options import length_or_pixels
 from groundeffect.data.names import FIELD_ROLES
 from groundeffect.data.text.decoding import parse_number, plain
-from groundeffect.data.units import find_unit, parse_positive, parse_quantity
+from groundeffect.data.units import find_unit, parse_frequency, parse_positive, parse_quantity
 from groundeffect.model.geometry.placement import REFERENCES
 from groundeffect.model.viscous.aerofoil import LEAST_REYNOLDS
 from groundeffect.pipeline.field.orientation import DIRECTIONS, MAX_TILT
@@ -194,6 +194,17 @@ def signed_angle(value: Any) -> float:
 
 def length(value: Any) -> float:
     return parse_positive(value, "length")
+
+
+def frequency(value: Any) -> float:
+    return parse_frequency(value)
+
+
+def amplitude(value: Any) -> Tolerance:
+    """A length, or a number of chords. It may be zero, or negative."""
+    if isinstance(value, str) and re.search(r"[a-zµ]\s*$", value, re.IGNORECASE):
+        return Tolerance("absolute", parse_quantity(value, "length"))
+    return Tolerance("relative", number(value))
 
 
 def speed(value: Any) -> float:

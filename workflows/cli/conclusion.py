@@ -7,6 +7,7 @@ from pathlib import Path
 
 import xarray as xr
 
+from groundeffect.pipeline.variables import is_moving
 from groundeffect.workflows.report.findings import Findings, findings
 from groundeffect.workflows.report.messages import all_warnings, by_kind, problems, summary_table
 from groundeffect.workflows.report.rig_findings import Outcome
@@ -96,7 +97,7 @@ def _next_step(results: xr.Dataset, found: Findings, some_failed: bool) -> str:
     is_table = not found.rig.checks
     if not is_table and results.uncertainty_angle.isnull().all():
         return "state the rig's tolerances in [uncertainty], to complete the intervals."
-    if found.explanation and "viscous_effect" not in results:
+    if found.explanation and "viscous_effect" not in results and not is_moving(results):
         keys = "--section and --reynolds" if is_table else "`section` and `reynolds` in [model]"
         return f"to see how much viscosity explains, give {keys}."
     return "look through the cases before you use the numbers."

@@ -12,10 +12,15 @@ import msgpack
 import numpy as np
 import xarray as xr
 
+from groundeffect.model.geometry.oscillation import Oscillation
 from groundeffect.pipeline import cases, codes, geometry, notes, quantity
 from groundeffect.pipeline.comparison.viscous import Predicted
+from groundeffect.pipeline.cycle.measuring import Measured
+from groundeffect.pipeline.cycle.record import Cycle
+from groundeffect.pipeline.cycle_prediction import CyclePrediction
 from groundeffect.pipeline.field import layers, orientation, oriented, survey
 from groundeffect.pipeline.flow_field import FlowField
+from groundeffect.pipeline.mean.by_phase import PhaseMeans, Timing
 from groundeffect.pipeline.measurement import record
 from groundeffect.pipeline.outer_flow import fit, locate, search, skeleton, terms
 
@@ -26,6 +31,7 @@ _RECORDS: tuple[type, ...] = (
     *(oriented.Setup, layers.Layers, survey.Cell, survey.Survey, FlowField),
     *(fit.OuterFlow, locate.Shift, search.Fitted, skeleton.Skeleton, terms.Basis),
     *(record.Measurement, record.Part, record.Run, Predicted),
+    *(Oscillation, PhaseMeans, Timing, Cycle, Measured, CyclePrediction),
 )
 _KIND = "__kind__"
 

@@ -5,6 +5,7 @@ import uuid
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
@@ -14,12 +15,14 @@ from dask.tokenize import tokenize
 
 from groundeffect.data.cases.frame_range import chosen_pieces
 from groundeffect.data.cases.frames import Piece
+from groundeffect.data.cases.schedule import Clock
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.data.source import Source, member_files
 from groundeffect.pipeline.codes import Cause
 from groundeffect.pipeline.errors import CaseError, cause_of, failing_alone
 from groundeffect.pipeline.mean.average import Batch, average, batches, mean_field, without_misfires
+from groundeffect.pipeline.mean.by_phase import PhaseMeans, average_by_phase
 from groundeffect.pipeline.mean.frame_sums import Block
 from groundeffect.pipeline.notes import Note, note
 from groundeffect.workflows.campaign.loading import Campaign
@@ -34,7 +37,7 @@ AVERAGING_CODE = ("data", "pipeline.mean", "workflows.execution")
 
 
 class Mean(NamedTuple):
-    step: Step[xr.Dataset]
+    step: Step[xr.Dataset | PhaseMeans]
     checksums: dict[str, str]  # of the files that were read
 
 
@@ -43,7 +46,10 @@ def stored_means(plan: Campaign, store: Store, engine: Engine) -> list[Mean | No
 
     Each is stored as soon as it is made, so a run that is stopped resumes where it was.
     """
-    views = [_Files(case.pieces, plan.options, plan.threshold, store) for case in plan.cases]
+    views = [
+        _Files(case.pieces, plan.options, plan.threshold, store, bool(own), own and own.clock)
+        for case, own in zip_longest(plan.cases, plan.motions)
+    ]
     found: list[dict[str, str] | Note | None] = []
     pending: dict[int, list[Batch]] = {}
     for i, (case, view) in enumerate(zip(plan.cases, views, strict=True)):
@@ -52,7 +58,7 @@ def stored_means(plan: Campaign, store: Store, engine: Engine) -> list[Mean | No
                 raise DataError(case.problem)
             found.append(view.unchanged())
             if found[i] is None:
-                pending[i] = batches(view.chosen(), plan.options, plan.threshold)
+                pending[i] = view.batches()
         except DataError as error:
             found[i:] = [cause_of(error)]
     whole = len(pending) >= VIEWS_A_WORKER * engine.capacity
@@ -74,11 +80,14 @@ class _Files:
     options: ReadOptions
     threshold: float | None
     store: Store
+    by_phase: bool
+    clock: Clock | None
 
     @cached_property
     def list_key(self) -> str:
         names = [piece.name for piece in self.pieces]
-        return key_of("files", names, self.options, self.threshold, code=AVERAGING_CODE)
+        timing = self.by_phase and (self.clock, [piece.phase for piece in self.pieces])
+        return key_of("files", names, self.options, self.threshold, timing, code=AVERAGING_CODE)
 
     @cached_property
     def states(self) -> list[str]:
@@ -86,6 +95,10 @@ class _Files:
 
     def chosen(self) -> Sequence[Piece]:
         return chosen_pieces(self.pieces, self.options)
+
+    def batches(self) -> list[Batch]:
+        """A moving wing's frames are read in one task, since any of them may be of any phase."""
+        return [] if self.by_phase else batches(self.chosen(), self.options, self.threshold)
 
     def mean(self, checksums: dict[str, str]) -> Mean:
         datasets = [
@@ -96,7 +109,9 @@ class _Files:
         key = key_of("mean", self.list_key, checksums, datasets, code=AVERAGING_CODE)
         return Mean(self.store.step(key, self._average), checksums)
 
-    def _average(self) -> xr.Dataset:
+    def _average(self) -> xr.Dataset | PhaseMeans:
+        if self.by_phase:
+            return average_by_phase(self.pieces, self.options, self.threshold, self.clock)
         return average(self.chosen(), self.options, self.threshold)
 
     def unchanged(self) -> dict[str, str] | None:
@@ -124,9 +139,13 @@ class _Files:
                 mean_field(blocks), self.chosen(), self.options, self.threshold
             )
         )
-        if isinstance(mean, Note):
-            return mean
-        checksums: dict[str, str] = mean.attrs["checksums"]
+        return mean if isinstance(mean, Note) else self._kept(mean, mean.attrs["checksums"])
+
+    def keep_phases(self) -> dict[str, str] | Note:
+        means = _or_cause(self._average)
+        return means if isinstance(means, Note) else self._kept(means, means.checksums)
+
+    def _kept(self, mean: xr.Dataset | PhaseMeans, checksums: dict[str, str]) -> dict[str, str]:
         self.store.put(self.mean(checksums).step.key, mean)
         self.store.put(self.list_key, (self.states, checksums))
         return checksums
@@ -134,6 +153,8 @@ class _Files:
 
 def _task(view: _Files, jobs: list[Batch], *, whole: bool) -> Delayed:
     """Inside a partial, the pieces are one item to dask, which would otherwise search each."""
+    if view.by_phase:
+        return cast(Delayed, delayed(partial(view.keep_phases))())
     if whole:
         return cast(Delayed, delayed(partial(_in_one_task, view, jobs))())
     sums = [delayed(partial(_or_cause, job))() for job in jobs]

@@ -23,6 +23,11 @@ class StoredView(NamedTuple):
     mean: Step | Note
     setup: Setup
 
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        """For the key of a step that depends on it."""
+        return self.name, getattr(self.mean, "key", self.mean), self.setup
+
     def loaded(self) -> View:
         mean = self.mean if isinstance(self.mean, Note) else self.mean.value()
         return View(self.name, mean, self.setup)
@@ -33,18 +38,22 @@ class StoredRun(NamedTuple):
     field: Step[FlowField | Note]
 
 
-def field_steps(
-    plan: Campaign, means: Sequence[Mean | Note], store: Store
-) -> dict[RunIndex, StoredRun]:
-    """A flow field owes nothing to the contour, and so outlasts a change in it."""
+def stored_views(plan: Campaign, means: Sequence[Mean | Note]) -> dict[RunIndex, list[StoredView]]:
     views: dict[RunIndex, list[StoredView]] = {}
     for case, run, setup, mean in zip(plan.cases, plan.runs, plan.setups, means, strict=True):
         stored = mean if isinstance(mean, Note) else mean.step
         views.setdefault(run, []).append(StoredView(case.view, stored, setup))
+    return views
+
+
+def field_steps(
+    plan: Campaign, means: Sequence[Mean | Note], store: Store
+) -> dict[RunIndex, StoredRun]:
+    """A flow field owes nothing to the contour, and so outlasts a change in it."""
     runs = {}
-    for run, own in views.items():
-        inputs = [(name, getattr(mean, "key", mean), setup) for name, mean, setup in own]
-        runs[run] = StoredRun(own, store.step(key_of("field", inputs), partial(_field, own)))
+    for run, own in stored_views(plan, means).items():
+        key = key_of("field", [view.inputs for view in own])
+        runs[run] = StoredRun(own, store.step(key, partial(_field, own)))
     return runs
 
 

@@ -88,6 +88,7 @@ def case_table(plan: Plan, prefix: str) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     unit, labels = height_unit(plan.readings), labels_shown(plan.readings)
+    labels += ["frequency"] if any(reading.frequency for reading in plan.readings) else []
     writer.writerow(["alpha", f"height [{unit}]" if unit else "d_star", *labels, "files", "note"])
     repeats = Counter(plan.readings)
     for group, reading in zip(plan.survey.groups, plan.readings, strict=True):
@@ -114,7 +115,7 @@ def case_table(plan: Plan, prefix: str) -> str:
 
 def _files_cell(group: Group, folder: Path) -> str:
     """The familiar * where it takes the group and nothing more."""
-    if len(group.names) == 1:
+    if len(group.names) == 1 and "{phase}" not in group.pattern:
         return group.names[0]
     starred = group.pattern.replace(COUNTER, "*")
     return starred if len(match_files(starred, folder)) == len(group.names) else group.pattern

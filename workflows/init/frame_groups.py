@@ -31,7 +31,7 @@ class Group(NamedTuple):
 
 
 def group_frames(names: list[str]) -> list[Group]:
-    """Join the files of a folder whose names differ only in a frame counter."""
+    """Join the files of a folder whose names differ only in a frame counter, or in a phase."""
     shapes: dict[tuple[str, ...], dict[str, list[str]]] = defaultdict(dict)
     for name in names:
         texts, numbers = _split_at_numbers(name)
@@ -42,8 +42,13 @@ def group_frames(names: list[str]) -> list[Group]:
         for name, numbers in numbers_of.items():
             kept = [COUNTER if i in counters else number for i, number in enumerate(numbers)]
             pattern = "".join(a + b for a, b in zip(texts, [*kept, ""], strict=True))
-            members[pattern].append(name)
+            members[_with_any_phase(pattern)].append(name)
     return [Group(pattern, files, files[0]) for pattern, files in members.items()]
+
+
+def _with_any_phase(pattern: str) -> str:
+    phase = find_clues(pattern).get("phase")
+    return f"{pattern[: phase.start(1)]}{{phase}}{pattern[phase.end(1) :]}" if phase else pattern
 
 
 def _split_at_numbers(name: str) -> tuple[tuple[str, ...], list[str]]:

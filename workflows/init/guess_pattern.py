@@ -32,6 +32,10 @@ _CLUES = {
         rf"(?:{_START}d_?star|{_LETTER}[dh]_?c?)[_= ]?{_COUNTER}((?>{_HEIGHT}))(?![_ ]?[mc]m)",
     ),
 }
+_PHASE = rf"{_START}(?:phase|phi|ph|φ)[_= ]?({NUMBER_IN_NAME['phase']})"
+_FREQUENCY = (
+    rf"((?>{NUMBER_IN_NAME['frequency']}))[_ ]?hz(?![a-z])"  # without a phase, the camera's
+)
 # Not "run", which may number different cases, nor "front" or "left", which may be another wing.
 _LABELS = {
     "repeat": rf"{_START}(?:rep(?:eat)?|day|trial|take)[_ -]?(\d\d?)(?!\d)",
@@ -50,11 +54,18 @@ class Reading(NamedTuple):
     height_unit: str = ""
     repeat: str = ""
     view: str = ""
+    frequency: float | None = None  # in Hz, of a wing that moves
 
 
 def find_clues(name: str) -> dict[str, re.Match[str]]:
-    """Where a path first shows its angle and its height. Group 1 of each match is the number."""
+    """Where a path first shows its angle, height, phase and frequency. Group 1 is the number."""
     found: dict[str, re.Match[str]] = {}
+    phase = re.search(_PHASE, os.path.splitext(name)[0], re.IGNORECASE)
+    if phase:
+        found["phase"] = phase
+        name = name[: phase.start(1)] + "#" * len(phase[1]) + name[phase.end(1) :]  # it is no angle
+    if (phase or "{phase}" in name) and (frequency := re.search(_FREQUENCY, name, re.IGNORECASE)):
+        found["frequency"] = frequency
     start = 0
     for part in name.split("/"):
         stem, suffix = os.path.splitext(part)
@@ -140,7 +151,8 @@ def read_names(names: list[str]) -> list[Reading]:
                 values[key] = value
         unit = found["height"][2].lower() if "height" in values else ""
         alpha, d_star, height = map(values.get, ("alpha", "d_star", "height"))
-        readings.append(Reading(alpha, d_star, tuple(doubts), height, unit))
+        frequency = values.get("frequency")
+        readings.append(Reading(alpha, d_star, tuple(doubts), height, unit, frequency=frequency))
     return _with_labels(readings, names)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,12 +20,14 @@ from groundeffect.workflows.jobs.inspection import first_frame
 
 from .case_plan import Plan
 from .frame_groups import Group
+from .phases import phases_in_file
 from .rig_proposal import ATTACHED, Sample
 
 FRAMES = 7  # of a case, whose mean has under half a frame's noise
 QUICKLY = ReadOptions(frames=(1, FRAMES), in_own_units=True, cautious=True)
 HEIGHTS, ANGLES = 3, 3  # the extremes and the middle
 UNNAMED_CASES = 6  # where the names do not tell the cases apart
+MOSTLY_LIT = 0.85  # of a moving wing's frames, so that its mask is all that it sweeps
 MAX_SIDE = 250  # vectors; a finer grid is thinned, as it would only take longer
 
 
@@ -82,11 +85,15 @@ def _quick_mean(folder: Path, group: Group, like: xr.Dataset) -> xr.Dataset | No
             first = first_frame(folder / group.sample, ReadOptions())
             if any(first[name].attrs["units"] != like[name].attrs["units"] for name in "xu"):
                 return None
-            pieces = chosen_pieces([Piece(name, folder / name) for name in names], QUICKLY)
-            mean = average(pieces, QUICKLY)
+            # A moving wing is at its mean place only over a whole cycle.
+            is_stack = len(phases_in_file(folder, group)) > 1
+            options = replace(QUICKLY, frames=None) if is_stack else QUICKLY
+            pieces = chosen_pieces([Piece(name, folder / name) for name in names], options)
+            mean = average(pieces, options)
             if any(each.code is Remark.WILD_VECTORS for each in mean.attrs["notes"]):
-                mean = average(pieces, QUICKLY, MEDIAN_TEST_THRESHOLD)
-            mean = drop_sparse(mean, mean.attrs["frames"] // 2 + 1)[["u", "v"]]
+                mean = average(pieces, options, MEDIAN_TEST_THRESHOLD)
+            share = MOSTLY_LIT if is_stack or "{phase}" in group.pattern else 0.5
+            mean = drop_sparse(mean, int(share * mean.attrs["frames"]) + 1)[["u", "v"]]
             for name in "xyuv":
                 mean[name].attrs = like[name].attrs
             return mean.thin({axis: math.ceil(mean.sizes[axis] / MAX_SIDE) for axis in "xy"})

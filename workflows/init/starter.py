@@ -18,6 +18,7 @@ from groundeffect.workflows.jobs.inspection import first_frame
 from .case_plan import Plan, case_table, height_unit, plan_cases
 from .folder_survey import survey
 from .guess_pattern import labels_shown
+from .phases import motion_lines
 from .picture import proposal_png
 from .proposed_lines import proposed_lines, summary
 from .rig_proposal import Proposal, propose_rig
@@ -58,7 +59,8 @@ def write_starter(folder: Path, path: Path | None = None) -> Starter:
     samples = sample_cases(plan, field)
     proposal = propose_rig(samples)
     picture = _free_name(path, f"{path.stem}_rig", ".png") if samples else None
-    lines = _lines(folder, prefix + sample, files, field, proposal, picture, _reminders(plan))
+    reminders = _reminders(plan) | motion_lines(plan)
+    lines = _lines(folder, prefix + sample, files, field, proposal, picture, reminders)
     contents = {path: _encoded("\n".join(lines) + "\n", "utf-8")}
     if table:
         contents[table] = _encoded(case_table(plan, prefix), "utf-8-sig")  # Excel needs the mark

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,11 +21,16 @@ from dask.delayed import delayed
 from groundeffect.data.cases.finding import Case
 from groundeffect.data.cases.frame_range import chosen_pieces
 from groundeffect.data.cases.frames import Opened, Piece, peek
+from groundeffect.data.cases.schedule import Clock, schedule_of
 from groundeffect.data.errors import DataError
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.model.arrays import Floats
+from groundeffect.model.cycles import phase_coordinate
+from groundeffect.model.labelled_cycles import frequency_coordinate
 from groundeffect.model.labelled_grid import grid_coordinates
-from groundeffect.pipeline.cases import CaseGrid, CaseIndex, RunIndex, in_order
+from groundeffect.pipeline.cases import FREQUENCY, CaseGrid, CaseIndex, RunIndex, in_order
+from groundeffect.pipeline.cycle.cycle_field import cycle_field
+from groundeffect.pipeline.cycle.orienting import CycleView, merge_phases
 from groundeffect.pipeline.errors import CaseError, cause_of, failing_alone
 from groundeffect.pipeline.field.common_grid import common_axis
 from groundeffect.pipeline.field.orientation import LONG_NAMES, flow_axes
@@ -32,9 +38,11 @@ from groundeffect.pipeline.field.oriented import Oriented, Setup
 from groundeffect.pipeline.field.packing import BLOCKS, RECORD, layout, pack
 from groundeffect.pipeline.flow_field import flow_field
 from groundeffect.pipeline.mean.average import MAX_BLOCKS, average
+from groundeffect.pipeline.mean.by_phase import average_by_phase
+from groundeffect.pipeline.mean.phase_groups import CYCLE_BLOCKS, group_frames
 from groundeffect.pipeline.measurement.record import mean_of
 from groundeffect.pipeline.notes import Note, several
-from groundeffect.pipeline.variables import ACTUAL, FIELD_LONG_NAMES, variable_attrs
+from groundeffect.pipeline.variables import ACTUAL, FIELD_LONG_NAMES, motion_attrs, variable_attrs
 from groundeffect.pipeline.views.merge import View, merge_views
 from groundeffect.workflows.campaign.loading import (
     Campaign,
@@ -42,6 +50,7 @@ from groundeffect.workflows.campaign.loading import (
     GivenCases,
     load_campaign,
 )
+from groundeffect.workflows.campaign.motion import Moving
 from groundeffect.workflows.execution.engine import warn_from_task
 from groundeffect.workflows.execution.store import Store
 
@@ -76,6 +85,7 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
         says so in words. A case's views are blended, and its repeats averaged. Where `alpha` and
         `d_star` are nominal, the coordinates `alpha_actual` and `d_star_actual` hold the real ones.
         The other variables, and the coordinate `recording`, are what `measure` needs besides.
+        A moving wing's fields also have the dimension `phase`.
 
     Examples
     --------
@@ -101,20 +111,24 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     for note in plan.notes:
         warnings.warn(note, stacklevel=2)
     begun: dict[CaseIndex, _Runs] = {}
-    for case, run, setup in zip(plan.cases, plan.runs, plan.setups, strict=True):
+    for case, run, setup, moving in zip_longest(plan.cases, plan.runs, plan.setups, plan.motions):
         views = begun.setdefault(run.case, {}).setdefault(run.repeat, [])
-        views.append(_begin(case, setup, plan.options))
+        views.append(_begin(case, setup, plan.options, moving))
     x, y = (common_axis(axes) for axes in _axes(begun))
     grid, labels = CaseGrid.of(begun), in_order(run.repeat for run in plan.runs)
-    reader = _Reader(plan, labels, x.points, y.points)
+    every_view = [view for runs in begun.values() for views in runs.values() for view in views]
+    phases = sorted({phase for view in every_view for phase in view.phases})
+    reader = _Reader(plan, labels, x.points, y.points, phases)
     arrays = {
         at: delayed(partial(reader.arrays, grid.case(at), begun.get(grid.case(at), {})))()
         for at in np.ndindex(grid.shape)
     }
 
-    sizes = {"x": x.points.size, "y": y.points.size, "block": MAX_BLOCKS, "repeat": len(labels)}
+    sizes = {"x": x.points.size, "y": y.points.size, "block": reader.blocks}
+    sizes |= {"repeat": len(labels), "phase": len(phases)}
     variables = {}
     for name, dims in layout(labels).items():
+        dims = ("phase", *dims) if phases else dims
         plain = name.removesuffix("_by_repeat")
         dtype = object if name == RECORD else np.float32 if plain in BLOCKS else float
         shape = tuple(sizes[dim] for dim in dims)
@@ -130,6 +144,9 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     for name, axis in (("x", x), ("y", y)):
         coords[name] = name, axis.points, {"units": "1", "long_name": LONG_NAMES[name]}
     coords["repeat"] = "repeat", np.array(labels, object), {"long_name": "the run's label"}
+    if plan.motions:
+        one = plan.motions[0].nominal.reduced_frequency
+        coords |= phase_coordinate(phases) | frequency_coordinate(grid.axes.get(FREQUENCY, one))
     interpolated = x.interpolated or y.interpolated
     return xr.Dataset(variables, coords, _attrs(plan, interpolated)).set_coords(RECORD)
 
@@ -142,19 +159,24 @@ class _Begun(NamedTuple):
     pieces: Sequence[Piece | Opened] = ()
     axes: dict[str, Floats] | None = None  # in the flow frame
     failure: Note | None = None
+    phases: Sequence[float] = ()  # of a moving wing
+    clock: Clock | None = None
 
 
 _Runs = dict[str, list[_Begun]]  # the views of each repeat of a case
 
 
-def _begin(case: Case, setup: Setup, options: ReadOptions) -> _Begun:
+def _begin(case: Case, setup: Setup, options: ReadOptions, moving: Moving | None) -> _Begun:
     try:
         if case.problem:
             raise DataError(case.problem)
-        pieces = chosen_pieces(case.pieces, options)
+        pieces = case.pieces if moving else chosen_pieces(case.pieces, options)
         seen = peek(pieces, options)
         metres = setup.rig.chord if seen.in_chords else 1.0
         axes = flow_axes(metres * seen.x, metres * seen.y, setup.rig, setup.d_star)
+        if moving:
+            phases = group_frames(schedule_of(pieces, options, moving.clock)).phases.tolist()
+            return _Begun(case.view, setup, pieces, axes, phases=phases, clock=moving.clock)
     except (DataError, CaseError) as error:
         return _Begun(case.view, setup, failure=cause_of(error))
     return _Begun(case.view, setup, [seen.piece, *pieces[1:]], axes)
@@ -195,6 +217,7 @@ def _attrs(plan: Campaign, interpolated: bool) -> dict[str, Any]:
     return {
         "title": plan.title,
         **plan.model.attrs(),
+        **(motion_attrs(plan.motions[0].nominal) if plan.motions else {}),
         "interpolated": int(interpolated),
         "grid": _INTERPOLATED if interpolated else _SHARED_GRID,
         **({"box": np.array(plan.contour.box)} if plan.contour.box else {}),
@@ -206,9 +229,12 @@ def _attrs(plan: Campaign, interpolated: bool) -> dict[str, Any]:
 class _Reader:
     """Makes each case's arrays, and keeps them in a folder for as long as the Dataset lives."""
 
-    def __init__(self, plan: Campaign, labels: list[str], x: Floats, y: Floats) -> None:
-        self.options, self.threshold = plan.options, plan.threshold
-        self.pack = partial(pack, labels=labels, x=x, y=y)
+    def __init__(
+        self, plan: Campaign, labels: list[str], x: Floats, y: Floats, phases: list[float]
+    ) -> None:
+        self.options, self.threshold, self.phases = plan.options, plan.threshold, phases
+        self.blocks = CYCLE_BLOCKS if phases else MAX_BLOCKS
+        self.pack = partial(pack, labels=labels, x=x, y=y, blocks=self.blocks)
         self.store = Store(Path(tempfile.mkdtemp(prefix="groundeffect-")))
         # A copy that is sent to a worker does not pass through here, and so removes nothing.
         weakref.finalize(self, shutil.rmtree, self.store.folder, ignore_errors=True)
@@ -216,30 +242,65 @@ class _Reader:
     def arrays(self, index: CaseIndex, runs: _Runs) -> dict[str, np.ndarray]:
         arrays: dict[str, np.ndarray] | None = self.store.get(index.stem)
         if arrays is None:
-            arrays = self.pack(
-                {r: self._run(RunIndex(index, r), views) for r, views in runs.items()}
-            )
+            fields = {r: self._run(RunIndex(index, r), views) for r, views in runs.items()}
+            phases: Sequence[float | None] = self.phases
+            each = [self.pack(_at_phase(fields, phase)) for phase in phases or [None]]
+            arrays = {name: np.stack([own[name] for own in each]) for name in each[0]}
+            arrays = arrays if self.phases else each[0]
             with suppress(OSError):  # a worker on another machine does without the folder
                 self.store.put(index.stem, arrays)
         return arrays
 
-    def _run(self, run: RunIndex, views: list[_Begun]) -> Oriented | Note:
+    def _run(self, run: RunIndex, views: list[_Begun]) -> list[Oriented] | Note:
+        """A field for each phase, or just one."""
         try:
             with failing_alone():
-                oriented = merge_views([View(v.name, self._mean(v), v.setup) for v in views])
-                if oriented.speed_is_open:
-                    own = flow_field(oriented)
-                    oriented = Oriented(own.survey.field, own.setup, oriented.notes, own.seams)
+                loaded = [(view.name, self._mean(view), view.setup) for view in views]
+                fields = _moving(loaded) if self.phases else _steady(loaded)
         except CaseError as error:
             if not all(view.failure for view in views) or run.repeat:
                 warn_from_task(f"{run.label} is {'left out' if run.repeat else 'NaN'}: {error}")
             return cause_of(error)
-        for each in oriented.notes:
+        for each in fields[0].notes:
             warn_from_task(f"{run.label}: {each}")
-        return oriented
+        return fields
 
-    def _mean(self, view: _Begun) -> xr.Dataset | Note:
+    def _mean(self, view: _Begun) -> Any:
+        mean: Any = partial(average_by_phase, clock=view.clock) if self.phases else average
         try:
-            return view.failure or average(view.pieces, self.options, self.threshold)
+            return view.failure or mean(view.pieces, self.options, self.threshold)
         except (DataError, CaseError) as error:
             return cause_of(error)
+
+
+def _steady(views: list[tuple[str, Any, Setup]]) -> list[Oriented]:
+    oriented = merge_views([View(*view) for view in views])
+    if not oriented.speed_is_open:
+        return [oriented]
+    own = flow_field(oriented)
+    return [Oriented(own.survey.field, own.setup, oriented.notes, own.seams)]
+
+
+def _moving(views: list[tuple[str, Any, Setup]]) -> list[Oriented]:
+    phases = merge_phases([CycleView(*view) for view in views])
+    if not phases[0].speed_is_open:
+        return phases
+    own = cycle_field(phases)
+    return [
+        Oriented(each.survey.field, own.setup, phases[0].notes, own.seams) for each in own.phases
+    ]
+
+
+def _at_phase(
+    runs: dict[str, list[Oriented] | Note], phase: float | None
+) -> dict[str, Oriented | Note]:
+    """A run that lacks this phase is left out."""
+    found: dict[str, Oriented | Note] = {}
+    for label, fields in runs.items():
+        if isinstance(fields, Note):
+            found[label] = fields
+        else:
+            for own in fields:
+                if own.vectors.attrs.get("phase") == phase:
+                    found[label] = own
+    return found

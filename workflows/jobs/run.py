@@ -5,6 +5,7 @@ import time
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -12,11 +13,12 @@ from groundeffect.data.errors import DataError
 from groundeffect.data.source import Source
 from groundeffect.pipeline.cases import RunIndex
 from groundeffect.pipeline.comparison.balance import with_balance
-from groundeffect.pipeline.comparison.viscous import Job, Predicted, with_viscous
+from groundeffect.pipeline.comparison.viscous import with_viscous
 from groundeffect.pipeline.flow_field import FlowField
 from groundeffect.pipeline.measurement.record import Measurement
 from groundeffect.pipeline.notes import Note
 from groundeffect.pipeline.results.analysis import analyse
+from groundeffect.pipeline.results.cycles import analyse_cycles
 from groundeffect.pipeline.uncertainty.budget import with_budgets
 from groundeffect.workflows.campaign.loading import (
     Campaign,
@@ -24,14 +26,17 @@ from groundeffect.workflows.campaign.loading import (
     GivenCases,
     load_campaign,
 )
+from groundeffect.workflows.execution.cycles import cycle_steps
 from groundeffect.workflows.execution.engine import Engine
 from groundeffect.workflows.execution.means import Mean, stored_means
 from groundeffect.workflows.execution.staging import staged
 from groundeffect.workflows.execution.steps import field_steps, height_steps
 from groundeffect.workflows.execution.store import Step, Store, key_of, make_all
+from groundeffect.workflows.report.case_outputs import steady_steps
+from groundeffect.workflows.report.cycle_outputs import moving_steps
 from groundeffect.workflows.report.messages import Message, campaign_warnings, grouped
 from groundeffect.workflows.report.provenance import with_provenance
-from groundeffect.workflows.report.publish import prepare_to_draw, write_outputs
+from groundeffect.workflows.report.publish import CaseSteps, prepare_to_draw, write_outputs
 
 
 def run_campaign(
@@ -68,7 +73,8 @@ def run_campaign(
     Returns
     -------
     xarray.Dataset
-        What results.nc holds, on (alpha, d_star). A case that fails is NaN, and `status` says why.
+        What results.nc holds, on (alpha, d_star) and any `phase`. A case that fails is NaN, and
+        `status` says why.
 
     Raises
     ------
@@ -108,13 +114,8 @@ def run_into(scratch: Path, plan: Campaign, engine: Engine, figures: bool) -> xr
     started, store = time.time(), Store(scratch.parent / "cache")
     store.folder.mkdir(exist_ok=True)
     means = stored_means(plan, store, engine)
-    runs = field_steps(plan, means, store)
-    heights = height_steps(plan, runs, store)
-    inputs = [step.key for step in heights], plan.model, plan.tolerances, plan.balance, plan.viscous
-    analysis = partial(
-        _analyse, plan, [run.field for run in runs.values()], heights, store, engine, figures
-    )
-    results = store.step(key_of("analysis", *inputs), analysis).value()
+    analysed = _moving if plan.motions else _steady
+    results, case_pictures = analysed(plan, means, store, engine, figures)
 
     checksums = {path.name: Source(path).checksum() for path in plan.sources}
     for _, mean in sorted(
@@ -124,9 +125,38 @@ def run_into(scratch: Path, plan: Campaign, engine: Engine, figures: bool) -> xr
     results = with_provenance(results, plan.title, plan.settings, checksums)
     notes = "\n".join(plan.notes + campaign_warnings(results))
     results = results.assign_attrs(campaign=plan.text, warnings=notes)
-    write_outputs(results, plan.model, runs, scratch, engine if figures else None, store)
+    write_outputs(results, plan.model, case_pictures, scratch, engine if figures else None, store)
     store.prune(started)
     return results
+
+
+def _steady(
+    plan: Campaign, means: list[Mean | Note], store: Store, engine: Engine, figures: bool
+) -> tuple[xr.Dataset, CaseSteps]:
+    runs = field_steps(plan, means, store)
+    heights = height_steps(plan, runs, store)
+    inputs = [step.key for step in heights], plan.model, plan.tolerances, plan.balance, plan.viscous
+    analysis = partial(
+        _analyse, plan, [run.field for run in runs.values()], heights, store, engine, figures
+    )
+    results = store.step(key_of("analysis", *inputs), analysis).value()
+    return results, partial(steady_steps, runs, plan.model, store)
+
+
+def _moving(
+    plan: Campaign, means: list[Mean | Note], store: Store, engine: Engine, figures: bool
+) -> tuple[xr.Dataset, CaseSteps]:
+    runs = cycle_steps(plan, means, store)
+    settings = plan.model, plan.motions[0].nominal, plan.tolerances, plan.balance
+
+    def analysis() -> xr.Dataset:
+        make_all(runs.values(), engine, "Measuring")
+        cycles = {run: step.value().cycle for run, step in runs.items()}
+        _require_a_measurement({r: c for r, c in cycles.items() if isinstance(c, Note)}, len(runs))
+        return analyse_cycles(cycles, *settings, partial(_solve, "wakes", store, engine))
+
+    key = key_of("analysis", [(run, step.key) for run, step in runs.items()], settings)
+    return store.step(key, analysis).value(), partial(moving_steps, runs, plan.model, store)
 
 
 def _analyse(
@@ -140,23 +170,25 @@ def _analyse(
     make_all(fields, engine, "Fitting the outer flow")
     make_all(heights, engine, "Measuring")
     runs = {run: measured for height in heights for run, measured in height.value().items()}
-    _require_a_measurement(runs)
+    _require_a_measurement({i: run.notes[0] for i, run in runs.items() if run.failed}, len(runs))
     if figures and engine.started:
         engine.warm(prepare_to_draw)
     cases = with_budgets(runs, plan.model, plan.tolerances)
     cases = {index: with_balance(case, plan.balance[index]) for index, case in cases.items()}
     if plan.viscous:
-        cases = with_viscous(cases, plan.model, plan.viscous, partial(_solve, store, engine))
+        cases = with_viscous(
+            cases, plan.model, plan.viscous, partial(_solve, "layers", store, engine)
+        )
     return analyse(cases, plan.model)
 
 
-def _solve(store: Store, engine: Engine, jobs: Sequence[Job]) -> list[Predicted]:
-    steps = [store.step(key_of("layers", job.args), job) for job in jobs]
-    make_all(steps, engine, "Solving the layers")
+def _solve(what: str, store: Store, engine: Engine, jobs: Sequence[partial[Any]]) -> list[Any]:
+    steps = [store.step(key_of(what, job.args), job) for job in jobs]
+    make_all(steps, engine, f"Solving the {what}")
     return [step.value() for step in steps]
 
 
-def _require_a_measurement(runs: Mapping[RunIndex, Measurement]) -> None:
-    if all(run.failed for run in runs.values()):
-        causes = [Message(index.label, run.notes[0], "failed: ") for index, run in runs.items()]
+def _require_a_measurement(failed: Mapping[RunIndex, Note], runs: int) -> None:
+    if len(failed) == runs:
+        causes = [Message(index.label, cause, "failed: ") for index, cause in failed.items()]
         raise DataError("\n  ".join(["no case could be analysed:", *grouped(causes)]))

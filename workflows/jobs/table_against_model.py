@@ -130,7 +130,7 @@ def compare_table(
     )
     with staged(Path(output), [path]) as scratch, tempfile.TemporaryDirectory() as spare:
         engine = Engine(1) if figures else None  # too few figures to be worth starting workers
-        write_outputs(results, model, {}, scratch, engine, Store(Path(spare)))
+        write_outputs(results, model, None, scratch, engine, Store(Path(spare)))
     return results
 
 

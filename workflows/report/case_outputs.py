@@ -1,17 +1,20 @@
 """A case's field file and pictures. Matplotlib is slow to import, so only drawing imports it."""
 
 import tempfile
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Any, TypeVar
 
+import numpy as np
 import xarray as xr
 
 from groundeffect.data.stored_results import write_netcdf
 from groundeffect.model import ModelError
 from groundeffect.pipeline import CaseError
-from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.cases import CaseIndex, RunIndex
 from groundeffect.pipeline.comparison.field_difference import compare_field, field_of_runs
 from groundeffect.pipeline.field.common_grid import mean_of_runs
 from groundeffect.pipeline.field.oriented import orient_mean
@@ -19,10 +22,56 @@ from groundeffect.pipeline.flow_field import FlowField
 from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows.execution.steps import StoredRun
-from groundeffect.workflows.execution.store import key_of
+from groundeffect.workflows.execution.store import Step, Store, key_of
 
-from .picture import Picture
+from .picture import Drawn
 from .provenance import stamp
+
+Run = TypeVar("Run")
+
+
+def steady_steps(
+    runs: Mapping[RunIndex, StoredRun],
+    model: Model,
+    store: Store,
+    case: CaseIndex,
+    row: Mapping[str, Any],
+    results: xr.Dataset,
+) -> list[Step[Drawn]]:
+    shown = runs_shown(runs, case, results)
+    outputs = CaseOutputs(shown, model, case, place_of(row, model), results.title)
+    box = box_of(row)
+    steps = [store.step(key_of("speed", outputs.key, box), partial(outputs.mean_picture, box))]
+    if np.isfinite([row["gamma_raw"], row["gamma_model"]]).all():
+        steps.append(store.step(outputs.key, outputs.beside_model))
+    return steps
+
+
+def runs_shown(runs: Mapping[RunIndex, Run], case: CaseIndex, results: xr.Dataset) -> list[Run]:
+    """Those that gave the value."""
+    own = {index.repeat: run for index, run in runs.items() if index.case == case}
+    if "flags_by_repeat" not in results:
+        return list(own.values())
+    sound = ((results.flags_by_repeat == "") & (results.status_by_repeat == "ok")).sel(case.place)
+    return [run for label, run in own.items() if sound.sel(repeat=label)] or list(own.values())
+
+
+def place_of(row: Mapping[str, Any], model: Model) -> tuple[float, float]:
+    """A case that failed is taken to have been at its nominal place."""
+    if np.isfinite(row.get("alpha_actual", np.nan)):
+        return row["alpha_actual"], row["d_star_actual"]
+    return row["alpha"], float(model.reference_height(row["alpha"], row["d_star"]))
+
+
+def box_of(row: Mapping[str, Any]) -> Box | None:
+    edges = [row.get(f"box_{edge}", np.nan) for edge in ("x0", "x1", "y0", "y1")]
+    return Box(*edges) if np.isfinite(edges).all() else None
+
+
+def netcdf_of(field: xr.Dataset, title: str) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        write_netcdf(field.assign_attrs(stamp(), title=title), Path(folder, "field.nc"))
+        return Path(folder, "field.nc").read_bytes()
 
 
 @dataclass(frozen=True)
@@ -40,7 +89,7 @@ class CaseOutputs:
             "case", fields, self.model.attrs(), self.case, self.place, self.title, stamp()
         )
 
-    def mean_picture(self, contour: Box | None) -> list[Picture]:
+    def mean_picture(self, contour: Box | None) -> Drawn:
         """A field that fails its checks is shown as it is, if it can be."""
         from .figures.field_axes import Scene
         from .figures.field_pictures import draw_mean
@@ -48,10 +97,11 @@ class CaseOutputs:
         vectors = [own.survey.field[["u", "v", "rejected"]] for own in self._flow_fields()]
         field = mean_of_runs(vectors) if vectors else self._unchecked()
         if field is None:
-            return []
-        return [draw_mean(field, self.case, Scene.of(self.model, *self.place, contour), self.title)]
+            return [], b""
+        scene = Scene.of(self.model, *self.place, contour)
+        return [draw_mean(field, self.case, scene, self.title)], b""
 
-    def beside_model(self) -> tuple[list[Picture], bytes]:
+    def beside_model(self) -> Drawn:
         """The picture of the difference, and the NetCDF file."""
         from .figures.field_axes import Scene
         from .figures.field_pictures import draw_difference
@@ -63,9 +113,7 @@ class CaseOutputs:
         picture = draw_difference(
             compared, self.case, Scene.of(self.model, *self.place), self.title
         )
-        with tempfile.TemporaryDirectory() as folder:
-            write_netcdf(compared.assign_attrs(stamp(), title=self.title), Path(folder, "field.nc"))
-            return [picture], Path(folder, "field.nc").read_bytes()
+        return [picture], netcdf_of(compared, self.title)
 
     def _flow_fields(self) -> list[FlowField]:
         fields = (run.field.value() for run in self.runs)

@@ -12,13 +12,17 @@ from groundeffect.pipeline.codes import Cause, Flag
 from groundeffect.pipeline.comparison.baseline import at_zero
 from groundeffect.pipeline.notes import flags_on
 from groundeffect.pipeline.quantity import GAMMA
+from groundeffect.pipeline.variables import is_moving
 
 from .agreement import agreement
+from .cycle_findings import cycle_answer, cycle_explanation
 from .explanation import explanation
 from .load_findings import load_cautions, load_findings, viscous_loads
 from .messages import table_with_notes
 from .rig_findings import RigVerdict, rig_verdict
 from .wording import Sentence, count, detail, number, out_of, span
+
+ALL_FLAGGED = Sentence("Every case that could be compared is flagged, so none tests the model.")
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Findings:
 def findings(results: xr.Dataset) -> Findings:
     cases = table_with_notes(results)
     done = cases[cases.status == "ok"]
+    if is_moving(results):
+        return _of_cycles(results, cases, done)
     compared = done.dropna(subset="deviation")  # a table may give loads alone
     if results.attrs["subtract_baseline"]:
         compared = compared[compared.alpha != 0]
@@ -44,9 +50,7 @@ def findings(results: xr.Dataset) -> Findings:
         answer = list(agreement(sound, results.attrs["section"]))
         explained = list(explanation(sound))
     elif len(compared):
-        answer = [
-            Sentence("Every case that could be compared is flagged, so none tests the model.")
-        ]
+        answer = [ALL_FLAGGED]
     elif done.gamma_raw.notna().any():
         answer = [Sentence("Only baselines have a value, so there is no deviation to give.")]
     loads = [Sentence(text) for text in load_findings(cases)]
@@ -59,6 +63,18 @@ def findings(results: xr.Dataset) -> Findings:
         explanation=explained,
         loads=loads,
         others=[detail(text) for text in others],
+    )
+
+
+def _of_cycles(results: xr.Dataset, cases: pd.DataFrame, done: pd.DataFrame) -> Findings:
+    sound = done[done["flags"] == ""]
+    return Findings(
+        coverage=_coverage(cases, done),
+        rig=rig_verdict(results, cases),
+        answer=list(cycle_answer(results, sound)) if len(sound) else [ALL_FLAGGED],
+        explanation=list(cycle_explanation(sound)) if len(sound) else [],
+        loads=list(load_cautions(results, cases)),
+        others=[detail(text) for text in _recording(done)],
     )
 
 

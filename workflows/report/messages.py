@@ -12,6 +12,7 @@ from groundeffect.data.stored_results import case_table
 from groundeffect.pipeline.comparison.summary import summarise
 from groundeffect.pipeline.notes import Note, from_reader
 from groundeffect.pipeline.results import text
+from groundeffect.pipeline.variables import is_moving
 
 from .wording import number, some_named, span
 
@@ -108,6 +109,8 @@ def campaign_warnings(results: xr.Dataset) -> list[str]:
 
 def summary_table(results: xr.Dataset) -> pd.DataFrame:
     """The summary with its numbers as text."""
+    if is_moving(results):  # its findings are of curves, not of one deviation a case
+        return pd.DataFrame()
     rows = [
         {
             "grouping": row.grouping,

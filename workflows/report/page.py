@@ -20,7 +20,7 @@ from groundeffect.pipeline.comparison.baseline import at_zero
 from groundeffect.pipeline.notes import flags_on, note
 from groundeffect.pipeline.quantity import GAMMA, LIFT
 from groundeffect.pipeline.results import text
-from groundeffect.pipeline.variables import budget
+from groundeffect.pipeline.variables import budget, is_moving
 
 from .deviation_map import Case, deviation_map
 from .explanation import causes_in
@@ -48,7 +48,8 @@ def write_report(
     cases = _cases(results, table, by_case)
     failures, warnings = problems(results, by_kind), all_warnings(results, by_kind)
     in_full = problems(results) + all_warnings(results)
-    linked_map = deviation_map(cases, results.attrs["subtract_baseline"])
+    moving = is_moving(results)
+    linked_map = None if moving else deviation_map(cases, results.attrs["subtract_baseline"])
     if linked_map:  # which takes the place of its picture
         overview = [picture for picture in overview if picture["name"] != "deviation_map"]
     page = _template().render(
@@ -56,6 +57,7 @@ def write_report(
         script=(folder / "report.js").read_text("utf-8"),
         attrs=results.attrs,
         found=findings(results),
+        moving=moving,
         map=linked_map,
         causes=causes_in(table),
         terms=[str(term) for term in budget(results).term.values],
@@ -67,7 +69,7 @@ def write_report(
         ],
         load_flags=_meanings(LIFT, table),
         missing_loads=missing_loads(results),
-        heights=_heights(results),
+        heights=[] if moving else _heights(results),
         problems=failures,
         warnings=warnings,
         every_problem=in_full if len(in_full) > len(failures + warnings) else [],

@@ -1,7 +1,7 @@
 """A figure that has been drawn."""
 
 from pathlib import Path
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class Picture(TypedDict):
@@ -10,6 +10,10 @@ class Picture(TypedDict):
     files: dict[str, bytes]  # by their suffixes
     webp: bytes  # a compact copy for the report
     size: tuple[int, int]  # of that, in pixels
+    steps: NotRequired[dict[str, bytes]]  # what the report steps through in its place, by label
+
+
+Drawn = tuple[list[Picture], bytes]  # of one case, with its field's NetCDF file if it has one
 
 
 def save(picture: Picture, folder: Path) -> None:

@@ -26,6 +26,29 @@ document.addEventListener("click", (event) => {
 addEventListener("hashchange", () => reveal(location.hash));
 reveal(location.hash);
 
+// A moving case steps through its phases. Without scripts, the first is shown.
+const STEP_MILLISECONDS = 150;
+for (const stepper of document.querySelectorAll(".stepper")) {
+  const images = [...stepper.parentElement.querySelectorAll("img")];
+  const [button, slider, label] = stepper.children;
+  let timer = null;
+  const show = (index) => {
+    images.forEach((image, i) => (image.hidden = i !== index));
+    slider.value = index;
+    label.value = images[index].dataset.label;
+  };
+  const play = (on) => {
+    clearInterval(timer);
+    const next = () => show((slider.valueAsNumber + 1) % images.length);
+    timer = on ? setInterval(next, STEP_MILLISECONDS) : null;
+    button.textContent = on ? "Pause" : "Play";
+  };
+  slider.addEventListener("input", () => (play(false), show(slider.valueAsNumber)));
+  button.addEventListener("click", () => play(timer === null));
+  stepper.hidden = false;
+  show(0);
+}
+
 // Paper has no folds.
 let folded = [];
 addEventListener("beforeprint", () => {

@@ -2,7 +2,7 @@
 
 import json
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,8 @@ import xarray as xr
 from groundeffect.pipeline.codes import Flag, Remark
 from groundeffect.pipeline.notes import flags_on
 from groundeffect.pipeline.quantity import GAMMA, LIFT
-from groundeffect.pipeline.uncertainty.rig_checks import CHECKS, Check
+from groundeffect.pipeline.uncertainty.rig_checks import CHECKS
+from groundeffect.pipeline.variables import is_moving
 
 from .wording import count, listed, number, out_of, span
 
@@ -44,12 +45,21 @@ WRITTEN = {
     Flag.INFLOW_SHEAR: ("shear", ".1%", " a chord"),
     Flag.WING_HEIGHT: ("wing height", ".3f", " chords"),
     Flag.WING_ANGLE: ("wing angle", ".1f", "°"),
+    Flag.WING_MOTION: ("amplitude", ".0%", ""),
+    Flag.PHASE_ZERO: ("phase", ".0f", "°"),
+    Flag.FREQUENCY: ("frequency", ".2%", ""),
+}
+OF_MOTION = {  # the variable of each, and its value if the motion is as declared
+    Flag.WING_MOTION: ("motion_ratio", 1),
+    Flag.PHASE_ZERO: ("phase_offset", 0),
+    Flag.FREQUENCY: ("frequency_ratio", 1),
 }
 # These leave no record where they pass, so they are listed only where they fail.
 OTHER_FAULTS = {
     Flag.REVERSED_V: "sign of v",
     Flag.WING_NOT_SEEN: "wing's place",
     Flag.MOVING_WING: "steadiness",
+    Flag.UNSTEADY_WAKE: "steadiness of the wake",
     Flag.NET_FLUX: "continuity",
     Flag.MIXED_VIEWS: "sorting of views",
     Flag.VIEWS_DISAGREE: "agreement of views",
@@ -58,12 +68,16 @@ OTHER_FAULTS = {
 
 def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
     """From the results and their table of cases."""
-    unread, cases = int(cases.gamma_raw.isna().sum()), cases[cases.gamma_raw.notna()]
+    was_read = cases["phases" if is_moving(results) else "gamma_raw"].notna()
+    unread, cases = int((~was_read).sum()), cases[was_read]
     is_table = not json.loads(results.attrs["settings"])  # a campaign always has some
     if is_table or cases.empty:
         why = "a table has no velocity fields" if is_table else "no case could be analysed"
         return RigVerdict(Outcome.NOT_MADE, f"The rig checks could not be made: {why}.", [])
-    checks = [_check(declared, results, cases) for declared in CHECKS]
+    place = cases.get("alpha_actual", cases.alpha), cases.get("d_star_actual", cases.d_star)
+    declared = {check.flag: (check.variable, check.declared(*place)) for check in CHECKS}
+    declared |= OF_MOTION if is_moving(results) else {}
+    checks = [_check(flag, *own, results, cases) for flag, own in declared.items()]
     for flag, name in OTHER_FAULTS.items():
         if where := _failures(flag, cases):
             checks.append(RigCheck(name, Outcome.FAILED, where))
@@ -93,22 +107,23 @@ def _failures(flag: Flag, cases: pd.DataFrame) -> str:
     return ""
 
 
-def _check(declared: Check, results: xr.Dataset, cases: pd.DataFrame) -> RigCheck:
-    name, style, unit = WRITTEN[declared.flag]
-    failures = _failures(declared.flag, cases)
-    if declared.flag is Flag.WING_HEIGHT:
+def _check(
+    flag: Flag, variable: str, declared: Any, results: xr.Dataset, cases: pd.DataFrame
+) -> RigCheck:
+    name, style, unit = WRITTEN[flag]
+    failures = _failures(flag, cases)
+    if flag is Flag.WING_HEIGHT:
         cases = cases[np.isfinite(cases.d_star)]
         if cases.empty:
             return RigCheck(name, Outcome.NOT_NEEDED, "in free air")
     is_measured = json.loads(results.attrs["settings"]).get("speed") == "measured"
-    if declared.flag is Flag.STREAM_SPEED and is_measured and not failures:
+    if flag is Flag.STREAM_SPEED and is_measured and not failures:
         return RigCheck(name, Outcome.NOT_NEEDED, "where it is taken from the data")
 
-    shown = cases.reindex(columns=[declared.variable, f"{declared.variable}_uncertainty"])
+    shown = cases.reindex(columns=[variable, f"{variable}_uncertainty"])
     value, uncertainty = (shown[column] for column in shown)
     made = value.notna() & uncertainty.notna() & ~_raised(Flag.STALL, GAMMA, cases)
-    place = cases.get("alpha_actual", cases.alpha), cases.get("d_star_actual", cases.d_star)
-    error, seen = (value - declared.declared(*place))[made], ""
+    error, seen = (value - declared).reindex(cases.index)[made], ""
     if made.any():
         seen = span(error.min(), error.max(), f"+{style}") + unit
         seen += f" (± {number(uncertainty[made].median(), style)})"

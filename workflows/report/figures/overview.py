@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from groundeffect.data.cases.load_columns import DRAG, LIFT
 from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.quantity import DRAG, GAMMA, LIFT, MOMENT
+from groundeffect.pipeline.variables import is_moving
 from groundeffect.workflows.report.picture import Picture
 
-from . import account_bars, against_model, diagnostics, loads, style
+from . import account_bars, against_model, cycles, diagnostics, loads, style
 from .curves import CurveModel
 from .places import Place, WholeFigure
 from .series import has_value
@@ -18,6 +19,7 @@ from .surface_pressure import surface_pressure
 
 SIZE = (style.WIDTH, 3.9)
 LOW_SIZE = (style.WIDTH, 3.2)
+WIDE_SIZE = (style.FULL_WIDTH, 4.6)
 POLAR_POINTS = 3  # with fewer sound cases at every height, a polar has no shape
 
 
@@ -89,6 +91,17 @@ KINDS = {  # the most telling first
 }
 
 
+OF_CYCLES = {
+    "lift_by_phase": Kind(partial(cycles.through_cycle, LIFT), f"{LIFT}_by_phase"),
+    "cycle_means": Kind(cycles.means, LIFT, ("efficiency",), WIDE_SIZE),
+    "first_harmonic": Kind(cycles.first_harmonic, f"{LIFT}_amplitude", (f"{LIFT}_lag",), LOW_SIZE),
+    "drag_by_phase": Kind(partial(cycles.through_cycle, DRAG), f"{DRAG}_by_phase"),
+    "moment_by_phase": Kind(partial(cycles.through_cycle, MOMENT), f"{MOMENT}_by_phase"),
+    "gamma_by_phase": Kind(partial(cycles.through_cycle, GAMMA), f"{GAMMA}_by_phase"),
+}
+KINDS |= OF_CYCLES
+
+
 def fillable(results: xr.Dataset) -> list[str]:
     """The figures for which the results have something to show."""
     return [name for name, kind in KINDS.items() if not kind.lacks(results)]
@@ -96,6 +109,9 @@ def fillable(results: xr.Dataset) -> list[str]:
 
 def chosen(results: xr.Dataset) -> list[str]:
     """The figures that are worth their room in a report."""
+    if is_moving(results):
+        several = results.status.size > 1
+        return [n for n in fillable(results) if n in OF_CYCLES and (several or "by_phase" in n)]
     idle = set()
     if results.sizes["d_star"] == 1:
         idle |= {"gamma_vs_height", "ratio_vs_height", "slope", "zero_incidence"}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.cases import FREQUENCY, CaseIndex
 from groundeffect.pipeline.contours.box_checks import as_box
 
 # Matplotlib is slow to import, so all that needs it is imported on first use.
@@ -39,7 +39,9 @@ def plot_results(
         "deviation_map", "account" (a panel a height), "zero_incidence", "slope" (two panels),
         "uncertainty_budget", "edge_sensitivity" (four panels) or "convergence". The loads have
         "lift_vs_height", "drag_vs_height", "lift_vs_alpha", "drag_vs_alpha", "drag_polar" and
-        "surface_pressure" (a panel a case; of more than six, those at the extremes).
+        "surface_pressure" (a panel a case; of more than six, those at the extremes). A moving wing
+        has "cycle_means", "first_harmonic" and "lift_by_phase", and likewise for drag, moment and
+        gamma.
     ax : matplotlib.axes.Axes or a sequence of them, optional
         Where to draw; the rest of the figure is left alone. A kind with several panels takes as
         many axes, or one whose place it subdivides. By default a new pyplot figure is made.
@@ -70,13 +72,13 @@ def plot_results(
     >>> figure.savefig("circulation.png")
     >>> plt.close(figure)
     """
-    from .overview import KINDS, fillable
+    from .overview import KINDS, OF_CYCLES, fillable
     from .places import Place, UsersAxes, WholeFigure
     from .users_datasets import model_of, on_case_grid
 
     if kind not in KINDS:
         raise ValueError(f"unknown kind {kind!r}; use one of {', '.join(KINDS)}")
-    results = on_case_grid(results)
+    results = on_case_grid(results, (FREQUENCY, "phase") if kind in OF_CYCLES else ())
     if lacking := KINDS[kind].lacks(results):
         raise ValueError(
             f"{kind!r} needs {', '.join(lacking)}, which these results lack; "

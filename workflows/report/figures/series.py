@@ -95,7 +95,8 @@ def has_value(results: xr.Dataset, name: str) -> xr.DataArray:
     known = xr.zeros_like(style.flagged(results))
     for source in (name, f"{name}_balance"):
         if source in results:
-            known = known | results[source].notnull()
+            values = results[source].notnull()
+            known = known | (values.any("phase") if "phase" in values.dims else values)
     return known
 
 

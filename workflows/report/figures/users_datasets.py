@@ -6,10 +6,12 @@ import numpy as np
 import xarray as xr
 
 from groundeffect.model import ModelError
+from groundeffect.model.geometry.oscillation import Oscillation
 from groundeffect.pipeline.cases import CASE
 from groundeffect.pipeline.comparison.places import Places, places_of
 from groundeffect.pipeline.geometry import Box
 from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.variables import is_moving
 
 from .field_axes import Scene, in_chords
 
@@ -26,10 +28,10 @@ SAME_MODEL = 1e-6  # in Γ*: above the rounding of single precision, and far bel
 SAME_BUT_FOR_BASELINE = 0.015
 
 
-def on_case_grid(results: xr.Dataset) -> xr.Dataset:
-    """The results in memory, on rising (alpha, d_star), as a run has them."""
+def on_case_grid(results: xr.Dataset, further: tuple[str, ...] = ()) -> xr.Dataset:
+    """The results in memory, on rising (alpha, d_star), as a run has them; and any `further`."""
     _require_dataset(results, "results")
-    results = results.drop_dims(_NEVER_DRAWN, errors="ignore")
+    results = results.drop_dims([*_NEVER_DRAWN, *({"phase"} - {*further})], errors="ignore")
     for name in CASE:
         if name not in results.coords or results[name].dims not in ((), (name,)):
             raise ValueError(
@@ -38,7 +40,7 @@ def on_case_grid(results: xr.Dataset) -> xr.Dataset:
             )
         if results[name].size == 0:
             raise ValueError(f"these results hold no case, as the selection left no {name}")
-    results = _one_of_each(results, keep=(*CASE, *_INNER_DIMS), what="results")
+    results = _one_of_each(results, keep=(*CASE, *further, *_INNER_DIMS), what="results")
     results = results.compute()
     results = results.expand_dims([name for name in CASE if name not in results.dims])
     for name in map(str, list(results)):
@@ -47,7 +49,7 @@ def on_case_grid(results: xr.Dataset) -> xr.Dataset:
     for name, dims in _WITHIN_A_CASE.items():
         if name in results:
             results = _with_dims(results, name, dims)
-    return results.sortby(list(CASE)).drop_duplicates(CASE).transpose(*CASE, *_others(results))
+    return results.sortby(list(CASE)).drop_duplicates(CASE).transpose(*CASE, ..., *_others(results))
 
 
 def _with_dims(results: xr.Dataset, name: str, dims: tuple[str, ...]) -> xr.Dataset:
@@ -62,6 +64,8 @@ def _others(results: xr.Dataset) -> list[str]:
 
 def model_of(results: xr.Dataset) -> Model | None:
     """The model that gave `gamma_model`, or None if the attributes do not tell which it was."""
+    if is_moving(results):
+        return None
     try:
         model = Model.from_attrs(results.attrs)
     except ModelError:
@@ -121,11 +125,13 @@ def scene_of(field: xr.Dataset, contour: Box | None) -> Scene:
         model = Model.from_attrs(field.attrs)
     except ModelError:  # y is measured from the reference point, wherever on the wing that is
         return Scene(ground=-d_star, contour=contour)
-    return (
-        Scene(None, *model.walls(d_star), contour)
-        if np.isnan(alpha)
-        else Scene.of(model, alpha, d_star, contour)
-    )
+    phase = _number(field.coords.get("phase"))
+    if np.isnan(alpha) or (is_moving(field) and np.isnan(phase)):
+        return Scene(None, *model.walls(d_star), contour)
+    solids = model.solids(alpha, d_star)
+    if is_moving(field):  # its place at a phase does not depend on the frequency
+        solids = solids.at_phase(Oscillation(0, field.pitch, field.heave, field.pitch_lead), phase)
+    return Scene(solids.outline, *solids.walls, contour)
 
 
 def _actual_place(field: xr.Dataset) -> tuple[float, float]:

@@ -1,0 +1,78 @@
+"""The rig and the motion as a cycle's data show them."""
+
+import numpy as np
+
+from groundeffect.model.arrays import Complexes
+from groundeffect.pipeline.codes import Flag, Remark
+from groundeffect.pipeline.harmonics import rate_of
+from groundeffect.pipeline.notes import Note, note
+from groundeffect.pipeline.quantity import UNKNOWN, Estimate
+from groundeffect.pipeline.rig.mask import wing_mask
+from groundeffect.pipeline.rig.motion import sway_seen
+from groundeffect.pipeline.rig.seen import floor_of, rig_seen
+
+from .cycle_field import CycleField, over_cycle
+from .members import Member, members_of
+
+BEYOND_DOUBT = 2.5  # standard uncertainties
+# Less than these does not matter beside PIV's own errors.
+PHASE_MATTERS = 3.0  # degrees
+SIZE_MATTERS, SHAPE_MATTERS = 0.08, 0.15  # of the declared motion
+KELVIN_ALLOWANCE = 0.04  # for viscosity and the windows, as a standard uncertainty of the ratio
+FAINT_GAMMA = 0.005  # an amplitude of Γ* that shows no frequency
+
+Seen = tuple[dict[str, Estimate], list[Note]]  # by the names of the result's variables, and flags
+
+
+def mean_rig(field: CycleField) -> dict[str, Estimate]:
+    """What the phases show on average. The wing's place needs most of them."""
+    each = []
+    for survey, solids, flow in field.phases:
+        floor = floor_of(survey, field.setup)
+        each.append(
+            rig_seen(flow, None, floor, wing_mask(survey, solids), solids, field.setup.alpha)
+        )
+    rig = {}
+    for name in each[0]:
+        estimates = [own[name] for own in each]
+        is_seen = 2 * sum(estimate.known for estimate in estimates) > len(each)
+        rig[name] = over_cycle(estimates) if is_seen else UNKNOWN
+    return rig
+
+
+def motion_seen(field: CycleField) -> Seen:
+    surveys = [phase.survey for phase in field.phases]
+    waves = np.array([phase.waves[0] for phase in field.phases])
+    swept = field.setup.solids.swept(field.motion)
+    sway = sway_seen(surveys, waves, swept, field.motion, field.setup.alpha)
+    if sway is None:
+        return dict.fromkeys(("motion_ratio", "phase_offset"), UNKNOWN), []
+    size = Estimate(abs(sway.ratio), sway.uncertainty / sway.size)
+    turn = np.angle(sway.ratio), size.uncertainty / max(size.value, size.uncertainty)
+    offset = Estimate(*np.degrees(turn))
+
+    doubt, notes = BEYOND_DOUBT * size.uncertainty, []
+    other_size = abs(size.value - 1) > max(SIZE_MATTERS, doubt)
+    if other_size or sway.other_shape / sway.size > max(SHAPE_MATTERS, doubt):
+        notes.append(note(Flag.WING_MOTION, detail=note(Remark.MOTION_SEEN, **sway.amplitudes)))
+    if abs(offset.value) > max(PHASE_MATTERS, BEYOND_DOUBT * offset.uncertainty):
+        notes.append(note(Flag.PHASE_ZERO, detail=note(Remark.PHASE_SEEN, seen=offset.value)))
+    return {"motion_ratio": size, "phase_offset": offset}, notes
+
+
+def frequency_seen(field: CycleField, gamma: Complexes, shed: Complexes) -> Seen:
+    """A record that runs free shows it best, and otherwise Kelvin's theorem does.
+
+    What Γ loses, the wake takes. The two curves are (member, box, harmonic).
+    """
+    timed = Estimate(*field.timing[:2])
+    if timed.known or abs(gamma[0, :, 1].mean()) < FAINT_GAMMA:
+        return {"frequency_ratio": timed}, []
+    ratios = (-shed[..., 1] / rate_of(gamma, field.motion.rate)[..., 1]).real
+    changes = ratios.mean(axis=1) - ratios[0].mean()
+    sampling = changes[np.array(members_of(field.blocks)) == Member.BLOCK]
+    uncertainty = np.linalg.norm([KELVIN_ALLOWANCE, ratios[0].std(), *sampling])
+    ratio, notes = Estimate(float(ratios[0].mean()), float(uncertainty)), []
+    if abs(ratio.value - 1) > BEYOND_DOUBT * ratio.uncertainty:
+        notes.append(note(Flag.FREQUENCY, detail=note(Remark.WAKE_SUGGESTS, seen=ratio.value)))
+    return {"frequency_ratio": ratio}, notes

@@ -1,0 +1,95 @@
+"""The unsteady model at one case of a campaign."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from groundeffect.data.errors import origin
+from groundeffect.model import ModelError, OscillatingAerofoil
+from groundeffect.model.arrays import Complexes, Floats
+from groundeffect.model.cycles import harmonics
+from groundeffect.model.geometry.oscillation import Oscillation
+from groundeffect.model.geometry.placement import chord_fraction
+from groundeffect.model.unsteady.solution import CycleSolution
+
+from .codes import Cause, Remark
+from .harmonics import Aspect
+from .notes import UNSTEADY, Note, note
+from .prediction import Model
+from .quantity import CURVES
+
+# Steps for the slopes, which are large beside the noise of a wake that rolls up.
+ANGLE_STEP = 0.5  # degrees
+HEIGHT_STEP = 0.03  # of the height
+Curves = dict[str, Complexes]  # the harmonics of each
+
+
+class CyclePrediction(NamedTuple):
+    """Curves that are not known are left out."""
+
+    alpha: float
+    d_star: float
+    curves: Curves
+    per_degree: Curves
+    per_height: Curves
+    doubt: Note | None
+
+
+class AtAspect(NamedTuple):
+    """One number of each predicted curve, at places near the case's own."""
+
+    predicted: CyclePrediction
+    aspect: Aspect
+
+    def value(self, quantity: str, alpha: float, d_star: float) -> float:
+        own = self.predicted
+        steps = (1.0, alpha - own.alpha, 0.0 if d_star == own.d_star else d_star - own.d_star)
+        return sum(
+            step * float(self.aspect.of(curves[quantity])) if quantity in curves else np.nan
+            for step, curves in zip(
+                steps, (own.curves, own.per_degree, own.per_height), strict=True
+            )
+            if step
+        )
+
+
+def solve_cycle(model: Model, motion: Oscillation, alpha: float, d_star: float) -> CycleSolution:
+    place = {"reference": model.reference, "channel_width": model.channel_width}
+    return OscillatingAerofoil(model.section, alpha, d_star, **vars(motion), **place).solve()  # type: ignore[arg-type]
+
+
+def predict_cycle(
+    model: Model, motion: Oscillation, alpha: float, d_star: float, slopes: bool
+) -> CyclePrediction:
+    try:
+        solution = solve_cycle(model, motion, alpha, d_star)
+    except ModelError as error:
+        cause = note(Cause.NO_UNSTEADY, text=str(error), origin=origin(error)).on(UNSTEADY)
+        return CyclePrediction(alpha, d_star, {}, {}, {}, cause)
+    curves = _curves(solution)
+
+    def slope(turn: float, rise: float) -> Curves:
+        if not slopes or not np.isfinite(rise):
+            return {}
+        try:
+            moved = _curves(solve_cycle(model, motion, alpha + turn, d_star + rise))
+        except ModelError:
+            return {}
+        return {name: (moved[name] - curves[name]) / (turn + rise) for name in curves}
+
+    doubt = note(Remark.MODEL_DOUBT, text=solution.caution) if solution.caution else None
+    by_angle, by_height = slope(-ANGLE_STEP, 0), slope(0, HEIGHT_STEP * d_star)
+    return CyclePrediction(alpha, d_star, curves, by_angle, by_height, doubt and doubt.on(UNSTEADY))
+
+
+def _curves(solution: CycleSolution) -> Curves:
+    cycle = solution.cycle()
+    return {name: harmonics(cycle[name].values) for name in CURVES}
+
+
+def velocity_at(solution: CycleSolution, phase: float, x: Floats, y: Floats) -> Floats:
+    """u and v on a grid whose axes are measured from the reference point's mean place."""
+    wing = solution.wing
+    pivot = wing.on_chord(chord_fraction(wing.reference))
+    field = solution.at_phase(phase).field(x + pivot.real, y + pivot.imag)
+    return np.array([field.u.values, field.v.values])

@@ -1,0 +1,71 @@
+"""Whether a wake carries net vorticity, which a steady one does not.
+
+By Kelvin's theorem, the flux ∫ uω dy across the wake is the rate at which the circulation ahead of
+it changes. It is what makes Γ* drift with a contour's downstream edge, but it is also zero in a
+steady wake that curves. Between two rows in the outer flow it is ∫ u ∂v/∂x dy − [u²/2].
+"""
+
+import numpy as np
+from scipy import ndimage
+
+from groundeffect.model.arrays import Floats
+from groundeffect.pipeline.field.bridging import bridged
+from groundeffect.pipeline.field.survey import Survey
+from groundeffect.pipeline.quantity import Estimate
+
+STARTS, LENGTH = 0.05 + 0.15 * np.arange(6), 0.15  # of the stretches, in chords from the tail
+FARTHEST = 0.5  # chords above and below the tail, within which the rows are sought
+# A wake's core has no vorticity either, but lies in a trough: slower by this than the flow nearby.
+TROUGH, NEARBY = 0.05, 0.08  # of U, and chords
+MOST_MISSING = 0.1  # of a stretch
+FEWEST_COLUMNS = 4
+STEADY_FLUX = 0.035  # in U²; what steady data show from seams, stresses and the third dimension
+BEYOND_DOUBT = 4.0  # standard uncertainties
+MAD_IN_SIGMAS = 0.6745
+
+
+def wake_is_unsteady(survey: Survey, tail: complex, shear: float) -> bool:
+    """`shear` is the stream's, whose vorticity is not the wake's."""
+    fluxes = (vorticity_flux(survey, tail + start, shear) for start in STARTS)
+    return any(f and abs(f.value) > STEADY_FLUX + BEYOND_DOUBT * f.uncertainty for f in fluxes)
+
+
+def vorticity_flux(survey: Survey, start: complex, shear: float) -> Estimate | None:
+    """Averaged along one stretch, if the outer flow is seen on both its sides."""
+    stop = min(start.real + LENGTH, survey.interior.downstream)
+    columns = np.flatnonzero((survey.x > start.real) & (survey.x < stop))
+    if columns.size < FEWEST_COLUMNS or stop - start.real < LENGTH / 2:
+        return None
+    speed = survey.u[:, columns].mean(axis=1)
+    unclean = (survey.doubtful | (survey.level.sense != 0))[:, columns].any(axis=1)
+    rows = 2 * max(round(NEARBY / survey.cell.height), 2) + 1
+    fastest = ndimage.maximum_filter1d(np.nan_to_num(speed), rows)
+    clean = ~ndimage.binary_dilation(unclean, border_value=1) & (speed > fastest - TROUGH)
+    labels, count = ndimage.label(clean & (abs(survey.y - start.imag) < FARTHEST))
+    if count < 2:
+        return None
+    # Of a band of such rows, the fastest is most surely outside the wake and any wall's layer.
+    low, high = (int(np.where(labels == band, speed, 0).argmax()) for band in (1, count))
+    within = np.s_[..., low : high + 1, columns[0] : columns[-1] + 1]
+    x, y, u, v = survey.x[columns], survey.y[low : high + 1], survey.u[within], survey.v[within]
+    if np.isnan(u).mean() > MOST_MISSING:
+        return None
+
+    blocks = (np.nan_to_num(survey.field[name].values[within]) for name in ("block_u", "block_v"))
+    varied = (
+        np.concatenate([[own], own + shares]) for own, shares in zip((u, v), blocks, strict=True)
+    )
+    value, *others = _flux(*varied, x, y)
+    sampling = np.linalg.norm(np.array(others) - value)
+    # One frame, or a mean alone, shows its noise only from vector to vector.
+    noise = np.nanmedian(abs(np.diff(v, 2, axis=1))) / MAD_IN_SIGMAS / np.sqrt(6)
+    gain = np.sqrt(2 / x.size + np.ptp(y) ** 2 / (y.size * x.size * x.var()))
+    return Estimate(value + shear * np.ptp(y), float(max(sampling, noise * gain)))
+
+
+def _flux(u: Floats, v: Floats, x: Floats, y: Floats) -> Floats:
+    """Of fields as (..., y, x), from their first row to their last."""
+    u, v = (bridged(part.swapaxes(-1, -2), y).swapaxes(-1, -2) for part in (u, v))
+    v_x = v @ (x - x.mean()) / (x.size * x.var())
+    head = (u**2 / 2).mean(axis=-1)
+    return np.trapezoid(u.mean(axis=-1) * v_x, y) - (head[..., -1] - head[..., 0])

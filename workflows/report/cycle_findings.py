@@ -1,0 +1,93 @@
+"""What a moving wing's results show, in plain sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from groundeffect.pipeline.cases import FREQUENCY
+from groundeffect.pipeline.quantity import DRAG, LIFT, POWER
+
+from .agreement import beyond_interval
+from .wording import CASES_NAMED, Sentence, count, detail, span
+
+
+def cycle_answer(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[Sentence]:
+    """From the unflagged cases."""
+    compared = sound.dropna(subset=f"{LIFT}_model")
+    if len(compared):
+        yield Sentence(_first_harmonic(compared, results.attrs["section"]))
+    yield Sentence(f"The mean lift coefficient is {_beside_model(sound, LIFT)}.")
+    changes = list(_sign_changes(results, sound))
+    for i, text in enumerate(changes):
+        yield Sentence(text, is_detail=i >= CASES_NAMED)
+    if len(compared):
+        difference = compared[f"{LIFT}_amplitude"] - compared[f"{LIFT}_amplitude_model"]
+        interval = compared[f"{LIFT}_amplitude_interval"]
+        yield detail(
+            f"The difference in the lift's amplitude {beyond_interval(difference, interval)}."
+        )
+
+
+def cycle_explanation(sound: pd.DataFrame) -> Iterator[Sentence]:
+    text = f"The mean drag coefficient is {_beside_model(sound, DRAG)}; a negative one is thrust."
+    yield Sentence(
+        f"{text} The model is inviscid, so friction and separation are in the difference."
+    )
+    if sound[POWER].count():
+        text = f"The power coefficient is {_beside_model(sound, POWER)}."
+        thrusting = sound[sound.efficiency > 0]
+        if len(thrusting):
+            text += f" In {count(len(thrusting), 'case')} with thrust, the efficiency is "
+            text += f"{_beside_model(thrusting, 'efficiency', '.2f')}."
+        yield Sentence(text)
+
+
+def _first_harmonic(cases: pd.DataFrame, section: str) -> str:
+    share = cases[f"{LIFT}_amplitude"] / cases[f"{LIFT}_amplitude_model"]
+    later = (cases[f"{LIFT}_lag"] - cases[f"{LIFT}_lag_model"] + 180) % 360 - 180
+    timing = f"lags it by {_span(later, '.0f')}°"
+    if later.max() < 0:
+        timing = f"leads it by {_span(-later, '.0f')}°"
+    where = f"At {cases.case.iloc[0].label}" if len(cases) == 1 else f"Over {len(cases)} cases"
+    return (
+        f"{where}, the lift's first harmonic is {_span(share, '.0%')} of that in unsteady "
+        f"potential flow ({section}), and {timing}."
+    )
+
+
+def _beside_model(cases: pd.DataFrame, name: str, style: str = ".3f") -> str:
+    text, model = _span(cases[name], style), cases[f"{name}_model"]
+    if len(cases) == 1:
+        text += f" ± {cases[f'{name}_interval'].iloc[0]:{style}} (95%)"
+    return text + (f", where the model gives {_span(model, style)}" if model.count() else "")
+
+
+def _sign_changes(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[str]:
+    """For each angle and frequency that has several heights."""
+    dims = [str(dim) for dim in results.zero_lift_height.dims]
+    for place, cases in sound[np.isfinite(sound.d_star)].groupby(dims):
+        if len(cases) < 2:
+            continue
+        at = dict(zip(dims, place, strict=True))
+        found = results.sel(at)
+        height, model = found.zero_lift_height.item(), found.zero_lift_height_model.item()
+        names = {"alpha": "α = {:g}°", FREQUENCY: "k = {:g}"}
+        which = ", ".join(names[dim].format(at[dim]) for dim in dims if results.sizes[dim] > 1)
+        text = f"At {which} it" if which else "It"
+        if np.isfinite(height):
+            text += f" changes sign at D* = {height:.2f} ± {found.zero_lift_height_interval:.2f}"
+        else:
+            text += f" shows no clear change of sign from D* = {_span(cases.d_star, 'g')}"
+        if np.isfinite(model):
+            text += f"; the model's changes at {model:.2f}"
+        elif cases[f"{LIFT}_model"].notna().all():
+            text += (
+                "; the model's does not change" if np.isfinite(height) else ", nor does the model's"
+            )
+        yield text + "."
+
+
+def _span(values: pd.Series, style: str) -> str:
+    return span(values.min(), values.max(), style)

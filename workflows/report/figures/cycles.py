@@ -1,0 +1,131 @@
+"""Figures of a moving wing: its curves through the cycle, their means, and their first harmonic."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from groundeffect.model.cycles import at_phases, harmonics
+from groundeffect.pipeline.cases import CASE, FREQUENCY
+from groundeffect.pipeline.prediction import Model
+from groundeffect.pipeline.quantity import DRAG, GAMMA, LIFT, MOMENT, POWER
+
+from . import style
+from .places import Place
+
+LABELS = {
+    **{GAMMA: style.GAMMA, LIFT: "$C_L$", DRAG: "$C_D$", MOMENT: "$C_M$", POWER: "$C_P$"},
+    **{"efficiency": "efficiency", f"{LIFT}_amplitude": "amplitude of $C_L$"},
+    f"{LIFT}_lag": "lag of $C_L$ (deg)",
+}
+WORDS = {GAMMA: "Γ*", LIFT: "Lift", DRAG: "Drag", MOMENT: "The moment"}
+MOST_PANELS, PANEL_HEIGHT = 6, 2.2  # and inches
+FINE_PHASES = np.arange(0, 361, 3.0)
+KEY = "Symbols are the data, hollow if flagged, with bars of one standard uncertainty."
+MODEL_AT_CASES: Any = {"linestyle": "-", "marker": "_", "markersize": style.DASH_SIZE}
+LINES = {"data": {"linestyle": "none", "marker": "o"}, "unsteady model": {"linestyle": "-"}}
+
+
+def through_cycle(name: str, place: Place, results: xr.Dataset, model: Model | None) -> str:
+    """A panel for each angle and frequency, and a series for each height."""
+    curve = f"{name}_by_phase"
+    every = [each for each in _series(results, "d_star") if each[1][curve].count()]
+    picks = np.linspace(0, len(every) - 1, min(len(every), MOST_PANELS)).round().astype(int)
+    if len(picks) > 2:
+        place.prefer_size(style.FULL_WIDTH, PANEL_HEIGHT * np.ceil(len(picks) / 2))
+    panels = place.panels(len(picks), columns=2, sharex=True)
+    for axes, (title, cases) in zip(panels.all, (every[i] for i in picks), strict=True):
+        for d_star in cases.d_star.values:
+            case, look = cases.sel(d_star=d_star), style.height_style(d_star, results.d_star)
+            _points(axes, case.phase.values, case, curve, look | {"markersize": 3})
+            if f"{curve}_model" in case:
+                axes.plot(*_smooth(case[f"{curve}_model"]), color=look["color"])
+        axes.set(title=title, xlim=(-8, 360), xticks=range(0, 361, 90))
+    for axes in panels.left:
+        axes.set_ylabel(LABELS[name])
+    for axes in panels.bottom:
+        axes.set_xlabel(r"phase $\varphi$ (deg)")
+    place.series_legend(panels.all[0], style.height_name(results))
+    place.line_key(LINES)
+    some = f" {len(picks)} of {len(every)} sets are shown." if len(picks) < len(every) else ""
+    return f"{WORDS[name]} through the cycle. {KEY} Lines are unsteady potential flow.{some}"
+
+
+def _smooth(values: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
+    """Through its harmonics, unless the user has selected only some phases."""
+    phase = values.phase.values
+    if not np.allclose(phase, 360 * np.arange(phase.size) / phase.size):
+        return phase, values.values
+    return FINE_PHASES, at_phases(harmonics(values.values), FINE_PHASES)
+
+
+def means(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    names = [n for n in (LIFT, DRAG, POWER, "efficiency") if n in results and results[n].count()]
+    lift, *_ = _side_by_side(place, results, names)
+    lift.axhline(0, color="0.6", linewidth=0.6, zorder=0)
+    return f"Means over the cycle; a negative drag is thrust. {KEY} Lines join the model's values."
+
+
+def first_harmonic(place: Place, results: xr.Dataset, model: Model | None) -> str:
+    """The model's lag is drawn within half a turn of the data's."""
+    lag, predicted = f"{LIFT}_lag", f"{LIFT}_lag_model"
+    middle = np.angle(np.exp(1j * np.radians(results[lag])).mean().item(), deg=True)
+    turned = {
+        n: (results[n] - middle + 180) % 360 - 180 + middle
+        for n in (lag, predicted)
+        if n in results
+    }
+    _side_by_side(place, results.assign(turned), [f"{LIFT}_amplitude", lag])
+    return (
+        f"The lift's first harmonic, as amplitude × sin(φ − lag). {KEY} Lines join the model's "
+        "values."
+    )
+
+
+def _side_by_side(place: Place, results: xr.Dataset, names: list[str]) -> list[Axes]:
+    """Against height, or if there is only one, against whatever does vary."""
+    along = next(
+        (d for d in ("d_star", FREQUENCY, "alpha") if results.sizes.get(d, 1) > 1), "d_star"
+    )
+    panels = place.panels(len(names), columns=2, sharex=True)
+    for axes, name in zip(panels.all, names, strict=True):
+        x = style.height_axis(axes, results) if along == "d_star" else results[along].values
+        label = {"alpha": style.ALPHA, FREQUENCY: r"$k = \pi f c/U$"}.get(along, axes.get_xlabel())
+        axes.set(xlabel=label if axes in panels.bottom else "", ylabel=LABELS[name])
+        for i, (title, cases) in enumerate(_series(results, along)):
+            colour = style.OKABE_ITO[i % len(style.OKABE_ITO)]
+            look = {
+                "color": colour,
+                "marker": style.MARKERS[i % len(style.MARKERS)],
+                "label": title,
+            }
+            _points(axes, x, cases, name, look)
+            if f"{name}_model" in cases:
+                axes.plot(x, cases[f"{name}_model"], color=colour, **MODEL_AT_CASES)
+    if panels.all[0].get_legend_handles_labels()[1]:
+        place.series_legend(panels.all[0], "")
+    place.line_key(LINES)
+    return panels.all
+
+
+def _series(results: xr.Dataset, along: str) -> Iterator[tuple[str, xr.Dataset]]:
+    """The cases that differ only along one dimension, with what sets them apart from the rest."""
+    names = {"alpha": r"$\alpha$ = {}°", "d_star": "$D^*$ = {}", FREQUENCY: "$k$ = {}"}
+    others = [dim for dim in (*CASE, FREQUENCY) if dim in results.dims and dim != along]
+    for position in np.ndindex(*(results.sizes[dim] for dim in others)):
+        cases = results.isel(dict(zip(others, position, strict=True)))
+        varied = [dim for dim in others if results.sizes[dim] > 1]
+        yield ", ".join(names[dim].format(style.signed(cases[dim].item())) for dim in varied), cases
+
+
+def _points(axes: Axes, x: np.ndarray, cases: xr.Dataset, name: str, look: Any) -> None:
+    y, flagged = cases[name].values, style.flagged(cases, "load_flags").values
+    axes.plot(x, y, linestyle="none", **look)
+    if np.isfinite(y).any():
+        axes.errorbar(
+            x, y, style.error_bars(cases, name), fmt="none", color=look["color"], **style.BARS
+        )
+    hollow = look | {"label": None, "markerfacecolor": "white"}
+    axes.plot(x, np.where(flagged, y, np.nan), linestyle="none", zorder=3, **hollow)

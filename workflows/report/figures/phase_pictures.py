@@ -1,0 +1,92 @@
+"""A moving case's vorticity beside the model's, phase by phase."""
+
+import io
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from groundeffect.model.geometry.oscillation import Oscillation
+from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.geometry import Box, Solids
+from groundeffect.workflows.report.picture import Picture
+
+from . import style
+from .field_axes import Scene, frame, paint, view
+
+PRINTED_PHASES = 4
+STEP_DPI, STEP_QUALITY = 130, 50
+SIDE_ROOM, LABEL_ROOM, TITLE_ROOM = 1.3, 0.3, 0.7  # inches
+TALLEST_PANEL = 2.2
+
+
+def draw_phases(
+    fields: xr.Dataset,
+    solids: Solids,
+    motion: Oscillation,
+    contour: Box | None,
+    case: CaseIndex,
+    title: str,
+) -> Picture:
+    """The files show a few phases, and the report steps through them all."""
+    shown = view(fields, Scene(None, *solids.walls))
+    flows = {"data": fields[["u", "v"]]}
+    if "u_model" in fields:
+        flows["unsteady model"] = fields[["u_model", "v_model"]].rename(u_model="u", v_model="v")
+
+    def painted(row: list[Axes], index: int) -> None:
+        phase = fields.phase.values[index]
+        wing = solids.at_phase(motion, phase).outline
+        for axes, (name, flow) in zip(row, flows.items(), strict=True):
+            for earlier in (*axes.images, *axes.collections, *axes.patches):
+                earlier.remove()
+            scene = Scene(wing, *solids.walls, contour if name == "data" else None)
+            paint(axes, flow.isel(phase=index), "vorticity", scene)
+            axes.title.set_text(f"{name}, φ = {phase:.4g}°")
+
+    count, steps = fields.sizes["phase"], {}
+    with style.drawing():
+        figure, (row,) = _panels(1, len(flows), shown, title)
+        for index, phase in enumerate(fields.phase.values):
+            painted(row, index)
+            if not index:
+                _finish_layout(figure, row)
+            image = io.BytesIO()
+            options = {"quality": STEP_QUALITY, "method": 0}
+            figure.savefig(image, format="webp", dpi=STEP_DPI, pil_kwargs=options)
+            steps[f"{phase:.4g}°"] = image.getvalue()
+
+        printed = min(PRINTED_PHASES, count)
+        figure, rows = _panels(printed, len(flows), shown, f"{title}: {style.case_title(case)}")
+        for i, row in enumerate(rows):
+            painted(row, i * count // printed)
+        _finish_layout(figure, [axes for row in rows for axes in row])
+        caption = (
+            "Vorticity through the cycle, with the wing (black), any wall (dark) and the contour "
+            "(dashed). Light grey has no valid vector. The model's wake is a sheet, spread out to "
+            "be seen, and its wing has no layers."
+        )
+        return style.finish(figure, f"phases_{case.stem}", caption) | {"steps": steps}
+
+
+def _panels(rows: int, columns: int, shown: Box, title: str) -> tuple[Figure, list[list[Axes]]]:
+    width = style.FULL_WIDTH if columns > 1 else style.WIDTH
+    panel = min(shown.height / shown.width * (width - SIDE_ROOM) / columns, TALLEST_PANEL)
+    figure = style.new_figure(
+        title, (width, rows * (panel + LABEL_ROOM) + TITLE_ROOM), "compressed"
+    )
+    grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
+    for axes in grid.flat:
+        frame(axes, shown)
+        axes.set(xlabel="x/c", ylabel="y/c")
+        axes.label_outer()
+    return figure, grid.tolist()
+
+
+def _finish_layout(figure: Figure, panels: list[Axes]) -> None:
+    image: Any = (panels[0].images or panels[0].collections)[0]
+    ticks = np.linspace(*image.get_clim(), 3)
+    figure.colorbar(image, ax=panels, ticks=ticks, pad=0.02, aspect=6 * len(panels), label="ωc/U")
+    style.fix_layout(figure)
