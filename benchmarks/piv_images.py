@@ -18,7 +18,7 @@ from scipy import ndimage
 
 from groundeffect import DataError, run_campaign
 
-SEEDS = range(100, 148)  # a campaign each; the method was developed on those from 0
+SEEDS = range(200, 248)  # a campaign each; the method was developed on those below
 PAIRS = 8
 ANGLES = (-3, 0, 3)
 TRUTH = Path(__file__).parents[1] / "tests" / "reference" / "laminar_fields.csv"

@@ -1,10 +1,12 @@
 import os
 from pathlib import Path
 
+import dask
 import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests already use every core
+dask.config.set(scheduler="synchronous")  # likewise; tests of the workers ask for them
 
 settings.register_profile(
     "seeded",
@@ -24,3 +26,19 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the sample data are not at ../shared/data")
     return folder
+
+
+@pytest.fixture
+def default_scheduler():
+    """As a user has it: a process for every core."""
+    with dask.config.set(scheduler=None):
+        yield
+
+
+@pytest.fixture(scope="module")
+def one_overview():
+    """For tests that draw, but not to look at the figures of the whole campaign."""
+    with pytest.MonkeyPatch.context() as patch:
+        chosen = "groundeffect.workflows.report.figures.overview.chosen"
+        patch.setattr(chosen, lambda results: ["gamma_vs_alpha"])
+        yield

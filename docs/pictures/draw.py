@@ -1,14 +1,151 @@
-"""Draw the manual's pictures: python docs/pictures/draw.py [NAME ...]"""
+"""Draw the manual's pictures: python docs/pictures/draw.py [NAME ...]
 
+The picture of the report needs Chromium.
+"""
+
+import base64
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Arc, Polygon, Rectangle
 
+import groundeffect as ge
+from groundeffect.pipeline.cases import CaseIndex
+from groundeffect.pipeline.held_fields import flow_fields
+from groundeffect.pipeline.prediction import Model
+from groundeffect.workflows import run_demo
+from groundeffect.workflows.demo.demo_campaign import write_demo
 from groundeffect.workflows.report.figures import style
+from groundeffect.workflows.report.figures.field_axes import Scene, frame, paint, view
 
 HERE = Path(__file__).parent
-sys.path.append(str(HERE.parents[1] / "benchmarks"))
+sys.path += [str(HERE.parents[1] / folder) for folder in ("benchmarks", "tests")]
+DPI = 130
+BOX = (-0.2, 1.25, -0.17, 0.25)
+SIMULATED = "Simulated NACA 0006 over a fixed floor, at 3° and D* = 0.3"
+
+
+def arrow(axes, start, stop, colour="black", heads="->"):
+    look = {"arrowstyle": heads, "color": colour, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", stop, start, arrowprops=look)
+
+
+def sketch(outline, ground, limits, size):
+    """A wing over its wall, with no axes."""
+    axes = Figure(figsize=size, layout="constrained").subplots()
+    axes.add_patch(Polygon(np.column_stack([outline.real, outline.imag]), color="0.15"))
+    axes.fill_between(limits[:2], ground - 0.05, ground, color="0.6", linewidth=0)
+    axes.set(xlim=limits[:2], ylim=limits[2:], aspect="equal")
+    axes.set_axis_off()
+    return axes
+
+
+def contour(axes, box):
+    x0, x1, y0, y1 = box
+    axes.add_patch(Rectangle((x0, y0), x1 - x0, y1 - y0, fill=False, ls="--", color=style.BLUE))
+
+
+def rig():
+    alpha, ground = 9, -0.5
+    outline = Model(ge.Aerofoil("NACA 0012", 0, 1).section).outline(alpha)
+    axes = sketch(outline, ground, (-1.05, 1.75, -0.68, 0.42), (7.2, 2.9))
+    contour(axes, (-0.22, 1.3, -0.33, 0.26))
+    arrow(axes, (0.7, 0.26), (0.8, 0.26), style.BLUE)
+    axes.text(0.55, 0.3, "contour: Γ* is positive clockwise", ha="center", color=style.BLUE)
+    for y in (-0.1, 0.05, 0.2):
+        arrow(axes, (-0.95, y), (-0.65, y), "0.4")
+    axes.text(-0.8, 0.25, "stream, U", ha="center", color="0.3")
+
+    axes.plot([0, 1.2], [0, 0], ":", color="0.3", linewidth=0.8)
+    axes.add_patch(Arc((0, 0), 2.2, 2.2, theta1=-alpha, theta2=0))
+    axes.text(1.12, -0.1, "α")
+    axes.plot(0, 0, "o", color=style.VERMILION, zorder=3)
+    axes.text(-0.04, 0.09, 'reference point: origin_on = "wing"', color=style.VERMILION)
+    arrow(axes, (0, ground + 0.02), (0, -0.03), heads="<->")
+    axes.text(0.03, -0.27, "D = D* c")
+    axes.plot(0, ground, "o", color=style.VERMILION, mfc="white", zorder=3)
+    axes.text(-0.04, ground - 0.13, 'or origin_on = "ground"', color=style.VERMILION)
+    axes.text(1.72, ground + 0.03, "ground", ha="right", color="0.3")
+
+    corner = np.array([-0.95, -0.42])
+    for step, label in (((0.2, 0), " x: flow"), ((0, 0.2), " y: up")):
+        arrow(axes, corner, corner + step)
+        axes.text(*(corner + step), label, va="center")
+    return axes.figure
+
+
+def laminar(folder):
+    return ge.open_campaign(write_demo(folder, "viscous")).sel(alpha=3, d_star=0.3).compute()
+
+
+def shadow():
+    with tempfile.TemporaryDirectory() as folder:
+        true = laminar(Path(folder))
+    model = Model.from_attrs(true.attrs)
+    given = true[["u", "v"]].reset_coords(drop=True).dropna("y", how="all").sel(x=slice(-0.4, 1.5))
+    given = given.sel(y=slice(None, 0.45))
+    dark = (abs(given.x - 0.45 - 0.3 * given.y) < 0.15) & (given.y > 0)
+    given = given.where(~dark, 0.7 * given).transpose("y", "x")
+    (found,) = flow_fields(given, CaseIndex(3, 0.3), model).values()
+    aside = found.survey.field[["u", "v", "rejected"]]
+    z = aside.x.values + 1j * aside.y.values[:, None]
+    gap = (aside.rejected.values > 0) & (z.imag > 0.07)
+    bridged = aside[["u", "v"]].copy(deep=True)
+    fitted = found.flow.velocity(z[gap], found.flow.coefficients)
+    bridged.u.values[gap], bridged.v.values[gap] = fitted.real, -fitted.imag
+
+    figure = Figure(figsize=(8.4, 1.9), layout="constrained")
+    style.add_title(figure, f"{SIMULATED}, with a shadow added")
+    panels = figure.subplots(1, 3, sharey=True)
+    shown = {"As recorded": given, "Set aside as not flow": aside, "Bridged by the fit": bridged}
+    for axes, (title, field) in zip(panels, shown.items(), strict=True):
+        scene = Scene.of(model, 3, 0.3)
+        frame(axes, view(aside, scene))
+        for name in "xyuv":
+            field[name].attrs["units"] = "1"
+        image, scale = paint(axes, field, "speed", scene)
+        contour(axes, BOX)
+        axes.set(title=title, xlabel="x/c")
+    panels[0].set_ylabel("y/c")
+    figure.colorbar(image, ax=panels, label=scale.label, pad=0.01, aspect=8, shrink=0.8)
+    return figure
+
+
+def momentum():
+    outline = Model(ge.Aerofoil("NACA 0012", 0, 1).section).outline(6)
+    axes = sketch(outline, -0.5, (-0.85, 2.05, -0.58, 0.55), (7.2, 2.9))
+    x0, x1, y0, y1 = box = -0.25, 1.35, -0.34, 0.3
+    contour(axes, box)
+    for y in np.linspace(y0 + 0.04, y1 - 0.04, 8):
+        arrow(axes, (x0 - 0.3, y), (x0, y), "0.4")
+    axes.text(x0 - 0.3, y1 + 0.04, "momentum in", ha="center", color="0.3")
+
+    def leaving(y):
+        return x1 + 0.3 * (1 - 0.65 * np.exp(-(((y + 0.14) / 0.07) ** 2)))
+
+    for y in np.linspace(y0 + 0.04, y1 - 0.04, 8):
+        arrow(axes, (x1, y), (leaving(y), y), "0.4")
+    y = np.linspace(y0, y1, 100)
+    axes.plot(leaving(y), y, color="0.4")
+    axes.fill_betweenx(y, leaving(y), x1 + 0.3, color=style.ORANGE, alpha=0.5, linewidth=0)
+    axes.text(x1 + 0.33, -0.14, "the wake's\ndeficit", va="center")
+    axes.text(x1 + 0.3, y1 + 0.04, "momentum out", ha="center", color="0.3")
+    for x in np.linspace(0, 1.1, 5):
+        arrow(axes, (x, y1 + 0.11), (x, y1), style.GREEN)
+        arrow(axes, (x, y0 - 0.11), (x, y0), style.GREEN)
+    axes.text(0.55, y1 + 0.15, "pressure, on every side", ha="center", color=style.GREEN)
+
+    quarter = 0.25 * np.exp(-1j * np.radians(6))
+    at = np.array([quarter.real, quarter.imag])
+    for step, label in (((0, 0.25), " lift"), ((0.2, 0), "")):
+        arrow(axes, at, at + step, style.VERMILION)
+        axes.text(*(at + step), label, color=style.VERMILION, va="top")
+    axes.text(0.45, 0.045, "drag", color=style.VERMILION)
+    return axes.figure
 
 
 def polars():
@@ -31,9 +168,30 @@ def polars():
     return figure
 
 
-PICTURES = {each.__name__: each for each in (polars,)}
+def report():
+    from browser import chromium
+
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    with tempfile.TemporaryDirectory() as folder, chromium(program, Path(folder, "tab")) as tab:
+        run_demo(Path(folder, "demo"), example="viscous")
+        tab.call("Emulation.setScrollbarsHidden", hidden=True)
+        tab.open(Path(folder, "demo", "report.html").as_uri(), width=1280, height=700)
+        return base64.b64decode(tab.call("Page.captureScreenshot")["data"])
+
+
+def cycle():
+    with tempfile.TemporaryDirectory() as folder:
+        run_demo(folder, example="pitching")
+        return Path(folder, "figures", "lift_by_phase.png").read_bytes()
+
+
+PICTURES = {each.__name__: each for each in (rig, shadow, momentum, polars, report, cycle)}
 
 if __name__ == "__main__":
-    with style.drawing():
-        for name in sys.argv[1:] or PICTURES:
-            PICTURES[name]().savefig(HERE / f"{name}.png", dpi=130)
+    for name in sys.argv[1:] or PICTURES:
+        with style.drawing():
+            drawn = PICTURES[name]()
+            if isinstance(drawn, Figure):
+                drawn.savefig(HERE / f"{name}.png", dpi=DPI)
+            else:
+                (HERE / f"{name}.png").write_bytes(drawn)

@@ -1,4 +1,4 @@
-"""Choose rectangles from the data alone. docs/uncertainty.md gives the rules in this order."""
+"""Choose rectangles from the data alone. docs/method.md gives the rules in this order."""
 
 from collections.abc import Sequence
 from contextlib import suppress

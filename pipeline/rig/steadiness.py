@@ -52,10 +52,8 @@ def vorticity_flux(survey: Survey, start: complex, shear: float) -> Estimate | N
         return None
 
     blocks = (np.nan_to_num(survey.field[name].values[within]) for name in ("block_u", "block_v"))
-    varied = (
-        np.concatenate([[own], own + shares]) for own, shares in zip((u, v), blocks, strict=True)
-    )
-    value, *others = _flux(*varied, x, y)
+    each_u, each_v = (np.concatenate([[a], a + b]) for a, b in zip((u, v), blocks, strict=True))
+    value, *others = _flux(each_u, each_v, x, y)  # of the mean, and with each block's share
     sampling = np.linalg.norm(np.array(others) - value)
     # One frame, or a mean alone, shows its noise only from vector to vector.
     noise = np.nanmedian(abs(np.diff(v, 2, axis=1))) / MAD_IN_SIGMAS / np.sqrt(6)

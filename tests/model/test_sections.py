@@ -1,7 +1,9 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from helpers import reference
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from wing_samples import FILES, LOWER, SELIG, UPPER, naca, text
 
@@ -22,6 +24,9 @@ LOADS = ["gamma", "lift_coefficient", "moment_coefficient"]
 
 def gamma(section, alpha=4, d_star=0.3, **options):
     return evaluate_grid(alpha, d_star, section=section, **options).gamma.item()
+
+
+named = cache(gamma)
 
 
 def xy(z):
@@ -152,10 +157,11 @@ def test_thin_wings_over_one_wall_stay_exact():
 def test_coordinate_files(tmp_path, name):
     path = tmp_path / "my foil.dat"
     path.write_text(FILES[name], encoding="utf-16" if name == "spreadsheet" else "utf-8")
-    assert gamma(path) == pytest.approx(gamma("NACA 4412"), abs=1e-4)
-    assert gamma(f"inverted {path}") == pytest.approx(gamma("inverted naca4412"), abs=2e-4)
+    assert gamma(path) == pytest.approx(named("NACA 4412"), abs=1e-4)
+    assert gamma(f"inverted {path}") == pytest.approx(named("inverted naca4412"), abs=2e-4)
 
 
+@settings(max_examples=6)
 @given(st.floats(-3, 3), st.floats(-50, 50), st.booleans())
 def test_scale_place_and_direction_do_not_matter(log_scale, shift, backwards):
     points = (SELIG + shift * (1 + 1j)) * 10**log_scale

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import reference
 
 from groundeffect.model import Aerofoil, ViscousAerofoil, ViscousLimit
 from groundeffect.model.viscous import nodes
@@ -112,8 +113,8 @@ def test_turbulent_lift_against_spalart_allmaras_simulations():
     assert len(theirs) == 3 and lift_agrees(ours, theirs).all()
 
 
-def test_simulated_surface_pressure_behind_the_nose(shared):
-    table = pd.read_csv(shared / "laminar/pressure/surface.csv")
+def test_simulated_surface_pressure_behind_the_nose():
+    table = reference("laminar_surface.csv")
     table = table.query(
         "floor == 'fixed' and alpha == -3 and d_star == 0.3 and chord_fraction >= 0.1"
     )

@@ -8,6 +8,8 @@ from groundeffect.data import DataError
 from groundeffect.model import Aerofoil, evaluate_grid
 from groundeffect.pipeline.comparison.account import PARTS
 from groundeffect.workflows import run_campaign
+from groundeffect.workflows.report.figures import overview
+from groundeffect.workflows.report.findings import findings
 
 
 def test_a_potential_flow_in_a_channel_is_explained_wholly(tmp_path):
@@ -20,7 +22,7 @@ def test_a_potential_flow_in_a_channel_is_explained_wholly(tmp_path):
         cases[alpha, np.inf] = dataset(x / 10, y / 10, u, v)
     (tmp_path / "foil.dat").write_text(FILES["lednicer"])
     model = {"section": str(tmp_path / "foil.dat"), "channel_width": "11 cm", "height": "40 mm"}
-    results = run_campaign(PLAIN | {"model": model}, tmp_path / "out", cases=cases)
+    results = run_campaign(PLAIN | {"model": model}, tmp_path / "out", cases=cases, figures=False)
     case = results.sel(alpha=4, d_star=0.4)
     assert case["flags"] == "" and abs(case.unexplained) < 2e-4
     assert sum(case[name] for name in PARTS) == pytest.approx(case.gamma.item(), abs=1e-14)
@@ -29,8 +31,8 @@ def test_a_potential_flow_in_a_channel_is_explained_wholly(tmp_path):
     assert case.gamma_ideal + case.section_effect == pytest.approx(shaped, abs=1e-4)
     assert case.gamma_zero == pytest.approx(case.gamma_zero_model.item(), abs=3e-4)
     assert case.gamma_zero > 0.2 and "foil.dat" in results.input_file
-    assert (tmp_path / "out" / "figures" / "account.pdf").exists()
-    assert "the far wall gives" in (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "account" in overview.chosen(results)
+    assert "the far wall gives" in " ".join(findings(results).details)
 
 
 @pytest.mark.parametrize(

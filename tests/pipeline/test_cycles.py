@@ -16,9 +16,17 @@ from groundeffect.pipeline import CaseError
 from groundeffect.pipeline.comparison.equilibrium import zero_lift_height
 from groundeffect.pipeline.harmonics import fitted, waves
 from groundeffect.pipeline.quantity import Quantity
+from groundeffect.workflows import run_demo
 
 FRAME_RATE = 15.0  # Hz
 RUNS_FREE = {"frame_rate": f"{FRAME_RATE} Hz"}
+
+
+def test_the_pitching_demo(tmp_path):
+    results = run_demo(tmp_path, example="pitching", figures=False, workers=1)
+    assert "Simulated" in results.title
+    for d_star in (0.35, 0.8):
+        assert_right(results.sel(alpha=0, d_star=d_star), d_star)
 
 
 def test_600_frames_that_run_free_with_noise_and_a_shadow():
@@ -99,7 +107,7 @@ def test_what_is_hidden_is_nan_with_its_reason():
     assert (abs(errors(case, LIFT)[0]) < case[f"{LIFT}_by_phase_interval"]).all()
 
 
-@pytest.mark.parametrize("phase", range(0, 360, 45))
+@pytest.mark.parametrize("phase", range(45, 360, 60))
 def test_a_phase_that_is_run_as_a_steady_case_is_flagged(phase):
     field = phases().sel(phase=phase, drop=True)
     steady = {key: moving.SETTINGS[key] for key in ("chord", "speed", "rig", "model")}

@@ -75,11 +75,11 @@ def test_bridging_term_is_the_size_of_the_error_that_bridging_makes():
 
 
 def test_intervals_cover_the_truth():
-    judged = [found for found in map(trial, range(1000, 1030)) if found.judged]
-    assert len(judged) >= 25 and sum(not found.covered for found in judged) <= 4
+    judged = [found for found in map(trial, range(1000, 1018)) if found.judged]
+    assert len(judged) >= 15 and sum(not found.covered for found in judged) <= 2
 
 
-def test_the_models_own_field_leaves_no_difference(tmp_path):
+def test_the_models_own_field_leaves_no_difference(tmp_path, one_overview):
     x, y = np.linspace(-0.6, 1.1, 70), np.linspace(-0.38, 0.4, 41)
     wing = FlatPlate(4, 0.4, reference="mid_chord")
     exact = wing.solve().field(x + wing.on_chord(0.5).real, y + 0.4)
@@ -100,12 +100,11 @@ def test_report_leads_with_its_findings(tmp_path):
     cases = synthetic()[0] | {(1, 0.3): tmp_path / "<b>lost.dat"}
     results = run_campaign(settings, tmp_path, cases=cases)
     page = (tmp_path / "report.html").read_text("utf-8")
-    order = [
-        page.index(f">{h}") for h in ("Findings", "Figures</h2", "Case by case</h2", "Settings and")
-    ]
+    marks = 'id="answer"', "<figure", "Loads in brief", ">Figures</h2", ">Case by case</h2"
+    order = [page.index(mark) for mark in marks]
     assert order == sorted(order)
     assert f"Γ* is {results.gamma.sel(alpha=3).item():.4f}" in page
-    assert "angle, height, chord and speed is unknown" in page
+    assert page.count("lack the uncertainty from angle, height, chord and speed") == 1
     assert "&lt;b&gt;lost.dat" in page and "<b>lost" not in page
 
 

@@ -68,7 +68,7 @@ def two_cameras(lab, lower_is_off_by=0.0):
         lab.record(f"a{alpha}_D0.5_upper.nc", z[seen], w[seen], count=30)
 
 
-def test_two_cameras_on_different_grids(lab):
+def test_two_cameras_on_different_grids(lab, one_overview):
     two_cameras(lab)
     case = only(lab.run(VIEWS, figures=True))
     assert_sound(case, truth(4, 0.5), within=0.004)
@@ -171,7 +171,7 @@ def test_a_bad_run_is_kept_but_left_out_of_the_mean(lab):
         lab.run(REPEATS)
 
 
-def test_the_model_is_taken_where_each_case_and_its_baseline_really_were(lab):
+def test_the_model_is_taken_where_each_case_and_its_baseline_really_were(lab, one_overview):
     places = [(0.06, 0.302), (2.93, 0.298), (-0.04, 1), (3.06, 1)]
     for alpha, d_star in places:
         lab.record(f"a{alpha}_D{d_star}.nc", *flow(alpha, d_star, 0.04), noise=0.001)

@@ -1,7 +1,6 @@
 """The viscous prediction on a grid, in a run and beside a table."""
 
 import json
-import tomllib
 
 import numpy as np
 import pytest
@@ -95,13 +94,7 @@ def test_a_case_beyond_the_method_has_no_account_and_says_why(tmp_path):
 
 @pytest.mark.parametrize("floor", ["fixed", "moving"])
 def test_the_simulated_laminar_deviation_is_explained(tmp_path, floor):
-    folder = FOLDER / floor
-    settings = tomllib.loads((folder / "campaign.toml").read_text())
-    settings["data"]["files"] = f"{folder}/{settings['data']['files']}"
-    settings["model"] |= {"reynolds": 1e4, "floor": floor}
-    if floor == "fixed":
-        settings["model"]["floor_run"] = 1.5
-    results = run_campaign(settings, tmp_path, figures=False, workers=1).sel(alpha=[-3, 3])
+    results = run_campaign(FOLDER / floor, tmp_path, figures=False, workers=1).sel(alpha=[-3, 3])
     assert (abs(results.unexplained) < abs(results.deviation) / 5).all()
     own = results.gamma_viscous_uncertainty
     assert (abs(results.unexplained) < 2 * own).all() and (own < 0.01).all()

@@ -2,17 +2,18 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
 from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
 
-import matplotlib.pyplot as plt
-import pandas as pd
 import pytest
 from helpers import ROOT
 
+from groundeffect.data import open_results
 from groundeffect.data.cases.finding import cases_from_table
 from groundeffect.pipeline.codes import Flag
 from groundeffect.pipeline.variables import LONG_NAMES
@@ -26,15 +27,13 @@ BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 KEY_TABLE = re.compile(r"^\| Key \|.*(?:\n\|.*)*", re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", [name for name in PAGES if BLOCK.search(PAGES[name])])
-def test_examples_run(page, tmp_path):
-    if "demo/campaign" in PAGES[page] and "groundeffect demo -o demo -" not in PAGES[page]:
-        write_demo(tmp_path / "demo" / "campaign")
+def run_examples(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    options = {"cwd": tmp_path, "env": os.environ | {"PATH": path, "MPLBACKEND": "agg"}}
+    settings = {"PATH": path, "MPLBACKEND": "agg", "DASK_SCHEDULER": "synchronous"}
+    options = {"cwd": tmp_path, "env": os.environ | settings}
     for language, mark, code in BLOCK.findall(PAGES[page]):
         if mark == "notest":
-            compile(code, page, "exec")
+            assert language == "sh" or compile(code, page, "exec")
         elif language == "toml":
             assert read_settings(tomllib.loads(code)).stated
             if mark:
@@ -48,19 +47,32 @@ def test_examples_run(page, tmp_path):
             assert done.returncode == 0, done.stderr
 
 
-def test_the_readme_example_runs(tmp_path, monkeypatch):
-    (code,) = [code for language, _, code in BLOCK.findall(README) if language == "python"]
-    monkeypatch.chdir(tmp_path)
-    truth = pd.read_csv(write_demo(tmp_path / "demo" / "campaign").with_name("truth.csv"))
-    raw, names = truth.set_index(["alpha", "d_star"]).gamma_raw.to_xarray(), {}
-    exec(code, names)
-    plt.close("all")
-    assert abs(names["results"].gamma - (raw - raw.sel(alpha=0))).max() < 0.01
-    assert (tmp_path / "result.png").is_file()
+@pytest.mark.parametrize("page", [n for n in PAGES if BLOCK.search(PAGES[n]) and n != "delft.md"])
+def test_examples_run(page, tmp_path):
+    if page == "python.md":
+        write_demo(tmp_path / "demo" / "campaign")
+    run_examples(page, tmp_path)
+
+
+def test_the_real_example_gives_its_numbers(shared, tmp_path):
+    """On the sample's copies of the public repository's frames, under their names there."""
+    folder = tmp_path / "PIV" / "Group_1_cleaned"
+    for alpha, ending in ((0, "_01"), (5, ""), (15, "")):
+        name = f"alpha{alpha}_SubOverTimeMin_sL=all{ending}_PIV_MP(3x32x32_50ov)=unknown"
+        shutil.copytree(shared / "delft" / f"alpha{alpha:02}_frames", folder / name)
+    run_examples("delft.md", tmp_path)
+    case = open_results(tmp_path / "delft").sel(alpha=5).squeeze()
+    for name, digits in (("gamma", 3), ("lift_coefficient", 3), ("drag_coefficient", 4)):
+        value, interval = case[name].item(), case[f"{name}_interval"].item()
+        assert f"{value:.{digits}f} ± {interval:.{digits}f}" in PAGES["delft.md"]
+
+
+def test_the_citation_is_of_this_release():
+    assert f"version: {version('groundeffect')}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_the_index_lists_every_public_name():
-    index, listed, bold = PAGES["python.md"].partition("## Index")[2], {}, set()
+    index, listed, bold = PAGES["api.md"], {}, set()
     for package, names in re.findall(r"^\| (?:`(\w+)` )?\| ([*`].*?) \|", index, re.MULTILINE):
         if package:
             current = listed[package] = set()
@@ -85,7 +97,7 @@ def test_links():
 
 
 def test_the_table_of_keys_is_as_declared():
-    page = ROOT / "docs" / "campaign.md"
+    page = ROOT / "docs" / "keys.md"
     table = KEY_TABLE.search(PAGES[page.name])[0]
     if os.environ.get("UPDATE_DOCS"):
         page.write_text(PAGES[page.name].replace(table, key_table()), "utf-8")
@@ -100,12 +112,13 @@ def test_every_variable_and_flag_is_documented():
     # An uncertainty may be documented with its variable, as "each with an `_uncertainty`".
     variables = {name.removesuffix("_uncertainty") for name in LONG_NAMES if name not in terms}
     of_a_load = re.compile(
-        "(coefficient|pressure)_(interval|model|balance_interval|balance|viscous)"
+        "(coefficient|pressure|efficiency|phase|amplitude|lag|height)"
+        "_(interval|model|balance_interval|balance|viscous)"
     )
     variables = {of_a_load.sub(r"\1", name) for name in variables}
+    variables = {re.sub(r".*_(by_phase|amplitude|lag)$", r"NAME_\1", name) for name in variables}
     assert not [name for name in variables if f"`{name}`" not in PAGES["results.md"]]
     assert not [
         t for t in terms if f"`{t.removeprefix('uncertainty_')}`" not in PAGES["uncertainty.md"]
     ]
-    manual = "".join(PAGES.values())
-    assert not [flag for flag in Flag if not re.search(rf"^\| (`\w+`, )*`{flag}`", manual, re.M)]
+    assert set(re.findall(r"^\| `(\w+)` \|", PAGES["flags.md"], re.M)) == set(map(str, Flag))

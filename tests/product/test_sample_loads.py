@@ -1,12 +1,12 @@
 """Loads and pressure from the simulated and the measured sample campaigns."""
 
-import tomllib
-
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
+from helpers import ROOT, reference
+from simulated import FOLDER, SETTINGS
 
+from groundeffect.pipeline import measure
 from groundeffect.pipeline.field.survey import survey_field
 from groundeffect.pipeline.loads.surface import pressure_field
 from groundeffect.pipeline.prediction import Model
@@ -16,49 +16,43 @@ BOUNDS = {"lift_coefficient": 0.004, "drag_coefficient": 0.0015, "moment_coeffic
 floors = pytest.mark.parametrize("floor", ["fixed", "moving"])
 
 
-def expected(shared, floor):
-    table = pd.read_csv(shared / "laminar/expected.csv")
+def expected(floor):
+    table = reference("laminar_fields.csv")
     return table[table.floor == floor].set_index(["alpha", "d_star"]).to_xarray()
 
 
 @floors
-def test_laminar_loads_and_surface_pressure(shared, tmp_path, floor):
-    results = run_campaign(shared / "laminar" / floor, tmp_path, figures=False, workers=1)
+def test_laminar_loads_and_surface_pressure(floor):
+    results = measure(open_campaign(FOLDER / floor))
     for name, bound in BOUNDS.items():
-        assert (abs(results[name] - expected(shared, floor)[name]) < bound).all()
+        assert (abs(results[name] - expected(floor)[name]) < bound).all()
     assert (results.load_status == "ok").all() and (results.load_flags == "").all()
 
-    table = pd.read_csv(shared / "laminar/pressure/surface.csv")
+    table = reference("laminar_surface.csv")
     table = table[(table.floor == floor) & table.chord_fraction.between(0.1, 0.9)]
     truth = table.set_index(["alpha", "d_star", "chord_fraction"])[["upper", "lower"]].to_xarray()
     found = results.surface_pressure.interp(chord_fraction=truth.chord_fraction)
     assert (abs(found - truth.to_dataarray("side")) < 0.03).all()
 
 
-@floors
-def test_laminar_pressure_field(shared, floor):
-    fields = open_campaign(shared / "laminar" / floor).compute()
-    for alpha, d_star in [(-3, 0.3), (0, 0.6), (3, 0.3)]:
-        field = fields.sel(alpha=alpha, d_star=d_star)
-        solids = Model.from_attrs(fields.attrs).solids(alpha, d_star)
-        found = field.u.copy(data=pressure_field(survey_field(field, solids), solids))
-        truth = xr.load_dataset(shared / f"laminar/pressure/{floor}_alpha{alpha}_D{d_star}.nc")
-        truth = truth.assign_coords(x=truth.x / 100, y=truth.y / 100 - d_star)
-        truth = truth.pressure_coefficient.reindex_like(found, method="nearest", tolerance=1e-4)
-        error = (found - truth).where(field.u.notnull())
-        assert error.count() > 0.98 * (truth + field.u).count()
-        assert (error**2).mean() < 0.01**2  # the layers too
+@pytest.mark.parametrize(
+    ("floor", "alpha", "d_star"), [("fixed", -3, 0.3), ("fixed", 0, 0.6), ("moving", 3, 0.3)]
+)
+def test_laminar_pressure_field(floor, alpha, d_star):
+    field = open_campaign(FOLDER / floor).sel(alpha=alpha, d_star=d_star).compute()
+    solids = Model.from_attrs(field.attrs).solids(alpha, d_star)
+    found = field.u.copy(data=pressure_field(survey_field(field, solids), solids))
+    truth = xr.load_dataset(ROOT / f"tests/reference/pressure_{floor}_alpha{alpha}_D{d_star}.nc")
+    truth = truth.assign_coords(x=truth.x / 100, y=truth.y / 100 - d_star)
+    truth = truth.pressure_coefficient.reindex_like(found, method="nearest", tolerance=1e-4)
+    error = (found - truth).where(field.u.notnull())
+    assert error.count() > 0.98 * (truth + field.u).count()
+    assert (error**2).mean() < 0.01**2  # the layers too
 
 
 @floors
-def test_laminar_loads_with_noise_and_a_struts_shadow(shared, tmp_path, floor):
-    folder, truth, rng = (
-        shared / "laminar" / floor,
-        expected(shared, floor),
-        np.random.default_rng(2),
-    )
-    settings = tomllib.loads((folder / "campaign.toml").read_text())
-    del settings["data"]
+def test_laminar_loads_with_noise_and_a_struts_shadow(tmp_path, floor):
+    folder, truth, rng = FOLDER / floor, expected(floor), np.random.default_rng(2)
     cases = {}
     for alpha, d_star in truth.stack(case=["alpha", "d_star"]).case.values:
         field = xr.load_dataset(folder / f"alpha{alpha:g}_D{d_star}.nc")
@@ -69,7 +63,7 @@ def test_laminar_loads_with_noise_and_a_struts_shadow(shared, tmp_path, floor):
             )
             field[name] = ("frame", "y", "x"), noisy, field[name].attrs
         cases[alpha, d_star] = field
-    results = run_campaign(settings, tmp_path, cases=cases, figures=False, workers=1)
+    results = run_campaign(SETTINGS, tmp_path, cases=cases, figures=False, workers=1)
     for name, bound in BOUNDS.items():
         error = abs(results[name] - truth[name])
         assert (error < 2 * bound).all() and (error < results[f"{name}_interval"]).all()

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from helpers import reference
+from simulated import FOLDER
 
 from groundeffect.data import open_field
 from groundeffect.pipeline import circulation, compare, subtract_baseline
@@ -119,9 +121,9 @@ def test_delft_in_a_shadow(shared, tmp_path, side):
 
 
 @pytest.mark.parametrize("floor", ["fixed", "moving"])
-def test_laminar_with_and_without_a_shadow(shared, tmp_path, floor):
-    path = shared / "laminar" / floor / "campaign.toml"
-    table = pd.read_csv(shared / "laminar/expected.csv").query("floor == @floor")
+def test_laminar_with_and_without_a_shadow(tmp_path, floor):
+    path = FOLDER / floor / "campaign.toml"
+    table = reference("laminar_fields.csv").query("floor == @floor")
     raw = table.set_index(["alpha", "d_star"]).gamma_raw.to_xarray()
     lit = run_campaign(path, tmp_path, figures=False, workers=1)
     settings, cases = with_shadow(path, 1)

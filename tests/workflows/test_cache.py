@@ -157,8 +157,8 @@ def test_an_edit_redoes_only_what_it_touches(tmp_path, run, monkeypatch):
     assert run()[0].title == "Another"
 
 
-def test_no_worker_starts_when_nothing_changed(tmp_path, monkeypatch):
-    write_campaign(tmp_path, angles=(0, 2))
+def test_no_worker_starts_when_nothing_changed(tmp_path, monkeypatch, one_overview):
+    write_campaign(tmp_path, angles=(0, 2), heights=(2,))
     first = run_campaign(tmp_path, tmp_path / "out", workers=1)
     forbid_work(monkeypatch, "workflows.execution.engine.Engine._pool")
     xr.testing.assert_identical(run_campaign(tmp_path, tmp_path / "out", workers=2), first)

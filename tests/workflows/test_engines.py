@@ -22,13 +22,14 @@ from groundeffect.workflows import open_campaign, run_campaign
 from groundeffect.workflows.cli import main
 from groundeffect.workflows.execution.engine import Engine
 
+pytestmark = pytest.mark.usefixtures("default_scheduler")
 PROGRAM = str(Path(sys.executable).with_name("groundeffect"))
 
 
 @pytest.fixture(scope="module")
 def campaign(tmp_path_factory):
     folder = tmp_path_factory.mktemp("campaign")
-    path = write_campaign(folder, frames=3, contour="")
+    path = write_campaign(folder, angles=(0, 2), frames=3, contour="")
     for case in folder.glob("a*"):
         for i in range(4, 121):
             os.link(case / f"B{i % 3 + 1}.dat", case / f"B{i}.dat")

@@ -12,7 +12,8 @@ from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.prediction import Model
 from groundeffect.workflows import plot_field, plot_results, run_campaign
 from groundeffect.workflows.report.figures.overview import KINDS
-from groundeffect.workflows.report.load_findings import load_findings
+from groundeffect.workflows.report.load_findings import balance_findings
+from groundeffect.workflows.report.load_table import STEADY_ROWS, load_table
 from groundeffect.workflows.report.page import write_report
 
 plt.switch_backend("agg")
@@ -162,10 +163,11 @@ def test_suction_is_upward_and_extrapolated_pressure_is_hollow(loads):
 def test_the_findings_leave_out_flagged_loads_and_tell_of_the_balance(loads):
     loads["lift_coefficient"] += loads.load_flags != ""
     table = loads.drop_dims(["side", "chord_fraction", "load"]).to_dataframe().reset_index()
-    model, balance = load_findings(table)
-    assert "0.0300 RMS (beyond its 95% interval in 11 of 11)" in model and "1 of 12" in model
+    (balance,), brief = balance_findings(table), load_table(table, STEADY_ROWS)
+    assert brief.rows[0][brief.headings.index("less potential flow")].endswith("0.030")
+    assert "over 11 cases" in brief.caption and "1 flagged" in brief.caption
     assert "+0.0100 in lift" in balance and "in 0 of 11" in balance and "-0.0020 in drag" in balance
-    assert not list(load_findings(table[["alpha", "d_star", "gamma"]]))
+    assert load_table(table[["alpha", "d_star", "gamma"]], STEADY_ROWS) is None
 
 
 def test_a_stress_that_noise_takes_below_zero_keeps_a_scale_from_zero():

@@ -17,8 +17,10 @@ from groundeffect.pipeline.prediction import Model
 from groundeffect.pipeline.quantity import LOADS, QUANTITIES
 from groundeffect.workflows import compare_table, run_campaign
 from groundeffect.workflows.report.agreement import agreement
+from groundeffect.workflows.report.figures.telling import is_telling
 from groundeffect.workflows.report.findings import findings
-from groundeffect.workflows.report.load_findings import load_findings
+from groundeffect.workflows.report.load_findings import balance_findings
+from groundeffect.workflows.report.load_table import STEADY_ROWS, load_table
 from groundeffect.workflows.report.messages import summary_table, table_with_notes
 from groundeffect.workflows.report.page import write_report
 from groundeffect.workflows.report.rig_findings import Outcome
@@ -97,10 +99,10 @@ def test_flagged_cases_move_no_figure_and_the_headline_is_the_tables(plate):
 
 def test_the_slope_says_which_cases_it_used(plate):
     results = plate.copy(deep=True)
-    assert "flagged only" not in text(findings(results).others)
+    assert "flagged only" not in " ".join(findings(results).others)
     results = noted(results, [note(Flag.BASELINE)], d_star=0.3)
     results = noted(results, [note(Flag.WALL_LAYER)], alpha=0, d_star=0.3)
-    said = text(findings(add_slopes(results, Model(), results["flags"] != "wall_layer")).others)
+    said = " ".join(findings(add_slopes(results, Model(), results["flags"] != "wall_layer")).others)
     assert "unflagged cases, and of 3 flagged only for the baseline" in said
     assert "(D* = 2)" in said  # and the flagged α = 0 is not quoted
 
@@ -137,7 +139,8 @@ def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
     said = text(findings(results).explanation)
     rms = np.sqrt((plate.deviation.sel(d_star=2, alpha=[-3, 1, 3]) ** 2).mean()).item()
     assert f"of 3 cases falls from {rms:.4f} to {rms / 2:.4f}" in said
-    assert "joint 95% interval in 0 of 3" in said
+    assert "within the joint 95% interval in 3 of 3" in said
+    said = " ".join(findings(results).cautions)
     assert "no viscous prediction for 3 of 6 cases" in said and "doubtful in 1 of 6" in said
     write_report(results, [], {}, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
@@ -176,15 +179,38 @@ def test_any_fault_of_the_rig_fails_it(run, bears_on, flag):
 
 def test_a_mean_fields_drag_comes_with_its_caution(tmp_path, run):
     means = {key: field.mean("frame", keep_attrs=True) for key, field in synthetic()[0].items()}
-    said = text(findings(run_campaign(RIG, tmp_path, cases=means, figures=False, workers=1)).loads)
-    assert "sampling, stresses" in said and "drag is too low if the wake is unsteady" in said
-    said = text(findings(run).loads)
-    assert "lack the uncertainty from speed" in said and "stresses" not in said
+    found = findings(run_campaign(RIG, tmp_path, cases=means, figures=False, workers=1))
+    said = " ".join(found.cautions)
+    assert (
+        re.search("sampling.*stresses", said) and "drag is too low if the wake is unsteady" in said
+    )
+    said = " ".join(findings(run).cautions)
+    assert (
+        "lack the uncertainty from angle, height, chord and speed" in said
+        and "stresses" not in said
+    )
 
 
 def test_differences_from_a_balance_do_not_cancel(run):
     cases = table_with_notes(run)
     cases["lift_coefficient_balance"] = cases.lift_coefficient + np.array([0.05, -0.05])
     cases["drag_coefficient"] = [0.02, np.nan]
-    model, balance = load_findings(cases)
-    assert "-0.0500 to +0.0500 in lift" in balance and "is 0.0200" in model
+    (balance,) = balance_findings(cases)
+    table = load_table(cases, STEADY_ROWS)
+    lift, drag, _ = (dict(zip(table.headings, row, strict=True)) for row in table.rows)
+    assert "-0.0500 to +0.0500 in lift" in balance and lift["less balance"] == "-0.050 to +0.050"
+    assert drag["data"] == "0.0200" and drag["less balance"] == "–"
+
+
+def test_the_answer_is_three_sentences_and_what_is_lacking_is_said_once(tmp_path, plate, run):
+    for results in (plate, run):
+        assert 2 <= len(re.findall(r"\.(?: [A-Z]|$)", findings(results).lead)) <= 3
+    write_report(run, [], {}, tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert page.count("lack the uncertainty") == 1 and "unknown" not in page.lower()
+
+
+def test_a_figure_whose_quantity_does_not_vary_is_folded(plate):
+    assert is_telling("gamma_vs_height", plate) and is_telling("gamma_vs_alpha", plate)
+    vague = plate.assign(gamma_uncertainty=0 * plate.gamma + 0.03)
+    assert not is_telling("gamma_vs_height", vague) and is_telling("gamma_vs_alpha", vague)

@@ -51,7 +51,7 @@ def outputs(folder, name):
 
 
 @pytest.fixture(scope="module")
-def first(tmp_path_factory):
+def first(tmp_path_factory, one_overview):
     folder = tmp_path_factory.mktemp("kept")
     (folder / "campaign.toml").write_text(CAMPAIGN)
     write_case(folder, 1)

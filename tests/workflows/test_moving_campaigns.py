@@ -21,12 +21,12 @@ from groundeffect.workflows.init.starter import write_starter
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-def run(folder, data, **settings):
+def run(folder, data, workers=1, **settings):
     named = {
         key: str(folder / name) if key != "height_unit" else name for key, name in data.items()
     }
     campaign = SETTINGS | {"data": named | {"window": 0}} | settings
-    return campaign, ge.run_campaign(campaign, folder / "out", figures=False, workers=1)
+    return campaign, ge.run_campaign(campaign, folder / "out", figures=False, workers=workers)
 
 
 def test_the_shared_heaving_campaign(shared, tmp_path):
@@ -41,7 +41,7 @@ def test_the_shared_heaving_campaign(shared, tmp_path):
 
 
 def test_views_repeats_and_heights_as_lengths(tmp_path):
-    fields, rng = coarse(), np.random.default_rng(0)
+    fields, rng = phases().thin(phase=3, x=2, y=2), np.random.default_rng(0)
     views = {"front": fields.sel(x=slice(None, 70)), "rear": 1.03 * fields.sel(x=slice(35, None))}
     for repeat in (1, 2):
         for view, own in views.items():
@@ -73,7 +73,7 @@ def test_several_frequencies_from_names_that_init_reads(tmp_path):
     assert f'files = "{pattern}"' in text and "12 phases, from 0 to 330" in text
     assert re.search(r'\[motion\].*pitch = "FILL IN"', text, re.DOTALL)
 
-    _, results = run(tmp_path, {"files": pattern}, motion={"pitch": "5 deg"})
+    _, results = run(tmp_path, {"files": pattern}, workers=2, motion={"pitch": "5 deg"})
     assert results.reduced_frequency.values.tolist() == [1.5, 2.827]
     assert results["flags"].values.ravel().tolist() == ["", "frequency"]
     assert abs(errors(results.sel(reduced_frequency=1.5).squeeze(), LIFT)[0]).max() < 0.02
@@ -122,13 +122,13 @@ def test_a_motion_that_cannot_be_is_refused(tmp_path, settings, words):
 
 
 def test_frames_are_summed_in_constant_memory(tmp_path):
-    one = phases().isel(phase=0, drop=True)
+    one = coarse().isel(phase=0, drop=True)
     xr.concat([one] * 48, "frame").to_netcdf(tmp_path / "stack.nc")
     peaks = []
-    for stacks in (2, 5):
+    for stacks in (8, 16):
         tracemalloc.start()
         pieces = [Piece("stack", tmp_path / "stack.nc")] * stacks
         average_by_phase(pieces, ReadOptions(), clock=Clock(1, 12, 0))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[1] - peaks[0] < 0.1 * 144 * one.nbytes
+    assert peaks[1] - peaks[0] < 0.1 * 384 * one.nbytes

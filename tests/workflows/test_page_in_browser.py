@@ -5,8 +5,10 @@ import os
 import re
 import shutil
 
+import moving
 import numpy as np
 import pytest
+import xarray as xr
 from browser import chromium
 from campaigns import RIG
 from PIL import Image
@@ -132,3 +134,17 @@ def test_paper_has_every_case_and_whole_tables(tab, grid, awkward):
     overflow = tab.value(OVERFLOW)
     tab.call("Emulation.setEmulatedMedia", media="")
     assert overflow == 0
+
+
+def test_a_moving_case_steps_through_its_phases(tab, tmp_path):
+    cases = {(0, 0.35): moving.phases().thin(phase=3, x=2, y=2)}
+    run_campaign(moving.SETTINGS | {"title": MARKUP}, tmp_path, cases=cases, workers=1)
+    tab.open((tmp_path / "report.html").as_uri() + "#alpha0_D0.35", PHONE)
+    shown = "[...document.querySelectorAll('.case img:not([hidden])')].map(i => i.dataset.label)"
+    assert tab.value(shown) == ["0°"] and tab.value(OVERFLOW) == 0
+    tab.click(".stepper input")  # in its middle
+    assert tab.value(shown) in (["135°"], ["180°"])
+    assert tab.value("document.querySelector('#mine')") is None
+    field = xr.load_dataset(tmp_path / "fields" / "alpha0_D0.35.nc")
+    ahead = field.sel(x=slice(None, -0.1))
+    assert xr.corr(*(ahead[n] - ahead[n].mean("phase") for n in ("v", "v_model"))) > 0.95

@@ -1,6 +1,6 @@
 """Every key of a campaign file, declared once.
 
-The checks, the suggestions for misspelt keys, the table in docs/campaign.md and the file that
+The checks, the suggestions for misspelt keys, the table in docs/keys.md and the file that
 `groundeffect init` writes all follow from these declarations. Values are held in SI.
 """
 
@@ -29,12 +29,12 @@ MEDIAN_TEST_THRESHOLD = 2.0  # the usual one for the normalised median test
 class DataSettings:
     files: str | None = key(
         values.text,
-        "A [file pattern](#file-patterns)",
+        "A [file pattern](campaign.md#file-patterns)",
         example='"alpha{alpha}_D{d_star}/*.vc7"',
     )
     table: str | None = key(
         values.text,
-        "A [case table](#case-tables), instead of `files`",
+        "A [case table](campaign.md#case-tables), instead of `files`",
         example='"cases.csv"',
     )
     height_unit: str | None = key(
@@ -44,7 +44,7 @@ class DataSettings:
     )
     frames: tuple[int, int | None] | None = key(
         values.frame_range,
-        "The first and last [frames](#choosing-frames) of each case to average, counted from 1",
+        "The first and last frames of each case to average, counted from 1",
         example='[21, "end"]',
         unset="all",
     )
@@ -156,7 +156,7 @@ class RigSettings:
     )
     height_to: str = key(
         values.one_of(("reference", "lowest_point")),
-        '`"lowest_point"` if every height is a [ride height](#heights)',
+        '`"lowest_point"` if every height is a [ride height](campaign.md#heights)',
         example='"lowest_point"',
         default="reference",
     )
@@ -219,7 +219,7 @@ class ContourSettings:
         values.box,
         "`[x0, x1, y0, y1]` in chords from the reference point, x downstream and y up",
         example="[-0.15, 1.1, -0.125, 0.2]",
-        unset="[chosen from the data](uncertainty.md#automatic-contours)",
+        unset="[chosen from the data](method.md#automatic-contours)",
         starter=Starter.EXAMPLE,
         hint="x0, x1, y0, y1 in chords from the reference point",
     )

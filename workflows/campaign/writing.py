@@ -7,7 +7,7 @@ from .settings import SECTIONS, Settings
 
 
 def key_table() -> str:
-    """The table in docs/campaign.md."""
+    """The table in docs/keys.md."""
     rows = ["| Key | Default | Example | Meaning |", "|---|---|---|---|"]
     rows += map(_table_row, keys_of(Settings))
     for name, section in SECTIONS.items():

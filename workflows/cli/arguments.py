@@ -89,7 +89,15 @@ def build_parser() -> argparse.ArgumentParser:
     def command(name: str, purpose: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=purpose, description=purpose)
 
-    demo = command("demo", "write a synthetic campaign and analyse it")
+    demo = command("demo", "write an example campaign and analyse it")
+    demo.add_argument(
+        "example",
+        nargs="?",
+        default="synthetic",
+        choices=("synthetic", "viscous", "pitching"),
+        help="noisy synthetic frames (the default); simulated flow whose deviation viscosity "
+        "explains; or a simulated pitching wing",
+    )
     _job_options(demo, "demo")
     _engine_options(demo)
 

@@ -59,7 +59,8 @@ def _reference(arguments: Namespace) -> str | float:
 
 
 def _demo(arguments: Namespace) -> int:
-    return conclude(run_demo(arguments.output, **_job(arguments)), arguments)
+    results = run_demo(arguments.output, example=arguments.example, **_job(arguments))
+    return conclude(results, arguments)
 
 
 def _run(arguments: Namespace) -> int:

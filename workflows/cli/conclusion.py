@@ -11,7 +11,6 @@ from groundeffect.pipeline.variables import is_moving
 from groundeffect.workflows.report.findings import Findings, findings
 from groundeffect.workflows.report.messages import all_warnings, by_kind, problems, summary_table
 from groundeffect.workflows.report.rig_findings import Outcome
-from groundeffect.workflows.report.wording import Sentence
 
 from . import status
 
@@ -50,29 +49,26 @@ def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(text, WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
 
-def _bullet(sentences: list[Sentence]) -> list[str]:
-    text = " ".join(sentence.text for sentence in sentences if not sentence.is_detail)
-    return _wrapped(f"- {text}") if text else []
+def _answer(results: xr.Dataset, found: Findings) -> list[str]:
+    lines = [results.attrs["title"], *textwrap.wrap(found.lead, WIDTH, break_on_hyphens=False)]
+    bullets = [f"{found.coverage} {found.rig.text}", *found.cautions]
+    return lines + [line for text in bullets for line in _wrapped(f"- {text}")]
 
 
-def _opening(results: xr.Dataset, found: Findings) -> list[str]:
-    return [results.attrs["title"], *_wrapped(f"- {found.coverage} {found.rig.text}")]
+def _loads(found: Findings) -> list[str]:
+    return ["", f"{found.loads.caption}:", *found.loads.lines(), ""] if found.loads else []
 
 
 def _in_brief(results: xr.Dataset, found: Findings, room: int) -> list[str]:
-    """A topic is given with its cautions or not at all. The first is always given."""
-    first, *others = [t for t in (found.answer, found.explanation, found.loads) if t] or [[]]
-    lines = _opening(results, found) + _bullet(first)
-    for topic in map(_bullet, others):
-        if len(lines) + len(topic) <= room:
-            lines += topic
-    return lines
+    """The answer is always given with its cautions, and the loads if they fit."""
+    answer, loads = _answer(results, found), _loads(found)
+    return answer + loads if len(answer + loads) <= room else answer
 
 
 def _in_full(results: xr.Dataset, found: Findings) -> list[str]:
-    lines = _opening(results, found)
-    for sentence in [*found.answer, *found.explanation, *found.loads, *found.others]:
-        lines += _wrapped(f"- {sentence.text}")
+    lines = _answer(results, found) + _loads(found)
+    for text in found.details:
+        lines += _wrapped(f"- {text}")
     table = summary_table(results)
     if len(table):
         heading, *rows = table.drop(columns="grouping").to_string(index=False).splitlines()

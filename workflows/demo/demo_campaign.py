@@ -1,7 +1,8 @@
-"""Write a synthetic campaign on the paper's grid, and analyse it."""
+"""Write an example campaign, and analyse it."""
 
 import os
 from functools import partial
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,8 @@ from .synthetic import synthetic_case
 
 ANGLES = (-3.0, -2.0, -1.0, 0.0, 1.0, 2.0, 3.0)
 HEIGHTS = (0.3, 0.4, 0.5, 0.75, 1.25, 2.0, 3.0)
+SYNTHETIC = "synthetic"
+SIMULATED = {"viscous": "fixed", "pitching": "pitching"}  # and the folder that holds each
 SEED = 20191205
 CAMPAIGN = """\
 # The data are synthetic, with an invented loss of circulation. truth.csv holds the true values.
@@ -52,25 +55,41 @@ speed = "0.5%"
 """
 
 
-def write_demo(folder: Path) -> Path:
-    """Write the campaign, its frames and its true circulations. Return the campaign file."""
+def write_demo(folder: Path, example: str = SYNTHETIC) -> Path:
+    """Write the campaign and its fields, and return the campaign file."""
+    if example not in (SYNTHETIC, *SIMULATED):
+        raise DataError(f"there is no demo {example!r}; use {', '.join([SYNTHETIC, *SIMULATED])}")
+    shipped = {name: files(__package__) / "simulated" / own for name, own in SIMULATED.items()}
+    unedited = [
+        CAMPAIGN.encode(),
+        *((own / "campaign.toml").read_bytes() for own in shipped.values()),
+    ]
     campaign = folder / "campaign.toml"
     occupied = folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir())
-    if occupied and not (campaign.is_file() and campaign.read_bytes() == CAMPAIGN.encode()):
+    if occupied and not (campaign.is_file() and campaign.read_bytes() in unedited):
         raise DataError(
             f"{folder} holds files other than an unedited demo; choose another output folder"
         )
-    rng, truth = np.random.default_rng(SEED), []
     with staged(folder, job="demo") as scratch:
-        (scratch / "frames").mkdir()
-        for d_star in HEIGHTS:
-            for alpha in ANGLES:
-                field, gamma = synthetic_case(alpha, d_star, rng)
-                write_netcdf(field, scratch / "frames" / f"{case_stem(alpha, d_star)}.nc")
-                truth.append({"alpha": alpha, "d_star": d_star, "gamma_raw": gamma})
-        write_csv(pd.DataFrame(truth), scratch / "truth.csv")
-        (scratch / campaign.name).write_bytes(CAMPAIGN.encode())
+        if example == SYNTHETIC:
+            _write_synthetic(scratch)
+        else:
+            for file in shipped[example].iterdir():
+                (scratch / file.name).write_bytes(file.read_bytes())
     return campaign
+
+
+def _write_synthetic(folder: Path) -> None:
+    """With its true circulations."""
+    rng, truth = np.random.default_rng(SEED), []
+    (folder / "frames").mkdir()
+    for d_star in HEIGHTS:
+        for alpha in ANGLES:
+            field, gamma = synthetic_case(alpha, d_star, rng)
+            write_netcdf(field, folder / "frames" / f"{case_stem(alpha, d_star)}.nc")
+            truth.append({"alpha": alpha, "d_star": d_star, "gamma_raw": gamma})
+    write_csv(pd.DataFrame(truth), folder / "truth.csv")
+    (folder / "campaign.toml").write_bytes(CAMPAIGN.encode())
 
 
 def _prepare_worker(figures: bool) -> None:
@@ -83,18 +102,21 @@ def _prepare_worker(figures: bool) -> None:
 def run_demo(
     output: str | os.PathLike[str],
     *,
+    example: str = SYNTHETIC,
     figures: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Write a synthetic campaign on the paper's grid of 7 angles and 7 heights, and analyse it.
+    """Write an example campaign, none of whose data are measured, and analyse it.
 
     Parameters
     ----------
     output : path
-        The folder for the results. The campaign, with its frames and its true circulations, goes
-        in `output`/campaign.
+        The folder for the results. The campaign and its fields go in `output`/campaign.
+    example : {"synthetic", "viscous", "pitching"}
+        Synthetic frames on the paper's grid of 7 angles and 7 heights, with their true
+        circulations; simulated laminar flow over a fixed floor; or a simulated pitching wing.
     figures, workers, scheduler, progress
         As for `run_campaign`.
 
@@ -106,11 +128,13 @@ def run_demo(
     Examples
     --------
     >>> from groundeffect.workflows import run_demo
-    >>> results = run_demo("demo", figures=False)
-    >>> results.gamma.shape, results.attrs["title"]
-    ((7, 7), 'Synthetic plate above a wall (demo, not a measurement)')
+    >>> results = run_demo("demo", example="viscous", figures=False, workers=1)
+    >>> case = results.sel(alpha=3, d_star=0.3)
+    >>> round(case.deviation.item(), 2), round(abs(case.unexplained.item()), 2)
+    (-0.11, 0.0)
     """
     folder = Path(output).absolute()
     with Engine(workers, scheduler, progress) as engine, staged(folder) as scratch:
         engine.warm(partial(_prepare_worker, figures))
-        return run_into(scratch, load_campaign(write_demo(folder / "campaign")), engine, figures)
+        campaign = load_campaign(write_demo(folder / "campaign", example))
+        return run_into(scratch, campaign, engine, figures)

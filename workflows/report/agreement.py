@@ -7,7 +7,7 @@ import pandas as pd
 from groundeffect.pipeline.comparison.summary import EXTREME, statistics
 from groundeffect.pipeline.variables import GAMMA_TERMS
 
-from .wording import Sentence, count, detail, listed, number, out_of, span
+from .wording import Sentence, count, detail, number, out_of, span
 
 ALIKE = 2.0  # deviations of one sign, within this factor of each other, have a telling mean
 SMALL_LIFT = 0.1  # of the largest Γ*; a share of less than that says little
@@ -21,7 +21,7 @@ def agreement(sound: pd.DataFrame, section: str) -> Iterator[Sentence]:
     else:
         yield from _relative(sound.dropna(subset="relative_deviation"), model)
         worst = sound.loc[sound.deviation.abs().idxmax()]
-        yield Sentence(
+        yield detail(
             f"The RMS deviation in Γ* is {statistics(sound)['rms']:.4f}. The largest is "
             f"{number(worst.deviation, '+.4f')}, at {worst.case.label}."
         )
@@ -86,23 +86,18 @@ def beyond_interval(values: pd.Series, interval: pd.Series, whose: str = "the da
     if len(values) == 1:
         return f"is {'larger than' if beyond else 'within'} {whose} 95% interval"
     text = f"is larger than {whose} 95% interval in {out_of(beyond, known.sum())}"
+    if not beyond:
+        text = f"is within {whose} 95% interval in {out_of(known.sum(), known.sum())}"
     return text if known.all() else f"{text}, with none known for {(~known).sum()} more"
 
 
 def _significance(sound: pd.DataFrame) -> Iterator[Sentence]:
-    text = f"The deviation {beyond_interval(sound.deviation, sound.gamma_interval)}."
+    yield Sentence(f"The deviation {beyond_interval(sound.deviation, sound.gamma_interval)}.")
     judged = sound.dropna(subset="gamma_interval")
     if judged.empty:
-        yield Sentence(text)
         return
     columns = {f"uncertainty_{t}": t for t in GAMMA_TERMS if f"uncertainty_{t}" in judged}
     terms = judged[list(columns)].rename(columns=columns)
-    unknown = terms.isna()
-    if missing := [term for term in terms if unknown[term].any()]:
-        some = "" if unknown[missing].all(axis=None) else " in some or all cases"
-        text += f" The uncertainty from {listed(missing)} is unknown{some}, so the interval may "
-        text += "be too narrow."
-    yield Sentence(text)
     sizes = terms.dropna(axis=1, how="all").median()
     median = "" if len(judged) == 1 else " median"
     yield detail(

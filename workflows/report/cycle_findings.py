@@ -7,10 +7,10 @@ import pandas as pd
 import xarray as xr
 
 from groundeffect.pipeline.cases import FREQUENCY
-from groundeffect.pipeline.quantity import DRAG, LIFT, POWER
+from groundeffect.pipeline.quantity import DRAG, LIFT
 
 from .agreement import beyond_interval
-from .wording import CASES_NAMED, Sentence, count, detail, span
+from .wording import Sentence, detail, span
 
 
 def cycle_answer(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[Sentence]:
@@ -18,10 +18,10 @@ def cycle_answer(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[Sentence]
     compared = sound.dropna(subset=f"{LIFT}_model")
     if len(compared):
         yield Sentence(_first_harmonic(compared, results.attrs["section"]))
-    yield Sentence(f"The mean lift coefficient is {_beside_model(sound, LIFT)}.")
+    yield Sentence(f"The mean lift coefficient is {_mean_lift(sound)}.")
     changes = list(_sign_changes(results, sound))
     for i, text in enumerate(changes):
-        yield Sentence(text, is_detail=i >= CASES_NAMED)
+        yield Sentence(text, is_detail=i > 0)
     if len(compared):
         difference = compared[f"{LIFT}_amplitude"] - compared[f"{LIFT}_amplitude_model"]
         interval = compared[f"{LIFT}_amplitude_interval"]
@@ -30,18 +30,9 @@ def cycle_answer(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[Sentence]
         )
 
 
-def cycle_explanation(sound: pd.DataFrame) -> Iterator[Sentence]:
-    text = f"The mean drag coefficient is {_beside_model(sound, DRAG)}; a negative one is thrust."
-    yield Sentence(
-        f"{text} The model is inviscid, so friction and separation are in the difference."
-    )
-    if sound[POWER].count():
-        text = f"The power coefficient is {_beside_model(sound, POWER)}."
-        thrusting = sound[sound.efficiency > 0]
-        if len(thrusting):
-            text += f" In {count(len(thrusting), 'case')} with thrust, the efficiency is "
-            text += f"{_beside_model(thrusting, 'efficiency', '.2f')}."
-        yield Sentence(text)
+def cycle_cautions(sound: pd.DataFrame) -> Iterator[str]:
+    if sound[f"{DRAG}_model"].count():
+        yield "The model is inviscid, so the data's drag also holds friction and any separation."
 
 
 def _first_harmonic(cases: pd.DataFrame, section: str) -> str:
@@ -57,10 +48,11 @@ def _first_harmonic(cases: pd.DataFrame, section: str) -> str:
     )
 
 
-def _beside_model(cases: pd.DataFrame, name: str, style: str = ".3f") -> str:
-    text, model = _span(cases[name], style), cases[f"{name}_model"]
+def _mean_lift(cases: pd.DataFrame) -> str:
+    style = ".3f"
+    text, model = _span(cases[LIFT], style), cases[f"{LIFT}_model"]
     if len(cases) == 1:
-        text += f" ± {cases[f'{name}_interval'].iloc[0]:{style}} (95%)"
+        text += f" ± {cases[f'{LIFT}_interval'].iloc[0]:{style}} (95%)"
     return text + (f", where the model gives {_span(model, style)}" if model.count() else "")
 
 

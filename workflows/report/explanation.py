@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from .agreement import beyond_interval
-from .wording import Sentence, count, listed, number, out_of
+from .wording import Sentence, detail, listed, number, out_of
 
 CAUSES = {
     "section_effect": "the section's shape",
     "far_wall_effect": "the far wall",
     "viscous_effect": "viscosity",
 }
-JOINT = "the data's and the prediction's joint"
+JOINT = "the joint"
 
 
 def causes_in(cases: pd.DataFrame) -> dict[str, str]:
@@ -35,19 +35,18 @@ def explanation(sound: pd.DataFrame) -> Iterator[Sentence]:
             yield Sentence(f"{text}, so none of the deviation is explained.")
         return
     if "viscous_effect" not in sound:
-        yield Sentence(_account(sound))
         yield Sentence("No Reynolds number was given, so what is unexplained includes viscosity.")
-        return
-    predicted = sound.dropna(subset="unexplained")
-    if len(predicted) > 1:
-        before, after = (np.sqrt((predicted[n] ** 2).mean()) for n in ("deviation", "unexplained"))
-        yield Sentence(
-            f"With viscosity, the RMS deviation of {count(len(predicted), 'case')} "
-            f"{'falls' if after < before else 'rises'} from {before:.4f} to {after:.4f}. What is "
-            f"left {beyond_interval(predicted.unexplained, predicted.unexplained_interval, JOINT)}."
-        )
-    yield Sentence(_account(sound), is_detail=len(predicted) > 1)
-    yield from _viscous_doubts(sound)
+    elif len(predicted := sound.dropna(subset="unexplained")):
+        left = beyond_interval(predicted.unexplained, predicted.unexplained_interval, JOINT)
+        yield Sentence(f"{_with_viscosity(predicted)}, and what is left {left}.")
+    yield detail(_account(sound))
+
+
+def _with_viscosity(cases: pd.DataFrame) -> str:
+    before, after = (np.sqrt((cases[name] ** 2).mean()) for name in ("deviation", "unexplained"))
+    what = "size of the deviation" if len(cases) == 1 else f"RMS deviation of {len(cases)} cases"
+    way = "falls" if after < before else "rises"
+    return f"With viscosity, the {what} {way} from {before:.4f} to {after:.4f}"
 
 
 def _account(sound: pd.DataFrame) -> str:
@@ -78,16 +77,18 @@ def _account(sound: pd.DataFrame) -> str:
     return text + "."
 
 
-def _viscous_doubts(sound: pd.DataFrame) -> Iterator[Sentence]:
+def viscous_cautions(sound: pd.DataFrame) -> Iterator[str]:
+    if "viscous_effect" not in sound:
+        return
     missing = sound.unexplained.isna()
     if missing.any():
-        yield Sentence(
+        yield (
             f"There is no viscous prediction for {out_of(missing.sum(), len(sound))}, so "
             "viscosity's part is unknown there."
         )
     doubtful = ~missing & (sound.viscous_status != "ok")
     if doubtful.any():
-        yield Sentence(
+        yield (
             f"The viscous prediction is doubtful in {out_of(doubtful.sum(), len(sound))}, and so "
             "is what it leaves; the warnings say why."
         )

@@ -15,12 +15,14 @@ from groundeffect.pipeline.quantity import GAMMA
 from groundeffect.pipeline.variables import is_moving
 
 from .agreement import agreement
-from .cycle_findings import cycle_answer, cycle_explanation
-from .explanation import explanation
-from .load_findings import load_cautions, load_findings, viscous_loads
+from .cautions import interval_cautions
+from .cycle_findings import cycle_answer, cycle_cautions
+from .explanation import explanation, viscous_cautions
+from .load_findings import balance_findings
+from .load_table import MOVING_ROWS, STEADY_ROWS, LoadTable, load_table
 from .messages import table_with_notes
 from .rig_findings import RigVerdict, rig_verdict
-from .wording import Sentence, count, detail, number, out_of, span
+from .wording import Sentence, count, number, out_of, span
 
 ALL_FLAGGED = Sentence("Every case that could be compared is flagged, so none tests the model.")
 
@@ -31,8 +33,18 @@ class Findings:
     rig: RigVerdict
     answer: list[Sentence]
     explanation: list[Sentence]
-    loads: list[Sentence]
-    others: list[Sentence]
+    loads: LoadTable | None
+    cautions: list[str]
+    others: list[str]
+
+    @property
+    def lead(self) -> str:
+        """The answer, in two or three sentences."""
+        return " ".join(s.text for s in (*self.answer, *self.explanation) if not s.is_detail)
+
+    @property
+    def details(self) -> list[str]:
+        return [s.text for s in (*self.answer, *self.explanation) if s.is_detail] + self.others
 
 
 def findings(results: xr.Dataset) -> Findings:
@@ -53,17 +65,25 @@ def findings(results: xr.Dataset) -> Findings:
         answer = [ALL_FLAGGED]
     elif done.gamma_raw.notna().any():
         answer = [Sentence("Only baselines have a value, so there is no deviation to give.")]
-    loads = [Sentence(text) for text in load_findings(cases)]
-    loads += [*viscous_loads(cases), *load_cautions(results, cases)]
-    others = [*_slopes(results), *_zero_incidence(results), *_recording(done)]
+    others = [*balance_findings(cases), *_slopes(results), *_zero_incidence(results)]
     return Findings(
         coverage=_coverage(cases, done),
         rig=rig_verdict(results, cases),
         answer=answer,
         explanation=explained,
-        loads=loads,
-        others=[detail(text) for text in others],
+        loads=load_table(cases, STEADY_ROWS),
+        cautions=[
+            *viscous_cautions(sound),
+            *_no_sound_load(cases),
+            *interval_cautions(results, cases),
+        ],
+        others=[*others, *_recording(done)],
     )
+
+
+def _no_sound_load(cases: pd.DataFrame) -> Iterator[str]:
+    if cases.filter(STEADY_ROWS).count().any() and not load_table(cases, STEADY_ROWS):
+        yield "Every case's loads are flagged, so none is a fair test of the model."
 
 
 def _of_cycles(results: xr.Dataset, cases: pd.DataFrame, done: pd.DataFrame) -> Findings:
@@ -72,9 +92,10 @@ def _of_cycles(results: xr.Dataset, cases: pd.DataFrame, done: pd.DataFrame) -> 
         coverage=_coverage(cases, done),
         rig=rig_verdict(results, cases),
         answer=list(cycle_answer(results, sound)) if len(sound) else [ALL_FLAGGED],
-        explanation=list(cycle_explanation(sound)) if len(sound) else [],
-        loads=list(load_cautions(results, cases)),
-        others=[detail(text) for text in _recording(done)],
+        explanation=[],
+        loads=load_table(cases, MOVING_ROWS),
+        cautions=[*cycle_cautions(sound), *interval_cautions(results, cases)],
+        others=[*balance_findings(cases), *_recording(done)],
     )
 
 

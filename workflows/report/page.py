@@ -25,7 +25,7 @@ from groundeffect.pipeline.variables import budget, is_moving
 from .deviation_map import Case, deviation_map
 from .explanation import causes_in
 from .findings import findings
-from .load_findings import is_doubtful_prediction, loads_in, unknown_load_terms
+from .load_findings import is_doubtful_prediction, loads_in
 from .messages import (
     all_warnings,
     by_kind,
@@ -52,6 +52,7 @@ def write_report(
     linked_map = None if moving else deviation_map(cases, results.attrs["subtract_baseline"])
     if linked_map:  # which takes the place of its picture
         overview = [picture for picture in overview if picture["name"] != "deviation_map"]
+    telling = [picture for picture in overview if not picture.get("is_folded")] or overview[:1]
     page = _template().render(
         css=(folder / "report.css").read_text("utf-8"),
         script=(folder / "report.js").read_text("utf-8"),
@@ -73,7 +74,9 @@ def write_report(
         problems=failures,
         warnings=warnings,
         every_problem=in_full if len(in_full) > len(failures + warnings) else [],
-        overview=overview,
+        lead_picture=telling[:1],
+        telling=telling[1:],
+        folded=[picture for picture in overview if picture not in telling],
         summary=summary_table(results).to_dict("records"),
         cases=cases,
         versions=json.loads(results.attrs["package_versions"]),
@@ -111,7 +114,7 @@ def _cases(
     results: xr.Dataset, table: pd.DataFrame, pictures: dict[CaseIndex, list[Picture]]
 ) -> list[Case]:
     """Each case's row of the table, with what else the page shows of it."""
-    runs, unknown, loads = _runs(results), unknown_load_terms(results, table), loads_in(table)
+    runs, loads = _runs(results), loads_in(table)
     cases = table.to_dict("records")
     for case in cases:
         key, notes = case["case"], case["notes"]
@@ -124,7 +127,6 @@ def _cases(
             "runs": runs.get(key, []),
             "pictures": pictures.get(key, []),
             "loads": {name: word for name, word in loads.items() if pd.notna(case.get(name))},
-            "unknown_load_terms": unknown.get(key, []),
             "is_doubtful": is_doubtful_prediction(notes),
             "notices": [str(notice) for notice in notices if notice],
         }

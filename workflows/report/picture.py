@@ -10,6 +10,7 @@ class Picture(TypedDict):
     files: dict[str, bytes]  # by their suffixes
     webp: bytes  # a compact copy for the report
     size: tuple[int, int]  # of that, in pixels
+    is_folded: NotRequired[bool]  # in the report, since it tells little
     steps: NotRequired[dict[str, bytes]]  # what the report steps through in its place, by label
 
 

@@ -10,7 +10,7 @@ CASES_NAMED = 3  # a sentence that names more is hard to read
 
 class Sentence(NamedTuple):
     text: str
-    is_detail: bool = False  # the terminal leaves it out, unless asked
+    is_detail: bool = False  # the report folds it away, and the terminal leaves it out unless asked
 
 
 def detail(text: str) -> Sentence:

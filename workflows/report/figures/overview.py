@@ -16,6 +16,7 @@ from .curves import CurveModel
 from .places import Place, WholeFigure
 from .series import has_value
 from .surface_pressure import surface_pressure
+from .telling import is_telling
 
 SIZE = (style.WIDTH, 3.9)
 LOW_SIZE = (style.WIDTH, 3.2)
@@ -137,4 +138,4 @@ def draw(name: str, results: xr.Dataset, model: Model) -> Picture:
         figure = style.new_figure(None, KINDS[name].size)
         caption = KINDS[name].plot(WholeFigure(figure), results, CurveModel(**vars(model)))
         style.add_title(figure, results.attrs["title"])
-        return style.finish(figure, name, caption)
+        return style.finish(figure, name, caption) | {"is_folded": not is_telling(name, results)}

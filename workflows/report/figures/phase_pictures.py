@@ -3,7 +3,6 @@
 import io
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -87,6 +86,7 @@ def _panels(rows: int, columns: int, shown: Box, title: str) -> tuple[Figure, li
 
 def _finish_layout(figure: Figure, panels: list[Axes]) -> None:
     image: Any = (panels[0].images or panels[0].collections)[0]
-    ticks = np.linspace(*image.get_clim(), 3)
+    low, high = image.get_clim()
+    ticks = [low, 0, high]
     figure.colorbar(image, ax=panels, ticks=ticks, pad=0.02, aspect=6 * len(panels), label="ωc/U")
     style.fix_layout(figure)

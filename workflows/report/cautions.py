@@ -1,0 +1,50 @@
+"""What the intervals lack, and what would narrow them. Each is said once."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from groundeffect.pipeline.codes import Remark
+from groundeffect.pipeline.notes import note
+from groundeffect.pipeline.quantity import DRAG
+from groundeffect.pipeline.variables import GAMMA_TERMS, LOAD_TERMS, grid_of
+
+from .wording import listed
+
+
+def interval_cautions(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[str]:
+    each = [*_lacking_in_gamma(cases), *_lacking_in_loads(results, cases)]
+    terms = [t for t in dict.fromkeys([*GAMMA_TERMS, *LOAD_TERMS]) if any(t in own for own in each)]
+    if "stated" in terms:
+        terms.remove("stated")
+        yield "The table states no uncertainty for some or all of its values."
+    if terms:
+        which = "The" if all(own - {"stated"} for own in each) else "Some"
+        text = (
+            f"{which} intervals lack the uncertainty from {listed(terms)}, and may be too narrow."
+        )
+        if "stresses" in terms and cases[DRAG].count():
+            text += " Without Reynolds stresses, the drag is too low if the wake is unsteady."
+        yield text
+    if any(each.code is Remark.WINDOW_UNKNOWN for notes in cases.notes for each in notes):
+        text = str(note(Remark.WINDOW_UNKNOWN))
+        yield f"{text[0].upper()}{text[1:]}."
+
+
+def _lacking_in_gamma(cases: pd.DataFrame) -> Iterator[set[str]]:
+    terms = {f"uncertainty_{term}": term for term in GAMMA_TERMS if f"uncertainty_{term}" in cases}
+    for _, unknown in cases.dropna(subset="gamma")[list(terms)].isna().iterrows():
+        yield {term for name, term in terms.items() if unknown[name]}
+
+
+def _lacking_in_loads(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[set[str]]:
+    if "load_budget" not in results:
+        return
+    loads = [f"{load}_coefficient" for load in results["load"].values]
+    grid, budgets = grid_of(results), results.load_budget.values
+    for case, known in zip(cases.case, cases[loads].notna().values, strict=True):
+        if known.any():
+            unknown = np.isnan(budgets[grid.position(case)][known]).any(axis=0)
+            yield set(results.load_term.values[unknown])
