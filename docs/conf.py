@@ -20,6 +20,9 @@ autodoc_typehints = "none"  # the docstrings give them
 autodoc_member_order = "bysource"
 
 html_theme = "furo"
+html_title = project
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
 html_math_renderer = "mathml"
 
 
@@ -38,4 +41,9 @@ def _with_plain_bars(app, what, name, thing, options, lines):
 def setup(app):
     app.connect("autodoc-process-docstring", _with_plain_bars)
     app.add_lexer("csv", TextLexer)
-    app.add_html_math_renderer("mathml", (_as_mathml, None), (_as_mathml, None))
+    app.add_html_title = project
+
+
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+html_math_renderer("mathml", (_as_mathml, None), (_as_mathml, None))

@@ -98,9 +98,9 @@ def shadow():
     fitted = found.flow.velocity(z[gap], found.flow.coefficients)
     bridged.u.values[gap], bridged.v.values[gap] = fitted.real, -fitted.imag
 
-    figure = Figure(figsize=(8.4, 1.9), layout="constrained")
+    figure = Figure(figsize=(5, 6), layout="compressed")
     style.add_title(figure, f"{SIMULATED}, with a shadow added")
-    panels = figure.subplots(1, 3, sharey=True)
+    panels = figure.subplots(3, sharex=True)
     shown = {"As recorded": given, "Set aside as not flow": aside, "Bridged by the fit": bridged}
     for axes, (title, field) in zip(panels, shown.items(), strict=True):
         scene = Scene.of(model, 3, 0.3)
@@ -109,9 +109,9 @@ def shadow():
             field[name].attrs["units"] = "1"
         image, scale = paint(axes, field, "speed", scene)
         contour(axes, BOX)
-        axes.set(title=title, xlabel="x/c")
-    panels[0].set_ylabel("y/c")
-    figure.colorbar(image, ax=panels, label=scale.label, pad=0.01, aspect=8, shrink=0.8)
+        axes.set(title=title, ylabel="y/c")
+    panels[-1].set_xlabel("x/c")
+    figure.colorbar(image, ax=panels, label=scale.label, aspect=35)
     return figure
 
 

@@ -83,4 +83,8 @@ def flags_of(field: CycleField, boxes: Boxes, net_flux: Floats) -> set[Flag]:
         for flag in quality_flags(phase.survey, used, net_flux=flux, unclean=boxes.unclean)
     )
     often = {flag for flag, n in raised.items() if n >= FLAGGED_PHASES * len(field.phases)}
+    if 2 * raised[Flag.WING_NOT_SEEN] <= len(
+        field.phases
+    ):  # a thin wing may vanish as it passes 0°
+        often.discard(Flag.WING_NOT_SEEN)
     return often - {Flag.STALL}

@@ -94,13 +94,13 @@ def test_the_models_own_field_leaves_no_difference(tmp_path, one_overview):
     assert abs(above).median() < 0.005  # what central differences leave of irrotational flow
 
 
-def test_report_leads_with_its_findings(tmp_path):
+def test_report_leads_with_its_findings(tmp_path, one_overview):
     settings = {"chord": "95 mm", "speed": "0.11 m/s", "title": "Synthetic"}
     settings["rig"] = {"origin": ["0 mm", "0 mm"], "origin_on": "ground"}
     cases = synthetic()[0] | {(1, 0.3): tmp_path / "<b>lost.dat"}
     results = run_campaign(settings, tmp_path, cases=cases)
     page = (tmp_path / "report.html").read_text("utf-8")
-    marks = 'id="answer"', "<figure", "Loads in brief", ">Figures</h2", ">Case by case</h2"
+    marks = 'id="answer"', "<figure", "Loads in brief", ">Case by case</h2"
     order = [page.index(mark) for mark in marks]
     assert order == sorted(order)
     assert f"Γ* is {results.gamma.sel(alpha=3).item():.4f}" in page

@@ -19,8 +19,7 @@ def cycle_answer(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[Sentence]
     if len(compared):
         yield Sentence(_first_harmonic(compared, results.attrs["section"]))
     yield Sentence(f"The mean lift coefficient is {_mean_lift(sound)}.")
-    changes = list(_sign_changes(results, sound))
-    for i, text in enumerate(changes):
+    for i, text in enumerate(_sign_changes(results, sound)):
         yield Sentence(text, is_detail=i > 0)
     if len(compared):
         difference = compared[f"{LIFT}_amplitude"] - compared[f"{LIFT}_amplitude_model"]
@@ -57,12 +56,11 @@ def _mean_lift(cases: pd.DataFrame) -> str:
 
 
 def _sign_changes(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[str]:
-    """For each angle and frequency that has several heights."""
+    """For each angle and frequency that has several heights, first where it does change."""
     dims = [str(dim) for dim in results.zero_lift_height.dims]
-    for place, cases in sound[np.isfinite(sound.d_star)].groupby(dims):
-        if len(cases) < 2:
-            continue
-        at = dict(zip(dims, place, strict=True))
+    groups = sound[np.isfinite(sound.d_star)].groupby(dims)
+    series = [(dict(zip(dims, at, strict=True)), cases) for at, cases in groups if len(cases) > 1]
+    for at, cases in sorted(series, key=lambda own: -results.zero_lift_height.sel(own[0]).count()):
         found = results.sel(at)
         height, model = found.zero_lift_height.item(), found.zero_lift_height_model.item()
         names = {"alpha": "α = {:g}°", FREQUENCY: "k = {:g}"}

@@ -40,7 +40,7 @@ def _against_balance(cases: pd.DataFrame, name: str) -> str:
     if difference.empty:
         return ""
     text = f"{span(difference.min(), difference.max(), '+.4f')} in {STEADY_ROWS[name]}"
-    interval, whose = cases[f"{name}_interval"], "the PIV's 95% interval"
+    interval, whose = cases.get(f"{name}_interval", np.nan), "the PIV's 95% interval"
     balance = cases.get(f"{name}_balance_interval")
     if balance is not None and balance.count():
         interval, whose = np.hypot(interval, balance.fillna(0)), "their joint 95% interval"
