@@ -1,58 +1,37 @@
 """A campaign as one lazy Dataset of mean fields in the flow frame."""
 
 import json
-import shutil
-import tempfile
 import warnings
-import weakref
-from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from itertools import zip_longest
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import dask.array
 import numpy as np
 import xarray as xr
 from dask.delayed import delayed
 
-from groundeffect.data.cases.finding import Case
-from groundeffect.data.cases.frame_range import chosen_pieces
-from groundeffect.data.cases.frames import Opened, Piece, peek
-from groundeffect.data.cases.schedule import Clock, schedule_of
 from groundeffect.data.errors import DataError
-from groundeffect.data.fields.options import ReadOptions
 from groundeffect.model.arrays import Floats
 from groundeffect.model.cycles import phase_coordinate
 from groundeffect.model.labelled_cycles import frequency_coordinate
 from groundeffect.model.labelled_grid import grid_coordinates
-from groundeffect.pipeline.cases import FREQUENCY, CaseGrid, CaseIndex, RunIndex, in_order
-from groundeffect.pipeline.cycle.cycle_field import cycle_field
-from groundeffect.pipeline.cycle.orienting import CycleView, merge_phases
-from groundeffect.pipeline.errors import CaseError, cause_of, failing_alone
+from groundeffect.pipeline.cases import FREQUENCY, CaseGrid, CaseIndex, in_order
 from groundeffect.pipeline.field.common_grid import common_axis
-from groundeffect.pipeline.field.orientation import LONG_NAMES, flow_axes
-from groundeffect.pipeline.field.oriented import Oriented, Setup
-from groundeffect.pipeline.field.packing import BLOCKS, RECORD, layout, pack
-from groundeffect.pipeline.flow_field import flow_field
-from groundeffect.pipeline.mean.average import MAX_BLOCKS, average
-from groundeffect.pipeline.mean.by_phase import average_by_phase
-from groundeffect.pipeline.mean.phase_groups import CYCLE_BLOCKS, group_frames
+from groundeffect.pipeline.field.orientation import LONG_NAMES
+from groundeffect.pipeline.field.packing import BLOCKS, RECORD, layout
 from groundeffect.pipeline.measurement.record import mean_of
-from groundeffect.pipeline.notes import Note, several
+from groundeffect.pipeline.notes import several
 from groundeffect.pipeline.variables import ACTUAL, FIELD_LONG_NAMES, motion_attrs, variable_attrs
-from groundeffect.pipeline.views.merge import View, merge_views
 from groundeffect.workflows.campaign.loading import (
     Campaign,
     CampaignSource,
     GivenCases,
     load_campaign,
 )
-from groundeffect.workflows.campaign.motion import Moving
-from groundeffect.workflows.execution.engine import warn_from_task
-from groundeffect.workflows.execution.store import Store
+
+from .case_reader import CaseReader, Runs, begin_view
 
 _SHARED_GRID = "the cases share this grid, each over the part of it that was in view"
 _INTERPOLATED = "the cases lie on different grids, and are interpolated linearly onto this one"
@@ -110,15 +89,15 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     plan = load_campaign(campaign, cases)
     for note in plan.notes:
         warnings.warn(note, stacklevel=2)
-    begun: dict[CaseIndex, _Runs] = {}
+    begun: dict[CaseIndex, Runs] = {}
     for case, run, setup, moving in zip_longest(plan.cases, plan.runs, plan.setups, plan.motions):
         views = begun.setdefault(run.case, {}).setdefault(run.repeat, [])
-        views.append(_begin(case, setup, plan.options, moving))
+        views.append(begin_view(case, setup, plan.options, moving))
     x, y = (common_axis(axes) for axes in _axes(begun))
     grid, labels = CaseGrid.of(begun), in_order(run.repeat for run in plan.runs)
     every_view = [view for runs in begun.values() for views in runs.values() for view in views]
     phases = sorted({phase for view in every_view for phase in view.phases})
-    reader = _Reader(plan, labels, x.points, y.points, phases)
+    reader = CaseReader(plan, labels, x.points, y.points, phases)
     arrays = {
         at: delayed(partial(reader.arrays, grid.case(at), begun.get(grid.case(at), {})))()
         for at in np.ndindex(grid.shape)
@@ -151,38 +130,7 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     return xr.Dataset(variables, coords, _attrs(plan, interpolated)).set_coords(RECORD)
 
 
-class _Begun(NamedTuple):
-    """A view whose first file has been read."""
-
-    name: str
-    setup: Setup
-    pieces: Sequence[Piece | Opened] = ()
-    axes: dict[str, Floats] | None = None  # in the flow frame
-    failure: Note | None = None
-    phases: Sequence[float] = ()  # of a moving wing
-    clock: Clock | None = None
-
-
-_Runs = dict[str, list[_Begun]]  # the views of each repeat of a case
-
-
-def _begin(case: Case, setup: Setup, options: ReadOptions, moving: Moving | None) -> _Begun:
-    try:
-        if case.problem:
-            raise DataError(case.problem)
-        pieces = case.pieces if moving else chosen_pieces(case.pieces, options)
-        seen = peek(pieces, options)
-        metres = setup.rig.chord if seen.in_chords else 1.0
-        axes = flow_axes(metres * seen.x, metres * seen.y, setup.rig, setup.d_star)
-        if moving:
-            phases = group_frames(schedule_of(pieces, options, moving.clock)).phases.tolist()
-            return _Begun(case.view, setup, pieces, axes, phases=phases, clock=moving.clock)
-    except (DataError, CaseError) as error:
-        return _Begun(case.view, setup, failure=cause_of(error))
-    return _Begun(case.view, setup, [seen.piece, *pieces[1:]], axes)
-
-
-def _axes(cases: dict[CaseIndex, _Runs]) -> list[list[Floats]]:
+def _axes(cases: dict[CaseIndex, Runs]) -> list[list[Floats]]:
     """Each view's x, and each view's y. A case that has none is reported now."""
     grids, problems = [], []
     for index, runs in cases.items():
@@ -198,7 +146,7 @@ def _axes(cases: dict[CaseIndex, _Runs]) -> list[list[Floats]]:
     return [[np.sort(grid[axis]) for grid in grids] for axis in "xy"]
 
 
-def _actual_places(cases: dict[CaseIndex, _Runs], grid: CaseGrid) -> dict[str, xr.Variable]:
+def _actual_places(cases: dict[CaseIndex, Runs], grid: CaseGrid) -> dict[str, xr.Variable]:
     """Coordinates for `compare`, if any case was run elsewhere than at its nominal place."""
     nominal = np.stack(np.meshgrid(*grid.axes.values(), indexing="ij")[: len(ACTUAL)], axis=-1)
     actual = nominal.copy()
@@ -224,83 +172,3 @@ def _attrs(plan: Campaign, interpolated: bool) -> dict[str, Any]:
         "max_bridged": plan.contour.max_bridged,
         "tolerances": json.dumps(asdict(plan.tolerances)),
     }
-
-
-class _Reader:
-    """Makes each case's arrays, and keeps them in a folder for as long as the Dataset lives."""
-
-    def __init__(
-        self, plan: Campaign, labels: list[str], x: Floats, y: Floats, phases: list[float]
-    ) -> None:
-        self.options, self.threshold, self.phases = plan.options, plan.threshold, phases
-        self.blocks = CYCLE_BLOCKS if phases else MAX_BLOCKS
-        self.pack = partial(pack, labels=labels, x=x, y=y, blocks=self.blocks)
-        self.store = Store(Path(tempfile.mkdtemp(prefix="groundeffect-")))
-        # A copy that is sent to a worker does not pass through here, and so removes nothing.
-        weakref.finalize(self, shutil.rmtree, self.store.folder, ignore_errors=True)
-
-    def arrays(self, index: CaseIndex, runs: _Runs) -> dict[str, np.ndarray]:
-        arrays: dict[str, np.ndarray] | None = self.store.get(index.stem)
-        if arrays is None:
-            fields = {r: self._run(RunIndex(index, r), views) for r, views in runs.items()}
-            phases: Sequence[float | None] = self.phases
-            each = [self.pack(_at_phase(fields, phase)) for phase in phases or [None]]
-            arrays = {name: np.stack([own[name] for own in each]) for name in each[0]}
-            arrays = arrays if self.phases else each[0]
-            with suppress(OSError):  # a worker on another machine does without the folder
-                self.store.put(index.stem, arrays)
-        return arrays
-
-    def _run(self, run: RunIndex, views: list[_Begun]) -> list[Oriented] | Note:
-        """A field for each phase, or just one."""
-        try:
-            with failing_alone():
-                loaded = [(view.name, self._mean(view), view.setup) for view in views]
-                fields = _moving(loaded) if self.phases else _steady(loaded)
-        except CaseError as error:
-            if not all(view.failure for view in views) or run.repeat:
-                warn_from_task(f"{run.label} is {'left out' if run.repeat else 'NaN'}: {error}")
-            return cause_of(error)
-        for each in fields[0].notes:
-            warn_from_task(f"{run.label}: {each}")
-        return fields
-
-    def _mean(self, view: _Begun) -> Any:
-        mean: Any = partial(average_by_phase, clock=view.clock) if self.phases else average
-        try:
-            return view.failure or mean(view.pieces, self.options, self.threshold)
-        except (DataError, CaseError) as error:
-            return cause_of(error)
-
-
-def _steady(views: list[tuple[str, Any, Setup]]) -> list[Oriented]:
-    oriented = merge_views([View(*view) for view in views])
-    if not oriented.speed_is_open:
-        return [oriented]
-    own = flow_field(oriented)
-    return [Oriented(own.survey.field, own.setup, oriented.notes, own.seams)]
-
-
-def _moving(views: list[tuple[str, Any, Setup]]) -> list[Oriented]:
-    phases = merge_phases([CycleView(*view) for view in views])
-    if not phases[0].speed_is_open:
-        return phases
-    own = cycle_field(phases)
-    return [
-        Oriented(each.survey.field, own.setup, phases[0].notes, own.seams) for each in own.phases
-    ]
-
-
-def _at_phase(
-    runs: dict[str, list[Oriented] | Note], phase: float | None
-) -> dict[str, Oriented | Note]:
-    """A run that lacks this phase is left out."""
-    found: dict[str, Oriented | Note] = {}
-    for label, fields in runs.items():
-        if isinstance(fields, Note):
-            found[label] = fields
-        else:
-            for own in fields:
-                if own.vectors.attrs.get("phase") == phase:
-                    found[label] = own
-    return found
