@@ -74,6 +74,8 @@ def compare(
         parse_section(section, axis=section_axis), reference, bool(subtracted), channel_width
     )
     _warn_of_another_geometry(gamma, model)
+    if "phase" in gamma.coords:
+        warnings.warn("this model is steady; for a moving wing, use `measure`", stacklevel=2)
     if subtracted is None and (abs(model.raw(0, gamma.d_star)) > 0).any():
         warnings.warn(
             "nothing shows whether these circulations have had their baseline subtracted, so they "

@@ -28,7 +28,8 @@ from .record import Cycle
 
 LONGEST_GUESS = 0.12  # chords; a straight bridge across more of a wake than this may miss a vortex
 MOST_HIDDEN = 0.25  # of the box, for the moment
-GAMMA_CURVE = f"{GAMMA}_by_phase"  # a cause that bears on this leaves the case its loads
+# A cause that bears on one of these leaves the case its other values.
+GAMMA_CURVE, MOMENT_CURVE = f"{GAMMA}_by_phase", f"{MOMENT}_by_phase"
 
 
 class Measured(NamedTuple):
@@ -77,7 +78,7 @@ def measure_cycle(field: CycleField, contour: Contour) -> Cycle:
         if field.motion.pitch:
             del curves[POWER]
         also = ", power or efficiency" if field.motion.pitch else ""
-        notes.append(note(Cause.INTERIOR_HIDDEN, also=also, share=hidden).on(MOMENT, POWER))
+        notes.append(note(Cause.INTERIOR_HIDDEN, also=also, share=hidden).on(MOMENT_CURVE))
     if np.isnan(field.facts["window"]):
         notes.append(note(Remark.WINDOW_UNKNOWN).on(DRAG))
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from moving import DRAG, FREQUENCY, LIFT, MOMENT, assert_right, coarse, errors, measured, phases
 
-from groundeffect import measure
+from groundeffect import compare, measure
 from groundeffect.model import OscillatingAerofoil
 from groundeffect.model.cycles import at_phases
 from groundeffect.pipeline import CaseError
@@ -121,6 +121,12 @@ def test_phases_need_their_motion():
     for held, words in ((fields, "give reduced_frequency"), (fields.isel(phase=0), "whole cycle")):
         with pytest.raises(CaseError, match=words):
             measure(held, alpha=0, d_star=0.35)
+
+
+def test_the_steady_comparison_warns_of_phases():
+    gamma = xr.DataArray([[[0.1, 0.2]]], {"alpha": [3], "d_star": [0.3], "phase": [0, 180]})
+    with pytest.warns(UserWarning, match="model is steady"):
+        compare(gamma.assign_attrs(subtract_baseline=0))
 
 
 @given(st.lists(st.floats(-1, 1), min_size=7, max_size=7), st.floats(0, 30))

@@ -9,7 +9,7 @@ import xarray as xr
 from groundeffect.pipeline.codes import Remark
 from groundeffect.pipeline.notes import note
 from groundeffect.pipeline.quantity import DRAG
-from groundeffect.pipeline.variables import GAMMA_TERMS, LOAD_TERMS, grid_of
+from groundeffect.pipeline.variables import GAMMA_TERMS, LOAD_TERMS, grid_of, is_moving
 
 from .wording import listed
 
@@ -26,7 +26,8 @@ def interval_cautions(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[str]
             f"{which} intervals lack the uncertainty from {listed(terms)}, and may be too narrow."
         )
         if "stresses" in terms and cases[DRAG].count():
-            text += " Without Reynolds stresses, the drag is too low if the wake is unsteady."
+            when = "the cycles differ" if is_moving(results) else "the wake is unsteady"
+            text += f" Without Reynolds stresses, the drag is too low if {when}."
         yield text
     if any(each.code is Remark.WINDOW_UNKNOWN for notes in cases.notes for each in notes):
         text = str(note(Remark.WINDOW_UNKNOWN))
