@@ -41,9 +41,4 @@ def _with_plain_bars(app, what, name, thing, options, lines):
 def setup(app):
     app.connect("autodoc-process-docstring", _with_plain_bars)
     app.add_lexer("csv", TextLexer)
-    app.add_html_title = project
-
-
-html_static_path = ["site.css"]
-html_css_files = ["site.css"]
-html_math_renderer("mathml", (_as_mathml, None), (_as_mathml, None))
+    app.add_html_math_renderer("mathml", (_as_mathml, None), (_as_mathml, None))
