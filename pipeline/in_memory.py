@@ -29,6 +29,7 @@ from .results.analysis import analyse
 from .results.cycles import analyse_cycles
 from .uncertainty.budget import with_budgets
 from .uncertainty.tolerances import Tolerances
+from .variables import is_moving
 
 AUTOMATIC = "auto"
 NO_CASE = "the fields hold no case"
@@ -118,7 +119,7 @@ def measure(
     grid = CaseGrid({dim: fields[dim].values.tolist() for dim in dims})
     cases = [grid.case(position) for position in np.ndindex(grid.shape)]
     given = Oscillation(reduced_frequency, pitch, heave, pitch_lead)  # type: ignore[arg-type]
-    if "phase" in fields.coords:
+    if _has_phases(fields):
         if subtract_baseline:
             raise CaseError("no baseline is subtracted from a moving wing")
         model = replace(model, subtract_baseline=False)
@@ -235,7 +236,7 @@ def measure_loads(
     (0.438, 0.438)
     """
     field = _on_cases(field, alpha, d_star, expand=False)
-    if "phase" in field.coords:
+    if _has_phases(field):
         raise CaseError("these fields are of a moving wing, whose loads come from `measure`")
     results = measure(
         field,
@@ -257,6 +258,11 @@ def measure_loads(
     )
 
 
+def _has_phases(fields: xr.Dataset) -> bool:
+    """A lone phase is only a label: its field is taken as steady, and flagged if it is not."""
+    return "phase" in fields.coords and fields.phase.ndim > 0
+
+
 def _on_cases(
     fields: xr.Dataset, alpha: float | None, d_star: float | None, *, expand: bool = True
 ) -> xr.Dataset:
@@ -273,9 +279,11 @@ def _on_cases(
     fields = fields.assign_coords({name: at for name, at in given.items() if at is not None})
     if missing := [name for name in CASE if name not in fields.coords]:
         raise CaseError(f"give {' and '.join(missing)}, which say where the wing and the wall are")
-    if "phase" in fields.coords and not fields.phase.ndim:
+    known = {*CASE, "frame", "x", "y"}
+    if _has_phases(fields):
+        known |= {FREQUENCY, "cycle", "phase"}
+    elif is_moving(fields):
         raise CaseError("one phase of a moving wing is no steady flow; measure the whole cycle")
-    known = {*CASE, "frame", "x", "y", *((FREQUENCY, *_WITHIN_A_CASE) if "phase" in fields else ())}
     if extra := set(map(str, fields.u.dims)) - known:
         raise CaseError(f"select one value of {', '.join(sorted(extra))} first")
     if "repeat" in fields.coords and "repeat" not in fields.dims:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from moving import DRAG, FREQUENCY, LIFT, MOMENT, assert_right, coarse, errors, measured, phases
 
-from groundeffect import compare, measure
+from groundeffect import compare, measure, measure_loads
 from groundeffect.model import OscillatingAerofoil
 from groundeffect.model.cycles import at_phases
 from groundeffect.pipeline import CaseError
@@ -118,9 +118,17 @@ def test_a_phase_that_is_run_as_a_steady_case_is_flagged(phase):
 
 def test_phases_need_their_motion():
     fields = coarse().drop_attrs()
-    for held, words in ((fields, "give reduced_frequency"), (fields.isel(phase=0), "whole cycle")):
+    of_a_campaign = fields.isel(phase=0).assign_attrs(pitch=5, heave=0)
+    for held, words in ((fields, "give reduced_frequency"), (of_a_campaign, "whole cycle")):
         with pytest.raises(CaseError, match=words):
             measure(held, alpha=0, d_star=0.35)
+
+
+def test_a_field_that_only_carries_a_phase_is_still_measured():
+    field = phases().sel(phase=0).drop_attrs() / moving.SPEED
+    field = field.assign_coords(x=field.x / 100, y=field.y / 100 - 0.35)
+    loads = measure_loads(field, alpha=0, d_star=0.35, section="NACA 0010")
+    assert np.isfinite(loads[LIFT]) and "unsteady_wake" in loads.load_flags.item()
 
 
 def test_the_steady_comparison_warns_of_phases():
