@@ -43,14 +43,15 @@ class AtAspect(NamedTuple):
 
     def value(self, quantity: str, alpha: float, d_star: float) -> float:
         own = self.predicted
-        steps = (1.0, alpha - own.alpha, 0.0 if d_star == own.d_star else d_star - own.d_star)
-        return sum(
-            step * float(self.aspect.of(curves[quantity])) if quantity in curves else np.nan
-            for step, curves in zip(
-                steps, (own.curves, own.per_degree, own.per_height), strict=True
-            )
-            if step
-        )
+        value = self._of(own.curves, quantity)
+        if alpha != own.alpha:
+            value += (alpha - own.alpha) * self._of(own.per_degree, quantity)
+        if d_star != own.d_star:
+            value += (d_star - own.d_star) * self._of(own.per_height, quantity)
+        return value
+
+    def _of(self, curves: Curves, quantity: str) -> float:
+        return float(self.aspect.of(curves[quantity])) if quantity in curves else np.nan
 
 
 def solve_cycle(model: Model, motion: Oscillation, alpha: float, d_star: float) -> CycleSolution:
@@ -68,17 +69,17 @@ def predict_cycle(
         return CyclePrediction(alpha, d_star, {}, {}, {}, cause)
     curves = _curves(solution)
 
-    def slope(turn: float, rise: float) -> Curves:
-        if not slopes or not np.isfinite(rise):
-            return {}
+    def slope(step: float, at_alpha: float, at_d_star: float) -> Curves:
         try:
-            moved = _curves(solve_cycle(model, motion, alpha + turn, d_star + rise))
+            moved = _curves(solve_cycle(model, motion, at_alpha, at_d_star))
         except ModelError:
             return {}
-        return {name: (moved[name] - curves[name]) / (turn + rise) for name in curves}
+        return {name: (moved[name] - curves[name]) / step for name in curves}
 
+    rise = HEIGHT_STEP * d_star
+    by_angle = slope(-ANGLE_STEP, alpha - ANGLE_STEP, d_star) if slopes else {}
+    by_height = slope(rise, alpha, d_star + rise) if slopes and np.isfinite(d_star) else {}
     doubt = note(Remark.MODEL_DOUBT, text=solution.caution) if solution.caution else None
-    by_angle, by_height = slope(-ANGLE_STEP, 0), slope(0, HEIGHT_STEP * d_star)
     return CyclePrediction(alpha, d_star, curves, by_angle, by_height, doubt and doubt.on(UNSTEADY))
 
 

@@ -31,21 +31,10 @@ MAX_LINES_NAMED = 8  # in one message
 MAX_ALPHA = 90  # degrees either way; beyond it the trailing edge would lead
 MAX_PREAMBLE_LINES = 200  # of notes above the headings
 SLIP_LIKENESS = 0.8  # a heading this like a known one is a misspelling, not another column
-_PLAIN_UNITS: tuple[str, ...] = (
-    "-",
-    "–",
-    "1",
-    "°",
-    "deg",
-    "degree",
-    "degrees",
-    "rad",
-    "c",
-    "chord",
-    "chords",
-    "n",
+_PLAIN_UNITS = (
+    *("-", "–", "1", "c", "chord", "chords", "n", "hz"),
+    *("°", "deg", "degree", "degrees", "rad"),
 )
-_PLAIN_UNITS += ("hz",)
 Lines = list[tuple[int, list[str]]]  # each with its number, and its cells
 
 

@@ -1,13 +1,35 @@
 """Closed outlines, as arrays of x + iy."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats
+
+NO_AREA = 1e-7  # square chords; what rounding leaves of an outline that runs back along itself
 
 
 def signed_area(points: Complexes) -> float:
     """Positive for an anticlockwise outline."""
     return float((points.conj() * np.roll(points, -1)).imag.sum() / 2)
+
+
+class Lamina(NamedTuple):
+    area: float
+    centre: complex
+    inertia: float  # the polar moment about that
+
+
+def lamina(outline: Complexes) -> Lamina:
+    """By the triangles between the origin and each side. A thin wing's is all zero."""
+    area = signed_area(outline)
+    if abs(area) < NO_AREA:
+        return Lamina(0.0, 0j, 0.0)
+    start, stop = outline, np.roll(outline, -1)
+    shares = (start.conj() * stop).imag / 2 / area
+    centre = shares @ (start + stop) / 3
+    about_origin = shares @ (abs(start) ** 2 + abs(stop) ** 2 + (start.conj() * stop).real) / 6
+    return Lamina(abs(area), centre, abs(area) * (about_origin - abs(centre) ** 2))
 
 
 def arc_length(points: Complexes) -> Floats:

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,15 @@ FLAT_PLATE = Arc("flat plate", 0.0)
 _FORMS = '"flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file'
 AXES = ("chord", "file")  # from which a table of coordinates has its angles
 MAX_SIZE = 0.5  # chords, of thickness or camber: an arc is then a semicircle
+
+
+def section_of_wing(spec: Any, axis: str) -> Section:
+    """For a wing as it is made, which warns its caller of the section's notes."""
+    section = parse_section(spec, axis=axis)
+    if section is not spec:  # whoever parsed it has already seen them
+        for note in section.notes:
+            warnings.warn(note, stacklevel=4)
+    return section
 
 
 def parse_section(spec: Any, folder: Path = Path(), axis: str = "chord") -> Section:

@@ -1,6 +1,5 @@
 """Any section, over a wall or in a channel, solved by panels where no map is known."""
 
-import warnings
 from dataclasses import KW_ONLY, InitVar, dataclass
 from typing import Any
 
@@ -12,7 +11,7 @@ from groundeffect.model.exact.paper_wings import CircularArc, FlatPlate
 from groundeffect.model.flows import Flow, Uniform
 from groundeffect.model.geometry.body import MAX_HEIGHT
 from groundeffect.model.geometry.polygons import contains
-from groundeffect.model.geometry.section_names import parse_section
+from groundeffect.model.geometry.section_names import section_of_wing
 from groundeffect.model.geometry.shapes import Arc
 from groundeffect.model.solution import Solution
 from groundeffect.model.wing import Wing
@@ -74,11 +73,7 @@ class Aerofoil(Wing):
     section_axis: InitVar[str] = "chord"
 
     def __post_init__(self, section_axis: str) -> None:  # type: ignore[override]
-        given = self.section
-        object.__setattr__(self, "section", parse_section(given, axis=section_axis))
-        if self.section is not given:  # whoever parsed it has already seen its notes
-            for note in self.section.notes:
-                warnings.warn(note, stacklevel=3)
+        object.__setattr__(self, "section", section_of_wing(self.section, section_axis))
         self._check_place()
         object.__setattr__(self, "channel_width", checked_width(self.channel_width, self.d_star))
         heights = self._placed(self.section.outline).imag

@@ -1,7 +1,6 @@
 """Any section that pitches and heaves, in free air, over a wall or in a channel."""
 
 import math
-import warnings
 from dataclasses import KW_ONLY, InitVar, dataclass
 from typing import Any, cast
 
@@ -12,7 +11,7 @@ from groundeffect.model.errors import ContactError, ModelError
 from groundeffect.model.flows import Flow, Uniform
 from groundeffect.model.geometry.oscillation import Oscillation, checked_oscillation
 from groundeffect.model.geometry.placement import about_reference, chord_fraction
-from groundeffect.model.geometry.section_names import parse_section
+from groundeffect.model.geometry.section_names import section_of_wing
 from groundeffect.model.panels.aerofoil import checked_width
 from groundeffect.model.wing import STREAM, Wing
 
@@ -72,11 +71,7 @@ class OscillatingAerofoil(Wing):
     section_axis: InitVar[str] = "chord"
 
     def __post_init__(self, section_axis: str) -> None:
-        given = self.section
-        object.__setattr__(self, "section", parse_section(given, axis=section_axis))
-        if self.section is not given:  # whoever parsed it has already seen its notes
-            for note in self.section.notes:
-                warnings.warn(note, stacklevel=3)
+        object.__setattr__(self, "section", section_of_wing(self.section, section_axis))
         self._check_place()
         for name, value in vars(self.motion).items():
             object.__setattr__(self, name, value)

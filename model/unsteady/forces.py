@@ -10,13 +10,11 @@ left includes the suction at a sharp nose. A thick wing's sheet also carries the
 whose inertia is given back.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.geometry.oscillation import CONTOUR_BEHIND
-from groundeffect.model.geometry.shapes import Arc
+from groundeffect.model.geometry.polygons import Lamina, lamina
 
 from .march import Cycle, Instant, March, wake_velocity
 
@@ -29,14 +27,6 @@ CURVES = (
     "moment_coefficient",
     "power_coefficient",
 )
-
-
-class Inside(NamedTuple):
-    """The fluid within a thick wing, which follows it but does not spin."""
-
-    area: float
-    centre: complex  # along and across the chord, from the nose
-    inertia: float  # about that
 
 
 def curves(march: March, cycle: Cycle) -> Floats:
@@ -98,14 +88,10 @@ def _on_sheet(march: March, now: Instant) -> tuple[complex, float, complex, floa
     return force, moment, impulse, angular
 
 
-def _inside(march: March) -> Inside:
-    if isinstance(march.section, Arc):
-        return Inside(0.0, 0j, 0.0)
-    a, b = march.section.outline[:-1], march.section.outline[1:]
-    triangles = (a.conj() * b).imag / 2
-    area = triangles.sum()
-    centre = triangles @ (a + b) / (3 * area)
-    polar = triangles @ (abs(a) ** 2 + abs(b) ** 2 + (a.conj() * b).real) / 6
-    polar -= area * abs(centre) ** 2
+def _inside(march: March) -> Lamina:
+    """The fluid within a thick wing, from its nose. It follows the wing, but does not spin."""
+    solid = lamina(march.section.outline)
+    if not solid.area:
+        return solid
     # The part that does not turn is the section's torsion constant. This one is an ellipse's.
-    return Inside(area, centre, polar - area**4 / (4 * np.pi**2 * polar))
+    return solid._replace(inertia=solid.inertia - solid.area**4 / (4 * np.pi**2 * solid.inertia))

@@ -1,7 +1,6 @@
 """A thick section in a viscous stream, over a belt or a fixed floor."""
 
 import math
-import warnings
 from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from typing import Any, NamedTuple, cast
 
@@ -10,7 +9,7 @@ import numpy as np
 from groundeffect.model.arrays import Complexes
 from groundeffect.model.errors import ModelError
 from groundeffect.model.flows import Flow, Uniform
-from groundeffect.model.geometry.section_names import parse_section
+from groundeffect.model.geometry.section_names import parse_section, section_of_wing
 from groundeffect.model.geometry.shapes import Arc, Section
 from groundeffect.model.panels.aerofoil import Aerofoil
 from groundeffect.model.wing import STREAM, Wing
@@ -161,14 +160,10 @@ class ViscousAerofoil(Wing):
     section_axis: InitVar[str] = "chord"
 
     def __post_init__(self, section_axis: str) -> None:
-        given = self.section
-        section = parse_section(given, axis=section_axis)
+        section = section_of_wing(self.section, section_axis)
         settings = checked_viscous_settings(
             section, self.reynolds, self.n_crit, self.trip, self.floor, self.floor_run
         )
-        if settings.section is not given:  # whoever parsed it has already seen its notes
-            for note in settings.section.notes:
-                warnings.warn(note, stacklevel=3)
         for name, value in settings._asdict().items():
             object.__setattr__(self, name, value)
         placed = self._inviscid  # which checks the place

@@ -65,7 +65,7 @@ def frequency_seen(field: CycleField, gamma: Complexes, shed: Complexes) -> Seen
 
     What Γ loses, the wake takes. The two curves are (member, box, harmonic).
     """
-    timed = Estimate(*field.timing[:2])
+    timed = field.timing.ratio
     if timed.known or abs(gamma[0, :, 1].mean()) < FAINT_GAMMA:
         return {"frequency_ratio": timed}, []
     ratios = (-shed[..., 1] / rate_of(gamma, field.motion.rate)[..., 1]).real

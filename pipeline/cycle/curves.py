@@ -7,6 +7,7 @@ import numpy as np
 from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.model.cycles import at_phases, harmonics
 from groundeffect.model.geometry.oscillation import Pose
+from groundeffect.model.geometry.polygons import lamina
 from groundeffect.pipeline.geometry import Edge
 from groundeffect.pipeline.harmonics import fitted, rate_of
 from groundeffect.pipeline.loads.momentum import nose_up
@@ -27,12 +28,6 @@ class Curves(NamedTuple):
     shed: Complexes  # the rate at which the wake takes circulation out of the box
 
 
-class _Body(NamedTuple):
-    area: float
-    centre: complex
-    inertia: float  # about that
-
-
 def curves_of(field: CycleField, by_phase: list[Integrals], boxes: Floats, count: int) -> Curves:
     """With `count` harmonics."""
     rows = _waves_of_members(field)
@@ -50,7 +45,7 @@ def curves_of(field: CycleField, by_phase: list[Integrals], boxes: Floats, count
 
     # The box's momentum included the wing's, as if that were fluid.
     solids, poses = field.setup.solids, [field.pose(phase) for phase in FINE_PHASES]
-    body = _body(solids.outline)
+    body = lamina(solids.outline)
     centre = np.array([pose.place(body.centre) for pose in poses])
     carried = (
         2 * body.area * np.array([p.acceleration(z) for p, z in zip(poses, centre, strict=True)])
@@ -79,15 +74,3 @@ def _waves_of_members(field: CycleField) -> Floats:
     rows = np.repeat(waves[:1], kinds.size, axis=0)
     rows[kinds == Member.BLOCK] += waves[1:]
     return rows
-
-
-def _body(outline: Complexes) -> _Body:
-    """By the triangles between the origin and each side."""
-    start, stop = outline, np.roll(outline, -1)
-    areas = (start.conj() * stop).imag / 2
-    if abs(areas.sum()) < np.finfo(np.float32).eps:
-        return _Body(0.0, 0j, 0.0)
-    areas *= np.sign(areas.sum())
-    centre = areas @ (start + stop) / 3 / areas.sum()
-    second = areas @ (abs(start) ** 2 + abs(stop) ** 2 + (start.conj() * stop).real) / 6
-    return _Body(areas.sum(), centre, second - areas.sum() * abs(centre) ** 2)

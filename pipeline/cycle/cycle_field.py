@@ -16,6 +16,7 @@ from groundeffect.pipeline.field.oriented import Oriented, Seams, Setup
 from groundeffect.pipeline.field.survey import Survey, survey_field
 from groundeffect.pipeline.flow_field import SPEED_CONFIRMED, own_speed
 from groundeffect.pipeline.geometry import Solids
+from groundeffect.pipeline.mean.by_phase import Timing
 from groundeffect.pipeline.notes import Note, note
 from groundeffect.pipeline.outer_flow.fit import MIN_SAMPLES, OuterFlow, fit_outer_flow
 from groundeffect.pipeline.outer_flow.locate import v_is_reversed
@@ -64,9 +65,8 @@ class CycleField:
         return self.phases[0].survey.field.sizes["block"]
 
     @property
-    def timing(self) -> list[float]:
-        """The ratio, its uncertainty and the drift, as in `Timing`."""
-        return list(self.facts["timing"])
+    def timing(self) -> Timing:
+        return Timing(Estimate(*self.facts["frequency_ratio"]), self.facts["drift"])
 
     def vectors(self) -> xr.Dataset:
         """u and v on (phase, y, x)."""

@@ -105,7 +105,7 @@ def measure_cycle(field: CycleField, contour: Contour) -> Cycle:
         blocks=field.blocks,
         users_box=boxes.users_box,
         has_stresses=any(phase.survey.field["stress_uu"].notnull().any() for phase in field.phases),
-        drift=field.timing[-1],
+        drift=field.timing.drift,
         seams=field.seams,
         rig=rig,
         notes=notes,

@@ -17,8 +17,6 @@ from groundeffect.pipeline.views.blend import blend, in_blocks, stack_views
 from groundeffect.pipeline.views.merge import median_speed, seams_of
 from groundeffect.pipeline.views.seams import Gains, find_gains, mismatch
 
-OF_PHASE = ("phase", "waves", "timing")  # the attributes that a phase's vectors have besides
-
 
 class CycleView(NamedTuple):
     name: str  # empty if the run has only one
@@ -61,9 +59,12 @@ def _oriented(view: CycleView) -> tuple[dict[float, xr.Dataset], list[Note]]:
             oriented = orient_and_check(mean, setup.at_phase(phase))
         except CaseError as error:
             raise CaseError(note(Cause.AT_PHASE, phase=phase, why=cause_of(error))) from None
-        timing = [*cycle.timing.ratio, cycle.timing.drift]
-        facts = dict(zip(OF_PHASE, (phase, mean.attrs["waves"], timing), strict=True))
-        fields[phase] = oriented.vectors.assign_attrs(facts)
+        fields[phase] = oriented.vectors.assign_attrs(
+            phase=phase,
+            waves=mean.attrs["waves"],
+            frequency_ratio=list(cycle.timing.ratio),
+            drift=cycle.timing.drift,
+        )
         notes += oriented.notes
     return fields, _once_each(notes)
 
@@ -97,11 +98,12 @@ def _blended(
     seams, disagreement = seams_of(gains, left)
 
     merged = []
-    for phase, stack in stacks.items():
+    for stack in stacks.values():
         vectors = blend(stack, gains.factors)
         waves = [np.array(field.attrs["waves"]) for field in stack.fields]
         rows = [np.vstack([own[0], in_blocks(own[1:], vectors.sizes["block"])]) for own in waves]
-        timing = max((field.attrs["timing"] for field in stack.fields), key=lambda t: abs(t[-1]))
-        facts = dict(zip(OF_PHASE, (phase, np.mean(rows, axis=0).tolist(), timing), strict=True))
+        worst = max(stack.fields, key=lambda field: abs(field.attrs["drift"])).attrs
+        facts = {name: worst[name] for name in ("phase", "frequency_ratio", "drift")}
+        facts["waves"] = np.mean(rows, axis=0).tolist()
         merged.append(Oriented(vectors.assign_attrs(facts), setup, notes + disagreement, seams))
     return merged

@@ -8,7 +8,7 @@ import numpy as np
 from groundeffect.model.arrays import Complexes, Floats
 from groundeffect.pipeline.contours.loops import spread_beyond_noise
 from groundeffect.pipeline.field.oriented import Seams, Setup
-from groundeffect.pipeline.harmonics import Aspect, rate_of
+from groundeffect.pipeline.harmonics import MEAN, Aspect, rate_of
 from groundeffect.pipeline.loads.of_case import NEGLECTED, STRESS_UNCERTAINTY
 from groundeffect.pipeline.mean.blocks import sampling_error
 from groundeffect.pipeline.measurement.record import Measurement, Part, Run
@@ -39,7 +39,7 @@ class Cycle:
 
     def measurement(self, aspect: Aspect) -> Measurement:
         """As of a steady run, so that tolerances and repeats are dealt with in one way."""
-        names = [name for name in self.curves if aspect.only == 0 or name not in self.mean_only]
+        names = [name for name in self.curves if aspect == MEAN or name not in self.mean_only]
         quantities = {name: self._quantity(name, aspect) for name in names}
         values = {name: quantity.value for name, quantity in quantities.items()}
         own = self.setup
@@ -51,11 +51,12 @@ class Cycle:
     def _quantity(self, name: str, aspect: Aspect) -> Quantity:
         kept = self.curves[name][..., : KEPT_HARMONICS + 1]
         by_box, curve = aspect.of(kept), self._over_boxes(kept[0].T)
-        value, *_ = by_member = self._over_boxes(by_box)
+        by_member = self._over_boxes(by_box)
+        value = by_member[0]  # of the mean itself
         change = {kind: (by_member - value)[self._are(kind)] for kind in Member}
 
         amplitude = float(np.linalg.norm(curve[1:]))
-        share = NEGLECTED_IN_MEAN if aspect.only == 0 else NEGLECTED_AT_PHASE
+        share = NEGLECTED_IN_MEAN if aspect == MEAN else NEGLECTED_AT_PHASE
         noise = by_box[self._are(Member.BLOCK)] - by_box[0]
         between_boxes = np.nan_to_num(spread_beyond_noise(by_box[0], noise))
         by_fit = max(np.mean(change[Member.VARIANT] ** 2), np.sum(change[Member.LEEWAY] ** 2))

@@ -41,7 +41,8 @@ def analyse(cases: Mapping[CaseIndex, Measurement], model: Model) -> xr.Dataset:
         if has_ratio and flags_on(GAMMA, gamma_0.notes) and not flags_on(GAMMA, case.notes):
             case = replace(case, notes=[*case.notes, note(Remark.DOUBTFUL_RATIO)])
         rows[index] = text_row(case, loads=bool(loads), viscous="reynolds" in results)
-        rows[index] |= by_repeat(index, case, labels, model)
+        repeats = {label: _with_causes(index, run, model) for label, run in case.repeats.items()}
+        rows[index] |= by_repeat(index, repeats, labels, model)
         # A raw value owes nothing to the baseline.
         rows[index]["raw_is_sound"] = set(flags_on(GAMMA, case.notes)) <= {Flag.BASELINE}
     results = results.assign(tabulate(rows, grid))
@@ -61,20 +62,17 @@ def _with_causes(index: CaseIndex, case: Measurement, model: Model) -> Measureme
     )
     if needs_baseline and not case.baselines:
         return replace(case, notes=[*case.notes, note(Cause.NO_BASELINE)])
-    if "phases" in case.details:  # its model is the unsteady one
-        return case
     places = [place_of(runs) for runs in (case.runs, case.baselines) if runs]
     if any(np.isnan(model.value(GAMMA, *place)) for place in places):
         return replace(case, notes=[*case.notes, note(Cause.NO_MODEL)])
     return case
 
 
-def by_repeat(index: CaseIndex, case: Measurement, labels: list[str], model: Model) -> Row:
+def by_repeat(
+    index: CaseIndex, repeats: Mapping[str, Measurement], labels: list[str], model: Model
+) -> Row:
     blanks = {"gamma_raw": np.nan, "gamma": np.nan, "status": NOT_MEASURED, "flags": ""}
-    rows = {
-        label: gamma_row(index, run, model) | text_row(_with_causes(index, run, model))
-        for label, run in case.repeats.items()
-    }
+    rows = {label: gamma_row(index, run, model) | text_row(run) for label, run in repeats.items()}
     return {
         f"{name}_by_repeat": [rows.get(label, blanks)[name] for label in labels]
         for name in blanks

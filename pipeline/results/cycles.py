@@ -54,7 +54,7 @@ def analyse_cycles(
     labels = in_order(label for mean in means.values() for label in mean.repeats)
     rows = number_rows(means, model)
     for index, mean in means.items():
-        rows[index] |= text_row(mean, loads=True) | by_repeat(index, mean, labels, model)
+        rows[index] |= text_row(mean, loads=True) | by_repeat(index, mean.repeats, labels, model)
         if not mean.failed:
             rows[index] |= _mean_row(cases[index], mean) | _harmonic_row(cases[index])
             rows[index] |= _phase_row(cases[index], phases)

@@ -83,7 +83,7 @@ def _reduced(
                 'with speed = "measured", the reduced frequencies are not known in time to sort '
                 "the cases; give `speed`, or run each frequency by itself"
             )
-        return [math.nan] * len(cases)  # the one object, which a set takes for one value
+        return [math.nan] * len(cases)
     return [math.pi * f * chord / float(u) for f, u in zip(frequencies, speeds, strict=True)]
 
 

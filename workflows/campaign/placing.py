@@ -37,7 +37,7 @@ def place_cases(
     """
     if model.ride_height and settings.model.height == MIDDLE:
         raise DataError('with height_to = "lowest_point", give `height` in [model] as a length')
-    several = len(set(reduced)) > 1
+    several = len({k for k in reduced if not math.isnan(k)}) > 1
     further = [((FREQUENCY, k),) for k in reduced] if several else [()] * len(cases)
     cases = _with_height(cases, settings.model, chord)
     within = Matching(settings.matching.angle, settings.matching.height_in_chords(chord))

@@ -86,7 +86,7 @@ class _Files:
     @cached_property
     def list_key(self) -> str:
         names = [piece.name for piece in self.pieces]
-        timing = self.by_phase and (self.clock, [piece.phase for piece in self.pieces])
+        timing = self.by_phase, self.clock, [piece.phase for piece in self.pieces]
         return key_of("files", names, self.options, self.threshold, timing, code=AVERAGING_CODE)
 
     @cached_property

@@ -31,9 +31,7 @@ from groundeffect.pipeline.mean.by_phase import average_by_phase
 from groundeffect.pipeline.mean.phase_groups import CYCLE_BLOCKS, group_frames
 from groundeffect.pipeline.notes import Note
 from groundeffect.pipeline.views.merge import View, merge_views
-from groundeffect.workflows.campaign.loading import (
-    Campaign,
-)
+from groundeffect.workflows.campaign.loading import Campaign
 from groundeffect.workflows.campaign.motion import Moving
 from groundeffect.workflows.execution.engine import warn_from_task
 from groundeffect.workflows.execution.store import Store
@@ -87,10 +85,11 @@ class CaseReader:
         arrays: dict[str, np.ndarray] | None = self.store.get(index.stem)
         if arrays is None:
             fields = {r: self._run(RunIndex(index, r), views) for r, views in runs.items()}
-            phases: Sequence[float | None] = self.phases
-            each = [self.pack(_at_phase(fields, phase)) for phase in phases or [None]]
-            arrays = {name: np.stack([own[name] for own in each]) for name in each[0]}
-            arrays = arrays if self.phases else each[0]
+            if self.phases:
+                each = [self.pack(_at_phase(fields, phase)) for phase in self.phases]
+                arrays = {name: np.stack([own[name] for own in each]) for name in each[0]}
+            else:
+                arrays = self.pack(_at_phase(fields, None))
             with suppress(OSError):  # a worker on another machine does without the folder
                 self.store.put(index.stem, arrays)
         return arrays
@@ -138,7 +137,7 @@ def _moving(views: list[tuple[str, Any, Setup]]) -> list[Oriented]:
 def _at_phase(
     runs: dict[str, list[Oriented] | Note], phase: float | None
 ) -> dict[str, Oriented | Note]:
-    """A run that lacks this phase is left out."""
+    """A run that lacks this phase is left out. A steady field's is None."""
     found: dict[str, Oriented | Note] = {}
     for label, fields in runs.items():
         if isinstance(fields, Note):

@@ -10,7 +10,7 @@ from groundeffect.pipeline.cases import FREQUENCY
 from groundeffect.pipeline.quantity import DRAG, LIFT
 
 from .agreement import beyond_interval
-from .wording import Sentence, detail, span
+from .wording import Sentence, detail, range_of
 
 
 def cycle_answer(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[Sentence]:
@@ -37,22 +37,22 @@ def cycle_cautions(sound: pd.DataFrame) -> Iterator[str]:
 def _first_harmonic(cases: pd.DataFrame, section: str) -> str:
     share = cases[f"{LIFT}_amplitude"] / cases[f"{LIFT}_amplitude_model"]
     later = (cases[f"{LIFT}_lag"] - cases[f"{LIFT}_lag_model"] + 180) % 360 - 180
-    timing = f"lags it by {_span(later, '.0f')}°"
+    timing = f"lags it by {range_of(later, '.0f')}°"
     if later.max() < 0:
-        timing = f"leads it by {_span(-later, '.0f')}°"
+        timing = f"leads it by {range_of(-later, '.0f')}°"
     where = f"At {cases.case.iloc[0].label}" if len(cases) == 1 else f"Over {len(cases)} cases"
     return (
-        f"{where}, the lift's first harmonic is {_span(share, '.0%')} of that in unsteady "
+        f"{where}, the lift's first harmonic is {range_of(share, '.0%')} of that in unsteady "
         f"potential flow ({section}), and {timing}."
     )
 
 
 def _mean_lift(cases: pd.DataFrame) -> str:
     style = ".3f"
-    text, model = _span(cases[LIFT], style), cases[f"{LIFT}_model"]
+    text, model = range_of(cases[LIFT], style), cases[f"{LIFT}_model"]
     if len(cases) == 1:
         text += f" ± {cases[f'{LIFT}_interval'].iloc[0]:{style}} (95%)"
-    return text + (f", where the model gives {_span(model, style)}" if model.count() else "")
+    return text + (f", where the model gives {range_of(model, style)}" if model.count() else "")
 
 
 def _sign_changes(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[str]:
@@ -60,7 +60,9 @@ def _sign_changes(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[str]:
     dims = [str(dim) for dim in results.zero_lift_height.dims]
     groups = sound[np.isfinite(sound.d_star)].groupby(dims)
     series = [(dict(zip(dims, at, strict=True)), cases) for at, cases in groups if len(cases) > 1]
-    for at, cases in sorted(series, key=lambda own: -results.zero_lift_height.sel(own[0]).count()):
+    changing = [(at, cases) for at, cases in series if results.zero_lift_height.sel(at).notnull()]
+    others = [(at, cases) for at, cases in series if results.zero_lift_height.sel(at).isnull()]
+    for at, cases in changing + others:
         found = results.sel(at)
         height, model = found.zero_lift_height.item(), found.zero_lift_height_model.item()
         names = {"alpha": "α = {:g}°", FREQUENCY: "k = {:g}"}
@@ -69,7 +71,7 @@ def _sign_changes(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[str]:
         if np.isfinite(height):
             text += f" changes sign at D* = {height:.2f} ± {found.zero_lift_height_interval:.2f}"
         else:
-            text += f" shows no clear change of sign from D* = {_span(cases.d_star, 'g')}"
+            text += f" shows no clear change of sign from D* = {range_of(cases.d_star, 'g')}"
         if np.isfinite(model):
             text += f"; the model's changes at {model:.2f}"
         elif cases[f"{LIFT}_model"].notna().all():
@@ -77,7 +79,3 @@ def _sign_changes(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[str]:
                 "; the model's does not change" if np.isfinite(height) else ", nor does the model's"
             )
         yield text + "."
-
-
-def _span(values: pd.Series, style: str) -> str:
-    return span(values.min(), values.max(), style)

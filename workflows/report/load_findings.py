@@ -10,7 +10,7 @@ from groundeffect.pipeline.notes import Note
 from groundeffect.pipeline.results.text import viscous_doubt
 
 from .load_table import STEADY_ROWS
-from .wording import span
+from .wording import range_of
 
 
 def loads_in(cases: pd.DataFrame) -> dict[str, str]:
@@ -39,7 +39,7 @@ def _against_balance(cases: pd.DataFrame, name: str) -> str:
     difference = (cases[name] - cases[f"{name}_balance"]).dropna()
     if difference.empty:
         return ""
-    text = f"{span(difference.min(), difference.max(), '+.4f')} in {STEADY_ROWS[name]}"
+    text = f"{range_of(difference, '+.4f')} in {STEADY_ROWS[name]}"
     interval, whose = cases.get(f"{name}_interval", np.nan), "the PIV's 95% interval"
     balance = cases.get(f"{name}_balance_interval")
     if balance is not None and balance.count():

@@ -7,7 +7,7 @@ import pandas as pd
 
 from groundeffect.pipeline.quantity import DRAG, LIFT, MOMENT, POWER
 
-from .wording import count, number, span
+from .wording import count, number, range_of
 
 STEADY_ROWS = {LIFT: "lift", DRAG: "drag", MOMENT: "moment"}
 MOVING_ROWS = {
@@ -44,14 +44,14 @@ def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | Non
     columns: dict[str, list[str]] = {"data": [], "±95%": []}
     for name in names:
         style = ".4f" if name == DRAG else ".3f"
-        columns["data"].append(_range(sound[name], style))
+        columns["data"].append(range_of(sound[name], style))
         intervals = sound.reindex(columns=[f"{name}_interval"]).dropna().squeeze(axis=1)
         columns["±95%"].append(number(intervals.median() if len(intervals) else None, style))
         for suffix, word in BESIDE.items():
             other = sound.reindex(columns=[name + suffix]).squeeze(axis=1)
             if name == DRAG:
                 other = other.where(other != 0)  # steady potential flow has none
-            text = _range(other, style) if is_one else _range(sound[name] - other, f"+{style}")
+            text = range_of(other, style) if is_one else range_of(sound[name] - other, f"+{style}")
             columns.setdefault(word if is_one else f"less {word}", []).append(text)
     columns = {heading: cells for heading, cells in columns.items() if set(cells) != {"–"}}
 
@@ -63,7 +63,3 @@ def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | Non
         caption += f"; {flagged} flagged and left out"
     rows = zip(names.values(), *columns.values(), strict=True)
     return LoadTable(caption, ["", *columns], [list(row) for row in rows])
-
-
-def _range(values: pd.Series, style: str) -> str:
-    return span(values.min(), values.max(), style)

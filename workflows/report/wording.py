@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 CASES_NAMED = 3  # a sentence that names more is hard to read
 
@@ -29,6 +30,10 @@ def span(low: float, high: float, style: str) -> str:
     """A range, or one value if its ends read alike."""
     first, last = number(low, style), number(high, style)
     return first if first == last else f"{first} to {last}"
+
+
+def range_of(values: pd.Series, style: str) -> str:
+    return span(values.min(), values.max(), style)
 
 
 def listed(words: Iterable[str]) -> str:
