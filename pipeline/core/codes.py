@@ -1,6 +1,8 @@
 """The text of every flag, warning and cause of failure, each under a code.
 
-The braces in a text are filled with the values of a `Note`.
+The braces in a text are filled with the values of a `Note`. Stored results contain those values, so
+a text may not gain or rename a field. A warning says what was seen, what that does to the numbers,
+and what to do. Programs may test how a status begins, as in "no loads:", so those beginnings stay.
 """
 
 from enum import Enum
@@ -16,59 +18,122 @@ class Code(Enum):
 class Flag(Code):
     """A reason to distrust a result. Flags are reported in the order of this list."""
 
-    STALL = "the flow is separated, so the circulation depends on where the contour cuts the wake"
-    WALL_LAYER = "an edge of the contour lies in the wall layer, which falsifies the circulation"
-    WING_LAYER = "the contour's top or bottom edge cuts the wing's boundary layer or wake"
-    MERGED_LAYERS = "no irrotational flow is left between the wing's layer and the wall layer"
-    DISTURBED_INFLOW = "the contour's upstream edge lies in rotational flow or among bad vectors"
-    NO_CLEAN_CONTOUR = "no rectangle stays in measured, irrotational flow; the least bad are used"
-    DEAD_VECTORS = "the contour crosses nearly zero vectors, such as a shadow that is not masked"
-    WING_NOT_SEEN = "no mask or shear layer lies where the wing should be; check the origin"
-    NET_FLUX = "the contour gains or loses fluid, so the flow is not planar or v is wrong"
+    STALL = (
+        "the flow separates and does not reattach, so Γ* depends on where the contour cuts the "
+        "wake; do not compare this case with the predictions"
+    )
+    WALL_LAYER = (
+        "an edge of the contour lies in the wall's boundary layer, whose vorticity is then "
+        "counted in Γ*; if you gave a `box` in [contour], move that edge towards the wing or "
+        "remove the box"
+    )
+    WING_LAYER = (
+        "the contour's top or bottom edge cuts the wing's boundary layer, wake or mask, so Γ* "
+        "may miss part of the circulation; if you gave a `box` in [contour], move that edge "
+        "away from the wing or remove the box"
+    )
+    MERGED_LAYERS = (
+        "the boundary layers of the wing and the wall have merged, so no contour separates the "
+        "wing's circulation from the wall's and Γ* is unreliable; leave this case out, or thin "
+        "the wall's boundary layer"
+    )
+    DISTURBED_INFLOW = (
+        "the contour's upstream edge lies in rotational flow or among spurious vectors, which "
+        "biases Γ*; exclude any spurious vectors with `mask` in [rig], or give a `box` in "
+        "[contour] that avoids them"
+    )
+    NO_CLEAN_CONTOUR = (
+        "no rectangular contour stays in valid, irrotational flow, so the least disturbed ones "
+        "are used and Γ* may be biased; look at the picture of this case, and widen or light "
+        "the field if you can"
+    )
+    DEAD_VECTORS = (
+        "the contour crosses vectors that are nearly zero, as in a shadow that is not masked, "
+        "which biases Γ*; exclude them with `mask` in [rig]"
+    )
+    WING_NOT_SEEN = (
+        "no mask or boundary layer lies where the wing should be, so the contour may not "
+        "enclose the wing; check `origin` in [rig]"
+    )
+    NET_FLUX = (
+        "there is a net flow through the contour, so the flow is not planar or v is wrong, and "
+        "Γ* is unreliable; check the sign and the unit of v, and the alignment of the light "
+        "sheet"
+    )
     REVERSED_V = (
-        "v runs opposite to y, which falsifies the circulation; set or remove flip_v = true in "
-        "[data]"
+        "v has the opposite direction to the y axis, which makes Γ* wrong; set flip_v = true in "
+        "[data], or remove it if it is set"
     )
     MOVING_WING = (
-        "the wing or its circulation changes between frames, so their mean is no steady flow; "
-        "state its motion in [motion], or choose a steady range with `frames` in [data]"
+        "the wing or its circulation changes between frames, so their mean is not a steady "
+        "flow; describe the motion in [motion], or choose a steady range with `frames` in "
+        "[data]"
     )
     UNSTEADY_WAKE = (
-        "the wake carries net vorticity, which a steady one does not, so the wing's circulation is "
-        "changing; if this is one phase of a motion, state that in [motion]"
+        "the wake carries net vorticity, so the wing's circulation is changing and a steady "
+        "analysis does not apply; if this is one phase of a motion, describe the motion in "
+        "[motion], and otherwise average more frames"
     )
     MIXED_VIEWS = (
-        "some frames light one part of the field and others another, so they are views whose "
-        "speeds may differ; name them with {{view}} in the pattern, or a column `view`"
+        "some frames show one part of the field and others show another. They seem to be "
+        "separate views, and any difference between their free-stream speeds would bias Γ*; "
+        "name the views with {{view}} in `files`, or with a column `view` in the case table"
     )
     VIEWS_DISAGREE = (
-        "the views show different flows where they overlap; check each one's origin, axes and scale"
+        "the views show different flows where they overlap, so the stitched field is "
+        "unreliable; check the origin, the axes and the scale of each view"
     )
     FIT_DISAGREES = (
-        "the contour and the fitted outer flow give different circulations, so the flow is not "
-        "irrotational where it seems to be; compare gamma_raw with gamma_fit"
+        "the contour integral and the outer-flow fit give different circulations, so one of "
+        "them includes rotational flow or spurious vectors; compare gamma_raw with gamma_fit, "
+        "and look for vorticity in the picture of this case"
     )
     SINGLE_LINE = (
-        "only one line of vectors passes one side of the wing, and no fit of the outer flow can "
-        "check it; refine the vectors or the mask there"
+        "only one row of vectors passes on one side of the wing, and the outer flow could not "
+        "be fitted to cross-check it, so Γ* may be biased; use a finer grid or a tighter mask "
+        "there"
     )
-    STREAM_SPEED = "the stream's speed is not the declared one"
-    FLOW_ANGLE = "the stream does not run along the declared direction"
-    INFLOW_SHEAR = "the stream is sheared, and the contour counts that as circulation"
-    WING_HEIGHT = "the wing is not at its declared height"
-    WING_ANGLE = "the wing is not at its declared angle"
-    WING_MOTION = "the wing does not move as declared"
-    PHASE_ZERO = "the motion's phase is not the declared one"
-    FREQUENCY = "the motion's frequency is not the declared one"
+    STREAM_SPEED = (
+        "the free-stream speed in the data differs from the declared one, which scales Γ* and "
+        "the loads wrongly"
+    )
+    FLOW_ANGLE = (
+        "the free stream is inclined to the declared direction, which can change the wing's "
+        "angle of attack"
+    )
+    INFLOW_SHEAR = "the free stream is sheared, and the contour counts its vorticity as part of Γ*"
+    WING_HEIGHT = (
+        "the wing is not at its declared height, so it is compared with a prediction for the "
+        "wrong height"
+    )
+    WING_ANGLE = (
+        "the wing is not at its declared angle, so it is compared with a prediction for the "
+        "wrong angle"
+    )
+    WING_MOTION = "the wing does not move as declared, which affects its loads and their prediction"
+    PHASE_ZERO = (
+        "the phase of the wing's motion differs from the declared one, which shifts every curve "
+        "along the cycle"
+    )
+    FREQUENCY = (
+        "the frequency in the data differs from the declared one, which makes the unsteady "
+        "loads wrong"
+    )
     FEW_PHASES = (
-        "the phases are too few, or too uneven, for the harmonics of the loads; record at least 12 "
-        "evenly through the cycle"
+        "the phases are too few or too unevenly spaced to resolve the harmonics of the loads, "
+        "so the curves are unreliable; record at least 12 phases, evenly spaced through the "
+        "cycle"
     )
     RATE_ALIASES = (
-        "the frame rate is too near a simple multiple of the frequency, so the frames keep "
-        "returning to the same few phases; record at another rate"
+        "the frame rate is so near a simple multiple of the frequency that the frames keep "
+        "returning to the same few phases, so the curves are unreliable; record at another "
+        "frame rate"
     )
-    BASELINE = "the α = 0 case that is subtracted is itself flagged on this contour"
+    BASELINE = (
+        "the baseline (the case at α = 0 and the same height) is flagged on this contour, and "
+        "its error is carried into Γ* by the subtraction; correct the baseline, or use "
+        "gamma_raw"
+    )
 
 
 class Remark(Code):
@@ -76,44 +141,54 @@ class Remark(Code):
 
     FROM_READER = "{text}"
     ZEROS_DROPPED = (
-        'vectors that are exactly zero are dropped as marks (zeros = "invalid" in [data] confirms '
-        'this, and "valid" keeps them); over all frames: {count:,}'
+        "vectors that are exactly zero ({count:,} over all frames) were treated as masked, and "
+        'left out. Set zeros = "invalid" in [data] to confirm this, or zeros = "valid" to keep '
+        "them"
     )
     WILD_VECTORS = (
-        "about {percent:g}% of the vectors are wild, unlike all their neighbours, and nothing "
-        "marks them, so they are averaged; set median_test = true in [outliers], or name a "
-        "column that marks them under `columns` in [data]"
+        "about {percent:g}% of the vectors are spurious (unlike all their neighbours) and are "
+        "not marked as invalid, so they are included in the mean; set median_test = true in "
+        "[outliers], or name the column that marks them under `columns` in [data]"
     )
     STRANGE_FRAMES = (
-        "the mean flow of {frames} of the frames, such as {file}, differs from the rest by over "
-        "{limit:.0%}; check that they belong to this case"
+        "the mean velocity in {frames} of the frames, such as {file}, differs from that in the "
+        "others by over {limit:.0%}. They are included in the mean; check that they belong to "
+        "this case"
     )
-    MISFIRED = "left out as unlike the other frames, as after a misfire: {names}"
+    MISFIRED = (
+        "these outlier frames, such as a laser misfire produces, were left out of the mean: {names}"
+    )
     NOT_FLOW = (
-        "about {percent:g}% of the vectors break continuity, as in a shadow or a smear, and are "
-        "taken as a gap; check it in the picture of the field"
+        "about {percent:g}% of the vectors violate continuity, as vectors in a shadow or a "
+        "reflection do, and are treated as missing; check the hatched region in the picture of "
+        "this case"
     )
-    MASK_MISSES = "`mask` in [rig] holds no vector; give its corners in the files' own axes"
+    MASK_MISSES = (
+        "`mask` in [rig] covers no vector, so it has no effect; give its corners in the "
+        "coordinates of the files"
+    )
     MEDIAN_SPEED = (
-        "the median speed is {seen:.3g} m/s, {ratio:.3g} times the declared {declared:.3g} m/s; "
-        "check `speed` and the velocity's unit"
+        "the median speed in the field is {seen:.3g} m/s, which is {ratio:.3g} times the "
+        "declared {declared:.3g} m/s, so Γ* and the loads would be scaled wrongly; check "
+        "`speed` and the unit of the velocity"
     )
     BOX_UNUSED = (
-        "the campaign's box crosses too many gaps, and so would any other, so the value comes from "
-        "the fitted outer flow"
+        "`box` in [contour] crosses too many missing vectors, and so would any other contour, "
+        "so Γ* is taken from the outer-flow fit instead"
     )
     WINDOW_UNKNOWN = (
-        "the drag's interval spans the usual interrogation windows; `window` in [data] would "
-        "correct for yours, and narrow it"
+        "the size of the interrogation window is not known, so the drag's interval allows for "
+        "all the usual sizes; give `window` in [data] to correct the drag and narrow its "
+        "interval"
     )
     UNSTEADY_MEAN = (
-        "the files hold a mean without its Reynolds stresses, and the wake does not look steady. "
-        "The drag may be up to a third too low, and its interval has been widened to allow for "
-        "that. Give the frames, or export the mean with its Reynolds stresses"
+        "the files contain a mean field without its Reynolds stresses, and the wake does not "
+        "look steady. The drag may be up to a third too low, and its interval has been widened "
+        "to allow for that. Give the frames, or export the mean with its Reynolds stresses"
     )
     STRESSES_IN_SOME_FILES = (
-        "only some of the files hold Reynolds stresses, so those are not used; if one file is the "
-        "mean of the others, narrow the pattern to the frames or to the mean"
+        "only some of the files contain Reynolds stresses, so those are not used; if one file "
+        "is the mean of the others, narrow `files` to the frames alone or to the mean alone"
     )
     STRESSES_TOO_LARGE = (
         "the files' Reynolds stresses are not used, because they are far too large for the "
@@ -134,28 +209,40 @@ class Remark(Code):
     NO_BOUNDARY_LAYERS = (
         "the boundary layers could not be measured, which does not affect Γ* or the loads: {why}"
     )
-    LEFT_OUT = "left out, {why}"
-    DOUBTFUL_RATIO = "the case that gives Γ₀ at this angle is flagged, so gamma_ratio is in doubt"
-    BALANCE_DIFFERS = (
-        "the {load} is {piv:.4f} from PIV and {balance:.4f} from the balance, which differ by more "
-        "than their joint 95% interval, {interval:.4f}; {advice}"
+    LEFT_OUT = "part of this case's data was left out, and the result uses the rest ({why})"
+    DOUBTFUL_RATIO = (
+        "the case at this angle and the greatest height is flagged. It gives Γ₀, so Γ/Γ₀ "
+        "(gamma_ratio) is unreliable"
     )
-    CHECK_BALANCE = "check the tare, the signs and U, and whether the flow is two-dimensional"
-    STATE_BALANCE = "that leaves out the balance's share, so add a column {load}_uncertainty"
+    BALANCE_DIFFERS = (
+        "the {load} is {piv:.4f} from PIV and {balance:.4f} from the force balance, which "
+        "differ by more than their combined 95% interval of {interval:.4f}; {advice}"
+    )
+    CHECK_BALANCE = (
+        "check the tare, the signs and the free-stream speed, and whether the flow is "
+        "two-dimensional"
+    )
+    STATE_BALANCE = (
+        "that interval omits the uncertainty of the balance, so add a column {load}_uncertainty "
+        "to the case table"
+    )
 
+    # What the data suggest, which follows the text of a flag on the rig or the motion.
     SPEED_SEEN = (
-        "the data suggest {speed:.3g} m/s for {declared_speed:.3g}; correct `speed`, or set "
-        'speed = "measured"'
+        "the data suggest {speed:.3g} m/s instead of {declared_speed:.3g} m/s; correct `speed`, "
+        'or set speed = "measured"'
     )
     FLOW_ANGLE_SEEN = (
-        "it rises at {seen:.1f}°, so either the camera is not level or the incidence is "
-        "{incidence:.1f}°"
+        "the flow is inclined upward by {seen:.1f}°. If the camera is not level, give `tilt` in "
+        "[rig]; otherwise the true angle of attack is {incidence:.1f}°"
     )
-    SHEAR_SEEN = "u changes by {seen:+.1%} over a chord upward; gamma_fit leaves that out"
+    SHEAR_SEEN = (
+        "u changes by {seen:+.1%} per chord of height; use gamma_fit, which excludes the shear"
+    )
     HEIGHT_SEEN = (
-        "the data suggest D* = {seen:.2f}; check the height, the origin and the reference point"
+        "the data suggest D* = {seen:.2f}; check the height, and `origin` and `reference` in [rig]"
     )
-    ANGLE_SEEN = "the data suggest α = {seen:.1f}°; check the angle, its sign and `up`"
+    ANGLE_SEEN = "the data suggest α = {seen:.1f}°; check the angle, its sign, and `up` in [rig]"
     MOTION_SEEN = (
         "the data suggest a pitch of {pitch:.1f}° and a heave of {heave:.3f} chords; check "
         "[motion], and that `reference` in [rig] is the pivot"
@@ -166,182 +253,220 @@ class Remark(Code):
         "record; correct `frequency` or `frame_rate` in [motion]"
     )
     WAKE_SUGGESTS = (
-        "the wake takes vorticity away {seen:.2f} times as fast as the wing loses it; check "
-        "`frequency`, and, if that number is negative, the order of the phases"
+        "the wake carries circulation away {seen:.2f} times as fast as the wing loses it, "
+        "whereas Kelvin's theorem requires 1; check `frequency` in [motion] and, if that number "
+        "is negative, the order of the phases"
     )
     FRAMES_LOST = (
-        "the files' numbers skip some frames, which are taken to have been lost and to have taken "
-        "their time; over all cases: {count:,}"
+        "some frame numbers are missing from the files' names ({count:,} over all cases). Those "
+        "frames are assumed to have been recorded and lost, so the later frames keep the phases "
+        "that their numbers imply"
     )
-    IN_BASELINE = "in its baseline, {seen}"
+    IN_BASELINE = "in the baseline of this case, {seen}"
 
+    # The floor, and the predictions.
     BELT_HAS_LAYER = (
-        'the floor is taken to be a moving belt (floor = "moving"), but it has a boundary layer; '
-        'set floor = "{floor}" in [model]. The data give floor_run = {run:.2f} ± {interval:.2f} '
+        'the floor is treated as a moving belt (floor = "moving"), but the data show a boundary '
+        'layer on it, which the viscous prediction therefore omits; set floor = "{floor}" in '
+        "[model]. The measured development length is floor_run = {run:.2f} ± {interval:.2f} "
         "chords"
     )
     FLOOR_HAS_NO_LAYER = (
-        'floor = "{floor}" is declared, but the floor has no boundary layer that the vectors show; '
-        'if it is a belt, set floor = "moving" in [model] and remove floor_run'
+        'floor = "{floor}" is declared, but the data show no boundary layer on the floor, so '
+        "the viscous prediction includes one that is not there; if the floor is a moving belt, "
+        'set floor = "moving" in [model] and remove floor_run'
     )
     FLOOR_TAKEN_AS_BELT = (
-        'floor = "{floor}" is declared, but the floor has no boundary layer that the vectors show, '
-        'so the viscous prediction has none either; if it is a belt, set floor = "moving"'
+        'floor = "{floor}" is declared, but the data show no boundary layer on the floor, so '
+        "the viscous prediction has none either; if the floor is a moving belt, set floor = "
+        '"moving" in [model]'
     )
     FLOOR_TAKEN_AS = (
-        "the floor's boundary layer is {state}, so the viscous prediction uses "
-        'floor = "{floor}", with floor_run = {run:.2f} ± {interval:.2f} chords'
+        "the floor's boundary layer is {state}, so the viscous prediction uses floor = "
+        '"{floor}", with a development length of floor_run = {run:.2f} ± {interval:.2f} chords'
     )
     OTHER_FLOOR_RUN = (
-        'the floor is declared as "{declared_floor}" with floor_run = {declared_run:.3g} chords, '
-        'but its measured boundary layer needs floor = "{floor}" with floor_run = {run:.2f} ± '
-        '{interval:.2f}; use those in [model], or set floor_run = "measured"'
+        'the viscous prediction uses the declared floor = "{declared_floor}" with floor_run = '
+        "{declared_run:.3g} chords, but the measured boundary layer corresponds to floor = "
+        '"{floor}" with floor_run = {run:.2f} ± {interval:.2f}; use those values in [model], or '
+        'set floor_run = "measured"'
     )
-    FLOOR_DOUBT = "the viscous prediction is doubtful, because it is for the declared floor"
+    FLOOR_DOUBT = (
+        "the viscous prediction is doubtful, because the data contradict the floor that is "
+        "declared in [model]"
+    )
     MODEL_DOUBT = "the unsteady prediction is doubtful: {text}"
     VISCOUS_DOUBT = "the viscous prediction is doubtful: {text}"
-    VISCOUS_BASELINE_DOUBT = "the viscous prediction is doubtful, because that of its baseline is"
+    VISCOUS_BASELINE_DOUBT = (
+        "the viscous prediction is doubtful, because it subtracts a doubtful prediction for the "
+        "baseline (α = 0 at this height)"
+    )
 
 
 class Cause(Code):
     """Why a quantity has no value."""
 
     REFUSED = "{text}"  # a file reader's error, or an invalid setting
-    CRASHED = "each worker that took this work died, from a damaged file or a lack of memory"
+    CRASHED = (
+        "every worker process that attempted this step died, which usually means a damaged file "
+        "or too little memory"
+    )
     UNEXPECTED = (
-        "an unexpected error, {error} in {where}; that is a fault in groundeffect, so please "
-        "report it with this case's files"
+        "an unexpected error occurred, {error} in {where}. This is a fault in groundeffect, so "
+        "please report it with this case's files"
     )
     SEVERAL = "{causes}"
     OF_REPEAT = "repeat {repeat}: {why}"
-    WITHOUT_VIEWS = "{lost}. Without that, {why}"
-    WITH_BASELINE = "together with its baseline, {why}"
+    WITHOUT_VIEWS = "{lost}. With the remaining views, {why}"
+    WITH_BASELINE = "no contour suits both this case and its baseline: {why}"
     NO_BASELINE = (
-        "α = 0 at this height is missing or failed, so only gamma_raw is given; add that case, or "
-        "switch the subtraction off"
+        "the case at α = 0 and this height is missing or failed, so only gamma_raw is given; "
+        "add that case, or set subtract = false in [baseline]"
     )
-    NO_MODEL = "the wing touches a wall, or all but does, so the model has no value"
+    NO_MODEL = (
+        "the wing touches a wall, or very nearly does, so there is no potential-flow "
+        "prediction; check the height, the reference point and the section"
+    )
     NOT_IN_TABLE = "the table gives no {wanted}"
 
     # Reading and averaging the frames.
-    FILES_CHANGED = "its files changed while they were being read; run again"
+    FILES_CHANGED = "the files of this case changed while they were being read; run again"
     ONLY_STATISTICS = (
-        "its files hold only PIVlab's statistics ({names}); give it the frames, or one MEAN"
+        "the files of this case contain only PIVlab's statistics ({names}); give the frames, or "
+        "one MEAN field"
     )
     OTHER_GRID = (
-        "{file} ({grid}) is on a different grid from {first} ({first_grid}); it is truncated or "
-        "belongs to another case, so export it again or narrow the pattern. If it is another "
-        "camera's, name it with {{view}}"
+        "{file} ({grid}) is on a different grid from {first} ({first_grid}). If it is "
+        "truncated, export it again. If it belongs to another case, narrow `files`. If it is "
+        "from another camera, name the cameras with {{view}}"
     )
     SPREAD_AS_FRAME = (
-        "{file} looks like a standard deviation, not a frame: it never changes sign and is unlike "
-        "the rest. DaVis writes a mean as B00001 and its standard deviation as B00002; narrow the "
-        "pattern to the mean alone"
+        "{file} looks like a standard deviation and not a frame, because it never changes sign "
+        "and is unlike the other files. DaVis writes a mean as B00001 and its standard "
+        "deviation as B00002; narrow `files` to the mean alone"
     )
     TOO_SPARSE = (
-        "no vector is valid in {least} of its {frames} frames; check the files' masks, and "
-        "min_frames in [outliers]"
+        "no vector is valid in at least {least} of the {frames} frames; check the masks in the "
+        "files, and min_frames in [outliers]"
     )
 
     PHASES_TOO_FEW = (
-        "its frames lie at {phases} of the cycle, from {least:g}° to {most:g}°, which cannot show "
-        "even the first harmonic; {advice}"
+        "the frames cover {phases} of the cycle, from {least:g}° to {most:g}°, which is not "
+        "enough to resolve even the first harmonic; {advice}"
     )
     CHECK_DEGREES = (
-        "phases must go round the cycle, and are in degrees unless [motion] gives `phase_unit` or "
-        "`phases_per_cycle`"
+        "the phases must cover the whole cycle, and are in degrees unless [motion] gives "
+        "`phase_unit` or `phases_per_cycle`"
     )
-    SET_PHASE_UNIT = "they would go round the cycle with {key} = {value} in [motion]"
+    SET_PHASE_UNIT = "the phases would cover the whole cycle with {key} = {value} in [motion]"
     CHECK_RATE = "the frame rate aliases the motion, or the record is too short; check [motion]"
     AT_PHASE = "at the phase {phase:g}°, {why}"
 
     # The rig.
     TOUCHES_WALL = (
-        "the wing touches {wall} at this angle and height; check d_star, the reference point and "
-        "the section"
+        "the wing touches {wall} at this angle and height; check the height, the reference "
+        "point and the section"
     )
-    ALL_BELOW_WALL = "no valid vector lies above the wall; check the origin and `up` in [rig]"
+    ALL_BELOW_WALL = "no valid vector lies above the ground; check `origin` and `up` in [rig]"
     AGAINST_FLOW = (
-        "the mean flow runs along {seen} in the file, against the declared direction "
-        'flow = "{declared}"; correct `flow` and `up` in [rig]'
+        'the mean flow runs along {seen} in the file, but flow = "{declared}" is declared; '
+        "correct `flow` and `up` in [rig]"
     )
     WRONG_SPEED = "{why}"
     SPEED_UNSEEN = (
-        "too little of the outer flow is in view to measure the stream's speed; check the origin "
-        "and the sign of v, or give `speed`"
+        "too little of the outer flow is in view to measure the free-stream speed; check "
+        "`origin` and the sign of v, or give a value for `speed`"
     )
-    WING_OUT_OF_VIEW = "the wing is outside the field; check the origin and the chord"
+    WING_OUT_OF_VIEW = (
+        "the wing lies outside the field of view; check `origin` in [rig], and `chord`"
+    )
 
     # A rectangular contour that the user gave.
     BOX_AT_WALL = (
-        "the box reaches the wall: its {edge} edge is at {at:g} and the wall at {wall:g}; move the "
-        "edge towards the wing"
+        "the box reaches the wall: its {edge} edge is at y = {at:g} and the wall is at y = "
+        "{wall:g}, in chords from the reference point; move the edge towards the wing"
     )
     BOX_CUTS_WING = (
         "the box's {edge} edge cuts the wing, which spans x = {x0:.3g} to {x1:.3g} and "
         "y = {y0:.3g} to {y1:.3g}; widen the box"
     )
     BOX_LEAVES_FIELD = (
-        "the box's {edge} edge leaves the field, which spans x = {x0:.4g} to {x1:.4g} and "
-        "y = {y0:.4g} to {y1:.4g}; shrink the box or check the origin"
+        "the box's {edge} edge lies outside the field, which spans x = {x0:.4g} to {x1:.4g} and "
+        "y = {y0:.4g} to {y1:.4g}; shrink the box, or check `origin` in [rig]"
     )
     EDGE_BRIDGED = (
-        "the contour would be bridged over {worst:.0%} of its {edge} edge; move that edge"
+        "vectors are missing along {worst:.0%} of the contour's {edge} edge, which is too much "
+        "to interpolate across; move that edge"
     )
     BOX_BRIDGED = (
-        "{share:.1%} of the contour ({worst:.0%} of its {edge} edge) would be bridged, above the "
-        "limit of {percent:g}%; move the box, or raise max_bridged in [contour]"
+        "vectors are missing along {share:.1%} of the contour ({worst:.0%} of its {edge} edge), "
+        "which is above the limit of {percent:g}% for interpolation; move the box, or raise "
+        "max_bridged in [contour]"
     )
 
     # Automatic contours, and the fit of the outer flow.
     ALL_BRIDGED = (
-        "every rectangle round the wing would be bridged over more than {limit:.0%} of its length, "
-        "or over a whole edge; check the origin, or raise max_bridged in [contour]"
+        "every rectangle round the wing lacks vectors along more than {limit:.0%} of its "
+        "length, or along a whole edge; check `origin` in [rig], or raise max_bridged in "
+        "[contour]"
     )
     NO_ROOM = (
-        "the field leaves no room for a contour's {edge} edge between the wing and the frame's "
-        "border or the wall; check the origin and the chord, or give a box in [contour]"
+        "there is no room for a contour's {edge} edge between the wing and the border of the "
+        "field or the wall; check `origin` and `chord`, or give a `box` in [contour]"
     )
     GAP_FILLED = (
-        "the layers, the wake or a mask fill the gap of {gap:.2g} chords between the wing and the "
-        "wall, so no contour runs through irrotational flow"
+        "boundary layers, the wake or a mask fill the clearance of {gap:.2g} chords between the "
+        "wing and the wall, so no contour can pass through irrotational flow"
     )
     GAP_UNRESOLVED = (
-        "the gap of {gap:.2g} chords between the wing and the wall holds {rows} of vectors, "
-        "{cell:.2g} chords apart, and a contour needs {needed} that are clear of the mask and the "
-        "layers; a vector spacing of {spacing:.2g} chords or less would do, unless the layers or "
-        "the wake fill the gap"
+        "the clearance of {gap:.2g} chords between the wing and the wall contains {rows} of "
+        "vectors, {cell:.2g} chords apart, and a contour needs {needed} rows outside the mask "
+        "and the boundary layers; a vector spacing of {spacing:.2g} chords or less would be "
+        "enough, unless the boundary layers or the wake fill the clearance"
     )
-    NOR_FIT = "{no_contour}. Nor can the outer flow be fitted: {no_fit}"
-    FEW_SAMPLES = "too few good vectors lie outside the layers"
-    V_REVERSED = "v runs opposite to y (set or remove flip_v = true in [data])"
-    SIDE_UNSEEN = "no good vector lies {side} the wing"
+    NOR_FIT = "{no_contour}. The outer-flow fit cannot give Γ* either: {no_fit}"
+    FEW_SAMPLES = "too few valid vectors lie outside the boundary layers and the wake"
+    V_REVERSED = (
+        "v has the opposite direction to the y axis (set flip_v = true in [data], or remove it "
+        "if it is set)"
+    )
+    SIDE_UNSEEN = "no valid vector in irrotational flow lies {side} the wing"
     UNDETERMINED = "the vectors in view leave Γ* uncertain by {uncertainty:.2g}"
 
     # The loads.
     NO_LOADS = "no loads: {why}"
-    WING_CUT_OFF = "the frame's {edge} side cuts the wing, so no box can hold it"
-    NO_DRAG = "no drag or moment: {why}"
-    NO_WAKE = "no wake is in view; the field must reach 0.15 chords behind the tail, without a mask"
-    WAKE_MERGED = "the wake merges with the wall's layer, so their losses cannot be told apart"
-    WAKE_CUT_OFF = "the wake runs out of the field's side"
-    WAKE_HIDDEN = "part of the wake is masked along its whole length, so its loss is unknown"
-    WAKE_UNRESOLVED = (
-        "the wake is only one vector wide; it needs vectors that are at least twice as close"
+    WING_CUT_OFF = (
+        "the {edge} border of the field cuts the wing, so no control volume can enclose it"
     )
+    NO_DRAG = "no drag or moment: {why}"
+    NO_WAKE = (
+        "no wake is in view; unmasked vectors must reach at least 0.15 chords behind the "
+        "trailing edge"
+    )
+    WAKE_MERGED = (
+        "the wake merges with the wall's boundary layer, so their momentum deficits cannot be "
+        "separated"
+    )
+    WAKE_CUT_OFF = "part of the wake lies beyond the top or bottom border of the field"
+    WAKE_HIDDEN = (
+        "part of the wake is masked along its whole length, so its momentum deficit is unknown"
+    )
+    WAKE_UNRESOLVED = "the wake is only one vector wide; it needs half the vector spacing, or less"
     WAKE_UNSEEN = (
-        "the wake is hidden or out of view {behind:g} chords behind the tail, where the contour "
-        "must cross it"
+        "the wake is masked or out of view {behind:g} chords behind the trailing edge, where "
+        "the contour must cross it"
     )
     NO_GAMMA = "no Γ*: {why}"
     INTERIOR_HIDDEN = (
-        "no moment through the cycle{also}: that needs the flow inside the contour, and "
-        "{share:.0%} of it is hidden"
+        "no moment through the cycle{also}: the moment depends on the flow inside the contour, "
+        "and {share:.0%} of the vectors there are missing"
     )
-    NO_POWER = "no efficiency: the power that is put in cannot be told from zero, or is below it"
+    NO_POWER = (
+        "no efficiency: the mean input power is negative, or cannot be distinguished from zero"
+    )
     OTHER_SECTION = (
-        "no surface pressure: the flow runs through the declared section, so the wing has another "
-        "shape; give its `section` in [model]"
+        "no surface pressure: the measured flow passes through the declared section, so the "
+        "wing must have another shape; give its `section` in [model]"
     )
 
     NO_UNSTEADY = "no unsteady prediction: {text}"
@@ -350,4 +475,7 @@ class Cause(Code):
         "no viscous prediction: the floor's boundary layer ahead of the wing is out of view or too "
         "thin to be measured in every case; give floor_run in [model]"
     )
-    NO_VISCOUS_BASELINE = "no viscous prediction for its baseline"
+    NO_VISCOUS_BASELINE = (
+        "no viscous prediction for its baseline (α = 0 at this height), so gamma_viscous cannot "
+        "be given"
+    )

@@ -23,9 +23,9 @@ LOAD_TERMS = (
     *("views", "repeats"),
 )
 _LOAD_NAMES = {
-    "lift_coefficient": "lift over ½ρU²c",
-    "drag_coefficient": "drag over ½ρU²c",
-    "moment_coefficient": "nose-up moment about the quarter chord over ½ρU²c²",
+    "lift_coefficient": "lift per unit span over ½ρU²c",
+    "drag_coefficient": "drag per unit span over ½ρU²c",
+    "moment_coefficient": "nose-up moment per unit span about the quarter chord over ½ρU²c²",
 }
 _LOAD_TEMPLATES = {
     "": "{meaning}",
@@ -51,14 +51,14 @@ _BOUNDARY_LAYER_SUFFIXES = ("", "_interval", "_viscous")
 # frequency of the motion.
 WITH_HARMONIC = (GAMMA, LIFT, MOMENT)
 _CYCLE_NAMES = {
-    POWER: "mean power put in over ½ρU³c",
-    "efficiency": "mean thrust times U over the mean power put in",
+    POWER: "mean input power per unit span over ½ρU³c",
+    "efficiency": "propulsive efficiency: mean thrust times U, divided by the mean input power",
     **{f"{name}_by_phase": f"{name} through the cycle" for name in CURVES},
     **{f"{name}_amplitude": f"amplitude of the first harmonic of {name}" for name in WITH_HARMONIC},
     **{
         f"{name}_lag": f"lag of the first harmonic of {name} behind sin φ" for name in WITH_HARMONIC
     },
-    "zero_lift_height": "height at which the mean lift changes sign, between unflagged cases",
+    "zero_lift_height": "D* at which the mean lift changes sign, interpolated between cases",
 }
 _CYCLE_SUFFIXES = ("", "_uncertainty", "_interval", "_model")
 # The attributes that record the geometry to which a campaign's fields and circulations belong.
@@ -66,63 +66,99 @@ GEOMETRY_ATTRS = ("section", "reference", "channel_width")
 
 # The long name of each result variable, in the order of the columns of results.csv.
 LONG_NAMES = {
-    "gamma_raw": "circulation round the wing over cU, clockwise-positive",
-    "gamma": "circulation over cU, less the baseline if that is subtracted",
+    "gamma_raw": (
+        "circulation round the wing over cU, clockwise-positive, before baseline subtraction"
+    ),
+    "gamma": "circulation round the wing over cU, clockwise-positive, minus any baseline",
     "gamma_uncertainty": "standard uncertainty of gamma",
-    "gamma_model": "the model's circulation over cU, treated as gamma is",
-    "deviation": "gamma less gamma_model",
-    "relative_deviation": "deviation over gamma_model",
+    "gamma_model": "circulation over cU in potential flow, minus any baseline",
+    "deviation": "deviation from potential flow: gamma minus gamma_model",
+    "relative_deviation": "deviation divided by gamma_model",
     "gamma_interval": "half-width of the 95% interval of gamma",
-    "significance": "deviation over gamma_uncertainty",
-    "gamma_ratio": "gamma over its value at the greatest height",
+    "significance": "deviation divided by gamma_uncertainty",
+    "gamma_ratio": "gamma divided by its value at the same angle and the greatest height",
     "gamma_ratio_uncertainty": "standard uncertainty of gamma_ratio",
-    "gamma_ratio_model": "gamma_model over its value at the greatest height",
-    "ratio_deviation": "gamma_ratio over gamma_ratio_model, less one",
-    "status": "ok, or why the case has no value",
-    "flags": "reasons to doubt the case's value",
-    "warnings": "warnings, one a line",
-    "method": "whether gamma_raw comes from a contour or from the fit of the outer flow",
-    "gamma_fit": "circulation over cU of the fitted outer flow, with nothing subtracted",
+    "gamma_ratio_model": "gamma_ratio in potential flow",
+    "ratio_deviation": "gamma_ratio divided by gamma_ratio_model, minus one",
+    "status": "ok, or the reason why the case has no value",
+    "flags": "codes of the quality checks that the case's circulation failed",
+    "warnings": "text of the case's warnings, one on each line",
+    "method": "source of gamma_raw: contour for contour integrals, or fit for the outer-flow fit",
+    "gamma_fit": "circulation over cU from the outer-flow fit, before baseline subtraction",
     "gamma_fit_uncertainty": "standard uncertainty of gamma_fit",
-    "uncertainty_sampling": "standard uncertainty from the finite number of frames",
-    "uncertainty_contour": "standard uncertainty from the choice of contour",
-    "uncertainty_bridging": "standard uncertainty from bridging gaps",
-    "uncertainty_fit": "standard uncertainty from the fit, where it gives the value",
-    "uncertainty_harmonics": "standard uncertainty from the harmonics that are left out",
-    "uncertainty_timing": "standard uncertainty from a drift of the frames' phases",
-    "uncertainty_views": "standard uncertainty from the differences between views",
-    "uncertainty_repeats": "standard uncertainty from the runs' scatter, beyond the other terms",
-    "uncertainty_stated": "standard uncertainty that the table states",
-    "uncertainty_baseline": "standard uncertainty of the baseline, shared by a height's angles",
-    "uncertainty_vectors": "standard uncertainty from the bias of PIV itself",
-    "uncertainty_angle": "standard uncertainty from the tolerance on the angle",
-    "uncertainty_height": "standard uncertainty from the tolerance on the height",
-    "uncertainty_chord": "standard uncertainty from the tolerance on the chord",
-    "uncertainty_speed": "standard uncertainty from the tolerance on the speed",
-    "uncertainty_shared_angle": "standard uncertainty from an error in angle that all runs share",
-    "uncertainty_shared_height": "standard uncertainty from an error in height that all runs share",
-    "uncertainty_shared_speed": "standard uncertainty from an error in speed that all runs share",
-    "unknown_terms": "terms that could not be estimated, and that gamma_uncertainty lacks",
-    "gamma_ideal": "the flat plate over one wall, treated as gamma is",
-    "section_effect": "what the section's shape adds to gamma_ideal",
-    "far_wall_effect": "what the far wall adds to that",
-    "gamma_viscous": "the viscous prediction's circulation over cU, treated as gamma is",
+    "uncertainty_sampling": "standard uncertainty of gamma from the finite number of frames",
+    "uncertainty_contour": "standard uncertainty of gamma from the choice of contour",
+    "uncertainty_bridging": (
+        "standard uncertainty of gamma from interpolating across missing vectors"
+    ),
+    "uncertainty_fit": "standard uncertainty of gamma from the outer-flow fit, if method is fit",
+    "uncertainty_harmonics": "standard uncertainty of gamma from omitting the higher harmonics",
+    "uncertainty_timing": "standard uncertainty of gamma from a drift in the phases of the frames",
+    "uncertainty_views": (
+        "standard uncertainty of gamma from the differences between stitched views"
+    ),
+    "uncertainty_repeats": (
+        "standard uncertainty of gamma from scatter between repeats that the other terms do not "
+        "explain"
+    ),
+    "uncertainty_stated": "standard uncertainty of gamma as stated in the input table",
+    "uncertainty_baseline": (
+        "standard uncertainty of gamma from the sampling error of the baseline, common to all "
+        "angles at one height"
+    ),
+    "uncertainty_vectors": "standard uncertainty of gamma from bias in the PIV vectors",
+    "uncertainty_angle": "standard uncertainty of gamma from the tolerance on the angle",
+    "uncertainty_height": "standard uncertainty of gamma from the tolerance on the height",
+    "uncertainty_chord": "standard uncertainty of gamma from the tolerance on the chord",
+    "uncertainty_speed": (
+        "standard uncertainty of gamma from the tolerance on the free-stream speed"
+    ),
+    "uncertainty_shared_angle": (
+        "standard uncertainty of gamma from an error in angle common to all cases"
+    ),
+    "uncertainty_shared_height": (
+        "standard uncertainty of gamma from an error in height common to all cases"
+    ),
+    "uncertainty_shared_speed": (
+        "standard uncertainty of gamma from an error in speed common to all cases"
+    ),
+    "unknown_terms": (
+        "sources of uncertainty that could not be estimated, and that gamma_uncertainty omits"
+    ),
+    "gamma_ideal": (
+        "circulation over cU of a flat plate above one wall in potential flow, minus any baseline"
+    ),
+    "section_effect": (
+        "change in the potential-flow circulation from replacing the flat plate by the section"
+    ),
+    "far_wall_effect": "further change in the potential-flow circulation from adding the far wall",
+    "gamma_viscous": "circulation over cU in the viscous prediction, minus any baseline",
     "gamma_viscous_uncertainty": "standard uncertainty of gamma_viscous",
-    "gamma_ratio_viscous": "gamma_viscous over its value at the greatest height",
+    "gamma_ratio_viscous": "gamma_ratio in the viscous prediction",
     "gamma_ratio_viscous_uncertainty": "standard uncertainty of gamma_ratio_viscous",
-    "viscous_effect": "gamma_viscous less gamma_model",
-    "wing_effect": "part of viscous_effect from the wing's boundary layers, over a moving floor",
-    "floor_effect": "part of viscous_effect that the boundary layers of fixed walls then add",
-    "unexplained": "what is left of gamma: deviation, less any viscous_effect",
-    "unexplained_uncertainty": "standard uncertainty of unexplained, from data and prediction",
+    "viscous_effect": "predicted effect of viscosity: gamma_viscous minus gamma_model",
+    "wing_effect": (
+        "part of viscous_effect that the wing's boundary layers cause over a moving belt"
+    ),
+    "floor_effect": (
+        "part of viscous_effect that the boundary layers of fixed walls add to wing_effect"
+    ),
+    "unexplained": "unexplained part of the deviation: deviation minus any viscous_effect",
+    "unexplained_uncertainty": (
+        "standard uncertainty of unexplained, from the measurement and the viscous prediction"
+    ),
     "unexplained_interval": "half-width of the 95% interval of unexplained",
-    "reynolds": "Reynolds number of the viscous prediction, on the chord and the case's speed",
-    "viscous_status": "ok, or why the viscous prediction is missing or doubtful",
-    "gamma_zero": "gamma_raw at zero incidence",
+    "reynolds": (
+        "Reynolds number of the viscous prediction, based on the chord and the case's speed"
+    ),
+    "viscous_status": "ok, or the reason why the viscous prediction is missing or doubtful",
+    "gamma_zero": "gamma_raw at zero angle of attack",
     "gamma_zero_uncertainty": "standard uncertainty of gamma_zero",
-    "gamma_zero_model": "the model's circulation over cU at zero incidence",
-    "gamma_zero_viscous": "the viscous prediction's circulation over cU at zero incidence",
-    "gamma_baseline": "the circulation at zero incidence that was subtracted",
+    "gamma_zero_model": "circulation over cU at zero angle of attack in potential flow",
+    "gamma_zero_viscous": "circulation over cU at zero angle of attack in the viscous prediction",
+    "gamma_baseline": (
+        "baseline: circulation over cU at zero angle of attack, subtracted from gamma_raw"
+    ),
     **{
         name + suffix: text.format(name=name, meaning=meaning)
         for name, meaning in _LOAD_NAMES.items()
@@ -133,12 +169,14 @@ LONG_NAMES = {
         for name, meaning in _CYCLE_NAMES.items()
         for suffix in _CYCLE_SUFFIXES
     },
-    "load_status": "ok, or which loads the field cannot give, and why",
-    "load_flags": "reasons to doubt the case's loads",
-    "load_budget": "each standard uncertainty of each load; NaN where it is unknown",
-    "surface_pressure": "pressure coefficient on the wing",
+    "load_status": "ok, or which loads could not be measured and why",
+    "load_flags": "codes of the quality checks that the case's loads failed",
+    "load_budget": "standard uncertainty of each load from each source; NaN where it is unknown",
+    "surface_pressure": "pressure coefficient on the surface of the wing",
     "surface_pressure_uncertainty": "standard uncertainty of surface_pressure",
-    "surface_pressure_extrapolated": "1 where no vector lies near that point of the wing",
+    "surface_pressure_extrapolated": (
+        "1 where surface_pressure is extrapolated because no vector lies nearby"
+    ),
     "surface_pressure_model": "surface_pressure in potential flow",
     "surface_pressure_viscous": "surface_pressure in the viscous prediction",
     **{
@@ -146,79 +184,95 @@ LONG_NAMES = {
         for name, meaning in _BOUNDARY_LAYER_NAMES.items()
         for suffix in _BOUNDARY_LAYER_SUFFIXES
     },
-    "speed": "the free stream's speed U, as declared or measured",
-    "speed_ratio": "speed of the fitted stream over U",
+    "speed": "free-stream speed U, as declared or measured",
+    "speed_ratio": "free-stream speed from the outer-flow fit, divided by U",
     "speed_ratio_uncertainty": "standard uncertainty of speed_ratio",
-    "flow_angle": "angle at which the fitted stream rises",
+    "flow_angle": "upward inclination of the free stream, from the outer-flow fit",
     "flow_angle_uncertainty": "standard uncertainty of flow_angle",
-    "inflow_shear": "rise in the fitted stream's u/U over a chord upward",
+    "inflow_shear": (
+        "increase in the free stream's u/U per chord of height, from the outer-flow fit"
+    ),
     "inflow_shear_uncertainty": "standard uncertainty of inflow_shear",
-    "d_star_seen": "height of the reference point over the chord, as the data show it",
+    "d_star_seen": "height of the reference point over the chord, estimated from the data",
     "d_star_seen_uncertainty": "standard uncertainty of d_star_seen",
-    "alpha_seen": "angle of the wing to the stream, as the data show it",
+    "alpha_seen": "angle between the wing and the free stream, estimated from the data",
     "alpha_seen_uncertainty": "standard uncertainty of alpha_seen",
-    "floor_seen": "kind of floor that the data show: moving, fixed, tripped, or empty if unknown",
-    "floor_run_seen": "floor_run in chords that gives the measured boundary layer on the floor",
+    "floor_seen": "kind of floor that the data show: moving, fixed or tripped; empty if unknown",
+    "floor_run_seen": (
+        "development length in chords that gives the measured boundary layer on the floor"
+    ),
     "floor_run_seen_uncertainty": "standard uncertainty of floor_run_seen",
-    "motion_ratio": "size of the wing's motion as the data show it, over the declared one",
+    "motion_ratio": "amplitude of the wing's motion in the data, divided by the declared amplitude",
     "motion_ratio_uncertainty": "standard uncertainty of motion_ratio",
-    "phase_offset": "phase by which the wing is ahead of its declared motion",
+    "phase_offset": "phase by which the wing in the data leads its declared motion",
     "phase_offset_uncertainty": "standard uncertainty of phase_offset",
-    "frequency_ratio": "frequency as the data show it, over the declared one",
+    "frequency_ratio": "frequency in the data, divided by the declared frequency",
     "frequency_ratio_uncertainty": "standard uncertainty of frequency_ratio",
-    "reduced_frequency_actual": "πfc/U of the case's own frequency and speed",
-    "alpha_actual": "angle at which the case was run, where alpha is nominal",
-    "d_star_actual": "height of the reference point over the chord, where d_star is nominal",
-    "views": "number of views that were blended",
-    "view_speed_difference": "by how much the fastest view's stream exceeded the slowest's",
-    "view_mismatch": "RMS difference over U between views where they overlap, beyond noise",
-    "repeats": "number of runs that were averaged",
-    "repeat_scatter": "standard deviation between those runs",
-    "gamma_raw_by_repeat": "gamma_raw of each run",
-    "gamma_by_repeat": "gamma of each run",
-    "status_by_repeat": "ok, or why the run has no value",
-    "flags_by_repeat": "reasons to doubt the run's value",
+    "reduced_frequency_actual": "reduced frequency πfc/U at the case's own frequency and speed",
+    "alpha_actual": "actual angle of attack of the case, of which alpha is the nominal value",
+    "d_star_actual": "actual height of the reference point over the chord",
+    "views": "number of views that were stitched together",
+    "view_speed_difference": (
+        "fraction by which the free-stream speed of the fastest view exceeded that of the slowest"
+    ),
+    "view_mismatch": (
+        "RMS difference in velocity over U between views where they overlap, in excess of noise"
+    ),
+    "repeats": "number of repeats that were averaged",
+    "repeat_scatter": (
+        "standard deviation of the circulation between the repeats that were averaged"
+    ),
+    "gamma_raw_by_repeat": "gamma_raw of each repeat",
+    "gamma_by_repeat": "gamma of each repeat",
+    "status_by_repeat": "ok, or the reason why the repeat has no value",
+    "flags_by_repeat": "codes of the quality checks that the repeat failed",
     "phases": "number of phases that were recorded, or into which the frames were sorted",
-    "frames": "number of frames averaged",
-    "outlier_fraction": "share of the frames' valid vectors that the median test rejected",
-    "sparse_fraction": "share of the mean's vectors dropped for having too few valid frames",
-    "rejected_fraction": "share of the outer flow that was set aside as not flow",
-    "contours": "number of rectangles",
-    "contour_spread": "standard deviation of gamma_raw between the rectangles, or nearby ones",
+    "frames": "number of frames that were averaged",
+    "outlier_fraction": "fraction of the frames' valid vectors that the median test rejected",
+    "sparse_fraction": (
+        "fraction of the mean field's vectors dropped for having too few valid frames"
+    ),
+    "rejected_fraction": "fraction of the outer flow's vectors that were rejected as spurious",
+    "contours": "number of rectangular contours that were integrated",
+    "contour_spread": (
+        "standard deviation of gamma_raw between the contours, or between those near a given box"
+    ),
     "net_flux": "net outflow through the contour over cU",
-    "bridged_fraction": "share of the contour that is bridged",
-    "replaced_fraction": "share of the contour that the PIV program filled in",
+    "bridged_fraction": "fraction of the contour that was interpolated across missing vectors",
+    "replaced_fraction": "fraction of the contour on vectors that the PIV program filled in",
     "box_x0": "upstream edge of the contour, in chords from the reference point",
     "box_x1": "downstream edge of the contour, in chords from the reference point",
     "box_y0": "bottom edge of the contour, in chords from the reference point",
     "box_y1": "top edge of the contour, in chords from the reference point",
-    "slope": "slope of gamma_raw against alpha, without flagged cases",
+    "slope": "slope of the line fitted to gamma_raw against alpha, omitting flagged cases",
     "slope_uncertainty": "standard error of the slope, from the scatter about the line",
-    "slope_model": "slope of the model over the same angles",
-    "zero_lift_angle": "angle at which the line through gamma_raw is zero",
-    "zero_lift_angle_model": "angle at which the line through the model is zero",
-    "running_frames": "number of frames up to the end of each block",
-    "running_gamma": "gamma_raw from the frames up to the end of each block",
-    "gamma_by_edge": "gamma_raw with one edge of the box moved",
-    "notes": "the flags, warnings and failures as data: a JSON list of codes and values",
+    "slope_model": "slope in potential flow, over the same angles",
+    "zero_lift_angle": "angle at which the line fitted to gamma_raw is zero",
+    "zero_lift_angle_model": "zero_lift_angle in potential flow",
+    "running_frames": "number of frames up to the end of each block of frames",
+    "running_gamma": "gamma_raw from the first running_frames frames",
+    "gamma_by_edge": "gamma_raw with one edge of the contour displaced",
+    "notes": "flags, warnings and failures as a JSON list of codes and values",
     "input_sha256": "SHA-256 checksum of each input file",
 }
 FIELD_LONG_NAMES = {  # for the variables of a field other than u and v
     "count": "number of frames in which the vector is valid",
-    "valid_share": "count over its usual value, before any vector was blanked",
-    "filled_share": "share of the frames in which the PIV program made the vector up",
-    "rejected": "1 where the vectors are not flow, and were set aside",
-    "block_u": "each block of frames' share of the sampling error in u",
-    "block_v": "each block of frames' share of the sampling error in v",
-    "stress_uu": "mean square of the fluctuation in u, over U², less noise",
-    "stress_vv": "mean square of the fluctuation in v, over U², less noise",
-    "stress_uv": "mean product of the fluctuations in u and v, over U²",
-    "u_model": "the model's streamwise velocity over U",
-    "v_model": "the model's velocity away from the ground over U",
-    "u_difference": "u less u_model",
-    "v_difference": "v less v_model",
-    "vorticity": "vorticity of the data over U/c, anticlockwise-positive",
-    "pressure_coefficient": "mean pressure coefficient of the data",
+    "valid_share": (
+        "count divided by its typical value in the field, before any vector was rejected"
+    ),
+    "filled_share": "fraction of the frames in which the PIV program filled the vector in",
+    "rejected": "1 where the vector was rejected as spurious",
+    "block_u": "contribution of each block of frames to the sampling error in u",
+    "block_v": "contribution of each block of frames to the sampling error in v",
+    "stress_uu": "Reynolds stress: mean square of the fluctuation in u over U², minus PIV noise",
+    "stress_vv": "Reynolds stress: mean square of the fluctuation in v over U², minus PIV noise",
+    "stress_uv": "Reynolds stress: mean product of the fluctuations in u and v over U²",
+    "u_model": "streamwise velocity over U in potential flow",
+    "v_model": "velocity away from the ground over U in potential flow",
+    "u_difference": "u minus u_model",
+    "v_difference": "v minus v_model",
+    "vorticity": "measured vorticity over U/c, anticlockwise-positive",
+    "pressure_coefficient": "mean pressure coefficient, computed from the measured velocity",
 }
 _ANGLE_VARIABLES = ("flow_angle", "flow_angle_uncertainty", "alpha_seen", "alpha_seen_uncertainty")
 UNITS = {  # all other variables have the unit "1"
@@ -260,12 +314,12 @@ INNER_COORDS = {
         LAYER_STATIONS,
         {"units": "1", "long_name": "distance behind the leading edge, over the chord"},
     ),
-    "side": (np.array(SIDES, object), {"long_name": "face of the wing"}),
+    "side": (np.array(SIDES, object), {"long_name": "surface of the wing"}),
     "chord_fraction": (
         CHORD_FRACTIONS,
-        {"units": "1", "long_name": "distance along the chord over the chord"},
+        {"units": "1", "long_name": "distance behind the leading edge, over the chord"},
     ),
-    "edge": (np.array([edge.label for edge in Edge], object), {"long_name": "edge of the box"}),
+    "edge": (np.array([edge.label for edge in Edge], object), {"long_name": "edge of the contour"}),
     "edge_shift": (
         EDGE_SHIFTS,
         {"units": "1", "long_name": "distance by which the edge is moved outward, over the chord"},
