@@ -32,6 +32,8 @@ def run_examples(page, tmp_path):
     settings = {"PATH": path, "MPLBACKEND": "agg", "DASK_SCHEDULER": "synchronous"}
     options = {"cwd": tmp_path, "env": os.environ | settings}
     for language, mark, code in BLOCK.findall(PAGES[page]):
+        if language == "text":
+            continue
         if mark == "notest":
             assert language == "sh" or compile(code, page, "exec")
         elif language == "toml":
