@@ -1,4 +1,6 @@
-"""The exceptions that the model raises."""
+"""The exceptions that the models raise, and the joining of their warnings."""
+
+from collections.abc import Iterable
 
 
 class ModelError(ValueError):
@@ -17,3 +19,8 @@ class ModelError(ValueError):
 
 class ContactError(ModelError):
     """The wing touches a wall."""
+
+
+def joined_warnings(messages: Iterable[str | None]) -> str | None:
+    """Join warnings that each begin in lower case into one text. Return None if there are none."""
+    return ". Also, ".join(filter(None, messages)) or None

@@ -20,7 +20,13 @@ CYCLE_ROW_LENGTH = len(CYCLE_MEANS) + len(CYCLE_QUANTITIES) * PHASES.size
 
 def frequency_coordinate(values: Any) -> dict[str, Any]:
     dims = ("reduced_frequency",) * np.ndim(values)
-    return {"reduced_frequency": (dims, values, {"units": "1", "long_name": "πfc/U"})}
+    return {
+        "reduced_frequency": (
+            dims,
+            values,
+            {"units": "1", "long_name": "reduced frequency k = πfc/U"},
+        )
+    }
 
 
 def cycle_variables(rows: xr.DataArray, names: Sequence[str]) -> dict[str, xr.DataArray]:
@@ -31,7 +37,9 @@ def cycle_variables(rows: xr.DataArray, names: Sequence[str]) -> dict[str, xr.Da
     """
     variables = {}
     for name in dict.fromkeys([*names, "power_coefficient"]):
-        about = LONG_NAMES.get(name, "estimate of the largest numerical error in gamma")
+        about = LONG_NAMES.get(
+            name, "estimate of the largest numerical error in gamma over the cycle"
+        )
         mean = rows.isel(quantity=CYCLE_MEANS.index(name))
         variables[name] = mean.assign_attrs(units="1", long_name=about)
         if name in CYCLE_QUANTITIES:
@@ -55,7 +63,7 @@ def cycle_block(
         try:
             solution = wing(angle, height, reduced_frequency=k).solve()
         except ModelError as error:
-            warnings.warn(f"{error}; that point is NaN", stacklevel=1)
+            warnings.warn(f"{error}. The result at that point is NaN", stacklevel=1)
             continue
         means, cycle = solution.loads().assign(gamma_error=solution.error), solution.cycle()
         out[at] = np.hstack(

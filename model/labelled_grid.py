@@ -48,9 +48,9 @@ PANEL_CHUNK = 32
 VISCOUS_CHUNK = 2
 QUANTITY_LONG_NAMES = {name: LONG_NAMES[name] for name in ("gamma", *LOADS)}
 QUANTITY_LONG_NAMES["gamma_error"] = (
-    "estimate of the numerical error in gamma; zero where it is exact"
+    "estimate of the numerical error in gamma, which is zero for an exact solution"
 )
-QUANTITY_LONG_NAMES["q"] = "inner radius of the annulus"
+QUANTITY_LONG_NAMES["q"] = "inner radius of the annulus in the conformal map"
 UNCERTAINTY_LONG_NAMES = {
     f"{n}_uncertainty": f"standard uncertainty of {n}" for n in ("gamma", *LOADS)
 }
@@ -135,10 +135,14 @@ def evaluate_grid(
     moves = reduced_frequency is not None
     if moves and reynolds is not None:
         raise ModelError(
-            "the viscous model is steady, so it cannot move; give reynolds or reduced_frequency"
+            "the viscous model is steady, so it cannot be used for a moving wing; give reynolds "
+            "or reduced_frequency, but not both"
         )
     if not moves and any(np.any(value) for value in (pitch, heave, pitch_lead)):
-        raise ModelError("pitch, heave and pitch_lead need a reduced_frequency; give one too")
+        raise ModelError(
+            "pitch, heave and pitch_lead need a reduced_frequency; give one, or leave them out "
+            "for a steady wing"
+        )
     suffix = "_by_phase" if moves else "_uncertainty" if reynolds else ""
     names = _names(quantities, CYCLE_MEANS if moves else QUANTITY_LONG_NAMES, suffix)
     shape = parse_section(section, axis=section_axis)
@@ -149,7 +153,10 @@ def evaluate_grid(
     check_angles(angles)
     channel_width = checked_width(channel_width, heights)
     if "q" in names and (channel_width or not isinstance(shape, Arc)):
-        raise ModelError("q belongs to a plate or an arc over one wall; leave it out")
+        raise ModelError(
+            "the annulus radius q exists only for a flat plate or a circular arc over one wall; "
+            "remove q from the quantities"
+        )
     viscous_options = {"n_crit": n_crit, "trip": trip, "floor": floor, "floor_run": floor_run}
     viscous = _viscous_settings(shape, names, reynolds, viscous_options)
     block = partial(plate_block, fraction=chord_fraction(reference), names=names)
@@ -248,9 +255,13 @@ def _unsteady_grid(
 
 def grid_coordinates(alpha: ArrayLike, d_star: ArrayLike, reference: str | float) -> dict[str, Any]:
     """Return the labelled coordinates that model grids and results share."""
-    height = f"height of the {reference_name(reference)} over the chord"
+    height = f"height of the {reference_name(reference)} above the ground, in chords"
     return {
-        "alpha": ("alpha", alpha, {"units": "degree", "long_name": "angle of attack, nose-up"}),
+        "alpha": (
+            "alpha",
+            alpha,
+            {"units": "degree", "long_name": "angle of attack, positive nose-up"},
+        ),
         "d_star": ("d_star", d_star, {"units": "1", "long_name": height}),
     }
 
@@ -267,12 +278,14 @@ def _viscous_settings(
         ]
         if given:
             raise ModelError(
-                f"{given[0]} belongs to viscous flow; give reynolds too, or leave it out"
+                f"{given[0]} is a setting of the viscous model, which needs a Reynolds number; "
+                f"give reynolds too, or leave out {given[0]}"
             )
         return {}
     if inviscid_only := {"q", "gamma_error"} & set(names):
         raise ModelError(
-            f"{min(inviscid_only)} belongs to potential flow; leave it or reynolds out"
+            f"{min(inviscid_only)} exists only for potential flow; remove it from the quantities, "
+            "or leave out reynolds"
         )
     checked_viscous_settings(shape, reynolds, **viscous_options)
     return {"reynolds": reynolds, **viscous_options}
@@ -284,7 +297,9 @@ def _axis(values: ArrayLike, name: str) -> NDArray[np.float64]:
     except (TypeError, ValueError):
         raise ModelError(f"{name} must be a number or a list of numbers") from None
     if axis.ndim != 1 or axis.size == 0 or np.isnan(axis).any():
-        raise ModelError(f"{name} must be a number or a flat, non-empty list without NaN")
+        raise ModelError(
+            f"{name} must be a number, or a one-dimensional list of one or more numbers with no NaN"
+        )
     return axis
 
 
@@ -311,8 +326,9 @@ def _warn_of_contact(
     for (wall, count), height in zip(touching.items(), ordered[[0, -1]], strict=False):
         if count.any():
             warnings.warn(
-                f"the wing touches {wall} at {count.sum()} of the grid's points, such as "
-                f"alpha = {angles[count.argmax()]:g}, d_star = {height:g}; they are NaN",
+                f"the wing touches {wall} at {count.sum()} of the grid's points, such as alpha = "
+                f"{angles[count.argmax()]:g}, d_star = {height:g}. The results at those points "
+                "are NaN",
                 stacklevel=3,
             )
 
@@ -337,7 +353,7 @@ def _wing_block(
         except ContactError:
             pass  # evaluate_grid has already warned of the contact.
         except ModelError as error:
-            warnings.warn(f"{error}; that point is NaN", stacklevel=1)
+            warnings.warn(f"{error}. The result at that point is NaN", stacklevel=1)
     return out
 
 

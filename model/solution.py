@@ -18,20 +18,22 @@ if TYPE_CHECKING:
 
 LOADS = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
 LONG_NAMES = {
-    "x": "distance downstream of the leading edge, over the chord",
-    "y": "height above the wall (in free air, above the leading edge), over the chord",
-    "u": "streamwise velocity over U",
-    "v": "upward velocity over U",
-    "stream_function": "stream function over cU",
+    "x": "distance downstream of the leading edge, in chords",
+    "y": "height above the ground (in free air, above the leading edge), in chords",
+    "u": "streamwise velocity divided by the free-stream speed U",
+    "v": "upward velocity divided by the free-stream speed U",
+    "stream_function": "stream function divided by cU",
     "pressure_coefficient": "pressure coefficient",
-    "gamma": "circulation over cU, clockwise-positive",
+    "gamma": "circulation divided by cU, positive clockwise",
     "lift_coefficient": "lift coefficient",
     "drag_coefficient": "drag coefficient",
-    "moment_coefficient": "moment coefficient about the quarter-chord, nose-up",
-    "power_coefficient": "power that is put in, over ½ρU³c",
-    "efficiency": "mean thrust coefficient over power_coefficient",
-    "chord_fraction": "distance along the chord from the leading edge, over the chord",
-    "side": "face of the wing",
+    "moment_coefficient": "pitching moment coefficient about the quarter-chord, positive nose-up",
+    "power_coefficient": "input power divided by ½ρU³c",
+    "efficiency": (
+        "propulsive efficiency: mean thrust coefficient divided by mean power coefficient"
+    ),
+    "chord_fraction": "distance along the chord from the leading edge, in chords",
+    "side": "upper or lower surface of the wing",
 }
 # By default the surface pressure has this many stations, which resolve the suction peak.
 PRESSURE_STATIONS = 100
@@ -125,7 +127,10 @@ class Solution(ABC):
         """
         axes = {name: np.atleast_1d(np.asarray(a, float)) for name, a in (("y", y), ("x", x))}
         if any(axis.ndim != 1 for axis in axes.values()):
-            raise ModelError("field takes the two axes of a grid; use `at` for other points")
+            raise ModelError(
+                "x and y must be the two one-dimensional axes of a grid; use the method `at` for "
+                "any other set of points"
+            )
         grid = xr.Dataset({f"{name}_": (name, axis) for name, axis in axes.items()})
         grid = grid if chunks is None else grid.chunk(chunks)
         return labelled(self._dataset(grid.x_, grid.y_).assign_coords(axes))
@@ -282,8 +287,9 @@ class Solution(ABC):
     def _require_steady(self) -> None:
         if not self.steady:
             raise ModelError(
-                "pressure and loads need a steady flow, but the wing moves or a vortex is free; "
-                "a vortex that is held in place takes fixed=True"
+                "the pressure and the loads need a steady flow, but the wing moves or a vortex "
+                "is free to move. Give fixed=True to hold a vortex stationary, or use "
+                "OscillatingAerofoil for a moving wing"
             )
 
     def _attrs(self) -> dict[str, Any]:

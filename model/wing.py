@@ -45,9 +45,15 @@ class Wing(Body):
         (0.230705, 0.0)
         """
         if not isinstance(flow, Flow):
-            raise ModelError(f"{flow!r} is not a flow; give one such as Uniform() + Strain()")
+            raise ModelError(
+                f"{flow!r} is not a flow; give an elementary flow or a sum of them, such as "
+                "Uniform() + Strain()"
+            )
         if kutta and self.trailing_edge is None:
-            raise ModelError("a circle has no trailing edge; add Circulation(gamma) to the flow")
+            raise ModelError(
+                "a circle has no trailing edge, so the Kutta condition cannot be applied. Leave "
+                "out kutta=True, and add Circulation(gamma) to the flow to set the circulation"
+            )
         if kutta is None:
             given = any(isinstance(term, Circulation) for term in flow.terms)
             kutta = not given and self.trailing_edge is not None

@@ -98,7 +98,10 @@ class ExactSolution(Solution):
             singularities.append(chart.t)
         distance = min(MAX_CONTOUR_DISTANCE, min(singularities, default=np.inf) / 2)
         if distance < MIN_CONTOUR_DISTANCE:
-            raise ModelError("a vortex or the wall is too near the wing to integrate the loads")
+            raise ModelError(
+                "the loads cannot be integrated, because a vortex or the ground is too close to "
+                "the wing; move them further apart"
+            )
         z, dz, _, rate = self._sum(chart.circle(int(contour_points(distance)), distance))
         lift, drag, moment = blasius(z - np.exp(-1j * np.radians(wing.alpha)) / 4, dz, rate)
         return float(lift), float(drag), float(moment)

@@ -67,7 +67,9 @@ class MappedBody(Body):
         -2.4
         """
         if self.in_free_air:
-            raise ModelError("in free air the map has no pole at ζ = 1, and so no residue")
+            raise ModelError(
+                "a wing in free air has no residue, because its map has no pole at ζ = 1"
+            )
         return complex(self.chart.residue)
 
     def map(self, zeta: ArrayLike) -> Complexes:

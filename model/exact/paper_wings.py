@@ -184,7 +184,10 @@ class _Arc(ExactWing):
         [(0.5+1.05j)]
         """
         if abs(self.camber) > SEMICIRCLE:
-            raise ModelError("an arc beyond a semicircle has no chordwise distribution")
+            raise ModelError(
+                "an arc with a camber above 0.5 overhangs its own edges, so a point on its "
+                "surface cannot be given as a fraction of the chord"
+            )
         along = fraction
         if self.camber:
             along = (1 + np.arcsin((2 * fraction - 1) * np.sin(self._bend)) / self._bend) / 2

@@ -115,7 +115,10 @@ def _schwarz(wing: MappedBody, on_wing: Callable[[Complexes], Floats], size: flo
             break
         count *= 2
         if count > MAX_MODES:
-            raise ModelError("the flow's Fourier series did not converge; raise the wing")
+            raise ModelError(
+                "the Fourier series of the complex potential did not converge; move the wing "
+                "further from the ground"
+            )
     n = np.arange(count * 3 // 8)  # The higher modes are only rounding error.
     terms = 2j * spectrum[n].conj()
     terms[0] = 0  # A constant potential gives no velocity.

@@ -24,7 +24,10 @@ from groundeffect.model.errors import ModelError
 from .plate_kernel import SolvedPlate, solve_plate
 from .theta_kernel import theta_parts
 
-UNCONVERGED = "the conformal map did not converge; move the wing from the wall or reduce its camber"
+UNCONVERGED = (
+    "the conformal map did not converge; move the wing further from the ground, or reduce its "
+    "camber"
+)
 # Roots are found to rounding error, with enough steps for plain bisection.
 ROOT_TOLERANCE, ROOT_STEPS = 1e-16, 200
 # The search extends this many factors of e from the guess, which spans every usable height.

@@ -83,6 +83,9 @@ class SlitInverse:
             active = active[~(np.abs(step) < enough)]
         slack = ANNULUS_SLACK * self.scale
         if active.size or not np.all((w.real > -slack) & (w.real < slit.t + slack)):
-            raise ModelError("the inverse map did not converge; move the wing from the wall")
+            raise ModelError(
+                "the inverse of the conformal map did not converge; move the wing further from "
+                "the ground"
+            )
         s = w - slit.t - 1j * slit.shift
         return s - 2j * np.pi * np.rint(s.imag / (2 * np.pi))

@@ -93,16 +93,22 @@ class Body(ABC):
             try:  # A number may be given as a NumPy or xarray scalar.
                 object.__setattr__(self, name, float(getattr(self, name)))
             except (TypeError, ValueError):
-                raise ModelError(f"{name} must be one number; evaluate_grid takes many") from None
+                raise ModelError(
+                    f"{name} must be one number; use evaluate_grid for several angles or heights"
+                ) from None
         check_angles(self.alpha)
         chord_fraction(self.reference)
         if math.isnan(self.d_star):
             raise ModelError("d_star must be a height in chords, or inf for free air")
         if MAX_HEIGHT < self.d_star < math.inf:
-            raise ModelError("positions lose their precision above 1e6 chords; use d_star = inf")
+            raise ModelError(
+                "d_star is above 1e6 chords, where positions on the wing lose their precision; "
+                "use d_star = inf for free air"
+            )
 
     def _check_clearance(self, lowest: float) -> None:
         if not self.in_free_air and not lowest > 0:
             raise ContactError(
-                f"{self!r} touches the ground: it reaches y = {lowest:.4g}; raise d_star"
+                f"{self!r} touches the ground: its lowest point is at y = {lowest:.4g} chords; "
+                "increase d_star"
             )

@@ -86,7 +86,10 @@ def _blocks(lines: list[str], widths: tuple[int, int]) -> list[CoordinateBlock]:
         if line.strip(' \t,;"'):
             heading.append(line)
         if (text := _content(line)) and blocks and not interruption:
-            interruption = f"line {number} is not a pair of numbers: {text[:40]!r}; correct it"
+            interruption = (
+                f"line {number} is not a pair of numbers: {text[:40]!r}; correct or remove that "
+                "line"
+            )
     return blocks
 
 

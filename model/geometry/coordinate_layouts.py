@@ -37,7 +37,9 @@ _NAMES = {
     "lower": r"lower|(?<![a-z])(?:bottom|low?|y_?l)(?![a-z])|pressure|intrados|unterseite",
     "extra": r"camber(?!ed)|(?:mean|chord)[ _-]?line|\bref(?:erence)?\b|pivot",
 }
-_USUAL_FORM = "list x and y alone, one point a line, round the section from its trailing edge"
+_USUAL_FORM = (
+    "list only x and y, one point on each line, in order round the section from its trailing edge"
+)
 
 
 class Coordinates(NamedTuple):
@@ -86,12 +88,16 @@ def from_blocks(blocks: list[CoordinateBlock]) -> Coordinates:
         if found := _outline_among(parts) or _surfaces_among(parts):
             return found
     if sum(is_outline(block.points) for block in blocks) > 1:
-        raise ModelError("it holds more than one outline; keep a single element")
+        raise ModelError(
+            "the file contains more than one outline, and multi-element wings are not supported; "
+            "keep a single element"
+        )
     for block in blocks:
         if block.interruption and block.name:
             raise ModelError(
-                f"the points from line {block.line} do not make one outline with the rest; give "
-                f"one whole face under Upper and one under Lower, or {_USUAL_FORM}"
+                f"the points from line {block.line} onwards do not form one outline with the "
+                "other points. Give the whole of each surface under the headings Upper and "
+                f"Lower, or {_USUAL_FORM}"
             )
         if block.interruption:
             raise ModelError(block.interruption)
@@ -107,7 +113,9 @@ def _without_counts(points: Floats) -> Floats:
             return np.concatenate([points[upper:0:-1], points[upper + 1 :]])
         if points[0, Y] > np.abs(points[1:]).max():
             raise ModelError(
-                f"its first row promises {upper} + {lower} points, but {len(points) - 1} follow"
+                f"the first row declares {upper} + {lower} points, as in Lednicer's format, but "
+                f"{len(points) - 1} points follow; correct the counts or restore the missing "
+                "points"
             )
     return points
 
@@ -245,7 +253,7 @@ def from_four_columns(table: CoordinateBlock) -> Coordinates:
         or not _span_one_chord(*surfaces)
     ):
         raise ModelError(
-            f"its four columns are not x and y of two faces side by side; {_USUAL_FORM}"
+            f"the four columns are not the x and y of two surfaces side by side; {_USUAL_FORM}"
         )
     return Coordinates(_joined(*surfaces))
 
@@ -253,8 +261,9 @@ def from_four_columns(table: CoordinateBlock) -> Coordinates:
 def from_three_columns(table: CoordinateBlock) -> Coordinates:
     """Read rows of x, upper y and lower y, and refuse columns that may be camber and thickness."""
     refusal = ModelError(
-        "it has a third column that varies, and is not plainly x, upper and lower; head the "
-        "columns so and give each y its sign, or keep only x and y"
+        "the file has a third column that varies, and the columns are not clearly x, the upper "
+        "surface's y and the lower surface's y. If they are, head them x, upper and lower, and "
+        "give each y its sign. Otherwise keep only the columns x and y"
     )
     if any(len(row) != 3 for row in table.rows) or not _is_surface(table.points):
         raise refusal
@@ -273,8 +282,8 @@ def from_three_columns(table: CoordinateBlock) -> Coordinates:
         or not (named or (alike and not other_meaning))
     ):
         raise refusal
-    notes = () if named else ("its columns are taken as x and the y of each face",)
-    return Coordinates(_joined(first, second), notes)
+    note = "the three columns are taken as x and the y coordinates of the two surfaces"
+    return Coordinates(_joined(first, second), () if named else (note,))
 
 
 def _span_one_chord(first: Floats, second: Floats) -> bool:
@@ -305,7 +314,10 @@ def _joined(first: Floats, second: Floats) -> Floats:
         for surface in (first, second)
     ]
     if min(slopes) > MAX_CAMBER_SLOPE:
-        raise ModelError("both faces rise from the nose; give the lower face's y its minus sign")
+        raise ModelError(
+            "both surfaces rise steeply from the leading edge, so the lower surface's y seems to "
+            "have lost its sign; give those values their minus sign"
+        )
     return np.concatenate([first[::-1], second])
 
 
@@ -313,5 +325,7 @@ def _upside_down(upper: Floats, lower: Floats) -> tuple[str, ...]:
     if np.mean(upper[:, Y] - _height(lower, upper[:, X])) >= 0:
         return ()
     return (
-        'its upper face lies below its lower; y is taken as up, and "inverted" would mirror it',
+        "the surface headed upper lies below the surface headed lower. The coordinates are used "
+        'as given, with y upwards. If the wing is then upside down, put "inverted" before the '
+        "name of the file",
     )

@@ -120,7 +120,7 @@ def checked_oscillation(frequency: Any, pitch: Any, heave: Any, pitch_lead: Any)
             raise ModelError(f"{name} must be one finite number, not {value!r}")
     if not FREQUENCY_RANGE[0] <= frequency <= FREQUENCY_RANGE[1]:
         raise ModelError(
-            f"reduced_frequency is πfc/U, and must be from {FREQUENCY_RANGE[0]:g} to "
+            f"reduced_frequency is k = πfc/U, and must be from {FREQUENCY_RANGE[0]:g} to "
             f"{FREQUENCY_RANGE[1]:g}, not {float(frequency):g}; leave it out for a steady wing"
         )
     if abs(pitch) >= MAX_PITCH:

@@ -47,8 +47,8 @@ def spline_section(name: str, coordinates: ArrayLike, *, own_axis: bool = False)
     points = points[np.append(True, np.diff(points) != 0)[: points.size]]
     if not MIN_TABLE_POINTS <= points.size <= MAX_TABLE_POINTS:
         raise ModelError(
-            f"it has {points.size} points; an outline needs from {MIN_TABLE_POINTS} to "
-            f"{MAX_TABLE_POINTS:,}, one a line, as x and y alone"
+            f"the outline has {points.size} points, but needs from {MIN_TABLE_POINTS} to "
+            f"{MAX_TABLE_POINTS:,}; give one point on each line, as x and y only"
         )
     points = _without_base(_from_trailing_edge(points))
     points, notes = (_as_given(points), ()) if own_axis else _on_unit_chord(points)
@@ -57,8 +57,8 @@ def spline_section(name: str, coordinates: ArrayLike, *, own_axis: bool = False)
     stagger = min(abs(base.real), abs(stagger))  # A flap's base is perpendicular to the flap.
     if abs(base) > MAX_BASE or stagger > max(MAX_STAGGER, abs(base.imag) / 2):
         raise ModelError(
-            "its two ends are not both at the trailing edge, so it is cut short or has lost a row; "
-            "end both faces at the same x"
+            "the first and last points are not both at the trailing edge, so the outline is cut "
+            "short or has lost a row; end both surfaces at the same x"
         )
     leading_edge = int(np.argmin(np.abs(points)))
     if abs(base) < SHARP_EDGE_THICKNESS:
@@ -73,13 +73,16 @@ def spline_section(name: str, coordinates: ArrayLike, *, own_axis: bool = False)
 
 
 def _require_simple(points: Complexes) -> None:
-    if (place := first_crossing(points)) is not None:
+    if (crossing := first_crossing(points)) is not None:
         raise ModelError(
-            f"its outline crosses itself near x/c = {place.real:.3f}; list the points in order "
-            "round the section, with enough digits to keep the two faces apart"
+            f"the outline crosses itself near x/c = {crossing.real:.3f}; list the points in order "
+            "round the section, with enough digits to keep the two surfaces apart"
         )
     if abs(signed_area(points)) < MIN_AREA:
-        raise ModelError('its outline has no thickness; use "flat plate" or "arc 5%" for that')
+        raise ModelError(
+            'the outline has no thickness; for a thin wing, give a name such as "flat plate" or '
+            '"arc 5%" instead'
+        )
 
 
 def _from_trailing_edge(points: Complexes) -> Complexes:
@@ -101,8 +104,9 @@ def _from_trailing_edge(points: Complexes) -> Complexes:
         return -points.conj()
     if x[[0, -1]].max() > x.min() + END_REGION * size:
         raise ModelError(
-            "it does not start and end at one end of its chord, so it is cut short or holds a "
-            "point that is not on the outline; list the outline alone, from its trailing edge"
+            "the points do not start and finish at the same end of the chord, so the list is cut "
+            "short or contains a point that is not on the outline; list only the outline, "
+            "starting from its trailing edge"
         )
     last = np.flatnonzero(x > x.max() - SAME_X * size)  # The list starts at the leading edge.
     stop = -1 if points[0] == points[-1] else None  # A closed outline lists its leading edge twice.
@@ -125,8 +129,8 @@ def _as_given(points: Complexes) -> Complexes:
     length = np.ptp(points.real)
     if not UNSCALED_LENGTH_RANGE[0] < length < UNSCALED_LENGTH_RANGE[1]:
         raise ModelError(
-            f'it is {length:.4g} long, and section_axis = "file" keeps its scale; divide its '
-            "coordinates by the chord"
+            f'the outline is {length:.4g} units long, but with section_axis = "file" it is not '
+            "rescaled and must be in chords; divide its coordinates by the chord"
         )
     leading_edge = points[points.real.argmin()]
     return points if abs(leading_edge) < SAME_END else points - leading_edge
@@ -141,11 +145,15 @@ def _on_unit_chord(points: Complexes) -> tuple[Complexes, tuple[str, ...]]:
     farthest = points[np.argmax(np.abs(points))]
     tilt = abs(np.degrees(np.angle(-farthest)))
     if tilt > SWAPPED_TILT:
-        raise ModelError(f"its chord is {tilt:.0f}° from its x axis; give x first, then y")
+        raise ModelError(
+            f"the chord line is {tilt:.0f}° from the x axis of the coordinates, so the columns "
+            "seem to be swapped; give x first, then y"
+        )
     if tilt > MAX_CHORD_TILT:
         note = (
-            f"its chord is {tilt:.1f}° from its x axis; angles are taken from the chord, unless "
-            'section_axis = "file", as for a deflected flap'
+            f"the chord line is {tilt:.1f}° from the x axis of the coordinates. The outline has "
+            "been rotated, so that the angle of attack is measured from the chord line. To "
+            'measure it from the x axis, as for a deflected flap, set section_axis = "file"'
         )
         return 1 - points / farthest, (note,)
     # A cambered section bulges a little ahead of its leading edge, which is the point that is level
@@ -157,9 +165,10 @@ def _on_unit_chord(points: Complexes) -> tuple[Complexes, tuple[str, ...]]:
         leading_edge = complex(crossings.min(initial=0))
     tilt = abs(np.degrees(np.angle(-leading_edge)))
     note = (
-        f"its chord is {tilt:.1f}° from its x axis; angles are taken from that axis, and the "
-        "reference point lies on the line through the nose that is parallel to it; for a "
-        'deflected flap, section_axis = "file" also keeps its scale'
+        f"the chord line is {tilt:.1f}° from the x axis of the coordinates. The angle of attack "
+        "is measured from that axis, and the reference point lies on the line through the "
+        "leading edge that is parallel to that axis. The outline has been scaled to unit length. "
+        'To keep its scale, as for a deflected flap, set section_axis = "file"'
     )
     return (points - leading_edge) / -leading_edge.real, (note,) if tilt > NOTED_TILT else ()
 

@@ -49,7 +49,9 @@ def parse_section(spec: Any, folder: Path = Path(), axis: str = "chord") -> Sect
         return named
     path = section_file(text, folder)
     if path is None:
-        raise ModelError(f"the section {text!r} is no known name and no file; use {_FORMS}")
+        raise ModelError(
+            f"the section {text!r} is neither a known name nor an existing file; use {_FORMS}"
+        )
     try:
         points, notes = read_coordinates(path)
         section = spline_section(path.name, points, own_axis=axis == "file")
@@ -76,7 +78,10 @@ def _named(text: str) -> Section | None:
     if digits := re.fullmatch(r"naca[ -]?(\d)(\d)(\d\d)", words):
         camber, position, thickness = map(int, digits.groups())
         if not thickness or (camber and not position):
-            raise ModelError(f'{text} has no thickness or no place for its camber; see "arc 5%"')
+            raise ModelError(
+                f"{text} has zero thickness, or has camber with its maximum at x/c = 0; correct "
+                'the digits, or give a name such as "arc 5%" for a thin cambered wing'
+            )
         return Naca(
             f"NACA {''.join(digits.groups())}", camber / 100, position / 10, thickness / 100
         )
@@ -89,6 +94,9 @@ def _named(text: str) -> Section | None:
     size = float(percent[1].replace(",", ".")) / 100
     smallest = 0 if kind == "plate" else -MAX_THICKNESS_OR_CAMBER
     if not smallest <= size <= MAX_THICKNESS_OR_CAMBER:
-        raise ModelError(f"{text!r} is out of range: a thickness or a camber is at most 50%")
+        raise ModelError(
+            f"{text!r} is out of range: a thickness must be from 0% to 50%, and a camber from "
+            "-50% to 50%"
+        )
     name = f"{kind} {100 * size:g}%"
     return ThickPlate(name, size) if kind == "plate" and size else Arc(name, size)

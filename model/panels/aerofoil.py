@@ -88,7 +88,9 @@ class Aerofoil(Wing):
         heights = self._placed(self.section.outline).imag
         self._check_clearance(heights.min())
         if self.channel_width and heights.max() >= self.channel_width:
-            raise ContactError(f"{self!r} touches the far wall; lower d_star or widen the channel")
+            raise ContactError(
+                f"{self!r} touches the far wall; reduce d_star or increase channel_width"
+            )
 
     def _placed(self, points: Complexes) -> Complexes:
         return self.leading_edge + points * np.exp(-1j * np.radians(self.alpha))
@@ -151,8 +153,9 @@ class Aerofoil(Wing):
             return FlatPlate(*position, reference=self.reference).solve(flow, kutta=kutta)
         if not (kutta and all(isinstance(term, Uniform) for term in flow.terms)):
             raise ModelError(
-                "a thick section or a channel is solved only in a uniform stream with the Kutta "
-                "condition; other flows need one of the exact wings"
+                "a thick section, or any section in a channel, can be solved only in a uniform "
+                "free stream with the Kutta condition. For other flows, use FlatPlate, "
+                "CircularArc, CentredArc or Circle"
             )
         return PanelSolution(self, flow)
 
@@ -162,9 +165,14 @@ def checked_width(width: float | None, d_star: Any) -> float | None:
     if width is None or width == np.inf:
         return None
     if not 0 < width <= MAX_HEIGHT:
-        raise ModelError("channel_width must be above 0 and at most 1e6 chords, or None")
+        raise ModelError(
+            "channel_width must be above 0 and at most 1e6 chords, or None for a single wall"
+        )
     if np.isinf(d_star).any():
-        raise ModelError("in a channel the wing needs a finite d_star, such as half its width")
+        raise ModelError(
+            "a wing in a channel needs a finite d_star; for the middle of the channel, give half "
+            "of channel_width"
+        )
     return float(width)
 
 
@@ -196,7 +204,8 @@ class PanelSolution(Solution):
                 break
         if not error <= MAX_GAMMA_ERROR * size:
             raise ModelError(
-                f"the panels did not converge for {wing!r}; raise it, or smooth its outline"
+                f"the panel method did not converge for {wing!r}; move the wing further from the "
+                "wall, or smooth its outline"
             )
         self.gamma, self.error = self._free_stream * gamma, abs(self._free_stream) * error
         # The levels for local values are stored separately, so that asking for a field does not

@@ -7,7 +7,7 @@ from typing import Any, cast
 import numpy as np
 
 from groundeffect.model.arrays import Complexes
-from groundeffect.model.errors import ContactError, ModelError
+from groundeffect.model.errors import ContactError, ModelError, joined_warnings
 from groundeffect.model.flows import Flow, Uniform
 from groundeffect.model.geometry.oscillation import Oscillation, checked_oscillation
 from groundeffect.model.geometry.placement import about_reference, chord_fraction
@@ -87,8 +87,9 @@ class OscillatingAerofoil(Wing):
         object.__setattr__(self, "channel_width", checked_width(self.channel_width, self.d_star))
         if self._clearance <= 0:
             raise ContactError(
-                f"{self!r} touches a wall in its cycle, by {-self._clearance:.3g} chords; give it "
-                "more room, or less motion"
+                f"{self!r} touches a wall during its cycle, and would cross it by "
+                f"{-self._clearance:.3g} chords; move the wing further from the wall, or reduce "
+                "the pitch or heave amplitude"
             )
 
     @property
@@ -140,8 +141,9 @@ class OscillatingAerofoil(Wing):
     def _solve(self, flow: Flow, kutta: bool) -> CycleSolution:
         if not kutta or tuple(flow.terms) != (Uniform(),):
             raise ModelError(
-                "a moving wing is solved only in a stream of unit speed with the Kutta condition; "
-                "give the speed through reduced_frequency"
+                "a moving wing can be solved only in a free stream of unit speed with the Kutta "
+                "condition. Call solve() with no arguments, and set the speed through "
+                "reduced_frequency"
             )
         travel = np.pi / self.reduced_frequency
         steps = min(
@@ -161,9 +163,12 @@ class OscillatingAerofoil(Wing):
             )
             levels.append((march, march.run()))
         if not all(math.isfinite(cycle.periodicity_error) for _, cycle in levels):
-            raise ModelError(f"the wake of {self!r} could not be followed; lessen its motion")
+            raise ModelError(
+                f"the time-marching of the wake diverged for {self!r}; reduce the pitch or heave "
+                "amplitude, or the reduced frequency"
+            )
         solution = CycleSolution(self, flow, levels)
-        solution.caution = "; ".join(self._warnings(solution)) or None
+        solution.caution = joined_warnings(self._warnings(solution))
         return solution
 
     def _warnings(self, solution: CycleSolution) -> list[str]:
@@ -171,16 +176,22 @@ class OscillatingAerofoil(Wing):
         angle = self.motion.steepest_at(-chord_fraction(self.reference), self.alpha)
         if angle > SEPARATION_ANGLE:
             messages.append(
-                f"the flow meets the nose at up to {angle:.0f}°, where a real one would separate "
-                "and shed a vortex that this model leaves out"
+                f"the effective angle of attack at the leading edge reaches {angle:.0f}°. Above "
+                f"about {SEPARATION_ANGLE:.0f}° a real flow would separate there and shed a "
+                "leading-edge vortex, which the model leaves out. Treat the predicted "
+                "circulation and loads as qualitative"
             )
         gamma, lift = (np.ptp(cycle[name].values) / 2 for name in ("gamma", "lift_coefficient"))
         bound = np.ptp([now.panels.gamma for now in solution.last_cycle.instants]) / 2
         if solution.last_cycle.periodicity_error > MAX_PERIODICITY_ERROR * max(gamma, bound) + 1e-6:
-            messages.append("the wake does not settle to a periodic state, so this is one cycle's")
+            messages.append(
+                "the computed wake does not settle to a periodic state. The results are those of "
+                "the last cycle that was computed, and another cycle would give different values"
+            )
         elif solution.errors["lift_coefficient"] > MAX_LIFT_ERROR * lift + 1e-3:
             error = solution.errors["lift_coefficient"]
             messages.append(
-                f"the wake is not well resolved, and the lift may be off by {error:.2g}"
+                "the time step does not resolve the wake well, so the predicted lift coefficient "
+                f"may have a numerical error of up to {error:.2g}"
             )
         return messages

@@ -134,7 +134,9 @@ class CycleSolution(Solution):
         """
         phases = _checked_phases(phase)
         if phases.size != 1:
-            raise ModelError("at_phase takes one phase; `cycle` takes many")
+            raise ModelError(
+                "at_phase takes one phase; use the method `cycle` for the loads at several phases"
+            )
         return InstantSolution(self, float(phases[0]))
 
     def _evaluate(self, z: Complexes) -> tuple[Complexes, Floats]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from groundeffect.model.arrays import Complexes, Floats
-from groundeffect.model.errors import ModelError
+from groundeffect.model.errors import ModelError, joined_warnings
 from groundeffect.model.flows import Flow, Uniform
 from groundeffect.model.geometry.section_names import parse_section, section_of_wing
 from groundeffect.model.geometry.shapes import Arc, Section
@@ -69,8 +69,8 @@ def _checked_trip(trip: Any) -> tuple[float, float] | None:
         position is None or 0 <= position <= 1 for position in positions
     ):
         raise ModelError(
-            f"trip must be x/c from 0 to 1, one value or (upper, lower), not {trip!r}; "
-            "1 leaves a face free up to the tail"
+            "trip must be an x/c from 0 to 1, either one value or a pair (upper, lower), not "
+            f"{trip!r}. A value of 1 leaves transition free on that surface"
         )
     upper, lower = (1.0 if position is None else position for position in positions)
     return None if positions == [None, None] else (upper, lower)
@@ -83,23 +83,32 @@ def checked_viscous_settings(
     section = parse_section(section)
     if isinstance(section, Arc):
         raise ModelError(
-            f"the section {section!r} has no thickness, so a boundary layer cannot pass round its "
-            'nose; give the real shape, such as "plate 2%", "NACA 4402" or a coordinate file'
+            f"the section {section!r} has no thickness, and the viscous model cannot follow a "
+            'boundary layer round a sharp leading edge; give the real shape, such as "plate 2%", '
+            '"NACA 4402" or a coordinate file'
         )
     if not LEAST_REYNOLDS <= _number(reynolds) <= MAX_REYNOLDS:
         raise ModelError(
-            f"reynolds must be one number from 1e3 to 1e9, on the chord, not {reynolds!r}"
+            "reynolds is the Reynolds number based on the chord, and must be one number from 1e3 "
+            f"to 1e9, not {reynolds!r}"
         )
     if not 0 < _number(n_crit) < math.inf:
-        raise ModelError(f"n_crit must be a number above 0, not {n_crit!r}; 9 suits a quiet tunnel")
+        raise ModelError(
+            f"n_crit must be a number above 0, not {n_crit!r}; the default of 9 suits a wind "
+            "tunnel with low turbulence"
+        )
     if not isinstance(floor, str) or floor not in FLOORS:
         raise ModelError(f'floor must be "moving", "fixed" or "tripped", not {floor!r}')
     if floor == MOVING and floor_run is not None:
-        raise ModelError('a moving floor has no layer; set floor = "fixed", or leave out floor_run')
+        raise ModelError(
+            'floor_run was given, but a moving floor has no boundary layer; set floor = "fixed", '
+            "or leave out floor_run"
+        )
     if floor != MOVING and not 0 < _number(floor_run) <= MAX_FLOOR_RUN:
         raise ModelError(
-            "a fixed floor needs floor_run, the chords ahead of the leading edge at which its "
-            f"layer starts: above 0 and at most 1000, not {floor_run!r}"
+            "a fixed floor needs floor_run, which is the distance in chords ahead of the leading "
+            "edge at which the floor's boundary layer starts. It must be above 0 and at most "
+            f"1000, not {floor_run!r}"
         )
     run = None if floor_run is None else float(floor_run)
     return ViscousSettings(section, float(reynolds), float(n_crit), _checked_trip(trip), floor, run)
@@ -230,8 +239,9 @@ class ViscousAerofoil(Wing):
     def _solve(self, flow: Flow, kutta: bool) -> ViscousSolution:
         if not kutta or tuple(flow.terms) != (Uniform(),):
             raise ModelError(
-                "a viscous wing is solved only in a stream of unit speed with the Kutta condition; "
-                "give the speed through reynolds"
+                "the viscous model can be solved only in a free stream of unit speed with the "
+                "Kutta condition. Call solve() with no arguments, and set the speed through "
+                "reynolds"
             )
         solution = self._steady_flow(flow)
         is_free = self.trip is None or min(self.trip) == 1
@@ -243,7 +253,7 @@ class ViscousAerofoil(Wing):
             or self._nearby_stall_warning(solution),
             self._shedding_warning(solution),
         )
-        solution.caution = "; ".join(filter(None, messages)) or None
+        solution.caution = joined_warnings(messages)
         return solution
 
     def _steady_flow(self, flow: Flow) -> ViscousSolution:
@@ -257,12 +267,18 @@ class ViscousAerofoil(Wing):
         # layers merge.
         conclusive = found or (boundary_layers and not describe_stall(boundary_layers))
         if conclusive and (where := describe_merging(boundary_layers, self._wall_heights)):
-            raise ViscousLimit(MERGED, f"{where}, for {self!r}; raise the wing")
+            raise ViscousLimit(
+                MERGED,
+                f"{where}, for {self!r}. The viscous model needs some inviscid flow in that gap, "
+                "so move the wing further from the wall",
+            )
         if found is None:
-            advice = "the flow may be stalled, or have no steady state"
-            raise ViscousLimit(NOT_CONVERGED, f"no solution was found for {self!r}; {advice}")
+            cause = "The flow may be stalled, or may have no steady state"
+            raise ViscousLimit(NOT_CONVERGED, f"no solution was found for {self!r}. {cause}")
         if how := describe_stall(boundary_layers):
-            raise ViscousLimit(STALLED, f"{how}, for {self!r}")
+            raise ViscousLimit(
+                STALLED, f"{how}, for {self!r}. The viscous model does not apply to stalled flow"
+            )
         return ViscousSolution(self, flow, outer, found, conditions)
 
     def _nearby_stall_warning(self, solution: ViscousSolution) -> str | None:

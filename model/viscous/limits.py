@@ -55,11 +55,15 @@ def describe_stall(boundary_layers: dict[str, IntegralBoundaryLayer]) -> str | N
             or surface.open_separation(turbulent=True) > MAX_TURBULENT_SEPARATION
         ):
             return (
-                f"the flow is reversed over {surface.reversed_length:.2f} chords of the {name} face"
+                f"the flow is reversed over {surface.reversed_length:.2f} chords of the {name} "
+                "surface"
             )
     for name in WALL_NAMES:
         if name in boundary_layers and boundary_layers[name].friction[-1] < 0:
-            return f"the layer on the {name.replace('_', ' ')} separates for good"
+            return (
+                f"the boundary layer on the {name.replace('_', ' ')} separates and does not "
+                "reattach"
+            )
     return None
 
 
@@ -88,5 +92,8 @@ def describe_merging(
         clearance = np.abs(points.imag - height) - filled
         if clearance.min() <= 0:
             position = points[clearance.argmin()].real
-            return f"they fill the gap to the {name.replace('_', ' ')} at x/c = {position:.2f}"
+            return (
+                "the boundary layers fill the gap between the wing and the "
+                f"{name.replace('_', ' ')} at x/c = {position:.2f}"
+            )
     return None

@@ -28,19 +28,23 @@ FIELD_BATCH = 200
 # sources.
 WALL_OFFSET = 1e-9
 BOUNDARY_LAYER_LONG_NAMES = {
-    "layer": "face of the wing, wake or fixed wall",
-    "station": "count from the start of the layer",
-    "position": "x/c: along the chord on the wing, elsewhere downstream of the leading edge",
-    "thickness": "thickness of the layer over the chord",
-    "displacement_thickness": "displacement thickness over the chord",
-    "momentum_thickness": "momentum thickness over the chord",
-    "shape_factor": "displacement thickness over momentum thickness",
-    "friction_coefficient": "shear stress at the wall over the stream's dynamic pressure",
-    "edge_speed": "speed at the edge of the layer over U",
-    "transition": "x/c at which the layer turns turbulent",
-    "separation": "x/c at which the layer first separates",
-    "reattachment": "x/c at which the layer next reattaches",
-    "tail_separation": "x/c from which the layer stays separated up to the tail",
+    "layer": "the boundary layer's location: a surface of the wing, the wake or a fixed wall",
+    "station": "index of the station, counted from the start of the boundary layer",
+    "position": (
+        "x/c, measured along the chord on the wing and in the streamwise direction elsewhere"
+    ),
+    "thickness": "boundary-layer thickness, in chords",
+    "displacement_thickness": "displacement thickness, in chords",
+    "momentum_thickness": "momentum thickness, in chords",
+    "shape_factor": "shape factor: displacement thickness divided by momentum thickness",
+    "friction_coefficient": "wall shear stress divided by the free-stream dynamic pressure",
+    "edge_speed": "speed at the edge of the boundary layer divided by the free-stream speed U",
+    "transition": "x/c at which the boundary layer becomes turbulent",
+    "separation": "x/c at which the boundary layer first separates",
+    "reattachment": "x/c at which the boundary layer reattaches after its first separation",
+    "tail_separation": (
+        "x/c from which the boundary layer stays separated up to the trailing edge"
+    ),
 }
 
 

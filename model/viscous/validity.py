@@ -42,10 +42,12 @@ UNSTABLE_WAKE_SHAPE, SHEDDING_LENGTH = 3.0, 10.0
 # The model of a blunt trailing edge has been tested on flat plates within these limits, which have
 # a small margin for the actual settings of a rig. Lengths are in chords, and the angle in degrees.
 TESTED_BASES, TESTED_REYNOLDS, TESTED_ANGLE, TESTED_BUBBLE = (0.028, 0.052), (7500, 16000), 3.6, 0.8
-PLATE_NOSE, PLATE_TOLERANCE = 0.05, 0.05  # Behind this x/c, a plate's thickness is this uniform.
+# Behind this x/c, a plate's thickness is uniform to within this fraction.
+PARALLEL_FROM, PLATE_TOLERANCE = 0.05, 0.05
 ACCURACY, RELATIVE_ACCURACY = 0.005, 0.03  # This is the method's accuracy in Γ* for a steady flow.
-SHEDDING = "a real wake would shed vortices, which this steady flow leaves out"
-UNKNOWN_SHEDDING = f"{SHEDDING}: take the circulation and loads as qualitative"
+QUALITATIVE = "Treat the predicted circulation and loads as qualitative"
+SHEDDING = "a real wake would shed vortices here, which the steady viscous model leaves out"
+UNKNOWN_SHEDDING = f"{SHEDDING}. The effect could not be estimated. {QUALITATIVE}"
 
 
 def is_tested_plate(
@@ -57,7 +59,7 @@ def is_tested_plate(
     """Return whether this is a flat plate with a square base, in a flow like the simulated ones."""
     curve = section.nodes(DENSE_MULTIPLE)
     base = base_width(curve)
-    half_thickness = np.abs(curve.imag[curve.real > PLATE_NOSE])
+    half_thickness = np.abs(curve.imag[curve.real > PARALLEL_FROM])
     bubble = max(boundary_layers[surface].reversed_length for surface in ("upper", "lower"))
     return bool(
         TESTED_BASES[0] < base < TESTED_BASES[1]
@@ -76,14 +78,15 @@ def trailing_edge_warning(section: Section) -> str | None:
     wedge = np.angle((lower - curve[-1]) / (upper - curve[0]), deg=True)
     if has_wide_base(curve):
         return (
-            f"the trailing edge is {100 * base:.2g}% of the chord thick, and for so wide a base "
-            "the viscous model has been tested only on flat plates of 3% to 5% with no trip, at Re "
-            "8,000 to 15,000 and up to 3.5°: take its circulation and loads as qualitative"
+            f"the trailing edge is blunt, with a thickness of {100 * base:.2g}% of the chord. For "
+            "a blunt trailing edge the viscous model has been tested only on untripped flat "
+            "plates 3% to 5% thick, at Re 8,000 to 15,000 and at angles of up to 3.5°. Outside "
+            "that range, treat the predicted circulation and loads as qualitative"
         )
     if wedge > BLUNTEST_WEDGE:
         return (
-            "the trailing edge is rounded, and the viscous model needs an edge for the flow to "
-            "leave from: take its circulation and loads as qualitative"
+            "the trailing edge is rounded, and the viscous model needs a sharp or square edge to "
+            f"fix where the flow leaves the wing. {QUALITATIVE}"
         )
     return None
 
@@ -96,8 +99,8 @@ def flow_warning(
     for name, surface in surfaces.items():
         if surface.reversed_length > WARNING_REVERSED_LENGTH:
             return (
-                f"the flow is reversed over more than half of the {name} face, which is close to "
-                "stall: take the circulation and loads as qualitative"
+                f"the predicted flow is reversed over more than half of the {name} surface, so "
+                f"the wing is close to stall. {QUALITATIVE}"
             )
         suction_peak = surface.speed[surface.x_over_c < SUCTION_PEAK_REGION].max(initial=0)
         highest = np.interp(np.log(reynolds), np.log([*PEAK_SPEEDS]), [*PEAK_SPEEDS.values()])
@@ -108,16 +111,19 @@ def flow_warning(
         )
         if separated or suction_peak > highest:
             return (
-                f"the {name} face is within a few degrees of the stall, or past it, and the model "
-                "stalls later than a real wing: the real lift may be far lower"
+                f"the predicted flow on the {name} surface shows that a real wing would be within "
+                "a few degrees of stall, or past it. The viscous model stalls later than a real "
+                "wing, so the real lift may be far smaller than predicted"
             )
     re_theta = max(
         reynolds * (surface.speed * surface.theta).max() for surface in surfaces.values()
     )
     if min(trips) < 1 and re_theta < MIN_TURBULENT_RE_THETA:
         return (
-            "the model makes a tripped layer turbulent, but at this Reynolds number a real one "
-            "would not stay so: compare with the result for no trip"
+            "the viscous model keeps the boundary layer turbulent behind the trip, but at this "
+            "low Reynolds number a real tripped boundary layer would become laminar again. The "
+            "prediction may overstate the effect of the trip, so compare it with a prediction "
+            "without the trip"
         )
     return None
 
@@ -140,8 +146,8 @@ def angles_to_try(alpha: float, boundary_layers: dict[str, IntegralBoundaryLayer
 
 def nearby_stall_warning(stalled_at: float) -> str:
     return (
-        f"the model is stalled as near as alpha = {stalled_at:g}, so a real flow may be either: "
-        "take the circulation and loads as qualitative"
+        f"the viscous model predicts stall at the nearby angle alpha = {stalled_at:g}°, so a real "
+        f"flow at this angle may or may not be stalled. {QUALITATIVE}"
     )
 
 
@@ -159,6 +165,7 @@ def shedding_warning(*, laminar: float, mixed: float) -> str | None:
     if abs(mixed - laminar) < ACCURACY + RELATIVE_ACCURACY * abs(laminar):
         return None
     return (
-        f"{SHEDDING} (mixing the wake with trip = 1 changes the circulation by "
-        f"{mixed - laminar:+.3f}, and the real change may be up to three times that)"
+        f"{SHEDDING}. Making the wake turbulent (trip = 1) imitates the shedding, and changes the "
+        f"predicted Γ* by {mixed - laminar:+.3f}. The real effect of the shedding may be up to "
+        "three times as large"
     )

@@ -1,4 +1,4 @@
-"""The viscous model of a plate whose square base sheds vortices, against simulations in time."""
+"""The viscous model of a plate whose square base sheds vortices, against unsteady simulations."""
 
 from pathlib import Path
 
@@ -67,6 +67,6 @@ def test_a_thin_base_or_another_reynolds_number_has_no_such_shedding(width, reyn
 @pytest.mark.parametrize(
     "change", [{"section": "plate 2%"}, {"reynolds": 30000}, {"trip": 0.1}, {"alpha": 4}]
 )
-def test_a_flow_outside_the_simulated_range_is_cautioned(change):
+def test_a_flow_outside_the_simulated_range_has_a_warning(change):
     tested = {"section": "plate 4%", "alpha": 1, "d_star": 1, "reynolds": 11800}
     assert "tested only" in ViscousAerofoil(**(tested | change)).solve().caution

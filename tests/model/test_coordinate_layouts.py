@@ -32,10 +32,10 @@ SELIG = np.vstack([UPPER[::-1], LOWER[1:]])
 FACES = f"Upper\n{text(UPPER)}Lower\n{text(LOWER)}"
 X, HALF = CAMBER[:, 0], np.hypot(*(UPPER - CAMBER).T)
 LAYOUTS = {  # each with the number of notes that it earns
-    "named faces": (FACES, 0),
-    "named faces with counts": (f"wing\n41 41\n{FACES}", 0),
-    "named faces, double spaced": (FACES.replace("\n", "\n\n"), 0),
-    "named faces and extras": (f"0.25 0\n{FACES}Mean line\n{text(CAMBER)}", 2),
+    "named surfaces": (FACES, 0),
+    "named surfaces with counts": (f"wing\n41 41\n{FACES}", 0),
+    "named surfaces, double spaced": (FACES.replace("\n", "\n\n"), 0),
+    "named surfaces and extras": (f"0.25 0\n{FACES}Mean line\n{text(CAMBER)}", 2),
     "four columns": (text(np.hstack([UPPER, LOWER])), 0),
     "four columns, x first": (text(np.hstack([UPPER, LOWER])[::-1, [0, 2, 1, 3]], ","), 0),
     "reference point": (f"82 NumCoords\n! reference\n0.25 0\n! shape\n{text(SELIG)}", 1),
@@ -54,7 +54,7 @@ def test_layouts_give_the_same_outline(tmp_path, layout):
     assert len(section.notes) == notes
 
 
-def test_named_faces_give_the_circulation_of_the_formula(tmp_path):
+def test_named_surfaces_give_the_circulation_of_the_formula(tmp_path):
     gamma = Aerofoil(read(tmp_path, FACES), alpha=3, d_star=0.5).solve().gamma
     assert gamma == pytest.approx(0.3337, abs=2e-4)
 
@@ -63,13 +63,17 @@ def test_named_faces_give_the_circulation_of_the_formula(tmp_path):
 @given(
     st.lists(st.sampled_from([1, -1]), min_size=4, max_size=4), st.integers(12, 60), st.booleans()
 )
-def test_order_direction_and_length_of_faces_do_not_matter(tmp_path_factory, ways, count, beside):
+def test_order_direction_and_length_of_surfaces_do_not_matter(
+    tmp_path_factory, ways, count, beside
+):
     lower = naca2412(count)[1]
-    faces = {"Upper": UPPER[:: ways[0]], "Lower": lower[:: ways[1]]}
-    faces = {name: faces[name] * [ways[3], 1] for name in list(faces)[:: ways[2]]}
-    content = "".join(f"{name} surface\n{text(face)}" for name, face in faces.items())
+    surfaces = {"Upper": UPPER[:: ways[0]], "Lower": lower[:: ways[1]]}
+    surfaces = {name: surfaces[name] * [ways[3], 1] for name in list(surfaces)[:: ways[2]]}
+    content = "".join(f"{name} surface\n{text(surface)}" for name, surface in surfaces.items())
     if beside:
-        rows = ([v for face in faces.values() for v in face[i : i + 1].flat] for i in range(60))
+        rows = (
+            [v for surface in surfaces.values() for v in surface[i : i + 1].flat] for i in range(60)
+        )
         content = text(rows)
     expected = parse_section(np.vstack([UPPER[::-1], lower[1:]]))
     assert read(tmp_path_factory.mktemp("s"), content).nodes(1) == pytest.approx(expected.nodes(1))
@@ -87,10 +91,13 @@ REFUSED = {
     "negative camber": (text(np.column_stack([CAMBER * [1, -1], HALF])), "third column"),
     "numbered rows": (text(np.column_stack([range(81), SELIG])), "third column"),
     "one x for three curves": (text(np.column_stack([CAMBER, HALF, -HALF])), "four columns"),
-    "unsigned lower face": (f"Upper\n{text(UPPER)}Lower\n{text(abs(LOWER))}", "minus sign"),
-    "half a face": (f"Upper\n{text(UPPER)}Lower\n{text(LOWER[:20])}", "one whole face"),
+    "unsigned lower surface": (f"Upper\n{text(UPPER)}Lower\n{text(abs(LOWER))}", "minus sign"),
+    "half a surface": (
+        f"Upper\n{text(UPPER)}Lower\n{text(LOWER[:20])}",
+        "the whole of each surface",
+    ),
     "a flap": (f"{text(SELIG)}Flap\n{text(SELIG / 3 + [1, -0.1])}", "single element"),
-    "a damaged nose": (f"{text(UPPER[:0:-1])}O.0 0.0\n{text(LOWER[1:])}", "line 41"),
+    "a damaged leading edge": (f"{text(UPPER[:0:-1])}O.0 0.0\n{text(LOWER[1:])}", "line 41"),
 }
 
 
@@ -107,7 +114,7 @@ def test_a_title_about_camber_sets_no_point_aside(tmp_path):
     assert not section.notes
 
 
-def blunt_faces(camber):
+def blunt_surfaces(camber):
     x = (1 - np.cos(np.linspace(0, np.pi, 31))) / 2
     half = 0.12 * np.sqrt(x) * (1 - x) + 0.002 * x
     middle = 4 * camber * x * (1 - x)
@@ -119,13 +126,13 @@ def section_from(folder, *parts):
     return Aerofoil(folder / "blunt.dat", alpha=3, d_star=0.5).section
 
 
-@pytest.mark.parametrize("extra", ["quarter chord", "nose", "camber", "camber reversed"])
+@pytest.mark.parametrize("extra", ["quarter chord", "leading edge", "camber", "camber reversed"])
 def test_extras_beside_an_open_outline_are_set_aside(tmp_path, extra):
-    upper, lower, middle = blunt_faces(0.04)
+    upper, lower, middle = blunt_surfaces(0.04)
     outline = np.vstack([upper[::-1], lower[1:]])
     parts = {
         "quarter chord": ([0.25, 0], outline),
-        "nose": ([0, 0], outline),
+        "leading edge": ([0, 0], outline),
         "camber": (outline, middle),
         "camber reversed": (outline, middle[::-1]),
     }[extra]
@@ -134,13 +141,13 @@ def test_extras_beside_an_open_outline_are_set_aside(tmp_path, extra):
     assert section.nodes(1) == pytest.approx(section_from(tmp_path, outline).nodes(1))
 
 
-def test_a_stray_first_point_is_not_taken_for_the_nose(tmp_path):
-    upper, lower, _ = blunt_faces(0.04)
+def test_a_stray_first_point_is_not_taken_for_the_leading_edge(tmp_path):
+    upper, lower, _ = blunt_surfaces(0.04)
     with pytest.raises(ModelError, match="not on the outline"):
         section_from(tmp_path, [0.25, -0.1], upper[::-1], lower[1:])
 
 
-def test_a_hollow_lower_face_is_no_camber_line(tmp_path):
-    upper, lower, _ = blunt_faces(0.08)
+def test_a_hollow_lower_surface_is_no_camber_line(tmp_path):
+    upper, lower, _ = blunt_surfaces(0.08)
     selig = section_from(tmp_path, upper[::-1], lower[1:])
     assert section_from(tmp_path, upper, lower).nodes(1) == pytest.approx(selig.nodes(1))

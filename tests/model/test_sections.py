@@ -164,7 +164,7 @@ def test_coordinate_files(tmp_path, name):
 
 @pytest.mark.slow
 @given(st.floats(-3, 3), st.floats(-50, 50), st.booleans())
-def test_scale_place_and_direction_do_not_matter(log_scale, shift, backwards):
+def test_scale_position_and_direction_do_not_matter(log_scale, shift, backwards):
     points = (SELIG + shift * (1 + 1j)) * 10**log_scale
     found = gamma(xy(points[::-1] if backwards else points))
     assert found == pytest.approx(gamma(xy(SELIG)), abs=1e-6)
@@ -181,14 +181,14 @@ def test_blunt_edge_with_or_without_its_base():
 def test_a_drooped_trailing_edge_keeps_the_files_axis_and_a_unit_chord():
     level = Aerofoil("NACA 0006", 0, np.inf).outline()[:-1:4]
     droop = np.radians(0.9)
-    with pytest.warns(UserWarning, match="taken from that axis"):
+    with pytest.warns(UserWarning, match="measured from that axis"):
         found = gamma(xy(level * np.exp(-1j * droop)), 3, 0.4)
     assert found == pytest.approx(gamma("NACA 0006", 3.9, 0.4), abs=2e-4)
 
 
 def test_a_tilted_outline_is_turned_with_a_warning():
     level = Aerofoil("NACA 0012", 0, np.inf).outline()[:-1:4]
-    with pytest.warns(UserWarning, match="10.0° from its x axis"):
+    with pytest.warns(UserWarning, match="10.0° from the x axis"):
         assert gamma(xy(level * np.exp(0.17453j))) == pytest.approx(gamma("NACA 0012"), abs=1e-4)
 
 
@@ -207,7 +207,7 @@ def test_a_tilted_outline_is_turned_with_a_warning():
         ("foil\nn/a 0\n" + text(SELIG[1:]), "lost a row"),
         (text(SELIG.imag + 1j * SELIG.real), "x first|cut short"),
         (text(SELIG[:9]) + "0.5 oops\n" + text(SELIG[9:]), "line 10"),
-        (f"foil\n41. 41.\n{text(UPPER)}{text(LOWER[:30])}", "promises"),
+        (f"foil\n41. 41.\n{text(UPPER)}{text(LOWER[:30])}", "declares 41"),
         (text(SELIG.real + 0j), "no thickness|crosses"),
         ("", "0 points"),
     ],

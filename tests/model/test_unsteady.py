@@ -158,8 +158,8 @@ def test_the_error_estimate_holds(monkeypatch):
 
 
 @pytest.mark.slow
-def test_refusals_and_cautions():
-    with pytest.raises(ModelError, match="touches a wall in its cycle"):
+def test_refusals_and_warnings():
+    with pytest.raises(ModelError, match="touches a wall during its cycle"):
         solved(d_star=0.15, pitch=10)
     with pytest.raises(ModelError, match="viscous model is steady"):
         evaluate_grid(0, 1, section="NACA 0012", reynolds=1e4, reduced_frequency=1)

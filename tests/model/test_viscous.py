@@ -75,7 +75,7 @@ def test_simulated_laminar_loads_on_both_floors(laminar):
     assert len(theirs) == 12 and lift_agrees(ours, theirs).all()
 
 
-def test_the_layers_explain_the_simulated_deviation_from_potential_flow(laminar):
+def test_the_boundary_layers_explain_the_simulated_deviation_from_potential_flow(laminar):
     ours, table = laminar
     table["viscous"] = ours.gamma
     table["potential"] = [
@@ -113,7 +113,7 @@ def test_turbulent_lift_against_spalart_allmaras_simulations():
     assert len(theirs) == 3 and lift_agrees(ours, theirs).all()
 
 
-def test_simulated_surface_pressure_behind_the_nose():
+def test_simulated_surface_pressure_behind_the_leading_edge():
     table = reference("laminar_surface.csv")
     table = table.query(
         "floor == 'fixed' and alpha == -3 and d_star == 0.3 and chord_fraction >= 0.1"
@@ -123,7 +123,7 @@ def test_simulated_surface_pressure_behind_the_nose():
     np.testing.assert_allclose(pressure.T, table[["upper", "lower"]], atol=0.02)
 
 
-@pytest.mark.filterwarnings("ignore:.*its chord is")
+@pytest.mark.filterwarnings("ignore:.*the chord line is")
 def test_a_racing_wing_gains_downforce_as_in_the_tunnel(shared):
     table = pd.read_csv(shared / "tyrrell/downforce.csv", index_col="ride_height")
     settings = {"reynolds": 4.6e5, "trip": 0.05, "reference": "quarter_chord"}
@@ -149,7 +149,7 @@ def test_the_flow_tends_to_the_inviscid_one(width):
         1 - loads(*place, reynolds=reynolds, trip=0.05, channel_width=width).gamma / inviscid
         for reynolds in (1e5, 1e7, 1e9)
     ]
-    assert lost[0] > lost[1] > lost[2] > 0 and lost[2] < 0.05  # turbulent layers thin slowly
+    assert lost[0] > lost[1] > lost[2] > 0 and lost[2] < 0.05  # it falls slowly if turbulent
 
 
 def test_the_drag_tends_to_that_of_blasius_as_the_section_thins():
@@ -163,7 +163,7 @@ def test_the_drag_tends_to_that_of_blasius_as_the_section_thins():
     assert 2 * thin - thick == pytest.approx(blasius + trailing_edge, rel=0.01)
 
 
-def test_a_floor_far_from_the_wing_has_a_flat_plates_layer():
+def test_a_floor_far_from_the_wing_has_a_flat_plates_boundary_layer():
     wing = ViscousAerofoil("NACA 0006", 0, 4, reynolds=1e6, floor="fixed", floor_run=3)
     floor = wing.solve().boundary_layer().sel(layer="floor").dropna("station")
     run = 1e6 * (floor.x + 3)

@@ -81,7 +81,7 @@ def test_walls_change_the_drag_as_they_change_the_stresses_on_the_surface():
 @pytest.mark.slow
 @pytest.mark.parametrize("section", ["NACA 0006", "plate 4%"])
 @pytest.mark.parametrize("place", PLACES)
-def test_the_outer_flow_is_the_one_that_the_layers_displace(section, place):
+def test_the_outer_flow_is_the_one_that_the_boundary_layers_displace(section, place):
     flow = ViscousAerofoil(section, 2, 0.4, reynolds=2e4, **place).solve()
     layers = flow.boundary_layer()
     defect = layers.edge_speed * layers.displacement_thickness
@@ -129,7 +129,7 @@ def test_a_point_is_repeatable_and_survives_pickling():
     assert bubble.separation < bubble.transition < bubble.reattachment
 
 
-def test_each_face_has_its_own_trip():
+def test_each_surface_has_its_own_trip():
     flow = ViscousAerofoil("NACA 0012", 0, 1, reynolds=1e6, trip=(0.1, 0.3)).solve()
     np.testing.assert_allclose(flow.boundary_layer().transition[:2], [0.1, 0.3], atol=1e-6)
 
@@ -156,11 +156,11 @@ ELLIPSE = np.column_stack([0.5 + 0.5 * np.cos(TURN), 0.05 * np.sin(TURN)])
 
 
 @pytest.mark.parametrize(
-    ("place", "options", "doubt"),
+    ("place", "options", "expected"),
     [
         ((ELLIPSE, 3, 1), {"reynolds": 3e5}, "rounded"),
-        (("NACA 0006", 6.5, 0.5), {"reynolds": 1e4}, "half of the upper face"),
-        (("NACA 0006", -7, 0.5), {"reynolds": 1e4}, "half of the lower face"),
+        (("NACA 0006", 6.5, 0.5), {"reynolds": 1e4}, "half of the upper surface"),
+        (("NACA 0006", -7, 0.5), {"reynolds": 1e4}, "half of the lower surface"),
         (("NACA 0012", 0, 0.5), {"reynolds": 1e4, "trip": (0.05, 1)}, "tripped"),
         (("NACA 0012", 0, 0.5), {"reynolds": 1e5, "trip": 0.05}, None),
         (("NACA 0006", 3, 0.3), {"reynolds": 1e4, "trip": 1}, None),
@@ -169,13 +169,13 @@ ELLIPSE = np.column_stack([0.5 + 0.5 * np.cos(TURN), 0.05 * np.sin(TURN)])
         (("plate 1%", 1, 1), {"reynolds": 1e4}, None),
     ],
 )
-def test_only_a_doubtful_flow_carries_a_caution(place, options, doubt):
-    caution = ViscousAerofoil(*place, **options).solve().loads().attrs.get("caution")
-    assert doubt in caution if doubt else caution is None
+def test_only_an_unreliable_flow_has_a_warning(place, options, expected):
+    warning = ViscousAerofoil(*place, **options).solve().loads().attrs.get("caution")
+    assert expected in warning if expected else warning is None
 
 
-def test_a_grid_warns_of_each_doubtful_point_and_keeps_its_value():
-    with pytest.warns(UserWarning, match="half of the upper face") as caught:
+def test_a_grid_warns_of_each_unreliable_point_and_keeps_its_value():
+    with pytest.warns(UserWarning, match="half of the upper surface") as caught:
         grid = evaluate_grid([2, 6.5], [0.5], section="NACA 0006", reynolds=1e4).compute()
     assert [str(each.message).split(",")[0] for each in caught] == ["alpha = 6.5"]
     assert grid.gamma.notnull().all()
@@ -194,7 +194,7 @@ def test_a_grid_warns_of_each_doubtful_point_and_keeps_its_value():
         *(({"trip": value}, "trip") for value in (5, -0.1, "5%", (0.1, 0.2, 0.3), True)),
         ({"floor": "belt"}, '"moving", "fixed" or "tripped"'),
         ({"floor": "fixed"}, "needs floor_run"),
-        ({"floor_run": 2}, "no layer"),
+        ({"floor_run": 2}, "no boundary layer"),
         ({"d_star": 0.01}, "touches the ground"),
     ],
 )

@@ -29,17 +29,17 @@ def test_references_that_were_left_out(left_out):
     assert left_out[left_out.source == "simulated campaigns"].gamma_uncertainty.max() < 0.01
 
 
-def test_angles_that_flicker_are_all_doubtful():
-    def doubt(alpha):
+def test_every_angle_near_an_isolated_stall_has_a_warning():
+    def warning(alpha):
         wing = ViscousAerofoil(REFERENCE / "sections/sg6043.dat", alpha, np.inf, reynolds=1e5)
         try:
             return wing.solve().caution
         except ViscousLimit as limit:
             return limit.reason
 
-    assert doubt(2.5) == "stalled"
-    assert all("stalled as near as" in doubt(alpha) for alpha in (2, 2.3, 2.75, 3))
-    assert doubt(6) is None
+    assert warning(2.5) == "stalled"
+    assert all("stall at the nearby angle" in warning(alpha) for alpha in (2, 2.3, 2.75, 3))
+    assert warning(6) is None
 
 
 def test_a_grid_has_the_uncertainty_which_mirroring_leaves_alone():
@@ -49,7 +49,7 @@ def test_a_grid_has_the_uncertainty_which_mirroring_leaves_alone():
         np.testing.assert_allclose(grid[f"{name}_uncertainty"], alone[name].item(), rtol=1e-3)
 
 
-def test_a_trip_removes_the_doubt_in_transition():
+def test_a_trip_removes_the_uncertainty_of_transition():
     free, tripped = (
         ViscousAerofoil("NACA 0012", 0, np.inf, reynolds=3e6, trip=trip).solve()
         for trip in (None, 0.05)

@@ -78,7 +78,7 @@ def wake_transition(section="NACA 0006", **settings):
     return layers.transition.sel(layer="wake").item()
 
 
-def test_the_wake_turns_turbulent_sooner_in_a_faster_or_noisier_stream():
+def test_the_wake_turns_turbulent_sooner_in_a_faster_or_noisier_free_stream():
     assert np.isnan(wake_transition(reynolds=2e3))
     slow, fast = wake_transition(reynolds=1e4), wake_transition(reynolds=5e4)
     assert slow > wake_transition(reynolds=1e4, n_crit=5) > fast > 1
@@ -93,11 +93,11 @@ def test_the_wake_turns_turbulent_sooner_in_a_faster_or_noisier_stream():
         {"reynolds": 1e4, "section": "plate 4%"},
     ],
 )
-def test_a_turbulent_face_a_trip_or_a_wide_base_makes_it_so_from_the_tail(settings):
+def test_a_turbulent_surface_a_trip_or_a_wide_base_makes_the_whole_wake_turbulent(settings):
     assert wake_transition(**settings) == pytest.approx(1, abs=1e-3)
 
 
-def test_two_faces_with_no_trip_are_no_trip():
+def test_two_surfaces_with_no_trip_are_no_trip():
     assert wake_transition(reynolds=1e4, trip=(None, None)) == wake_transition(reynolds=1e4)
 
 
@@ -112,8 +112,8 @@ def test_nothing_jumps_as_transition_moves_from_the_wake_onto_the_wing():
     assert solved(n_crit - 0.005).gamma == pytest.approx(solved(n_crit + 0.005).gamma, abs=3e-4)
 
 
-def test_the_caution_falls_on_the_flows_whose_shedding_changes_the_lift():
-    """Against the mean of simulations in time."""
+def test_the_warning_is_given_for_the_flows_whose_shedding_changes_the_lift():
+    """Compare with the mean of time-resolved simulations."""
     table = pd.read_csv(Path(__file__).parents[1] / "reference/shedding.csv")
     for row in table.itertuples():
         wing = ViscousAerofoil(row.section, row.alpha, row.d_star, reynolds=row.reynolds)
@@ -126,8 +126,9 @@ def test_the_caution_falls_on_the_flows_whose_shedding_changes_the_lift():
             assert f"by {mixed.gamma - steady.gamma:+.3f}" in steady.caution
             assert row.lift_sd > 0
             assert 0.3 < error / (mixed.loads().lift_coefficient.item() - lift) < 3
-        assert str(mixed.caution).split("; ")[-1] == str(steady.caution).split("; ")[-1]
+        last_warnings = [str(flow.caution).split(". Also, ")[-1] for flow in (mixed, steady)]
+        assert last_warnings[0] == last_warnings[1]
 
 
-def test_a_wake_that_sheds_without_changing_the_circulation_draws_no_caution():
+def test_a_wake_that_sheds_without_changing_the_circulation_has_no_warning():
     assert ViscousAerofoil("NACA 0012", 0, np.inf, reynolds=2e4).solve().caution is None

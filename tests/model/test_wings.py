@@ -59,7 +59,7 @@ def test_map_has_the_wall_the_wing_and_the_pole(wing):
 
 
 @pytest.mark.parametrize("wing", WINGS[2:] + FREE[1:], ids=repr)
-def test_faces_of_a_thin_wing(wing):
+def test_surfaces_of_a_thin_wing(wing):
     on = wing.surface(np.array([0.2, 0.5, 0.8]), 1)
     normal = 1j * np.exp(-1j * np.radians(wing.alpha))
     for side, sign in (("upper", 1), ("lower", -1)):

@@ -42,7 +42,7 @@ def test_a_potential_flow_in_a_channel_is_explained_wholly(tmp_path):
         ('section = "NACA 0050"', "cuts the wing"),
         ('section = "plate 50%"\nchannel_width = "70 mm"', "touches the far wall"),
         ('channel_width = "75 mm"', "top edge is at 0.3 and the wall at 0.25"),
-        ('section = "foil.dat"', "no known name and no file"),
+        ('section = "foil.dat"', "neither a known name nor an existing file"),
         ('height = "middle"', "none of their own"),
     ],
 )
