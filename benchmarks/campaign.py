@@ -1,4 +1,7 @@
-"""Whole runs from the command line, on a synthetic text campaign of the paper's size."""
+"""Time whole runs from the command line, on a synthetic campaign of text files.
+
+The campaign has as many cases, frames and vectors as the paper's experiment.
+"""
 
 import os
 import tempfile
@@ -9,7 +12,7 @@ from commands import command
 from frames import bare_read, write_campaign
 from timing import best_of, seconds
 
-REPEATS = 3  # of each side of a ratio, taken in turn; the shortest counts
+REPEATS = 3  # The two timings of a ratio alternate this many times, and the shortest is used.
 
 
 def bare_seconds(files):
@@ -21,14 +24,14 @@ def folder_megabytes(folder):
     return sum(file.stat().st_size for file in folder.iterdir()) / 1e6
 
 
-def beside_earlier(drawing, campaign, output):
+def compared_with_earlier(drawing, campaign, output):
     """Compare with the `groundeffect` program that GROUNDEFFECT_EARLIER names, if it is set."""
     if not (program := os.environ.get("GROUNDEFFECT_EARLIER")):
         return ""
     run = ["run", campaign, "-q", "-o", output]
     command(*run, "--no-figures", program=program)
     earlier = command(*run, program=program).seconds
-    return f"; {drawing / earlier:.2f} of the earlier {earlier:.0f} s"
+    return f", which is {drawing / earlier:.2f} of the earlier version's {earlier:.0f} s"
 
 
 def measure(frames=100, *, tenfold=True):
@@ -37,7 +40,7 @@ def measure(frames=100, *, tenfold=True):
     with tempfile.TemporaryDirectory() as scratch:
         root = Path(scratch)
         demo = command("demo", "-q", "-o", root / "demo")
-        yield "The demo", f"{demo.seconds:.0f} s", ""
+        yield "The synthetic demo", f"{demo.seconds:.0f} s", ""
 
         campaign = write_campaign(root, frames)
         files = list(campaign.parent.glob("*/*.txt"))
@@ -50,30 +53,31 @@ def measure(frames=100, *, tenfold=True):
             firsts.append(command(*run, "--no-figures"))
         bare, first = min(bares), min(firsts)
         yield (
-            f"49 cases × {frames} frames ({size:.1f} GB) to results.nc, beside bare `read_csv`",
-            f"{first.seconds / bare:.2f} times as long ({first.seconds:.0f} s, to {bare:.0f})",
+            f"Analysing 49 cases of {frames} frames ({size:.1f} GB) without figures, compared with "
+            "only reading the files with pandas",
+            f"{first.seconds / bare:.2f} times as long ({first.seconds:.0f} s and {bare:.0f} s)",
             "at most 1.1 times",
         )
         drawing = command(*run).seconds
         yield (
-            "Then its figures, fields and report",
-            f"{drawing:.0f} s{beside_earlier(drawing, campaign, root / 'earlier')}",
-            "at most 0.5 of commit c196307",
+            "Adding the figures, the fields and the report to that run",
+            f"{drawing:.0f} s{compared_with_earlier(drawing, campaign, root / 'earlier')}",
+            "at most half the time of commit c196307",
         )
         report = (output / "report.html").stat().st_size / 1e6
-        yield "That report", f"{report:.1f} MB", "under 15 MB"
-        yield "Its cache", f"{folder_megabytes(output / 'cache'):.0f} MB", ""
+        yield "The size of that report", f"{report:.1f} MB", "under 15 MB"
+        yield "The size of that run's cache", f"{folder_megabytes(output / 'cache'):.0f} MB", ""
         if not tenfold:
             return
         longer = write_campaign(root, 10 * frames)
         long = command("run", longer, "-q", "-o", root / "longer", "--no-figures")
         yield (
-            "Ten times the frames: time",
-            f"{long.seconds / first.seconds:.1f} times",
+            "The time with ten times as many frames",
+            f"{long.seconds / first.seconds:.1f} times as long",
             "at most 11 times",
         )
         yield (
-            "Ten times the frames: peak memory of all processes",
-            f"{long.gigabytes / first.gigabytes:.2f} times ({long.gigabytes:.2f} GB)",
+            "The peak memory of all processes with ten times as many frames",
+            f"{long.gigabytes / first.gigabytes:.2f} times as much ({long.gigabytes:.2f} GB)",
             "at most 1.2 times, and under 1.5 GB",
         )

@@ -1,4 +1,4 @@
-"""Time and memory of the command line, as a user meets them."""
+"""Measure the elapsed time and the peak memory of a `groundeffect` command."""
 
 import contextlib
 import subprocess
@@ -15,7 +15,7 @@ POLL_SECONDS = 0.2
 
 class Cost(NamedTuple):
     seconds: float
-    gigabytes: float  # the peak of the memory summed over its processes
+    gigabytes: float  # the peak resident memory, summed over the command's processes
 
 
 def command(*arguments, program=PROGRAM):

@@ -1,6 +1,7 @@
-"""How often the 95% intervals cover the truth, over seeded synthetic campaigns.
+"""Measure how often the 95% interval of Γ* contains the true value, in synthetic campaigns.
 
-Each campaign is one angle and its baseline, and draws each of its traits at random.
+Each campaign consists of one angle and its baseline. Its conditions are drawn at random from
+`TRAITS`, with a fixed seed.
 """
 
 import tempfile
@@ -15,28 +16,29 @@ from groundeffect.workflows.demo.synthetic import CHORD, SPEED, bound_vortices, 
 
 CAMPAIGNS = 600
 BOX = (-0.15, 1.12, -0.14, 0.16)
-SPEED_SCATTER, HEIGHT_SCATTER = 0.015, 0.008  # of a run, as a fraction and in chords
-SHADOWS = {  # its side, and its ends in chords
-    "a strut's alone": None,
-    "a chord above": (1, -0.02, 1.02),
-    "a chord below": (-1, -0.02, 1.02),
-    "under the nose": (-1, -0.1, 0.2),
+# These are standard deviations between runs: of the relative speed, and of the height in chords.
+SPEED_SCATTER, HEIGHT_SCATTER = 0.015, 0.008
+SHADOWS = {  # the side of the wing (1 is above), and the x/c of the shadow's two ends
+    "only that of a strut": None,
+    "one chord wide, above the wing": (1, -0.02, 1.02),
+    "one chord wide, below the wing": (-1, -0.02, 1.02),
+    "below the leading edge": (-1, -0.1, 0.2),
 }
 TRAITS = {
     "frame-to-frame correlation": (0.0, 0.5, 0.8),
     "contour": ("automatic", "a fixed box"),
     "shadow": tuple(SHADOWS),
-    "speed": ("exact", "set anew", "measured"),
-    "height": ("exact", "set anew"),
-    "wall layer": ("none", "thin", "thick, and displacing the stream"),
+    "speed": ("exact", "varies between runs", "measured"),
+    "height": ("exact", "varies between runs"),
+    "ground's boundary layer": ("none", "thin", "thick, and displacing the outer flow"),
 }
-WALL_LAYERS = dict(zip(TRAITS["wall layer"], (1e-4, 0.02, 0.045), strict=True))
+WALL_LAYERS = dict(zip(TRAITS["ground's boundary layer"], (1e-4, 0.02, 0.045), strict=True))
 
 
 class Trial(NamedTuple):
     traits: dict
     method: str
-    judged: bool  # it gave an unflagged number
+    judged: bool  # whether Γ* has a value and no flag
     covered: bool
 
 
@@ -50,7 +52,7 @@ def trial(seed):
         "unsteadiness": rng.uniform(0.002, 0.02),
         "correlation": traits["frame-to-frame correlation"],
         "spacing": rng.uniform(0.015, 0.022),
-        "wall_layer": WALL_LAYERS[traits["wall layer"]],
+        "wall_layer": WALL_LAYERS[traits["ground's boundary layer"]],
     }
     stated = Tolerances(
         speed=0 if traits["speed"] == "exact" else SPEED_SCATTER,
@@ -78,12 +80,12 @@ def trial(seed):
 
 
 def one_run(alpha, d_star, traits, stated, flow, rng):
-    """Frames of a run that misses its height and its speed by the stated tolerances."""
+    """Return the frames of a run whose height and speed have random errors of the stated sizes."""
     height = d_star + stated.height * rng.standard_normal()
     frames, _ = synthetic_case(alpha, height, rng, **flow)
     z = (frames.x.values + 1j * frames.y.values[:, None]) / (1e3 * CHORD)
-    if "displacing" in traits["wall layer"]:
-        # Sources just under the wall, which lift the stream by about a hundredth, unevenly.
+    if "displacing" in traits["ground's boundary layer"]:
+        # Sources just below the wall deflect the flow unevenly, by about 0.01 U.
         at = np.arange(-1, 2.5, 0.2) - 0.2j
         w = (0.004 * rng.standard_normal(at.size) / (np.pi * (z[..., None] - at))).sum(axis=-1)
         frames = frames.assign(u=frames.u + SPEED * w.real, v=frames.v - SPEED * w.imag)
@@ -101,12 +103,16 @@ def measure():
     trials = list(loky.get_reusable_executor().map(trial, range(CAMPAIGNS)))
     table = pd.DataFrame([t.traits | t._asdict() for t in trials])
     judged = table[table.judged]
-    yield f"Campaigns of {CAMPAIGNS} that give an unflagged number", str(len(judged)), ""
+    yield (
+        f"Campaigns, out of {CAMPAIGNS}, in which Γ* has a value and no flag",
+        str(len(judged)),
+        "",
+    )
     for reason, count in table[~table.judged].method.value_counts().items():
         yield f"Campaigns left out: {reason}", str(count), ""
     groups = {"all": judged}
     for trait in [*TRAITS, "method"]:
-        groups |= {f"{trait}, {value}": group for value, group in judged.groupby(trait)}
+        groups |= {f"{trait}: {value}": group for value, group in judged.groupby(trait)}
     for name, group in groups.items():
-        label = f"Coverage of the 95% interval: {name} ({len(group)})"
+        label = f"Intervals that contain the true Γ*, in {len(group)} campaigns ({name})"
         yield label, f"{group.covered.mean():.1%}", "90% to 99%"

@@ -1,4 +1,4 @@
-"""Synthetic DaVis text frames of the paper's size."""
+"""Write synthetic frames in DaVis's text format, on a grid the size of the paper's PIV fields."""
 
 import os
 
@@ -10,7 +10,7 @@ from groundeffect.workflows.demo.synthetic import synthetic_case
 
 NX, NY = 213, 180
 HEADER = f'#DaVis 8.4.0 2D-vector 12 {NY} {NX} "position" "mm" "position" "mm" "velocity" "m/s"'
-DISTINCT = 4  # frames a case; hard links to them stand in for the rest
+DISTINCT = 4  # different frames per case; the other frames are hard links to these
 CAMPAIGN = """\
 title = "Synthetic benchmark"
 chord = "95 mm"
@@ -36,7 +36,7 @@ def write_frames(folder, alpha, d_star, count=DISTINCT):
 
 
 def write_campaign(root, frames):
-    """The paper's 49 cases, with this many frames each. Returns the campaign file."""
+    """Write 49 cases, as in the paper, with this many frames each. Return the campaign file."""
     folder = root / f"{frames} frames"
     for alpha in ANGLES:
         for d_star in HEIGHTS:

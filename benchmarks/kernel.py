@@ -1,4 +1,4 @@
-"""The flat plate's Γ*, beside a vortex sheet and AeroSandbox, and on one and two workers."""
+"""Time the flat plate's exact Γ* against a vortex sheet and AeroSandbox, and on two workers."""
 
 import importlib.util
 
@@ -11,7 +11,7 @@ VORTICES = 12
 
 
 def vortex_sheet(alpha, d_star):
-    """Chebyshev vortices and their images, with a batch of heights solved at once."""
+    """Return Γ* from vortices at Chebyshev points and their images, for all heights at once."""
     k = np.arange(1, VORTICES + 1)
     at, control = ((1 - np.cos(np.pi * m / (2 * VORTICES + 1))) / 2 for m in (2 * k - 1, 2 * k))
     gamma = np.empty((alpha.size, d_star.size))
@@ -27,7 +27,7 @@ def vortex_sheet(alpha, d_star):
 
 
 def aerosandbox_gamma(section, alpha, d_star, panels):
-    """Γ* from AeroSandbox's inviscid solver, whose ground is at y = 0 and whose flow is level."""
+    """Return Γ* from AeroSandbox's inviscid solver, with the ground at y = 0."""
     import aerosandbox as asb
 
     shape = asb.Airfoil(coordinates=section(panels)).rotate(-np.radians(alpha)).translate(0, d_star)
@@ -39,7 +39,7 @@ def aerosandbox_gamma(section, alpha, d_star, panels):
 
 
 def naca_symmetric(thickness):
-    """Coordinates with a closed trailing edge, as a function of the number of panels a side."""
+    """Return a function from the number of panels per surface to a closed section's coordinates."""
 
     def coordinates(panels):
         x = (1 + np.cos(np.linspace(0, np.pi, panels + 1))) / 2
@@ -55,19 +55,21 @@ def measure():
     sheet = best_of(lambda: vortex_sheet(alpha, d_star), 2)
     error = np.abs(evaluate_grid(alpha, d_star).gamma.values - vortex_sheet(alpha, d_star)).max()
     yield (
-        "Γ* on 10⁶ points, one thread, beside a batched NumPy sheet of 12 vortices",
-        f"{sheet / ours:.0f} times faster ({ours:.2f} µs a point, to {sheet:.1f}); "
-        f"they agree to {error:.0e}",
-        "10 times",
+        "The flat plate's Γ* at 10⁶ points on one thread, compared with 12 discrete vortices in "
+        "NumPy",
+        f"{sheet / ours:.0f} times faster ({ours:.2f} and {sheet:.1f} µs per point); "
+        f"the values agree to {error:.0e}",
+        "10 times faster",
     )
     if importlib.util.find_spec("aerosandbox"):
         theirs = best_of(lambda: aerosandbox_gamma(naca_symmetric(0.01), 3, 0.5, 50), 3)
         yield (
-            "One point's share, beside AeroSandbox on a 1% section of 100 panels",
-            f"{theirs / ours * 1e6:.1e} times faster ({theirs:.2f} s a point)",
+            "The time per point, compared with AeroSandbox on a NACA 0001 with 100 panels",
+            f"{theirs / ours * 1e6:.1e} times faster (AeroSandbox takes {theirs:.2f} s)",
             "",
         )
     large = evaluate_grid(np.linspace(-3, 3, 4000), np.linspace(0.3, 3, 2500), chunks="auto")
     runs = [[seconds(lambda n=n: large.compute(num_workers=n)) for n in (1, 2)] for _ in range(5)]
     one, two = np.min(runs, axis=0)
-    yield "10⁷ points on two workers, beside one", f"{one / two:.2f} times faster", "1.7 times"
+    label = "The flat plate's Γ* at 10⁷ points on two workers, compared with one worker"
+    yield label, f"{one / two:.2f} times faster", "1.7 times faster"

@@ -1,6 +1,7 @@
 """Synthetic particle images of the simulated laminar flows, as a camera would record them.
 
-Positions are x + iy in chords from the floor below the nose, and velocities are u + iv over U.
+Positions are x + iy in chords, from the point of the floor below the leading edge. Velocities are
+u + iv, divided by the free-stream speed.
 """
 
 from importlib.resources import files
@@ -17,13 +18,13 @@ from groundeffect.pipeline.core.geometry import surfaces
 from groundeffect.pipeline.prediction.potential_flow import Model
 
 SECTION, CHORD, SPEED = "NACA 0006", 100.0, 100.0  # mm and mm/s
-PIXELS = 432  # a chord
+PIXELS = 432  # per chord
 LEFT, LENGTH = -0.42, 2.0  # of the frame, in chords
 BELOW_FLOOR, ABOVE_WING = 0.1, 0.55
 PER_PIXEL = 0.045  # particles
 SPOT = (0.5, 0.8)  # the range of a particle image's standard deviation, in pixels
 PEAK, DARK_LEVEL, READ_NOISE = 170, 6, 2.0  # counts
-LOST = 0.08  # the share of the particles that leave the sheet between the pulses
+LOST = 0.08  # the fraction of the particles that leave the sheet between the pulses
 GLARE, MIRROR = 600, 0.35  # counts on a lit surface; the floor's reflectance
 SPREAD = 0.05  # radians by which the sheet fans out, so that a shadow is a wedge
 WING_STATIONS, FLOOR_STATIONS = np.arange(2, 10) / 10, np.arange(-1, 6) / 4  # x/c
@@ -31,7 +32,7 @@ LAYER_REACH = 0.12  # chords from a wall; every boundary layer of these flows is
 
 
 class Scene(NamedTuple):
-    """As images, whose first row is the lowest."""
+    """A flow and its masks. The arrays are images whose first row is the lowest."""
 
     z: np.ndarray
     velocity: object  # a function of position
@@ -41,7 +42,7 @@ class Scene(NamedTuple):
 
 
 def scene(floor, alpha, d_star, light):
-    """`light` comes from "above", from "below" or from "both"."""
+    """Return one simulated case, with `light` from "above", from "below" or from "both"."""
     folder = files("groundeffect.workflows.demo") / "simulated" / floor
     field = xr.load_dataset(folder / f"alpha{alpha:g}_D{d_star:g}.nc").sel(y=slice(0, None))
     field = field.fillna(0) * 1e3 / SPEED
@@ -93,7 +94,10 @@ def true_thicknesses(scene, floor, alpha, d_star):
 
 
 def image_pairs(scene, shift, count, rng):
-    """The stream moves `shift` pixels between the two pulses. The first row is the highest."""
+    """Yield `count` pairs of images, whose first row is the highest.
+
+    The free stream moves the particles by `shift` pixels between the two pulses.
+    """
     lit = ndimage.gaussian_filter(1.0 * ~scene.shadow, 1.5) * ~scene.wing
     solid = scene.wing | scene.floor
     surface = (solid & ~ndimage.binary_erosion(solid, border_value=1)) & ~scene.shadow
@@ -121,14 +125,14 @@ def image_pairs(scene, shift, count, rng):
 
 
 def _exposed(at, peak, size, shape):
-    """Gaussian spots, each integrated over the pixels. A spot is a column times a row."""
+    """Return an image of Gaussian spots, each the outer product of its profiles along y and x."""
 
     def profiles(centres, length):
         edges = np.floor(centres)[:, None] + np.arange(-2, 4)
-        shares = np.diff(special.ndtr((edges - centres[:, None]) / size[:, None]))
+        fractions = np.diff(special.ndtr((edges - centres[:, None]) / size[:, None]))
         inside = (edges[:, :-1] >= 0) & (edges[:, :-1] < length)
         where = np.nonzero(inside)[0], edges[:, :-1][inside].astype(int)
-        return sparse.csr_array((shares[inside], where), shape=(at.size, length))
+        return sparse.csr_array((fractions[inside], where), shape=(at.size, length))
 
     across = profiles((at.imag + BELOW_FLOOR) * PIXELS, shape[0])
     along = profiles((at.real - LEFT) * PIXELS, shape[1])

@@ -1,6 +1,7 @@
-"""How often the 95% intervals cover the truth, for particle images that pass through OpenPIV.
+"""Measure how often the 95% intervals contain the true value, for vectors computed by OpenPIV.
 
-Each campaign is three angles of a simulated laminar flow, and draws each of its traits at random.
+Each campaign consists of synthetic particle images of a simulated laminar flow at three angles. Its
+conditions are drawn at random from `TRAITS`.
 """
 
 import contextlib
@@ -19,7 +20,7 @@ from scipy import ndimage
 
 from groundeffect import DataError, run_campaign
 
-SEEDS = range(200, 248)  # a campaign each; the method was developed on those below
+SEEDS = range(200, 248)  # One per campaign. The method was developed on lower seeds.
 PAIRS = 8
 ANGLES = (-3, 0, 3)
 TRUTH = Path(__file__).parents[1] / "tests" / "reference" / "laminar_fields.csv"
@@ -27,7 +28,7 @@ TRAITS = {
     "floor": ("fixed", "moving"),
     "d_star": (0.3, 0.6),
     "light": ("both", "above", "below"),
-    "shift": (5.0, 5.5, 6.0, 6.5, 7.0, 7.5),  # pixels; peak locking goes by its fraction
+    "shift": (5.0, 5.5, 6.0, 6.5, 7.0, 7.5),  # pixels; peak locking depends on the fractional part
     "window": (16, 24, 32),
     "mask": ("nothing", "solids", "solids and shadow"),
     "window stated": (True, False),
@@ -92,7 +93,7 @@ def write_campaign(seed, folder):
 
 
 def judged(folder, traits):
-    """A row for each quantity of each case. The rig is exact, so no tolerance is stated."""
+    """Return a row for each quantity of each case. The rig is exact, so it has no tolerances."""
     truth = pd.read_csv(TRUTH).set_index(["floor", "d_star", "alpha"]).sort_index()
     truth = truth.loc[traits["floor"], traits["d_star"]]
     truth = truth.assign(gamma=truth.gamma_raw - truth.gamma_raw[0])
@@ -113,7 +114,7 @@ def judged(folder, traits):
 
 
 def judged_thicknesses(results, traits):
-    """A row for each thickness at each station of each case."""
+    """Return a row for each thickness at each station of each case."""
     rows = []
     for alpha in ANGLES:
         case = traits["floor"], alpha, traits["d_star"]
@@ -145,19 +146,19 @@ def summary(table):
         sound = every.dropna(subset="error")
         covered = np.mean(sound.error.abs() <= sound.interval)
         yield (
-            f"OpenPIV: coverage of {word}, in the {len(sound)} unflagged cases of {len(every)}",
-            f"{covered:.0%}, with a median interval of ±{sound.interval.median():.4f} "
-            f"and a median error of {sound.error.abs().median():.4f}",
+            f"OpenPIV: {word}, which has a value and no flag in {len(sound)} of {len(every)} cases",
+            f"{covered:.0%} of the intervals contain the true value; median interval "
+            f"±{sound.interval.median():.4f}; median error {sound.error.abs().median():.4f}",
             "" if word == "moment" else "90% or more",
         )
     for (name, symbol), wall in product(THICKNESSES.items(), ("floor", "wing")):
         every = table[(table.quantity == name) & ((table.layer == "floor") == (wall == "floor"))]
         given = every.dropna(subset="error")
         yield (
-            f"OpenPIV: coverage of the {wall}'s {symbol}, given at {len(given)} stations of "
-            f"{len(every)}",
-            f"{np.mean(given.error.abs() <= given.interval):.0%}, with a median interval of "
-            f"±{(given.interval / given.true).median():.0%} and a median error of "
+            f"OpenPIV: the {wall}'s {symbol}, which has a value at {len(given)} of {len(every)} "
+            "stations",
+            f"{np.mean(given.error.abs() <= given.interval):.0%} of the intervals contain the true "
+            f"value; median interval ±{(given.interval / given.true).median():.0%}; median error "
             f"{(given.error.abs() / given.true).median():.0%}",
             "about 95%",
         )
@@ -167,7 +168,7 @@ def measure():
     import loky
 
     if not find_spec("openpiv"):
-        yield "OpenPIV: coverage", "not measured, as `openpiv` is not installed", ""
+        yield "OpenPIV: coverage", "skipped, because `openpiv` is not installed", ""
         return
     trials = loky.get_reusable_executor().map(trial, SEEDS)
     yield from summary(pd.DataFrame([row for rows in trials for row in rows]))

@@ -1,8 +1,9 @@
-"""The accuracy of the measurement and the viscous prediction on simulated plates that shed.
+"""Compare the measurement and the viscous prediction with simulated plates that shed vortices.
 
-The campaigns are the plate's demo and those in tests/reference/plates/. To study others instead,
-list their folders in the environment variable GROUNDEFFECT_PLATES, separated as in PATH. Each needs
-a campaign.toml, and the simulation's own values in expected.csv and boundary_layers.csv.
+The campaigns are that of `groundeffect demo plate` (35 cases) and those in tests/reference/plates/
+(19 cases). To study others instead, list their folders in the environment variable
+GROUNDEFFECT_PLATES, separated as in PATH. Each needs a campaign.toml, and the simulation's own
+values in expected.csv and boundary_layers.csv.
 """
 
 import os
@@ -27,9 +28,9 @@ QUANTITIES = {
     "drag_coefficient": "drag",
     "moment_coefficient": "moment",
 }
-THICK_LAYER = 0.02  # chords; the target for the wing's δ* holds above this
-LONG_BUBBLE = 0.4  # chords; the target for the reattachment holds above this
-ROUNDING = 0.00005  # of the tables of true values
+THICK_LAYER = 0.02  # chords; the target for the wing's δ* applies above this
+LONG_BUBBLE = 0.4  # chords; the target for the reattachment applies above this
+ROUNDING = 0.00005  # the largest rounding error in the tables of true values
 # The viscous lift should be within the larger of this fraction of it and this coefficient.
 LIFT_FRACTION, LIFT_MINIMUM = 0.08, 0.025
 
@@ -89,11 +90,11 @@ def load_rows(cases):
         sound = some[(flags == "") & some[name].notna()]
         errors = (sound[name] - sound[f"{name}_true"]).abs()
         yield (
-            f"Plates: {word}, unflagged in {len(sound)} of {len(some)} cases",
-            f"{is_covered(sound, name).sum()} covered, with a median interval of "
+            f"Plates: {word}, which has a value and no flag in {len(sound)} of {len(some)} cases",
+            f"{is_covered(sound, name).sum()} intervals contain the true value; median interval "
             f"±{sound[f'{name}_interval'].median():.4f}; median error {errors.median():.4f}, "
             f"largest {errors.max():.4f}",
-            "" if word == "moment" else "unflagged and covered",
+            "" if word == "moment" else "no flags, and all intervals contain the true value",
         )
 
 
@@ -102,7 +103,11 @@ def thickness_rows(stations):
     is_thick = stations.displacement_thickness_true > THICK_LAYER
     for words, chosen, target in (
         ("the floor's δ*", stations[on_floor], "under 10%"),
-        (f"the wing's δ* above {THICK_LAYER}", stations[~on_floor & is_thick], "under 20%"),
+        (
+            f"the wing's δ* where it exceeds {THICK_LAYER} chords",
+            stations[~on_floor & is_thick],
+            "under 20%",
+        ),
     ):
         errors = (chosen.displacement_thickness / chosen.displacement_thickness_true - 1).abs()
         yield (
@@ -115,9 +120,10 @@ def thickness_rows(stations):
             given = chosen.dropna(subset=name)
             relative = (given[f"{name}_interval"] / given[name]).median()
             yield (
-                f"Plates: coverage of the {wall}'s {symbol}, given at {len(given)} stations of "
-                f"{len(chosen)}",
-                f"{is_covered(given, name).mean():.0%}, with a median interval of ±{relative:.0%}",
+                f"Plates: the {wall}'s {symbol}, which has a value at {len(given)} of "
+                f"{len(chosen)} stations",
+                f"{is_covered(given, name).mean():.0%} of the intervals contain the true value; "
+                f"median interval ±{relative:.0%}",
                 "about 95%",
             )
 
@@ -143,9 +149,9 @@ def bubble_rows(cases):
     errors = (long.reattachment - long.reattachment_true).abs()
     yield (
         f"Plates: reattachment of {len(long)} bubbles longer than {LONG_BUBBLE} chords",
-        f"{errors.count()} found and {is_covered(long, 'reattachment').sum()} covered; "
-        f"median error {errors.median():.3f}, largest {errors.max():.3f}",
-        "within 0.08",
+        f"{errors.count()} found; {is_covered(long, 'reattachment').sum()} intervals contain the "
+        f"true value; median error {errors.median():.3f}, largest {errors.max():.3f}",
+        "within 0.08 chords",
     )
     attached = surfaces[np.isnan(surfaces.reattachment_true)]
     yield (
@@ -159,36 +165,36 @@ def floor_rows(cases):
     floors = cases.groupby("campaign").first(numeric_only=True).dropna(subset="floor_run_true")
     errors = (floors.floor_run_seen - floors.floor_run_true).abs()
     yield (
-        f"Plates: the run of {len(floors)} fixed floors",
-        f"{errors.count()} found and {(errors <= 2 * floors.floor_run_seen_uncertainty).sum()} "
-        f"covered; largest error {(errors / floors.floor_run_true).max():.0%}",
-        "within 25%, and covered",
+        f"Plates: the development length of the boundary layer on {len(floors)} fixed floors",
+        f"{errors.count()} found; {(errors <= 2 * floors.floor_run_seen_uncertainty).sum()} within "
+        f"two standard uncertainties; largest error {(errors / floors.floor_run_true).max():.0%}",
+        "within 25%, and within two standard uncertainties",
     )
 
 
 def viscous_rows(cases):
-    """Compare the prediction, with the floor as it was measured, with the simulation."""
+    """Compare the simulations with the viscous prediction for the measured development length."""
     is_demo = cases.campaign == "demo"
-    for label, some in (("the demo", cases[is_demo]), ("the others", cases[~is_demo])):
+    for label, some in (("the demo", cases[is_demo]), ("other plates", cases[~is_demo])):
         if some.empty:
             continue
         gamma = (some.gamma_viscous - some.gamma_true)[some.alpha != 0].abs()
         yield (
-            f"Plates: viscous Γ* in {gamma.count()} cases of {label}",
+            f"Plates: the viscous prediction of Γ* in {gamma.count()} cases of {label}",
             f"RMS error {np.sqrt((gamma**2).mean()):.4f}, largest {gamma.max():.4f}",
-            "0.006 and 0.015",
+            "RMS 0.006, largest 0.015",
         )
         lift = (some.lift_coefficient_viscous - some.lift_coefficient_true).abs()
         allowed = np.maximum(LIFT_FRACTION * some.lift_coefficient_true.abs(), LIFT_MINIMUM)
         yield (
-            f"Plates: viscous lift in {lift.count()} cases of {label}",
+            f"Plates: the viscous prediction of lift in {lift.count()} cases of {label}",
             f"{(lift <= allowed).sum()} within the target; RMS error "
             f"{np.sqrt((lift**2).mean()):.3f}, largest {lift.max():.3f}",
             f"within {LIFT_FRACTION:.0%} or {LIFT_MINIMUM}",
         )
         drag = some.drag_coefficient_viscous - some.drag_coefficient_true
         yield (
-            f"Plates: viscous drag in {drag.count()} cases of {label}",
+            f"Plates: the viscous prediction of drag in {drag.count()} cases of {label}",
             f"mean error {drag.mean():.4f}, largest {drag.abs().max():.4f}",
             "",
         )

@@ -1,4 +1,4 @@
-"""One DaVis text frame beside pandas and PIVPy, and a million VTK points beside CSV."""
+"""Time the readers: a DaVis text frame against pandas and PIVPy, and VTK files against CSV."""
 
 import importlib.util
 import sys
@@ -23,9 +23,9 @@ def davis_frame():
     with tempfile.TemporaryDirectory() as scratch:
         (path,) = write_frames(Path(scratch, "frames"), 3, 0.5, count=1)
         ours, bare = (best_of(lambda read=read: read(path), 30) for read in (open_field, bare_read))
-        times = f"{1e3 * ours:.0f} ms, to {1e3 * bare:.0f}"
+        times = f"{1e3 * ours:.0f} ms and {1e3 * bare:.0f} ms"
         yield (
-            "Reading a DaVis text frame, beside pandas",
+            "Reading a DaVis text frame, compared with pandas",
             f"{ours / bare:.2f} times as long ({times})",
             "",
         )
@@ -33,8 +33,8 @@ def davis_frame():
             from pivpy.io import read_piv
 
             theirs = best_of(lambda: read_piv(path), 10)
-            measured = f"{theirs / ours:.1f} times faster ({1e3 * theirs:.0f} ms)"
-            yield "The same, beside PIVPy's `read_piv`", measured, "8 times"
+            measured = f"{theirs / ours:.1f} times faster (PIVPy takes {1e3 * theirs:.0f} ms)"
+            yield "Reading that frame, compared with PIVPy's `read_piv`", measured, "8 times faster"
 
 
 def million_points():
@@ -61,9 +61,9 @@ def million_points():
         ):
             path = write(Path(scratch, name), grid(kind, axis, axis, flow), binary)
             from_vtk = best_of(lambda path=path: open_field(path), 3)
-            times = f"{from_vtk:.2f} s, to {from_csv:.2f}; pandas takes {with_pandas:.2f}"
+            times = f"{from_vtk:.2f} s and {from_csv:.2f} s; pandas takes {with_pandas:.2f} s"
             yield (
-                f"A million VTK points as {label}, beside CSV",
+                f"Reading a million points from VTK as {label}, compared with CSV",
                 f"{from_vtk / from_csv:.2f} times as long ({times})",
-                "1",
+                "no longer than CSV",
             )

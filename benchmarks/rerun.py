@@ -1,7 +1,7 @@
-"""From an edit of the demo's campaign file to its new report, with all figures.
+"""Time a second run of the demo, with all its figures, after an edit of its campaign file.
 
-To set another installation beside this one, name its `groundeffect` program in the environment
-variable GROUNDEFFECT_EARLIER. The targets are against commit c196307.
+To compare with another installation, name its `groundeffect` program in the environment
+variable GROUNDEFFECT_EARLIER. The targets are relative to commit c196307.
 """
 
 import os
@@ -10,9 +10,9 @@ from pathlib import Path
 
 from commands import PROGRAM, command
 
-REPEATS = 2  # the shortest counts
-SUMMARY = "another contour and `--figures summary`"  # the earlier installation draws all
-# Each edit: the text that it replaces, what it puts there in each repeat, and its target.
+REPEATS = 2  # The shortest time of this many runs is used.
+SUMMARY = "another contour and `--figures summary`"  # The earlier version draws all figures.
+# Each edit: the text that it replaces, the new text for repeat n, and the target ratio of times.
 EDITS = {
     "another contour": ("# box = [-0.15,", "box = [-0.1{n},", 0.5),
     SUMMARY: ("box = [-0.15,", "box = [-0.2{n},", 0.25),
@@ -32,7 +32,7 @@ class Demo:
         self.text = self.campaign.read_text()
 
     def seconds_after(self, old, new, *, is_summary):
-        """Edits add up, so that each run differs from the last by this one alone."""
+        """Time a run after one edit. Earlier edits are kept, so that only this one is new."""
         assert old in self.text
         self.campaign.write_text(self.text.replace(old, new, 1))
         run = ["run", self.campaign, "-q", "-o", self.folder]
@@ -60,9 +60,12 @@ def measure():
                 if name == SUMMARY:  # the next edits start from a run with all its figures
                     demo.seconds_after("", "", is_summary=False)
             ours, *earlier = map(min, zip(*times, strict=True))
-            beside = "".join(f"; {ours / time:.2f} of the earlier {time:.1f} s" for time in earlier)
+            ratio = "".join(
+                f", which is {ours / time:.2f} of the earlier version's {time:.1f} s"
+                for time in earlier
+            )
             yield (
-                f"The demo again, with {name}",
-                f"{ours:.1f} s{beside}",
-                f"at most {target} of the earlier" if target else "",
+                f"Running the demo again with {name}",
+                f"{ours:.1f} s{ratio}",
+                f"at most {target} of the earlier version's time" if target else "",
             )

@@ -1,4 +1,4 @@
-"""A 7 × 7 grid for a NACA 0012, beside AeroSandbox's inviscid solver."""
+"""Time the panel method for a NACA 0012, and compare it with AeroSandbox's inviscid solver."""
 
 import importlib.util
 
@@ -18,11 +18,11 @@ def measure():
             ALPHA, D_STAR, section="NACA 0012", quantities=("gamma", "gamma_error")
         )
 
-    ours, result, name = best_of(grid), grid(), "A 7 × 7 grid for a NACA 0012"
+    ours, result, name = best_of(grid), grid(), "Γ* of a NACA 0012 at 7 angles and 7 heights"
     yield name, f"{ours:.2f} s, with an estimated error of {result.gamma_error.max():.0e}", ""
     if not importlib.util.find_spec("aerosandbox"):
         return
-    # AeroSandbox gets the fewest panels that bring its hardest case within the looser accuracy.
+    # AeroSandbox is given the fewest panels that bring the hardest case within ACCURACY.
     shape = naca_symmetric(0.12)
     for panels in (20, 30, 40, 50, 70, 100):
         if abs(aerosandbox_gamma(shape, -3, 0.3, panels) - result.gamma[0, 0]) < ACCURACY:
@@ -33,7 +33,8 @@ def measure():
     )
     error = np.abs(values - result.gamma.values.ravel()).max()
     yield (
-        f"The same, beside AeroSandbox with {2 * panels} panels, which differs by {error:.0e}",
-        f"{theirs / ours:.0f} times faster ({theirs:.0f} s)",
-        "50 times",
+        f"Those 49 values, compared with AeroSandbox with {2 * panels} panels, whose values "
+        f"differ by up to {error:.0e}",
+        f"{theirs / ours:.0f} times faster (AeroSandbox takes {theirs:.0f} s)",
+        "50 times faster",
     )

@@ -1,4 +1,4 @@
-"""Timing that the benchmarks share."""
+"""Timing functions that the benchmarks have in common."""
 
 import time
 
@@ -10,5 +10,5 @@ def seconds(work):
 
 
 def best_of(work, repeats=5):
-    """The shortest of several runs, which leaves out compilation and cold caches."""
+    """Return the shortest time of several runs, which excludes compilation and cold caches."""
     return min(seconds(work) for _ in range(repeats))

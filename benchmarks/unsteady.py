@@ -1,4 +1,8 @@
-"""The moving wing's cost beside a plain march in NumPy, where that is at ../shared/reference."""
+"""Time the unsteady prediction for a wing that pitches or heaves.
+
+It is compared with a simple time-marching free-wake solver in NumPy, if that solver is at
+../shared/reference/free_wake.py. The solver is not part of this repository.
+"""
 
 import runpy
 from pathlib import Path
@@ -27,9 +31,13 @@ def measure():
             took += best_of(lambda point=point: ours(point), repeats=3)
             settings = k, point.d_star, *point[MOTION], point.alpha, 20, 7
             theirs += seconds(lambda settings=settings: plain(*settings)) if plain else 0
-        ratio = f", {took / theirs:.2f} of the plain march's" if plain else ""
-        yield f"A moving plate at k = {k:g}", f"{1000 * took / len(points):.0f} ms{ratio}", "0.1"
+        ratio = f", {took / theirs:.2f} of the NumPy solver's time" if plain else ""
+        yield (
+            f"A moving flat plate at reduced frequency {k:g}",
+            f"{1000 * took / len(points):.0f} ms{ratio}",
+            "0.1 of the NumPy solver's time",
+        )
     point = POINTS.iloc[2]
     for name, place in {"over a wall": {}, "in a channel": {"channel_width": 2}}.items():
         took = best_of(lambda place=place: ours(point, "NACA 0012", **place), repeats=2)
-        yield f"A moving NACA 0012 at k = 1.5, {name}", f"{1000 * took:.0f} ms", ""
+        yield f"A moving NACA 0012 at reduced frequency 1.5, {name}", f"{1000 * took:.0f} ms", ""

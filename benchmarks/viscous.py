@@ -1,4 +1,4 @@
-"""The viscous solver's cost beside XFOIL's, and how often it converges from a cold start."""
+"""Time the viscous solver against XFOIL, and count how often it converges with no initial guess."""
 
 import itertools
 import re
@@ -20,7 +20,7 @@ FIXED = {"floor": "fixed", "floor_run": 1.5}
 
 
 def xfoil(section, points):
-    """Run XFOIL once, starting cold at each point, and return what it prints."""
+    """Run XFOIL once, resetting its boundary layers at each point, and return what it prints."""
     z = parse_section(section).nodes(8)
     keys = "load section.dat\nppar\nn 160\n\n\noper\nvisc 1e6\niter 200\n"
     for k, point in enumerate(points.itertuples()):
@@ -36,7 +36,7 @@ def xfoil(section, points):
 
 
 def xfoil_seconds(section, points):
-    """Its processor time, less that of starting and of laying out the panels."""
+    """Return XFOIL's processor time, minus the time to start and to lay out the panels."""
 
     def used(rows):
         times = re.findall(r"(\d+)m([\d.]+)s", xfoil(section, rows))[-2:]
@@ -45,9 +45,9 @@ def xfoil_seconds(section, points):
     return used(points) - used(points[:0])
 
 
-def outcome(*place, **settings):
+def outcome(*case, **settings):
     try:
-        ViscousAerofoil(*place, **settings).solve().loads()
+        ViscousAerofoil(*case, **settings).solve().loads()
     except ViscousLimit as limit:
         return limit.reason
     return "solved"
@@ -66,26 +66,30 @@ def sweep():
         itertools.product(sections, (-3, 0, 2, 5), (0.3, 1), (1e5, 5e5, 3e6), floors),
         itertools.product(["plate 4%"], range(-3, 4), (0.3, 0.5, 0.75, 1.25, 3), [11_800], floors),
     ]
-    for *place, reynolds, floor in itertools.chain(*grids):
-        yield outcome(*place, reynolds=reynolds, **floor)
+    for *case, reynolds, floor in itertools.chain(*grids):
+        yield outcome(*case, reynolds=reynolds, **floor)
 
 
 def measure():
     theirs = None
     if shutil.which("xfoil") and shutil.which("xvfb-run"):
         theirs = sum(xfoil_seconds(*group) for group in POINTS.groupby("section")) / len(POINTS)
-    places = {
+    walls = {
         "in free air": {},
-        "over a belt": {"d_star": 0.6},
+        "over a moving belt": {"d_star": 0.6},
         "over a fixed floor": {"d_star": 0.6, **FIXED},
-        "in a channel of belts": {"d_star": 0.6, "channel_width": 2},
-        "in a channel of fixed walls": {"d_star": 0.6, "channel_width": 2, **FIXED},
+        "between two moving belts": {"d_star": 0.6, "channel_width": 2},
+        "between two fixed walls": {"d_star": 0.6, "channel_width": 2, **FIXED},
     }
-    for name, place in places.items():
-        ours = best_of(lambda place=place: polars(**place), repeats=2) / len(POINTS)
-        ratio = f", {ours / theirs:.1f} times XFOIL's in free air" if theirs else ""
-        yield f"A viscous point {name}", f"{1000 * ours:.0f} ms{ratio}", "3 times"
+    for name, settings in walls.items():
+        ours = best_of(lambda settings=settings: polars(**settings), repeats=2) / len(POINTS)
+        ratio = f", {ours / theirs:.1f} times XFOIL's time in free air" if theirs else ""
+        yield f"One viscous solution {name}", f"{1000 * ours:.0f} ms{ratio}", "3 times XFOIL's time"
     found = Counter()
     took = seconds(lambda: found.update(sweep()))
     counts = ", ".join(f"{count} {name}" for name, count in found.most_common())
-    yield f"A sweep of {found.total()} viscous points", f"{counts}, in {took:.0f} s", "95% solved"
+    yield (
+        f"{found.total()} viscous cases near the ground",
+        f"{counts}, in {took:.0f} s",
+        "95% solved",
+    )
