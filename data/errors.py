@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-MAKE_ROOM = "the disk is full, so free some space or write to another"
+MAKE_ROOM = "the disk is full; free some space, or write to another disk"
 
 
 class DataError(ValueError):

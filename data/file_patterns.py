@@ -70,7 +70,10 @@ def near_misses(pattern: str, root: Path) -> list[Path]:
 
 def _search(pattern: str, root: Path, numbers: dict[str, str]) -> Iterator[Match]:
     if re.search(r"[\x00-\x1f]", pattern):
-        raise DataError(f"the backslashes in {pattern!r} were read as escapes; write / instead")
+        raise DataError(
+            f"the backslashes in {pattern!r} were read as escapes, such as a tab or a new line; "
+            "write / between folders instead"
+        )
     path = Path(os.path.expanduser(pattern.replace("\\", "/")))
     parts = path.parts[1:] if path.anchor else path.parts
     if parts:

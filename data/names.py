@@ -120,7 +120,9 @@ def _find_roles(
     if not {*FIELD_ROLES} <= roles.keys():
         raise _unrecognised(labels, roles)
     if len({roles[role] for role in FIELD_ROLES}) < len(FIELD_ROLES):
-        raise DataError("`columns` gives one column two roles; name four different ones")
+        raise DataError(
+            "`columns` uses the same column for two of x, y, u and v; name four different columns"
+        )
     _refuse_other_plane(labels, roles, chosen)
     return roles
 
@@ -139,7 +141,8 @@ def _refuse_other_plane(
         if is_z(position) and component not in chosen:
             raise DataError(
                 f"`columns` takes {position.text!r} as {axis}, but does not say which velocity "
-                f'lies along it; add {component} = "{third.text}" if that is the one'
+                f"component lies along that axis. If the component is {third.text!r}, add "
+                f'{component} = "{third.text}" to `columns`'
             )
 
 
@@ -191,8 +194,8 @@ def _add_components(labels: Sequence[Label], axes: str, roles: dict[str, int]) -
     ]
     if len(found) > 1:
         raise DataError(
-            f"{_listing([labels[indices[0]] for indices in found])} could each be {axes[0]}; "
-            f'choose one, as in columns = {{{axes[0]} = "<name>", {axes[1]} = "<name>"}}'
+            f"the columns {_listing([labels[indices[0]] for indices in found])} could each be "
+            f'{axes[0]}; choose one with columns = {{{axes[0]} = "<name>", {axes[1]} = "<name>"}}'
         )
     for indices in found:
         for role, i in zip(axes, indices, strict=False):
@@ -204,9 +207,10 @@ def _unrecognised(labels: Sequence[Label], roles: Mapping[str, int]) -> DataErro
     """Return an error that lists the headings and shows how to set `columns`, without guessing."""
     missing = [role for role in FIELD_ROLES if role not in roles]
     line = ", ".join(f'{role} = "<name>"' for role in missing)
+    either = " or ".join(filter(None, (", ".join(missing[:-1]), missing[-1])))
     return DataError(
-        f"found no {' or '.join(missing)} among {_listing(labels)}; if they are there, name them "
-        f"under [data] with columns = {{{line}}}, or else export the vector field"
+        f"found no {either} among {_listing(labels)}. If the file has other names for them, set "
+        f"columns = {{{line}}} under [data]. If it is not a vector field, export the vector field"
     )
 
 
@@ -225,8 +229,8 @@ def _prefer_calibrated(labels: Sequence[Label], found: list[int], role: str) -> 
         if best:
             break
     raise DataError(
-        f"{_listing([labels[i] for i in found])} could each be {role}; "
-        f'choose one, as in columns = {{{role} = "<name>"}}'
+        f"the columns {_listing([labels[i] for i in found])} could each be {role}; choose one "
+        f'with columns = {{{role} = "<name>"}}'
     )
 
 
@@ -240,11 +244,11 @@ def _find_chosen(labels: Sequence[Label], choice: str | int) -> int:
         found = found or [i for i, x in enumerate(labels) if x.name == parse_label(choice).name]
     if len(found) != 1:
         raise DataError(
-            f"`columns` asks for {choice!r}, which matches {len(found)} of {_listing(labels)}; "
-            "give the full name, or the column's number counted from 1"
+            f"`columns` asks for {choice!r}, which matches {len(found) or 'none'} of "
+            f"{_listing(labels)}; give one column's full name, or its number counted from 1"
         )
     return found[0]
 
 
 def _listing(labels: Sequence[Label]) -> str:
-    return ", ".join(repr(label.text[:40]) for label in labels[:40]) or "its contents"
+    return ", ".join(repr(label.text[:40]) for label in labels[:40]) or "the file's contents"

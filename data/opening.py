@@ -132,8 +132,8 @@ def read_vectors(source: Source | xr.Dataset, options: ReadOptions) -> Field:
     raw = (_read_workbook if is_zip and is_workbook(source.path) else _read_file)(source, options)
     if raw.statistic not in (None, MEAN) and not options.cautious:
         raise DataError(
-            f"this is the {raw.statistic} that PIVlab appends to its frames, not a velocity field; "
-            "open one of the frames, or their MEAN"
+            f"this is the {raw.statistic} statistic that PIVlab appends to its frames, not a "
+            "velocity field; open one of the frames, or their MEAN"
         )
     return build_field(raw, options)
 
@@ -180,6 +180,6 @@ def reading(subject: object) -> Iterator[None]:
         except Exception as error:
             detail = (getattr(error, "strerror", None) or str(error)).split("\n")[0][:120]
             raise DataError(
-                f"it is damaged or truncated ({detail or type(error).__name__}); "
-                "copy or export it again"
+                f"the file is damaged or truncated ({detail or type(error).__name__}); copy or "
+                "export it again"
             ) from None

@@ -33,7 +33,10 @@ class Source:
         if path.is_dir():
             return
         if path.exists() and not path.is_file():
-            raise DataError("this is not an ordinary file; save the field to one")
+            raise DataError(
+                "this is not an ordinary file, but a device or a pipe; save the field to a file "
+                "on disk"
+            )
         with path.open("rb") as file:
             self.head = file.read(HEAD_BYTES)
         if is_compressed(self.head):
@@ -56,7 +59,8 @@ class Source:
     def text(self) -> bytes:
         """The whole text as UTF-8, with lines that end in LF or CRLF."""
         too_large = DataError(
-            f"its text is above the limit of {MAX_TEXT_BYTES // 2**30} GiB; export one frame a file"
+            f"the file's text is above the limit of {MAX_TEXT_BYTES // 2**30} GiB; export each "
+            "frame to a separate file"
         )
         if self.path.stat().st_size > MAX_TEXT_BYTES:
             raise too_large
@@ -68,7 +72,7 @@ class Source:
         if bare_return or 0 in self.head or not data.isascii():
             data = plain(decode(data)).encode()
         if 0 in data:
-            raise DataError("the text holds NUL bytes, so the file is damaged; copy it again")
+            raise DataError("the text contains NUL bytes, so the file is damaged; copy it again")
         data = data.rstrip(b"\x1a")
         return separated(data) if has_touching_numbers(data[:FIRST_ROWS_BYTES]) else data
 

@@ -59,9 +59,14 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
         results = xr.load_dataset(file, engine="netcdf4")
         version = results.attrs.get("format_version")
         if version is None or not {"gamma", "status"} <= set(results):
-            raise DataError("this is not a groundeffect result; give a run's results.nc")
+            raise DataError(
+                "this is not a groundeffect results file; give the results.nc that a run wrote"
+            )
         if version > FORMAT_VERSION:
-            raise DataError(f"its format version, {version}, is newer; upgrade groundeffect")
+            raise DataError(
+                f"these results have format version {version}, which is newer than this release "
+                "can read; upgrade groundeffect"
+            )
     return mark_treatment(results)
 
 

@@ -110,7 +110,9 @@ def parse_frequency(value: object, default_unit: str | None = None) -> float:
     unit = (match and match[2]) or default_unit or ""
     factor = _FREQUENCIES.get(unit) or _FREQUENCIES.get(unit.lower())
     if not (match and factor and parse_number(match[1]) > 0):
-        raise DataError(f'{value!r} must be a frequency above zero with its unit, as in "1.5 Hz"')
+        raise DataError(
+            f'{value!r} must be a frequency above zero, with its unit, such as "1.5 Hz"'
+        )
     return parse_number(match[1]) * factor
 
 
@@ -120,7 +122,9 @@ def parse_density(value: object) -> float:
     unit = (match[2] if match else "").lower().translate(str.maketrans("³⁻", "3-", "^*"))
     factor = _DENSITIES.get(re.sub(r"[ .·]+(\w+)-3", r"/\g<1>3", unit).replace(" ", ""))
     if not (match and factor and parse_number(match[1]) > 0):
-        raise DataError(f'{value!r} must be a density above zero with its unit, as in "998 kg/m3"')
+        raise DataError(
+            f'{value!r} must be a density above zero, with its unit, such as "998 kg/m3"'
+        )
     return parse_number(match[1]) * factor
 
 

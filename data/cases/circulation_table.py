@@ -40,18 +40,23 @@ def read_measured(
             require_nominal(rows)
         column = "gamma_raw" if "gamma_raw" in rows[0].cells else "gamma"
         if (unit := rows[0].units.get(column)) not in (None, "-", "1"):
-            raise DataError(f"{column} is in {unit!r}; divide it by chord and speed first")
+            raise DataError(
+                f"{column} is in {unit!r}, but must be the dimensionless Γ/(cU); divide it by the "
+                "chord and the free-stream speed"
+            )
         only_loads = all(row.cells.get(column, "").lower() in EMPTY_CELLS for row in rows)
         loads, notes = read_loads(rows, forces, needed=only_loads)
         if only_loads and not any(loads):
             if column in rows[0].cells:
-                raise DataError(f"its gamma column is empty; fill it with Γ/(cU), {_OR_LOADS}")
-            raise DataError(f"it has no gamma column; add one that holds Γ/(cU), {_OR_LOADS}")
+                raise DataError(f"the gamma column is empty; fill it with Γ/(cU), {_OR_LOADS}")
+            raise DataError(
+                f"the table has no gamma column; add one that contains Γ/(cU), {_OR_LOADS}"
+            )
         for row, own in zip(rows, loads, strict=True):
             with naming(f"line {row.line}"):
                 key = row.case()
                 if key in values:
-                    raise DataError(f"{case_label(*key)} is listed twice; keep one row a case")
+                    raise DataError(f"{case_label(*key)} is listed twice; keep one row per case")
                 gamma, uncertainty = _number(row, column), _number(row, "uncertainty")
                 if uncertainty < 0:
                     raise DataError("an uncertainty cannot be negative")
@@ -59,10 +64,12 @@ def read_measured(
                     if has_forces(rows):
                         raise DataError(
                             "it is not clear what unit `uncertainty` is in; name the column after "
-                            "its load, as in lift_uncertainty [N]"
+                            "its load and give the unit, as in lift_uncertainty [N]"
                         )
                     if (unit := row.units["uncertainty"]) not in (None, "-", "1"):
-                        raise DataError(f"uncertainty is in {unit!r}; give it as a coefficient")
+                        raise DataError(
+                            f"uncertainty is in {unit!r}; give it as a dimensionless coefficient"
+                        )
                     own, uncertainty = (_with_uncertainty(own, uncertainty, loads), math.nan)
                 values[key] = (
                     Setting(*key, (), *row.nominal()),
@@ -83,7 +90,7 @@ def _with_uncertainty(own: Readings, uncertainty: float, table: list[Readings]) 
     names = {name for row in table for name in row}
     if len(names) > 1 or any(not math.isnan(reading.uncertainty) for reading in own.values()):
         raise DataError(
-            "it is not clear what `uncertainty` belongs to; give each load one column, "
-            f"such as {min(names)}_uncertainty"
+            "it is not clear which load `uncertainty` belongs to; give each load exactly one "
+            f"column of uncertainties, such as {min(names)}_uncertainty"
         )
     return {name: Reading(reading.value, uncertainty) for name, reading in own.items()}

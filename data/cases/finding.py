@@ -111,8 +111,9 @@ def cases_from_pattern(
     if not matches:
         seen = missed[:3] or sorted(os.listdir(root))[:6]
         raise DataError(
-            f"no file matches {pattern!r} in {root.resolve()}, which holds {', '.join(seen)}; "
-            "correct the pattern, which is relative to the campaign file"
+            f"no file matches {pattern!r} in {root.resolve()}, whose contents include "
+            f"{', '.join(seen)}. Correct the pattern, which is relative to the campaign file's "
+            "folder"
         )
     refuse_hidden_unit(pattern, matches[0].texts, _display_path(matches[0].path, root))
     groups: dict[_Recording, list[Piece]] = {}
@@ -123,13 +124,15 @@ def cases_from_pattern(
         texts = {name: text for name, text in texts.items() if name != "phase"}
         if abs(key.alpha) > MAX_ALPHA:
             raise DataError(
-                f"{_display_path(path, root)} gives alpha = {key.alpha:g}; use a case table"
+                f"the name {_display_path(path, root)} gives alpha = {key.alpha:g}, but alpha "
+                f"must lie from -{MAX_ALPHA} to {MAX_ALPHA} degrees; correct the pattern, or use "
+                "a case table"
             )
         if spellings.setdefault(key, texts) != texts:
             raise DataError(
-                f"{groups[key][0].name} and {_display_path(path, root)} are named differently "
-                f"but both mean {case_label(key.alpha, key.d_star)}; "
-                "rename one, or use a case table"
+                f"{groups[key][0].name} and {_display_path(path, root)} are named differently, "
+                f"but both mean {case_label(key.alpha, key.d_star)}; rename one, or use a case "
+                "table"
             )
         groups.setdefault(key, []).extend(_pieces([path], root, phase))
     cases = [Case(**key._asdict(), pieces=_by_phase(own)) for key, own in sorted(groups.items())]
@@ -137,8 +140,9 @@ def cases_from_pattern(
     notes += mixture_warnings(cases)
     if missed:
         notes.append(
-            f"{len(missed)} files such as {missed[0]} were left out, because their names have "
-            "no plain number where the pattern has one"
+            f"{len(missed)} of the files, such as {missed[0]}, were left out, because their names "
+            "have no readable number where the pattern expects one. If they belong to the "
+            "campaign, rename them or use a case table"
         )
     return cases + _empty_folders(pattern, root, scale, list(groups)), notes
 
@@ -163,7 +167,7 @@ def _empty_folders(
             key = _key(texts, scale)
             if path.is_dir() and abs(key.alpha) <= MAX_ALPHA and not any(map(key.includes, known)):
                 known.append(key)
-                problem = f"{_display_path(path, root)} holds no {rest} files"
+                problem = f"the folder {_display_path(path, root)} contains no {rest} files"
                 empty.append(Case(**key._asdict(), pieces=(), problem=problem))
     return empty
 
@@ -180,9 +184,11 @@ def _in_frame_order(cases: list[Case]) -> tuple[list[Case], list[str]]:
             if is_doubtful:
                 first = ", ".join(of_phase[i].name for i in order[:3])
                 notes.append(
-                    f"the frames of {case_label(case.alpha, case.d_star)} may be named by times or "
-                    f"by counters, and neither is evenly spaced; they are taken in the order "
-                    f"{first} and so on. If that is wrong, pad their numbers with zeros"
+                    f"the order of the frames of {case_label(case.alpha, case.d_star)} is "
+                    "uncertain. The numbers in their names could be decimal times or frame "
+                    "counters, and neither reading is evenly spaced. The frames are taken in the "
+                    f"order {first} and so on. If that is wrong, pad their numbers with zeros to "
+                    "the same length"
                 )
         ordered.append(replace(case, pieces=tuple(pieces)))
     return ordered, notes[:MAX_MIXTURE_WARNINGS]
@@ -198,10 +204,11 @@ def mixture_warnings(cases: list[Case]) -> list[str]:
         names = [piece.name for piece in case.pieces if piece.phase == case.pieces[0].phase]
         if not is_time_series(names) and (other := _inconsistent_name(names)):
             notes.append(
-                f"the frames of {case_label(case.alpha, case.d_star)}, such as {names[0]} and "
-                f"{other}, differ in more than a frame number; if they are from different cameras "
-                "or passes, or from separate runs, mark that with {view} or {repeat} in the "
-                "pattern, or with such a column in the table"
+                f"the frames of {case_label(case.alpha, case.d_star)} have names that differ in "
+                f"more than a frame number, such as {names[0]} and {other}. They are all averaged "
+                "as one recording. If they come from different cameras, passes or runs, separate "
+                "them with {view} or {repeat} in the pattern, or with a `view` or `repeat` column "
+                "in the case table"
             )
     return notes[:MAX_MIXTURE_WARNINGS]
 
@@ -262,8 +269,8 @@ def cases_from_table(
                 for piece in case.pieces:
                     if owners.setdefault(piece.name, row.line) != row.line:
                         raise DataError(
-                            f"{piece.name} also belongs to line {owners[piece.name]}; "
-                            "narrow the patterns so that each file has one case"
+                            f"{piece.name} also belongs to line {owners[piece.name]}; narrow the "
+                            "patterns so that each file matches only one row"
                         )
     found, doubts = _in_frame_order([cases[key] for key in sorted(cases)])
     notes = doubts + [f"{path.name}: {note}" for note in notes]
@@ -275,13 +282,19 @@ def _with_phase_row(case: Case, further: Case, row: TableRow) -> Case:
     phases = {piece.phase for piece in case.pieces}
     if not row.cells.get("phase") or row.phase()[0] in phases:
         raise DataError(
-            f"{case_label(case.alpha, case.d_star)} is listed twice; keep one row a "
-            "case, or tell the rows apart in a `repeat` or `view` column"
+            f"{case_label(case.alpha, case.d_star)} is listed twice; keep one row per case, or "
+            "distinguish the rows with a `repeat` or `view` column"
         )
     if (case.origin, case.flow, case.up) != (further.origin, further.flow, further.up):
-        raise DataError("the phases of one case differ in their origin or axes; give them the same")
+        raise DataError(
+            "the rows for the phases of one case differ in their origin or axes; give them all "
+            "the same origin, flow and up"
+        )
     if case.phase_unit != further.phase_unit:
-        raise DataError("the phases of one case differ in their unit; give them all the same")
+        raise DataError(
+            "the rows of one case give their phases in different units; use one unit for all of "
+            "them"
+        )
     pieces = _by_phase([*case.pieces, *further.pieces])
     return replace(case, pieces=pieces, problem=case.problem or further.problem, balance={})
 
@@ -304,18 +317,18 @@ def cases_from_mapping(given: Mapping[Any, Any], root: Path) -> list[Case]:
                 pieces.append(Piece(f"dataset {i} of {stem}", item))
             else:
                 pieces += _pieces([Path(item).absolute()], root.absolute())
-        problem = "" if pieces else "it is empty"
+        problem = "" if pieces else "no file or Dataset was given for this case"
         cases[key] = Case(**key._asdict(), pieces=tuple(pieces), problem=problem)
     if not cases:
-        raise DataError("`cases` is empty; give at least one")
+        raise DataError("`cases` is empty; give at least one case")
     return list(cases.values())
 
 
 def _given_key(key: Any) -> _Recording:
     if np.shape(key) not in ((2,), (4,)) or not _is_possible(*key[:2]):
         raise DataError(
-            "a case's key is (alpha in degrees, d_star above zero), "
-            f"or (alpha, d_star, repeat, view), not {key!r}"
+            f"a case's key must be (alpha, d_star) or (alpha, d_star, repeat, view), not {key!r}; "
+            f"alpha is in degrees from -{MAX_ALPHA} to {MAX_ALPHA}, and d_star must be above zero"
         )
     alpha, d_star, *labels = key
     labels = ["" if label is None else str(label) for label in labels]
@@ -350,8 +363,8 @@ def _case(row: TableRow, table_folder: Path, root: Path, scale: HeightScale) -> 
     }
     if len(found) > 1:
         raise DataError(
-            f"{pattern!r} matches files beside both the table and the campaign file; "
-            "put the two files in one folder"
+            f"{pattern!r} matches different files in the table's folder and in the campaign "
+            "file's folder; put the table and the campaign file in the same folder"
         )
     files: list[Piece] = []
     own_phase, unit = row.phase()

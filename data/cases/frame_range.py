@@ -42,8 +42,8 @@ def chosen_pieces(pieces: Sequence[Piece], options: ReadOptions) -> Sequence[Pie
         passed += length
     if not chosen:
         raise DataError(
-            f"`frames` in [data] starts at {first}, but this case ends at frame {passed}; "
-            "start earlier, or leave the case out"
+            f"`frames` in [data] starts at {first}, but this case ends at frame {passed}; start "
+            "at an earlier frame, or leave the case out"
         )
     return chosen
 

@@ -255,4 +255,7 @@ def _frame(name: str, field: Field, checksum: str, planes: dict[str, np.ndarray]
 def _require_si(field: Field) -> None:
     if needs := missing_settings(field.units, field.raw.pulse_separation):
         units = " and ".join(sorted(set(field.units.values())))
-        raise DataError(f"its units are {units}; under [data], give {needs}")
+        raise DataError(
+            f"the file's units are {units}, so its values cannot be converted to m and m/s. Under "
+            f"[data], set {needs}"
+        )

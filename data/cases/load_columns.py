@@ -107,7 +107,10 @@ def read_loads(
             continue
         notes += left_out
         if column.sign < 0:
-            notes.append(f"the column {column.heading!r} is taken as minus the lift coefficient")
+            notes.append(
+                f"the column {column.heading!r} is read as downforce, so its sign is reversed to "
+                "give the lift coefficient"
+            )
         for row, reading in zip(readings, found, strict=True):
             if not math.isnan(reading.value):
                 row[load] = reading
@@ -134,8 +137,9 @@ def _readings(
                 reading = reading.at_speed(speed)
                 if abs(reading.value) > MAX_COEFFICIENT[column.load]:
                     raise DataError(
-                        f"this gives a coefficient of {reading.value:.3g}, which no wing has; "
-                        "check its unit, and the span, the density and the speed"
+                        f"this value gives a coefficient of {reading.value:.3g}, which is too "
+                        "large for any wing; check the column's unit, the span, the density and "
+                        "the speed"
                     )
         readings.append(reading)
     return readings
@@ -165,15 +169,15 @@ def _usable_column(columns: list[_Column]) -> _Column:
         raise DataError(f"the column {columns[0].heading!r} {columns[0].objection}")
     if len(usable) > 1:
         first, second = (column.heading for column in usable[:2])
-        raise DataError(f"the columns {first!r} and {second!r} mean the same; keep one")
+        raise DataError(f"the columns {first!r} and {second!r} give the same quantity; keep one")
     return usable[0]
 
 
 def _refuse_length(column: _Column) -> None:
     if column.heading in ("cm", "c_m"):  # centimetres, or the chord in metres
         raise DataError(
-            f"without a lift or a drag beside it, the column {column.heading!r} may be a length; "
-            f"if it is the moment, name it {MOMENT}"
+            f"the column {column.heading!r} may be a length, because the table has no lift or "
+            f"drag column. If it is the moment coefficient, name it {MOMENT}"
         )
 
 
@@ -181,7 +185,7 @@ def _uncertainties(
     rows: Sequence[TableRow], columns: list[_Column], scale: ForceScale
 ) -> tuple[list[float], list[str]]:
     if all(column.objection for column in columns):
-        notes = [f"the column {c.heading!r} is not used: it {c.objection}" for c in columns]
+        notes = [f"the column {c.heading!r} is not used, because it {c.objection}" for c in columns]
         return [math.nan] * len(rows), notes
     return _numbers(rows, _usable_column(columns), scale), []
 
@@ -198,13 +202,16 @@ def _numbers(rows: Sequence[TableRow], column: _Column, scale: ForceScale) -> li
             digits, in_cell = _number_and_unit(cell)
             unit = _unit_for(column.load, in_cell) if in_cell else column.unit
             if in_cell and not (column.unit and unit):
-                raise DataError(f"{cell!r} has a unit; {_conversion(column.load)}")
+                raise DataError(
+                    f"{cell!r} has a unit that does not suit this column. "
+                    f"{_conversion(column.load)}"
+                )
             number = parse_number(digits, decimal_comma=row.decimal_comma)
             if unit:
                 number *= scale.per_unit(unit, has_speed=bool(row.speed()))
             elif abs(number) > MAX_COEFFICIENT[column.load]:
                 raise DataError(
-                    f"{cell} is too large for a coefficient; {_conversion(column.load)}"
+                    f"{cell} is too large for a coefficient. {_conversion(column.load)}"
                 )
             if column.is_uncertainty and number < 0:
                 raise DataError("an uncertainty cannot be negative")
@@ -221,8 +228,9 @@ def _unit_for(load: str, text: str) -> LoadUnit | None:
 def _conversion(load: str) -> str:
     example = "moment [N m]" if load == MOMENT else f"{load.partition('_')[0]} [N]"
     return (
-        f"head the column with its unit, as in {example}, and give the `span` and the `density`; "
-        f"or give {_FORMULAS[load]}, in a column {load} (b is the span)"
+        f"For a dimensional load, put its unit in the heading, as in {example}, and set the "
+        f"`span` and the `density`. For a coefficient, name the column {load} and give "
+        f"{_FORMULAS[load]}, where b is the span"
     )
 
 
@@ -254,8 +262,8 @@ def _column(heading: str) -> _Column | None:
             objection = ""
         if is_uncertainty and objection:
             objection = (
-                "is not clearly the coefficient's standard uncertainty; "
-                f"give that as a plain number in a column {load}_uncertainty"
+                "is not clearly the coefficient's standard uncertainty; give the standard "
+                f"uncertainty as a plain number in a column named {load}_uncertainty"
             )
         if negated and load != LIFT:
             objection = f"has a reversed sign; give {_FORMULAS[load]}"
@@ -279,4 +287,4 @@ def _unit_objection(load: str, unit: str, named_coefficient: bool) -> str:
     if unit in _NO_UNIT or (named_coefficient and (not unit or at_quarter_chord)):
         return ""
     what = f"is in {unit!r}" if unit else "may be a force or a coefficient"
-    return f"{what}; {_conversion(load)}"
+    return f"{what}. {_conversion(load)}"

@@ -150,7 +150,11 @@ def matching_notes(settings: Sequence[Setting], places: Sequence[NominalPosition
     matches = [*_described(angles, "α", "°"), *_described(heights, "D*", "")]
     if not matches:
         return []
-    return [f"matched {'; '.join(matches)}. The model is evaluated at the actual values"]
+    return [
+        f"nearly equal angles or heights were matched to one nominal value: {'; '.join(matches)}. "
+        "The results are labelled with the nominal values, but the predictions use the actual "
+        "values"
+    ]
 
 
 def _described(actual: dict[float, set[float]], symbol: str, unit: str) -> list[str]:

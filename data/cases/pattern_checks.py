@@ -20,24 +20,29 @@ def check_pattern(pattern: str, height_unit: str | None) -> None:
     placeholders = {name.lower() for name in re.findall(r"\{(\w*)\}", pattern)}
     if "alpha" not in placeholders or placeholders - {*NUMBER_IN_NAME, *LABEL_IN_NAME, "frame"}:
         raise DataError(
-            f"the pattern {pattern!r} must hold {{alpha}} and may hold {{d_star}} or {{height}}, "
-            "{view}, {repeat}, {phase}, {frequency} and {frame}, but no other placeholder; "
-            'for example "alpha{alpha}_D{d_star}/*.dat"'
+            f"the pattern {pattern!r} must contain {{alpha}}, as in "
+            '"alpha{alpha}_D{d_star}/*.dat". The only other placeholders allowed are {d_star} or '
+            "{height}, {view}, {repeat}, {phase}, {frequency} and {frame}"
         )
     if {"d_star", "height"} <= placeholders:
-        raise DataError(f"{pattern!r} has both {{d_star}} and {{height}}; write * for one of them")
+        raise DataError(
+            f"the pattern {pattern!r} has both {{d_star}} and {{height}}; replace one of them "
+            "with *"
+        )
     if re.search(
         r"(?<![a-z])(?:k|st)[_=-]?\{frequency\}|\{frequency\}_?(?:[km]hz|rpm)", pattern, re.I
     ):
         raise DataError(
-            f"{{frequency}} is in Hz, which {pattern!r} does not seem to give; list the cases in a "
-            "table, with a column such as `frequency [Hz]`"
+            f"{{frequency}} is in Hz, but the pattern {pattern!r} seems to give a reduced "
+            "frequency, a Strouhal number or another unit. List the cases in a table instead, "
+            "with a column such as `frequency [Hz]`"
         )
     label = r"\{(?:view|repeat)\}"
     if re.search(rf"{label}(?:\*|{label})|\*{label}", pattern, re.IGNORECASE):
         raise DataError(
-            f"{pattern!r} does not show where a label starts and ends; "
-            'write the text that parts it from its neighbour, as in "{view}_*.dat"'
+            f"the pattern {pattern!r} does not show where a label starts and ends, because "
+            "{view} or {repeat} is next to * or to another label. Write the text that separates "
+            'them, as in "{view}_*.dat"'
         )
     if unit := _unit_after(r"\{d_star\}", pattern):
         raise _not_in_chords(pattern, unit)
@@ -68,6 +73,6 @@ def _unit_after(number: str, text: str) -> str | None:
 
 def _not_in_chords(name: str, unit: str) -> DataError:
     return DataError(
-        f"{{d_star}} is a height in chords, but {name!r} gives it in {unit}; "
-        f'write {{height}} in its place, and add height_unit = "{unit}" to [data]'
+        f"{{d_star}} is a height in chords, but {name!r} gives the height in {unit}; write "
+        f'{{height}} instead, and add height_unit = "{unit}" to [data]'
     )

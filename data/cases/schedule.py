@@ -73,7 +73,8 @@ def schedule_of(pieces: Sequence[Piece], options: ReadOptions, clock: Clock | No
     if len({each.unit for each in stamps}) > 1:
         raise DataError(
             f"{pieces[0].name} and the other files of its case state their phases in different "
-            "units, or some state times instead; save them all alike"
+            "units, or some state times instead of phases; save them all with the same coordinate "
+            "and unit"
         )
     if stamps[0].unit == TIME:
         return _from_times(lengths, values, options, clock)
@@ -120,8 +121,8 @@ def _from_times(
     elapsed = seconds - seconds[0]
     if not (np.diff(elapsed) > 0).all():
         raise DataError(
-            "the times of its frames do not increase from one to the next; name the files in the "
-            "order of their times, and mark separate runs with {repeat}"
+            "the times of the frames do not increase from one to the next; number the files in "
+            "time order, and distinguish separate runs with {repeat} in the pattern"
         )
     locked = in_even_steps(360 * clock.frequency * elapsed, TIME_ROUNDING)
     if locked is not None:
@@ -147,9 +148,9 @@ def _stamps_of(piece: Piece, options: ReadOptions) -> FrameStamps:
     stamps = stated_stamps(piece, options)
     if stamps is None:
         raise DataError(
-            f"{piece.name}: nothing gives its phase; put {{phase}} in `files`, a column `phase` in "
-            "the table, or a coordinate `phase` or `time` in the file, or give `frame_rate` in "
-            "[motion]"
+            f"{piece.name}: the phase of the motion is not known for this file. Put {{phase}} in "
+            "`files`, a column `phase` in the case table, or a coordinate `phase` or `time` in "
+            "the file. For a free-running recording, set `frame_rate` in [motion]"
         )
     return stamps
 
@@ -191,6 +192,6 @@ def _chosen(number: Integers, options: ReadOptions) -> NDArray[np.bool_]:
     if not chosen.any():
         raise DataError(
             f"`frames` in [data] starts at {first}, but this case ends at frame "
-            f"{number.max() + 1}; start earlier, or leave the case out"
+            f"{number.max() + 1}; start at an earlier frame, or leave the case out"
         )
     return chosen

@@ -30,7 +30,7 @@ _SYNONYMS |= {"xorigin": "origin_x", "yorigin": "origin_y", "gammauncertainty": 
 _SYNONYMS |= {"alphanominal": "nominal_alpha", "dstarnominal": "nominal_d_star"}
 _SYNONYMS |= {"heightnominal": "nominal_height"}
 _FREE_AIR = ("inf", "+inf", "infinity", "∞")
-_OUT_OF_RANGE = "alpha must lie from -90 to 90, and d_star must be above zero"
+_OUT_OF_RANGE = "alpha must lie from -90 to 90 degrees, and d_star must be above zero"
 EMPTY_CELLS = ("", "nan", "na", "n/a", "#n/a", "-")  # a cell with no value, in lower case
 NOMINAL_COLUMNS = ("nominal_alpha", "nominal_d_star", "nominal_height")
 MOTION_COLUMNS = ("phase", "frequency", "first_phase")
@@ -79,9 +79,11 @@ class TableRow:
             return []
         note = f"{path.name}: the columns {', '.join(self.unused)} are not used"
         if not {"d_star", "height"} & self.cells.keys():
-            note += ", and without d_star every case is in free air"
+            note += ". The table has no d_star column, so every case is taken to be in free air"
         if any("nominal" in heading.lower() for heading in self.unused):
-            note += "; `nominal_columns` takes nominal_alpha and nominal_d_star as the cases' names"
+            note += (
+                ". To label the cases by nominal_alpha and nominal_d_star, set `nominal_columns`"
+            )
         return [note]
 
     def number(self, column: str) -> float:
@@ -166,7 +168,8 @@ class TableRow:
 def require_nominal(rows: list[TableRow]) -> None:
     if not rows[0].cells.keys() & NOMINAL_COLUMNS:
         raise DataError(
-            "it has no nominal_alpha or nominal_d_star; add one, or drop `nominal_columns`"
+            "the table has no nominal_alpha or nominal_d_star column; add one, or remove "
+            "`nominal_columns`"
         )
 
 
@@ -199,8 +202,8 @@ def read_sheet(
         rows = next(iter(sheets.values()), [])
     if not rows:
         raise DataError(
-            f"found no row of headings with {' and '.join(required)}; "
-            f"the table takes the columns {', '.join((*required, *optional))}"
+            f"found no row of headings with {' and '.join(required)}; the table's columns can "
+            f"include {', '.join((*required, *optional))}"
         )
     return rows
 
@@ -312,7 +315,8 @@ def _rows(
             continue
         if any(cells[len(columns) :]):
             raise DataError(
-                f"line {line} has more cells than headings; quote any cell that holds {delimiter!r}"
+                f"line {line} has more cells than headings; put quotation marks round any cell "
+                f"that contains {delimiter!r}"
             )
         padded = cells + [""] * len(columns)
         named = {column: cell for column, cell in zip(columns, padded, strict=False) if column}
@@ -325,7 +329,7 @@ def _rows(
         )
         rows.append(TableRow(line, named, units, delimiter != ",", unused, claimed_cells))
     if not rows:
-        raise DataError("the table has headings but no rows; add one row a case")
+        raise DataError("the table has headings but no rows; add one row per case")
     _require_filled(rows)
     return rows
 
@@ -343,7 +347,8 @@ def _require_filled(rows: list[TableRow]) -> None:
     ]
     height = "height is a length" if "height" in rows[0].cells else "d_star is in chords"
     if where:
+        columns = " and for ".join(where)
         raise DataError(
-            f'replace "{UNFILLED}" with your own value for {" and for ".join(where)}, or delete '
-            f"the row; alpha is in degrees, and {height}, or inf for free air"
+            f'replace "{UNFILLED}" with your own value for {columns}, or delete the row. In this '
+            f"table alpha is in degrees, and {height} (inf for free air)"
         )

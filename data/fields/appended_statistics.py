@@ -30,8 +30,8 @@ MIN_STEADY_FRAMES = 5  # fewer frames do not show that the free stream had becom
 
 def left_out_note(kinds: Iterable[str]) -> str:
     return (
-        f"PIVlab's statistics among the frames ({', '.join(dict.fromkeys(kinds))}) "
-        "are not measurements, and are left out"
+        f"some frames are statistics that PIVlab appended ({', '.join(dict.fromkeys(kinds))}). "
+        "They are not measurements, and are left out"
     )
 
 

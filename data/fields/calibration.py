@@ -30,8 +30,8 @@ def calibrate(
     pixel, seconds = options.pixel_size(), options.seconds()
     if seconds and pulse_separation and abs(seconds / pulse_separation - 1) > PULSE_ROUNDING:
         raise DataError(
-            f"the file states a pulse separation of {pulse_separation * 1e6:g} us but "
-            f"pulse_separation is {options.pulse_separation!r}; remove it or correct it"
+            f"the file states a pulse separation of {pulse_separation * 1e6:g} us, but "
+            f"pulse_separation is {options.pulse_separation!r}; remove or correct that setting"
         )
     scales, kinds = {}, set()
     for name in "xyuv":
@@ -51,7 +51,10 @@ def calibrate(
     if pixel and not any(str(kind).startswith("pixel") for _, kind in kinds):
         notes.append("scale is not used, because the file is not in pixels")
     if seconds and not kinds & {("velocity_unit", "pixel"), ("velocity_unit", "length")}:
-        notes.append("pulse_separation is not used, because the file does not hold shifts a frame")
+        notes.append(
+            "pulse_separation is not used, because the file's vectors are not displacements per "
+            "frame"
+        )
     return scales, list(dict.fromkeys(notes))
 
 
@@ -94,12 +97,18 @@ def _agreed_unit(stated: str | None, given: str | None, key: str, notes: list[st
     """Return the unit that the file states or the user gives. If both do, they must agree."""
     from_file, from_user = find_unit(stated or ""), find_unit(given or "")
     if from_file and from_user and not from_file.matches(from_user):
-        pixels = ", and give `scale` for pixels" if from_file.kind.startswith("pixel") else ""
+        pixels = (
+            ". To convert pixels to lengths, set `scale`"
+            if from_file.kind.startswith("pixel")
+            else ""
+        )
         raise DataError(
-            f"the file states {stated!r} but {key} is {given!r}; remove {key} or correct it{pixels}"
+            f"the file states {stated!r} but {key} is {given!r}; remove or correct {key}{pixels}"
         )
     if stated and from_user and not from_file:
-        notes.append(f"the file's unit {stated!r} is not known, so {key} = {given!r} is used")
+        notes.append(
+            f"the file's unit {stated!r} is not recognised, so {key} = {given!r} is used instead"
+        )
     return from_file or from_user
 
 
@@ -115,5 +124,9 @@ def missing_settings(units: Mapping[str, str], pulse_separation: float | None) -
         needs.append('scale (such as "0.05 mm/px")')
     if speeds & {"pixel", "m/frame"} and not pulse_separation:
         needs.append('pulse_separation (such as "500 us")')
-    pixels = ", or for pixels scale and pulse_separation" if "unknown" in lengths | speeds else ""
+    pixels = (
+        ". If the file is in pixels, set scale and pulse_separation instead"
+        if "unknown" in lengths | speeds
+        else ""
+    )
     return " and ".join(needs) + pixels

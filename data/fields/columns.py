@@ -117,8 +117,9 @@ class Columns:
             column = self.values[:, index]
             if ((column == 0) | (column == 1)).all() and column.any() and not column.all():
                 self.notes.append(
-                    f"{self.labels[index].text} holds only 0 and 1 but is not used; if it marks "
-                    "bad vectors, name it under `columns` as valid or invalid"
+                    f"{self.labels[index].text} contains only 0 and 1, like a validity flag, but "
+                    "is not used. If that column marks invalid vectors, they are being kept; name "
+                    "it in `columns` as `valid` (0 is invalid) or `invalid` (0 is valid)"
                 )
 
 
@@ -168,8 +169,9 @@ def find_headings(table: Table) -> list[Label] | None:
             _names_axes(line) and re.search(r"\b(u|vx)\b", line, re.IGNORECASE)
         ):
             raise DataError(
-                f"its headings {line[:80]!r} do not match its {width} columns; if it has decimal "
-                "commas, export it with semicolons or tabs between the values"
+                f"the headings {line[:80]!r} do not match the file's {width} columns. If the "
+                "numbers have decimal commas, export the file with semicolons or tabs between the "
+                "values"
             )
     return None
 

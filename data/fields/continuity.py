@@ -40,6 +40,8 @@ def continuity_warnings(field: xr.Dataset) -> list[str]:
     if not continuity_correlation(field) > REVERSED_V_CORRELATION:
         return []
     return [
-        "∂u/∂x and ∂v/∂y correlate positively, against continuity, so v may be opposite to y and "
-        "any circulation wrong; check the sign of v, and set or remove flip_v = true"
+        "∂u/∂x and ∂v/∂y correlate positively, but continuity requires opposite signs. The sign "
+        "of v may be reversed, which would make the circulation and the loads wrong. Check that v "
+        "is positive towards larger y. If not, set flip_v = true, or remove it if it is already "
+        "set"
     ]

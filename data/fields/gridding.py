@@ -48,19 +48,21 @@ def to_grid(x: Floats, y: Floats, u: Floats, v: Floats, shape: tuple[int, int] |
         check_size(*shape)
         if x.size > shape[0] * shape[1]:
             raise DataError(
-                f"it has {x.size} rows where its header gives {shape[0]} × {shape[1]}; "
-                "export one frame a file"
+                f"the file has {x.size} rows, but its header gives a grid of only {shape[0]} × "
+                f"{shape[1]}; export each frame to a separate file"
             )
     if not (np.isfinite(x).all() and np.isfinite(y).all()):
         raise DataError("some rows have no position, so the file is damaged; export it again")
     if x.size < 4:
-        raise DataError(f"it has only {x.size} vectors, so it is truncated; export it again")
+        raise DataError(
+            f"the file has only {x.size} vectors, so it seems truncated; export it again"
+        )
     gridded = _in_raster_order(x, y, u, v) or _in_any_order(x, y, u, v)
     nx, ny = gridded.x.size, gridded.y.size
     if shape and sorted(shape) != sorted((nx, ny)) and x.size < shape[0] * shape[1]:
         raise DataError(
-            f"it has {x.size} of the {shape[0]} × {shape[1]} rows that its header gives; "
-            "the file is truncated, so export it again"
+            f"the file has only {x.size} of the {shape[0]} × {shape[1]} rows that its header "
+            "gives, so it is truncated; export it again"
         )
     check_size(nx, ny)
     return gridded
@@ -101,16 +103,17 @@ def _in_any_order(x: Floats, y: Floats, u: Floats, v: Floats) -> Gridded:
     if xs.size * ys.size > x.size:
         (xs, column), (ys, row) = _merge_rounded(xs, column), _merge_rounded(ys, row)
     if xs.size * ys.size > MAX_NODES_PER_VECTOR * x.size:
-        raise NotAGrid("its points lie on no grid")
+        raise NotAGrid("the points do not lie on a rectilinear grid")
     counts = np.bincount(row * xs.size + column, minlength=xs.size * ys.size)
     if _has_many_isolated_points(counts.reshape(ys.size, xs.size) > 0) and (
         counts.max() > 1 or not (_is_uniform(xs) and _is_uniform(ys))
     ):
-        raise NotAGrid("its points lie on no grid")
+        raise NotAGrid("the points do not lie on a rectilinear grid")
     if counts.max() > 1:
         raise DataError(
-            "some positions occur twice: it holds several frames or planes, or its coordinates "
-            "are rounded too coarsely; export one plane a file, with more digits"
+            "some positions occur twice. Either the file contains several frames or planes, or "
+            "its coordinates are rounded too coarsely. Export each plane of each frame to a "
+            "separate file, or export more digits"
         )
     (xs, column), (ys, row) = _restore_lines(xs, column), _restore_lines(ys, row)
     check_size(xs.size, ys.size)
@@ -188,6 +191,6 @@ def _refuse_truncated_raster(x: Floats, y: Floats) -> None:
     regular = (fast == fast[order % n]) & (slow == slow[order - order % n])
     if regular[:-1].all() and (x.size % n or not regular[-1]):
         raise DataError(
-            "its rows stop part-way along a grid line, so it seems truncated; export it again, "
-            "with NaN for any masked points at its end"
+            "the rows stop part-way along a grid line, so the file seems truncated; export it "
+            "again. If the last points were left out because they are masked, write them as NaN"
         )

@@ -74,8 +74,9 @@ def interpolated(frame: Points, layout: Layout) -> np.ndarray:
         )
         if differ.sum() > first.size / 10:  # a few may lie on the two sides of a cut in the mesh
             raise DataError(
-                "some positions occur twice: it holds several frames or planes; export one a "
-                "file, or add a column named frame"
+                "some positions occur twice with different velocities, so the file contains "
+                "several frames or planes. Export each to a separate file, or number the frames "
+                "in a column named `frame`"
             )
     return interpolated_scalar(frame, layout)
 
@@ -123,7 +124,7 @@ def _weights(positions: bytes, axes: tuple[bytes, bytes]) -> _Weights:
     try:
         mesh = Delaunay(in_cells(z[used]))
     except QhullError:
-        raise DataError("its points lie along one line; export a plane") from None
+        raise DataError("all the points lie along one line; export a plane") from None
     triangle = mesh.find_simplex(in_cells(nodes))
     points = used[mesh.simplices[triangle]]
     # A corner's weight is proportional to the area between the node and the other two corners.

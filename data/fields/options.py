@@ -51,8 +51,8 @@ class ReadOptions:
         for role, column in self.columns.items():
             if role not in roles or type(column) not in (str, int):
                 raise DataError(
-                    f"columns cannot hold {role} = {column!r}; give a name or a number "
-                    f"for any of {', '.join(roles)}"
+                    f"columns cannot contain {role} = {column!r}. Its keys are "
+                    f"{', '.join(roles)}, and each takes a column's name or number"
                 )
         self.pixel_size()
         self.seconds()
@@ -77,7 +77,8 @@ class ReadOptions:
             return length
         if (pixel := self.pixel_size()) is None:
             raise DataError(
-                f'{length!r} needs `scale` in [data], such as "0.05 mm/px"; or give a length'
+                f'{length!r} is in pixels, so it needs `scale` in [data], such as "0.05 mm/px". '
+                "Add `scale`, or give the length in a unit such as mm"
             )
         return pixel * parse_number(re.sub(f"{_PIXEL}$", "", length.lower()))
 

@@ -34,8 +34,9 @@ def roles_in(
     for role in "uv":
         if roles[role] in speeds:
             raise DataError(
-                f"`columns` takes {labels[roles[role]].text!r} as {role}, but that is the "
-                "velocity's magnitude; name the component, or leave it out"
+                f"`columns` takes {labels[roles[role]].text!r} as {role}, but that column is the "
+                f"velocity's magnitude; name the component instead, or leave {role} out of "
+                "`columns`"
             )
     if {"z", "w"} <= roles.keys() and not {*FIELD_ROLES} & chosen.keys():
         extent = {axis: np.ptp(values(roles[axis])) for axis in "xyz"}
@@ -46,7 +47,10 @@ def roles_in(
                 break
     if "y" not in chosen and is_z(labels[roles["y"]]):
         x, y = (labels[roles[axis]].text for axis in "xy")
-        notes.append(f"its plane is that of {x} and {y}, which are called x and y from here on")
+        notes.append(
+            f"the field lies in the plane of {x} and {y}. These axes are called x and y in all "
+            "settings and results"
+        )
     return roles
 
 

@@ -73,8 +73,8 @@ def _stack_of_grids(rows: RawField) -> RawField | None:
     if not all(np.array_equal(f.x, first.x) and np.array_equal(f.y, first.y) for f in frames):
         if any(f.u.size != first.u.size for f in frames):
             raise DataError(
-                "its frames are on grids of different sizes, so it may be truncated; export it "
-                "again, or export one frame to each file"
+                "the frames are on grids of different sizes, so the file may be truncated; export "
+                "it again, or export each frame to a separate file"
             )
         raise NotAGrid
 
@@ -110,13 +110,16 @@ def _lie_on_no_grid(x: Floats, y: Floats) -> bool:
 def _scattered(rows: RawField, shape: tuple[int, int] | None, z: Floats | None) -> RawField:
     if shape and rows.x.size < shape[0] * shape[1]:
         raise DataError(
-            f"it has {rows.x.size} of the {shape[0]} × {shape[1]} rows that its header gives; "
-            "the file is truncated, so export it again"
+            f"the file has only {rows.x.size} of the {shape[0]} × {shape[1]} rows that its header "
+            "gives, so it is truncated; export it again"
         )
     # A two-dimensional simulation may write both faces of a mesh that is one cell thick.
     is_thick = z is not None and np.ptp(z) > MAX_Z_EXTENT * min(np.ptp(rows.x), np.ptp(rows.y))
     if is_thick and z is not None and np.unique(z).size > 2:
-        raise DataError("its points fill a volume; export one plane, or a thin sheet round it")
+        raise DataError(
+            "the points fill a volume; export one plane, or only the points in a thin sheet round "
+            "that plane"
+        )
     numbers = rows.frame_numbers
     if numbers is not None and not 1 < np.unique(numbers).size <= numbers.size / MIN_ROWS_PER_FRAME:
         numbers = None

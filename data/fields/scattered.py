@@ -38,8 +38,8 @@ def choose_layout(fields: Sequence[Field], files: int, options: ReadOptions) -> 
     frames = [frame for frame in frames if np.unique(frame.z[:1000]).size >= MIN_SCATTERED_POINTS]
     if not frames:
         raise DataError(
-            f"its points lie on no grid, and are fewer than {MIN_SCATTERED_POINTS} a frame; "
-            "export more"
+            "the points do not lie on a grid, and are too few to resample onto one; export at "
+            f"least {MIN_SCATTERED_POINTS} points per frame"
         )
     spacing = _spacing(options, fields[0].units["x"])
     if are_tracks(frames):
@@ -72,17 +72,23 @@ def _spacing(options: ReadOptions, unit: str) -> float | None:
         return metres
     if unit == OVER_CHORD and options.chord:
         return metres / options.chord
-    raise DataError("`spacing` is a length, so give the unit of the file's positions too")
+    raise DataError(
+        "`spacing` is a length, but the file's positions cannot be converted to lengths; set "
+        "`length_unit`, or `scale` if they are in pixels"
+    )
 
 
 def _note(layout: Layout, unit: str) -> str:
     factor, unit = {"m": (1e3, "mm"), "unknown": (1, "in the file's unit")}.get(unit, (1, unit))
     how = (
-        "are particle tracks, and are binned"
+        "particle tracks, and are averaged in the bins of a grid"
         if layout.binned
-        else "are a mesh, and are interpolated"
+        else "a mesh, and are interpolated onto a grid"
     )
-    text = f"its scattered vectors {how} at a spacing of {factor * layout.spacing:.3g} {unit}"
+    text = (
+        f"the scattered vectors are treated as {how} with a spacing of "
+        f"{factor * layout.spacing:.3g} {unit}"
+    )
     if layout.cropped:
-        text += ", without the far field"
-    return f"{text}; `spacing` sets another"
+        text += ". The mesh's far field is left out"
+    return f"{text}. Set `spacing` to use a different grid spacing"

@@ -32,9 +32,9 @@ _FIELD_LONG_NAMES = {
     "y": "position along the file's y axis",
     "u": "velocity along the file's x axis",
     "v": "velocity along the file's y axis",
-    "stress_uu": "mean square of the fluctuation in u",
-    "stress_vv": "mean square of the fluctuation in v",
-    "stress_uv": "mean product of the fluctuations in u and v",
+    "stress_uu": "Reynolds normal stress ⟨u′u′⟩: the variance of u",
+    "stress_vv": "Reynolds normal stress ⟨v′v′⟩: the variance of v",
+    "stress_uv": "Reynolds shear stress ⟨u′v′⟩: the covariance of u and v",
 }
 
 
@@ -141,7 +141,10 @@ def build_field(raw: RawField, options: ReadOptions) -> Field:
     if not isinstance(u, np.ndarray) or (valid & (u == v)).any():
         valid &= (u != v) | ~np.isin(abs(u), FILL_VALUES)
     if not options.keep_replaced and raw.replaced is None:
-        notes.append(f"this {raw.format} file does not mark replaced vectors, so they are kept")
+        notes.append(
+            f"keep_replaced = false has no effect, because this file ({raw.format}) does not mark "
+            "replaced vectors. Any such vectors are kept"
+        )
     arrays = {
         "u": _scaled(u, valid, scales["u"].factor),
         "v": _scaled(v, valid, scales["v"].factor * (-1 if options.flip_v else 1)),
@@ -170,8 +173,8 @@ def _stress_factors(
             factor = velocity.factor**2
         if factor is None:
             why = (
-                f"the unit of {heading!r} cannot be converted to that of the velocity; export "
-                "both in the same units"
+                f"the unit of {heading!r} cannot be converted to the square of the velocity's "
+                "unit; export the stresses and the velocity in consistent units"
             )
             notes.append(not_used_note(why))
             return {}
@@ -195,16 +198,19 @@ def _kept_zeros_notes(count: int) -> list[str]:
     if not count:
         return []
     return [
-        f"some vectors are exactly zero, which often marks a mask; the {count:,} that no flag "
-        'marks are kept, though a run drops them; set zeros = "invalid" or "valid" to say which '
-        "they are"
+        f"some vectors are exactly zero ({count:,} of them), which often marks a masked region, "
+        "but the file does not flag them as invalid. They are kept here, although a run drops "
+        'them. Set zeros = "invalid" to drop them, or zeros = "valid" if they are measurements'
     ]
 
 
 def _ascending(axis: NDArray[np.float64], name: str) -> Any:
     """Return an index that sorts the axis. It is a slice if the axis is monotonic."""
     if not (np.abs(axis) < FILL_ABOVE).all() or np.diff(np.sort(axis)).min() < SAME_POSITION:
-        raise DataError(f"its {name} values are missing or repeat; export it with its coordinates")
+        raise DataError(
+            f"some of the grid's {name} values are missing or repeated; export the field with its "
+            "coordinates"
+        )
     steps = axis[1:] - axis[:-1]
     if (steps > 0).all() or (steps < 0).all():
         return slice(None, None, 1 if steps[0] > 0 else -1)

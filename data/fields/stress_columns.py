@@ -42,7 +42,7 @@ class _NotUsable(Exception):
 
 
 def not_used_note(why: str) -> str:
-    return f"its Reynolds stresses are not used, because {why}"
+    return f"the file's Reynolds stresses are not used, because {why}"
 
 
 def stated_stresses(
@@ -69,7 +69,10 @@ def stated_stresses(
         if not {"stress_uu", "stress_vv"} & chosen.keys():
             return {}
         if not {"stress_uu", "stress_vv"} <= chosen.keys():
-            raise _NotUsable(f"only one of ⟨u′u′⟩ and ⟨v′v′⟩ was found; name them with {_EXAMPLE}")
+            raise _NotUsable(
+                "only one of ⟨u′u′⟩ and ⟨v′v′⟩ was found, and both are needed; name them with "
+                f"{_EXAMPLE}"
+            )
         return {name: _stated(labels[i], values(i)) for name, i in chosen.items()}
     except _NotUsable as problem:
         notes.append(not_used_note(str(problem)))
@@ -185,7 +188,7 @@ def _stated(label: Label, values: Any) -> StatedStress:
     if unit and not speed_unit:
         raise _NotUsable(
             f"{label.text!r} is in {unit!r}, which is not the square of a speed; export the "
-            "stresses in m²/s², divided by the density if they are in Pa"
+            "stresses in m²/s² (divide stresses in Pa by the density)"
         )
     values = values.astype(float)
     values = values**2 if is_rms else values * (stress.sign if stress else 1)

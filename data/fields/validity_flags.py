@@ -49,10 +49,15 @@ def flag_meaning(
     usual = "valid" if name.lower() == "chc" else usual
     if usual and usable(usual, flags).mean() > 0.5:
         dropped = "zero" if usual == "valid" else "non-zero"
-        notes.append(f"{name} is taken to mark bad vectors where it is {dropped}")
+        notes.append(
+            f"{name} is assumed to mark invalid vectors where it is {dropped}, and those vectors "
+            "are dropped. If that is wrong, name the flag in `columns` as `valid` (0 is invalid) "
+            "or `invalid` (0 is valid)"
+        )
         return usual
     column = name.removeprefix("column ") if name.startswith("column ") else f'"{name}"'
     raise DataError(
-        f"{name} marks some vectors, but not which are the bad ones; say so with "
-        f"columns = {{valid = {column}}} if zero is bad, or {{invalid = {column}}} if zero is good"
+        f"{name} looks like a validity flag, but the data do not show which value marks an "
+        f"invalid vector. Set columns = {{valid = {column}}} if zero means invalid, or columns = "
+        f"{{invalid = {column}}} if zero means valid"
     )

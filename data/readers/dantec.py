@@ -35,7 +35,10 @@ def read(source: Source, options: ReadOptions) -> RawField:
     )
     indices = all(np.array_equal(np.sort(axis), np.arange(axis.size)) for axis in (raw.x, raw.y))
     if indices and not raw.units["x"]:
-        raise DataError("its x and y are grid indices; export the positions in mm or pixels too")
+        raise DataError(
+            "the file's x and y are grid indices, not positions; export the positions in mm or "
+            "pixels too"
+        )
     return raw
 
 
@@ -47,5 +50,5 @@ def _read_export(source: Source) -> Columns:
     table = read_table(source.text)
     labels = find_headings(table)
     if not labels:
-        raise DataError("it has no row of names under >>*DATA*<<; export it again")
+        raise DataError("the file has no row of column names under >>*DATA*<<; export it again")
     return Columns(labels, table.values, shape)

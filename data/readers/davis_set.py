@@ -32,13 +32,19 @@ def set_members(path: Path) -> list[Path]:
 def read(source: Source, options: ReadOptions) -> RawField:
     path = source.path.absolute()
     if not path.with_suffix("").is_dir():
-        raise DataError(f"a DaVis set keeps its frames in a folder, {path.stem}; copy that too")
+        raise DataError(
+            f"a DaVis set keeps its frames in a folder, but {path.stem} was not found; copy that "
+            "folder next to the .set file"
+        )
     loaders = [partial(_from_file, file, options) for file in set_members(path)]
     if not loaders:  # the frames are in another container, which only lvpyio can read
         count = davis_vc7.fetch(path, 0).get("buffers", 0)
         loaders = [partial(_from_container, path, i) for i in range(count)]
     if not loaders:
-        raise DataError(f"its folder, {path.stem}, holds no vector fields; give a vector set")
+        raise DataError(
+            f"the set's folder, {path.stem}, contains no vector fields; give a set of vector "
+            "fields rather than of images"
+        )
     first = loaders[0]()
     shape = (4, *first.u.shape)  # u, v and the two masks
     frames = [dask.delayed(partial(_planes, load, first.x, first.y))() for load in loaders]
@@ -51,7 +57,7 @@ def _from_file(file: Path, options: ReadOptions) -> RawField:
     with naming(file.name):
         source = Source(file)
         if not davis_vc7.recognises(source):
-            raise DataError("its header is damaged; copy it again")
+            raise DataError("the file's header is damaged; copy it again")
         return davis_vc7.read(source, options)
 
 

@@ -24,8 +24,9 @@ def has_davis_names(columns: Columns) -> bool:
 def refuse_statistics(description: str) -> None:
     if re.search(r"\b(rms|st(andard |d)? ?dev|variance)", description, re.IGNORECASE):
         raise DataError(
-            f"it holds {description.strip()!r}, a standard deviation or the like and not a "
-            "velocity; narrow the pattern to the frames, or to the mean (B00001) alone"
+            f"the file contains {description.strip()!r}, which is a standard deviation, an RMS "
+            "value or a variance, and not a velocity. Narrow the file pattern so that it matches "
+            "only the frames, or only the mean (B00001)"
         )
 
 
@@ -35,7 +36,7 @@ def read(source: Source, options: ReadOptions) -> RawField:
         raise DataError("this is a DaVis scalar field or image; export the vector field")
     counts = re.search(r"vector(?:\s+field)?[\s;,]+\d+[\s;,]+(\d{1,18})[\s;,]+(\d{1,18})", line)
     if not counts:
-        raise DataError("its DaVis header gives no grid size; export it again")
+        raise DataError("the file's DaVis header gives no grid size; export it again")
     shape = int(counts[2]), int(counts[1])
     quoted = re.findall(r'"([^"]*)"', line)
     check_size(*shape)

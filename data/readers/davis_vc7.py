@@ -56,7 +56,9 @@ def read(source: Source, options: ReadOptions) -> RawField:
         after_vectors = _BLOCK + 4 + int.from_bytes(source.head[_BLOCK : _BLOCK + 4], "little")
     with source.path.open("rb") as file:  # lvpyio does not notice a truncated file
         if not _is_complete(file, after_vectors, has_trailer=bool(flags & 1)):
-            raise DataError("its scales or mask are cut off, so it is truncated; copy it again")
+            raise DataError(
+                "the file is truncated, so its scales or its mask are missing; copy it again"
+            )
     return to_field(fetch(source.path))
 
 
@@ -64,8 +66,9 @@ def fetch(path: Path, index: int | None = None) -> dict[str, Any]:
     """Read a file's DaVis buffer, or one buffer of a set, in the helper process."""
     if importlib.util.find_spec("lvpyio") is None:
         raise DataError(
-            "DaVis binary files need LaVision's lvpyio, which may not be redistributed; "
-            "install it with `pip install lvpyio` (Windows and Linux), or export as text"
+            "DaVis binary files need LaVision's lvpyio library, which may not be redistributed "
+            "with groundeffect. Install it with `pip install lvpyio` (Windows and Linux only), or "
+            "export the vectors as text"
         )
     _check_lvpyio_version()
     return call("davis_buffer", path, index)
@@ -78,8 +81,8 @@ def _check_lvpyio_version() -> None:
         version = "of unknown version"
     if tuple(map(int, re.findall(r"\d+", version)[:3])) < _OLDEST_LVPYIO:
         raise DataError(
-            f"lvpyio {version} is installed, and before 1.3.1 it returns wrong values for filled "
-            'and smoothed vectors; upgrade it with `pip install --upgrade "lvpyio>=1.3.1"`'
+            f"lvpyio {version} is installed, but versions before 1.3.1 return wrong values for "
+            'filled and smoothed vectors; upgrade it with `pip install --upgrade "lvpyio>=1.3.1"`'
         )
 
 
@@ -108,8 +111,8 @@ def _is_complete(file: BinaryIO, after_vectors: int | None, *, has_trailer: bool
 def _require_one_plane(frames: int, planes: int) -> None:
     if frames > 1 or planes > 1:
         raise DataError(
-            f"it holds {frames} cameras' frames of {planes} planes each; "
-            "in DaVis, merge them or extract one plane"
+            f"the file contains {frames} camera frame(s) with {planes} plane(s) each, but only a "
+            "single plane can be read; in DaVis, merge the cameras' frames or extract one plane"
         )
 
 

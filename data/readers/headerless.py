@@ -22,12 +22,15 @@ CODES = (-3, -2, -1, 0, 1, 2, 3)  # the types and flags of PIVlab, OpenPIV and I
 def read(table: Table, options: ReadOptions) -> RawField:
     values, width = table.values, table.values.shape[1]
     if width < 4:
-        raise DataError(f"it has only {width} columns and no headings; export x, y, u and v")
+        raise DataError(f"the file has only {width} columns and no headings; export x, y, u and v")
     columns = Columns(numbered_labels(width, *FIELD_ROLES), values)
     if not set(options.columns.values()) <= {1, 2, 3, 4}:
         return columns.to_field(NAME, options)
     if width == 5 and _are_peak_heights(values[:, 4]):
-        columns.notes.append("column 5 is taken to mark bad vectors where it is -1, as in JPIV")
+        columns.notes.append(
+            "column 5 is assumed to mark invalid vectors where it is -1, as in JPIV. Those "
+            "vectors are dropped"
+        )
         return columns.to_field(NAME, options, valid=values[:, 4] != SPURIOUS)
     if (
         not options.columns
@@ -36,8 +39,8 @@ def read(table: Table, options: ReadOptions) -> RawField:
         and np.ptp(values[:, 3]) != 0
     ):
         raise DataError(
-            "it has no headings and its third column is constant, so that may be z; "
-            "number its columns, as in columns = {x = 1, y = 2, u = 4, v = 5}"
+            "the file has no headings and its third column is constant, so that column may be z "
+            "rather than u. Give the column numbers, as in columns = {x = 1, y = 2, u = 4, v = 5}"
         )
     refuse_second_export(values[:, 0], values[:, 1])
     u, v = values[:, 2], values[:, 3]

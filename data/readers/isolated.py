@@ -29,7 +29,7 @@ def call(
         assert server.stdin and server.stdout
         alarm = threading.Timer(seconds or SECONDS, server.kill)
         alarm.start()
-        reply: Any = "its reader crashed or hung"
+        reply: Any = "the library that reads it crashed or timed out"
         try:
             pickle.dump((function, str(path.absolute()), *arguments), server.stdin)
             server.stdin.flush()
@@ -41,7 +41,7 @@ def call(
             if isinstance(reply, str):  # after a failure, the helper's memory may be corrupt
                 _stop()
     if isinstance(reply, str):
-        raise DataError(f"it is damaged or truncated ({reply}); copy it again")
+        raise DataError(f"the file is damaged or truncated ({reply}); copy it again")
     return reply
 
 

@@ -161,7 +161,7 @@ def vtk_dataset(path: str, is_xml: bool, most_points: int) -> dict[str, Any]:
     if lines := [line for line in messages.GetOutput().splitlines() if line.strip()]:
         raise ValueError(f"VTK says: {lines[:2][-1].split('): ')[-1]}")
     if dataset is None or not 0 < dataset.GetNumberOfPoints() <= most_points:
-        raise ValueError("VTK finds no points in it, or too many")
+        raise ValueError("VTK finds no points in the file, or too many")
 
     def arrays(data: Any, count: int) -> dict[str, Any]:
         found = (data.GetArray(i) for i in range(data.GetNumberOfArrays()))

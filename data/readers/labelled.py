@@ -53,7 +53,9 @@ def read(
     names = [name for name, variable in dataset.variables.items() if variable.ndim]
     labels = [_label(str(name), dataset.variables[name]) for name in names]
     if {"x", "y"} <= set(dataset.dims) and not {"x", "y"} & set(names) and not options.columns:
-        raise DataError("its x and y dimensions have no coordinates; save it with positions")
+        raise DataError(
+            "the x and y dimensions have no coordinates; save the field with its positions"
+        )
     notes: list[str] = []
     roles = roles_in(
         labels, lambda i: first_plane(dataset.variables[names[i]]), options.columns, notes
@@ -68,7 +70,7 @@ def read(
         columns = _as_columns([dataset.variables[name] for name in names], labels, found, units)
         return columns.to_field(format_name, options)
     if any({x_dim, y_dim} - set(found[role].dims) for role in "uv"):
-        raise DataError("u and v do not lie on its x and y; save all four on one grid")
+        raise DataError("u and v do not have the dimensions of x and y; save all four on one grid")
     check_size(x.size, y.size)
     u, v = (_planes(found[role], y_dim, x_dim, velocity=True) for role in "uv")
     if u.dims != v.dims:
@@ -118,7 +120,9 @@ def first_plane(variable: xr.Variable) -> NDArray[np.float64]:
     """Load enough of a variable to identify it: all of it if small, or else its first plane."""
     part = variable[(0,) * max(variable.ndim - 2, 0)] if variable.size > CHUNK_VECTORS else variable
     if part.size > MAX_VECTORS:
-        raise DataError(f"it claims an array above the limit of {MAX_VECTORS:,} vectors; crop it")
+        raise DataError(
+            f"the file declares an array above the limit of {MAX_VECTORS:,} vectors; crop the field"
+        )
     return np.asarray(decoded(part.compute(scheduler="synchronous")).values, float)
 
 
@@ -131,10 +135,16 @@ def _as_columns(
     """Convert a list of points or a curvilinear grid to a table with one vector in each row."""
     u = found["u"].squeeze()
     if u.size > MAX_VECTORS:
-        raise DataError(f"it claims {u.size:,} scattered vectors; split it into files")
+        raise DataError(
+            f"the file declares {u.size:,} scattered vectors, which is above the limit of "
+            f"{MAX_VECTORS:,}; split it into several files"
+        )
     frames = [d for d in u.dims if d not in found["x"].dims or str(d).lower() in FRAME_NAMES]
     if len(frames) > 1 or any(_NOT_FRAMES.fullmatch(str(dim)) for dim in frames):
-        raise DataError(f"its velocity also varies along {frames[-1]}; save one plane of one case")
+        raise DataError(
+            f"the velocity also varies along {frames[-1]}; save each plane of each case to a "
+            "separate file"
+        )
     columns = [(parse_label("frame"), xr.Variable(d, np.arange(u.sizes[d]))) for d in frames]
     for label, variable in zip(labels, variables, strict=True):
         role = next((role for role in FIELD_ROLES if found[role] is variable), None)
@@ -193,7 +203,8 @@ def _axis(variable: xr.Variable) -> tuple[Hashable, NDArray[np.float64]]:
     """Return the dimension along which a 1-D or meshgrid coordinate varies, and its values."""
     if variable.size > MAX_VECTORS:
         raise DataError(
-            f"it claims {variable.size:,} positions, above the limit of {MAX_VECTORS:,}"
+            f"the file declares {variable.size:,} positions, which is above the limit of "
+            f"{MAX_VECTORS:,}; crop the field"
         )
     values = np.asarray(decoded(variable).values, dtype=float)
     if values.ndim == 1:
@@ -216,16 +227,20 @@ def _planes(
     others = [dim for dim in others if dim in variable.dims]
     if len(others) > 1 or any(_NOT_FRAMES.fullmatch(str(dim)) for dim in others):
         raise DataError(
-            f"its velocity also varies along {', '.join(map(str, others))}; "
-            "save one plane of one case, with at most a frame dimension"
+            f"the velocity also varies along {', '.join(map(str, others))}. Besides x and y, it "
+            "may have only one dimension, for the frames; save each plane of each case to a "
+            "separate file"
         )
     if not others:
         plane = variable.compute(scheduler="synchronous")
         return decoded(plane, velocity=velocity).transpose(y_dim, x_dim)
     if variable.size == 0:
-        raise DataError("it holds no frames; save it again")
+        raise DataError("the file contains no frames; save it again")
     frames = max(1, CHUNK_VECTORS // (variable.sizes[y_dim] * variable.sizes[x_dim]))
     if variable.sizes[others[0]] > MAX_CHUNKS * frames:
-        raise DataError(f"it claims {variable.sizes[others[0]]:,} frames; split it into files")
+        raise DataError(
+            f"the file declares {variable.sizes[others[0]]:,} frames, which is too many to read; "
+            "split it into several files"
+        )
     chunked = variable.chunk({others[0]: frames, y_dim: -1, x_dim: -1})
     return decoded(chunked, velocity=velocity).transpose(others[0], y_dim, x_dim)

@@ -33,15 +33,17 @@ def read(source: Source, options: ReadOptions) -> RawField:
             netcdf_file(file, mmap=True).close()
     dataset = open_stored(source.path)
     if source.head.startswith(b"CDF\x05") and dataset.nbytes > source.path.stat().st_size:
-        raise DataError("it is shorter than its header says; copy it again")
+        raise DataError(
+            "the file is shorter than its header says, so it is truncated; copy it again"
+        )
     return _read_layout(dataset, options)
 
 
 def _read_layout(dataset: xr.Dataset, options: ReadOptions) -> RawField:
     if str(dataset.attrs.get("ev_team_name", "")).startswith("LAVIS"):
         raise DataError(
-            "this is a DaVis 7 NetCDF export, which has no coordinates and holds pixel shifts "
-            "labelled m/s; use the .vc7 file, or export as text or Tecplot"
+            "this is a DaVis 7 NetCDF export, which has no coordinates and contains pixel "
+            "displacements labelled as m/s; use the .vc7 file, or export as text or Tecplot"
         )
     if "pivview" in str(dataset.attrs.get("file_content", "")).lower():
         name = "velocity" if "velocity" in dataset else "piv_data"

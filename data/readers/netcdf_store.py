@@ -69,7 +69,7 @@ class _Array(BackendArray):
     def _read(self, key: tuple[int | slice, ...]) -> NDArray[Any]:
         with naming(self.path):
             if _state(self.path) != self.state:
-                raise DataError("it has changed since it was opened; open it again")
+                raise DataError("the file has changed since it was opened; open it again")
         reply = _call("netcdf_values", self.path, READ_SECONDS, self.name, key)
         return np.asarray(reply["values"], self.dtype)
 

@@ -33,7 +33,9 @@ def read(source: Source, options: ReadOptions) -> RawField:
     table = read_table(source.text)
     labels = find_headings(table)
     if not labels:
-        raise DataError("its comment line does not match its columns; export it again")
+        raise DataError(
+            "the headings in the file's comment line do not match its columns; export it again"
+        )
     columns = Columns(labels, table.values)
     mask, flags = columns.get("mask"), columns.get("flags")
     # In every version of OpenPIV, a non-zero mask means invalid.
@@ -66,7 +68,8 @@ def _replaced_outliers(columns: Columns, options: ReadOptions, flagged: Mask, go
         replaced[:] = False
     if (suspect & ~replaced).mean() > WARNING_FRACTION:
         columns.notes.append(
-            "some vectors with flag 1 hold numbers that could be outliers or their replacements, "
-            'and are dropped; if OpenPIV replaced them all, columns = {invalid = "mask"} keeps them'
+            "some vectors with OpenPIV's flag 1 are dropped, because their values could be either "
+            "outliers or their replacements. If OpenPIV replaced all the outliers, set columns = "
+            '{invalid = "mask"} to keep these vectors'
         )
     return replaced

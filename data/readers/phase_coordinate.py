@@ -50,7 +50,8 @@ def _phases(phase: xr.Variable, shape: tuple[int, ...]) -> FrameStamps:
     unit = phase_unit(stated) if stated else ""
     if unit is None:
         raise DataError(
-            f'its phase is in {stated!r}; save it with the units "degree", "radian" or "cycle"'
+            f'the phase coordinate is in {stated!r}; save it with the units "degree", "radian" or '
+            '"cycle"'
         )
     return FrameStamps(_values(phase, shape, "phase"), unit)
 
@@ -62,8 +63,8 @@ def _times(time: xr.Variable, shape: tuple[int, ...]) -> FrameStamps:
     unit = find_unit(str(time.attrs.get("units", "")).partition(" since ")[0])
     if unit is None or unit.kind != "time":
         raise DataError(
-            'its time has no unit, and so gives no phase; save it with units such as "s", or give '
-            "`frame_rate` in [motion]"
+            "the time coordinate has no unit of time, so the phases cannot be computed from it; "
+            'save it with units such as "s", or set `frame_rate` in [motion]'
         )
     return FrameStamps(unit.factor * _values(time, shape, "time"), TIME)
 
@@ -72,7 +73,9 @@ def _values(variable: xr.Variable, shape: tuple[int, ...], what: str) -> NDArray
     loaded = variable.to_base_variable().compute(scheduler="synchronous")
     values = np.asarray(decoded(loaded).values, float)
     if not np.isfinite(values).all():
-        raise DataError(f"some of its frames have no {what}; give each one, or leave them out")
+        raise DataError(
+            f"some frames have no {what}; give every frame a {what}, or leave those frames out"
+        )
     return np.broadcast_to(values.ravel(), shape)
 
 

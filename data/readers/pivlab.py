@@ -70,5 +70,6 @@ def _discard_velocity_unit(raw: RawField, options: ReadOptions) -> None:
     raw.units |= {"u": None, "v": None}
     if not options.velocity_unit:
         raw.notes.append(
-            'PIVlab 3.14 beta labels m/s as m/frame; give velocity_unit = "m/s" or "m/frame"'
+            "the velocity's unit is ignored, because PIVlab 3.14 beta labels m/s as m/frame in "
+            'its Tecplot files; set velocity_unit = "m/s" or "m/frame", whichever is correct'
         )

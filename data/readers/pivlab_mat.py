@@ -62,14 +62,20 @@ def read(stored: Mapping[str, Any], options: ReadOptions) -> RawField:
             continue  # a frame that was never analysed
         grid = grid or (x, y)
         if not (np.array_equal(grid[0], x) and np.array_equal(grid[1], y)):
-            raise DataError(f"its frame {i + 1} is on a different grid; export one grid a file")
+            raise DataError(
+                f"frame {i + 1} is on a different grid from the first frame; export the frames of "
+                "each grid to a separate file"
+            )
         types = latest(i, "typevector_filtered", "typevector_original")
         if types is None:
             types = np.full(u.shape, FIRST_PEAK)
         u = np.where(types > MASKED, u, np.nan)  # the export leaves values at masked vectors
         frames.append(Planes(u, v, np.nan_to_num(types).clip(MASKED, SECOND_PEAK).astype(np.int8)))
     if grid is None:
-        raise DataError("it holds no analysed frame; export it again from PIVlab")
+        raise DataError(
+            "the file contains no analysed frame; analyse the frames in PIVlab and export them "
+            "again"
+        )
     frames, notes = _without_statistics(frames, options)
     plane = ("row", "column")
     us, vs, all_types = (

@@ -28,8 +28,10 @@ def as_displacements(raw: RawField, options: ReadOptions) -> RawField:
     raw.units |= dict.fromkeys("uv", None if options.velocity_unit else "m/frame")
     if not (options.velocity_unit or options.pulse_separation):
         raw.notes.append(
-            "its two conversion factors are equal, so it holds displacements, whatever its "
-            'labels say; give pulse_separation, which is "1 s" if they really are in m/s'
+            "PIVlab's conversion factors for length and velocity are equal, as they are after a "
+            "calibration without a time step. The vectors are therefore read as displacements per "
+            "frame, whatever their labels say. Set pulse_separation to convert them, or set it "
+            'to "1 s" if they really are in m/s'
         )
     return raw
 
@@ -53,6 +55,7 @@ def refuse_second_export(x: Floats, y: Floats) -> None:
     overlap = later.min() < first.max() and first.min() < later.max()
     if same_start or (overlap and not np.isin(later, first[0]).all()):
         raise DataError(
-            f"its grid starts again at row {restart + 1}, so it holds several frames or exports; "
-            "PIVlab without headers appends to an old file, so delete it and export again"
+            f"the grid starts again at row {restart + 1}, so the file contains several frames or "
+            "exports. With its headers turned off, PIVlab appends to an existing file; delete the "
+            "file and export it again"
         )

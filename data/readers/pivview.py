@@ -41,7 +41,7 @@ def read_netcdf(dataset: xr.Dataset, options: ReadOptions) -> RawField:
     depth, ny, nx, _ = vectors.shape
     check_size(nx, ny)
     if depth != 1:
-        raise DataError(f"it holds {depth} planes; export one")
+        raise DataError(f"the file contains {depth} planes; export one plane")
     low, high = vectors.attrs["coord_min"], vectors.attrs["coord_max"]
     flags = dataset.piv_flags.values[0].astype(np.uint8)
     u, v = (vectors[0, :, :, i].values for i in (0, 1))

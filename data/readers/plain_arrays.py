@@ -22,8 +22,10 @@ CONTINUITY_FRAMES = 10  # the mean of this many frames is tested for continuity
 # The right axis order must have a correlation this much lower than that of any other order.
 MIN_CORRELATION_MARGIN = 0.3
 AXIS_ORDER_NOTE = (
-    "its grid is square, so the order of its axes is taken as ({order}), by continuity; that "
-    "holds only if v is positive towards larger y"
+    "the arrays' shapes do not show which axis is x and which is y. The order of the axes is "
+    "taken as ({order}), because that order satisfies continuity. This is correct only if v is "
+    "positive towards larger y. To remove the ambiguity, save x and y as meshes of the same shape "
+    "as u"
 )
 
 
@@ -55,7 +57,10 @@ def read(arrays: Mapping[str, xr.Variable], format_name: str, options: ReadOptio
     orders = list(_orders(named[x].shape, named[y].shape, named[u].shape))
     if not orders:
         shapes = ", ".join(f"{name} is {named[name].shape}" for name in (x, y, u))
-        raise DataError(f"its shapes do not fit: {shapes}; save x and y as u's axes, or as meshes")
+        raise DataError(
+            f"the arrays' shapes do not fit together: {shapes}. Save x and y as vectors along the "
+            "axes of u, or as meshes of the same shape as u"
+        )
     fields = [read_as(*order) for order in orders]
     if len(fields) == 1:
         return fields[0]
@@ -63,8 +68,9 @@ def read(arrays: Mapping[str, xr.Variable], format_name: str, options: ReadOptio
     best, second = np.argsort(scores)[:2]
     if not scores[best] < min(-REVERSED_V_CORRELATION, scores[second] - MIN_CORRELATION_MARGIN):
         raise DataError(
-            "the order of its axes is ambiguous, since they are of one length and continuity does "
-            "not tell them apart; save x and y as meshes, of the same shape as u"
+            "the order of the arrays' axes is ambiguous, because two axes have the same length "
+            "and the continuity equation does not distinguish them; save x and y as meshes of the "
+            "same shape as u"
         )
     order = ", ".join({"row": y, "column": x}.get(dim, dim) for dim in orders[best][0])
     fields[best].notes.append(AXIS_ORDER_NOTE.format(order=order))
@@ -84,8 +90,8 @@ def check_values(count: int) -> None:
     """Refuse a file with too many values, since these formats are read into memory whole."""
     if count > 10 * MAX_VECTORS:
         raise DataError(
-            f"it claims {count:,} values, above the limit of {10 * MAX_VECTORS:,}; split it into "
-            "files, or save it as NetCDF or HDF5"
+            f"the file declares {count:,} values, which is above the limit of "
+            f"{10 * MAX_VECTORS:,}; split it into several files, or save it as NetCDF or HDF5"
         )
 
 
@@ -118,8 +124,9 @@ def _field_arrays(
     together = {name: each for named in groups.values() for name, each in named.items()}
     if whole or (len(together) < len(arrays) and holds(together)):
         raise DataError(
-            f"it holds several fields, in {', '.join(map(repr, list(whole or groups)[:5]))}; save "
-            'one a file, or give their paths, as in columns = {u = "<group>/u", ...}'
+            "the file contains several fields, in "
+            f"{', '.join(map(repr, list(whole or groups)[:5]))}. Save each field to a separate "
+            'file, or choose one by its paths, as in columns = {u = "<group>/u", ...}'
         )
     return together
 

@@ -21,7 +21,7 @@ def element_corners(words: Sequence[bytes], kind: str, elements: int, nodes: int
     """Return the nodes of each element, from a finite-element zone's connectivity list."""
     if kind not in NODES_PER_ELEMENT:
         raise DataError(
-            "its cell-centred values are on polygons, which are not read; export them at the nodes"
+            "cell-centred values on polygons cannot be read; export the values at the nodes"
         )
     corners = np.array(words, float) - 1
     if (
@@ -29,8 +29,8 @@ def element_corners(words: Sequence[bytes], kind: str, elements: int, nodes: int
         or not np.isin(corners, np.arange(nodes)).all()
     ):
         raise DataError(
-            f"its connectivity list does not describe {elements} elements, so the file is "
-            "truncated or damaged; export it again"
+            f"the connectivity list does not describe the {elements} elements that the header "
+            "gives, so the file is truncated or damaged; export it again"
         )
     return corners.astype(np.intp).reshape(elements, -1)
 

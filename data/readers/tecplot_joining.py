@@ -22,7 +22,8 @@ _FRAME_TITLE = re.compile(
     r"(?:.*(?<![a-z])(?:zone|frame|snapshot|step|time|t|b|image|pair|field))?[\W_]*[\d.e+-]*\s*s?"
 )
 _REMEDY = (
-    "give each zone a SOLUTIONTIME if they are frames, and otherwise export one zone to each file"
+    "give each zone a SOLUTIONTIME if they are frames, and otherwise export each zone to a "
+    "separate file"
 )
 
 
@@ -42,12 +43,15 @@ def join_zones(zones: Sequence[ZoneValues], labels: list[Label], positions: list
     notes = []
     if len({zone.time for zone in zones}) > 1:
         if any(zone.time is None for zone in zones):
-            raise DataError(f"only some of its Tecplot zones have a time; {_REMEDY}")
+            raise DataError(f"only some of the Tecplot zones have a time; {_REMEDY}")
         times = sorted({zone.time or 0.0 for zone in zones})
         frames = [[zone for zone in zones if zone.time == time] for time in times]
     elif len(zones) > 1 and _are_untimed_frames(zones, positions):
         frames = [[zone] for zone in zones]
-        notes.append("its zones have the same points and no times, so they are taken as frames")
+        notes.append(
+            "the Tecplot zones have the same points and no times, so they are taken as frames in "
+            "the order of the file"
+        )
     else:
         frames = [list(zones)]
     tables = [_one_mesh(blocks, positions) for blocks in frames]
@@ -67,8 +71,8 @@ def _are_untimed_frames(zones: Sequence[ZoneValues], positions: list[int]) -> bo
     words = {re.sub(r"[\d.+-]", "", title) for title in titles}
     if len(titles) > 1 and (len(words) > 1 or not all(map(_FRAME_TITLE.fullmatch, titles))):
         raise DataError(
-            f"its Tecplot zones {_listed(titles)} have the same points and no times, so it cannot "
-            f"be told whether they are frames or different fields; {_REMEDY}"
+            f"the Tecplot zones {_listed(titles)} have the same points and no times, so they "
+            f"could be either frames or different fields; {_REMEDY}"
         )
     return True
 
@@ -85,8 +89,8 @@ def _one_mesh(blocks: Sequence[ZoneValues], positions: list[int]) -> Floats:
     for block, other in permutations(blocks, 2):
         if _fraction_inside(block.values[:, plane], other, plane) > MAX_OVERLAP:
             raise DataError(
-                f"its Tecplot zones {_listed([other.title, block.title])} overlap, so it cannot be "
-                f"told whether they are frames, planes or the blocks of one mesh; {_REMEDY}"
+                f"the Tecplot zones {_listed([other.title, block.title])} overlap, so they could "
+                f"be frames, planes or the blocks of one mesh; {_REMEDY}"
             )
     same = KDTree(table[:, plane]).query_pairs(SAME_POSITION * extents.max(), output_type="ndarray")
     return np.delete(table, same[:, 1], axis=0)

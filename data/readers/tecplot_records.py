@@ -75,7 +75,9 @@ class _Tokens:
     def move_to(self, offset: int) -> None:
         self.taken += 1
         if self.taken > MAX_TOKENS:
-            raise DataError("its Tecplot header does not end, so it is damaged; export it again")
+            raise DataError(
+                "the Tecplot header does not end, so the file is damaged; export it again"
+            )
         self.next = self._at(offset)
 
     def _at(self, offset: int) -> Token | None:
@@ -127,14 +129,17 @@ def parse_records(text: bytes) -> tuple[list[str], list[Zone]]:
         elif token.kind == "number" and declared[0] and record != "customlabels":
             if zone.data:
                 raise DataError(
-                    "a Tecplot record stands among its numbers, so it is damaged; export it again"
+                    "a Tecplot record interrupts the numbers of a zone, so the file is damaged; "
+                    "export it again"
                 )
             zone.data = slice(token.start, _end_of_numbers(text, token.start))
             tokens.move_to(zone.data.stop)
         elif record == "variables":
             declared[-1].append(token.text)
     if any(variables != declared[0] for variables in declared):
-        raise DataError("its Tecplot zones have different variables; export one zone to each file")
+        raise DataError(
+            "the Tecplot zones have different variables; export each zone to a separate file"
+        )
     return declared[0], zones
 
 

@@ -47,9 +47,11 @@ def read_zones(source: Source, options: ReadOptions) -> tuple[str, Columns]:
     """Return the text of the first header, and the columns of all the file's zones."""
     variables, zones = parse_records(source.text)
     if not 0 < len(variables) <= MAX_COLUMNS:
-        raise DataError("its Tecplot header has no usable VARIABLES; export it again")
+        raise DataError("the Tecplot header has no usable VARIABLES list; export the file again")
     if not zones[0].data:
-        raise DataError("no numbers follow its Tecplot header; it is truncated, so export it again")
+        raise DataError(
+            "no numbers follow the Tecplot header, so the file is truncated; export it again"
+        )
     labels = [parse_label(name) for name in variables]
     stored: list[_Stored] = []
     tables = []
@@ -58,7 +60,10 @@ def read_zones(source: Source, options: ReadOptions) -> tuple[str, Columns]:
             stored.append(_stored_values(source.text, zone, labels, stored))
             tables.append(_as_table(zone.parameters, stored[-1], labels, options, number))
         if sum(len(table.values) for table in tables) > MAX_ROWS:
-            raise DataError(f"its zones hold over {MAX_ROWS:,} points; split it into files")
+            raise DataError(
+                f"the Tecplot zones contain more than {MAX_ROWS:,} points in all; split them into "
+                "several files"
+            )
     # A passive variable keeps its column number, for `columns`, but is not matched by name.
     for i in set(range(len(labels))) - {i for each in stored for i in each.columns}:
         labels[i] = Label(f"{labels[i].text} (passive)", "", None)
@@ -85,10 +90,13 @@ def _stored_values(text: bytes, zone: Zone, labels: list[Label], earlier: list[_
     own = [i for i in range(width) if i not in shared and i not in passive]
     if not own:
         raise DataError(
-            "all its Tecplot variables are passive or shared; export it with its values"
+            "all the zone's variables are passive or shared, so it has no values of its own; "
+            "export it with its values"
         )
     if not zone.data:
-        raise DataError("no numbers follow its Tecplot header; it is truncated, so export it again")
+        raise DataError(
+            "no numbers follow the Tecplot header, so the file is truncated; export it again"
+        )
     if centred := _centred(parameters, width):
         stored = _cell_centred(text[zone.data], parameters, own, centred, earlier)
         return stored._replace(columns=stored.columns | shared)
@@ -113,8 +121,8 @@ def _nodal_values(text: bytes, data: slice, parameters: dict[str, str], own: lis
         values = _in_inferred_packing(_point_rows(text, offset, points, len(own)), own, points)
     if shape is None and points and len(values) != points:
         raise DataError(
-            f"it has {len(values)} rows where its header gives {points}; "
-            "the file is truncated or damaged, so export it again"
+            f"the zone has {len(values)} rows, but its header gives {points}. The file is "
+            "truncated or damaged; export it again"
         )
     return values
 
@@ -133,7 +141,7 @@ def _cell_centred(
     else:
         nodes, shape = _size(parameters)
         if not (nodes and shape):
-            raise DataError("its zone has no usable I and J; export an ordered zone")
+            raise DataError("the zone's header gives no usable I and J; export an ordered zone")
         corners = grid_corners(shape)
         cells = len(corners)
     lengths = [cells if i in centred else nodes for i in own]
@@ -167,14 +175,14 @@ def _as_table(
     rows = {len(values) for values in columns.values()}
     if len(rows) > 1:
         raise DataError(
-            "its variables have different numbers of values, so the file is truncated or damaged; "
-            "export it again"
+            "the zone's variables have different numbers of values, so the file is truncated or "
+            "damaged; export it again"
         )
     missing = np.full(rows.pop(), np.nan)
     if number > 1 and shape and missing.size != shape[0] * shape[1]:
         raise DataError(
-            f"it has {missing.size} of the {shape[0]} × {shape[1]} rows that its header gives; "
-            "the file is truncated, so export it again"
+            f"the zone has {missing.size} of the {shape[0]} × {shape[1]} rows that its header "
+            "gives, so the file is truncated; export it again"
         )
     values = np.array([columns.get(i, missing) for i in range(len(labels))]).T
     time = parameters.get("solutiontime")
@@ -210,7 +218,9 @@ def _shared(parameters: dict[str, str], width: int, earlier: list[_Stored]) -> d
 
 def _earlier_zone(number: str, earlier: list[_Stored]) -> _Stored:
     if not (number.isdecimal() and 1 <= int(number) <= len(earlier)):
-        raise DataError("it shares values with a zone that is not before it; export it again")
+        raise DataError(
+            "the zone shares values with a zone that does not come before it; export the file again"
+        )
     return earlier[int(number) - 1]
 
 
@@ -220,7 +230,9 @@ def _element_kind(parameters: dict[str, str]) -> str:
 
 def _count(text: str, what: str) -> int:
     if not re.fullmatch(r"[1-9][0-9]{0,8}", text):
-        raise DataError(f"its unstructured zone has no usable number of {what}; export it again")
+        raise DataError(
+            f"the finite-element zone gives no usable number of {what}; export the file again"
+        )
     return int(text)
 
 
@@ -247,11 +259,11 @@ def _size(parameters: dict[str, str]) -> tuple[int | None, tuple[int, int] | Non
     """Return the number of points and the grid's dimensions, each None if it is not given."""
     stated = [parameters[key] for key in "ijk" if key in parameters]
     if not all(re.fullmatch(r"\+?[0-9]{1,18}([.,]0*)?", count) for count in stated):
-        raise DataError("its zone has no usable I and J; export an ordered zone")
+        raise DataError("the zone's header gives no usable I and J; export an ordered zone")
     counts = [int(re.split("[.,]", count)[0]) for count in stated]
     extents = [count for count in counts if count != 1]
     if len(extents) > 2:
-        raise DataError("its zone is a volume; export one plane")
+        raise DataError("the zone is a volume; export one plane")
     shape = (extents[0], extents[1]) if len(extents) == 2 else None
     check_size(*(shape or (2, max(2, math.prod(counts) // 2))))
     return math.prod(counts) if counts else None, shape
@@ -285,11 +297,17 @@ def _in_inferred_packing(as_points: Floats, labels: list[Label], points: int) ->
     blocks_fit = on_grid(as_blocks)
     if points_fit != blocks_fit:
         return as_points if points_fit else as_blocks
-    remedy = "add DATAPACKING=POINT or DATAPACKING=BLOCK to its ZONE line"
+    remedy = "add DATAPACKING=POINT or DATAPACKING=BLOCK to the ZONE line"
     if points_fit:
-        raise DataError(f"its numbers form a grid both point by point and in blocks; {remedy}")
+        raise DataError(
+            "the zone does not state its packing, and its positions form a grid in both POINT and "
+            f"BLOCK packing; {remedy}"
+        )
     if points <= MAX_POINTS_BY_CHANCE:
-        raise DataError(f"its numbers form a whole grid in neither packing; {remedy}")
+        raise DataError(
+            "the zone does not state its packing, and its positions form a complete grid in "
+            f"neither POINT nor BLOCK packing; {remedy}"
+        )
     return as_points  # a grid with points left out, or else a mesh
 
 
@@ -302,8 +320,8 @@ def _point_rows(text: bytes, offset: int, points: int | None, width: int) -> Flo
         if values.shape[1] == width:
             return values
         fault = DataError(
-            f"its rows have {values.shape[1]} values for {width} variables; "
-            "the file is truncated or damaged, so export it again"
+            f"the zone's rows have {values.shape[1]} values for {width} variables. The file is "
+            "truncated or damaged; export it again"
         )
     except DataError as error:
         fault = error
@@ -316,7 +334,7 @@ def _point_rows(text: bytes, offset: int, points: int | None, width: int) -> Flo
 def _read_values(body: bytes, points: int | None, width: int) -> Floats:
     """Read all the numbers, ignoring line breaks. `3*0.5` stands for 0.5 three times."""
     if points is None or points * width > 16 * MAX_VECTORS:
-        raise DataError("its zone has no usable I and J; export an ordered zone")
+        raise DataError("the zone's header gives no usable I and J; export an ordered zone")
     if b"#" in body:
         body = re.sub(rb"(?<![^\s,])#.*", b"", body)
     body = body.replace(b";", b" ").replace(b"D", b"e").replace(b"d", b"e")
@@ -325,11 +343,13 @@ def _read_values(body: bytes, points: int | None, width: int) -> Floats:
         if sum(repeats) != points * width and b"." not in body and not re.search(rb",\s", body):
             repeats, numbers = _repeated(decimal_points(body).split())
     except ValueError:
-        raise DataError("its zone holds text that is not a number; export it again") from None
+        raise DataError(
+            "the zone contains text that is not a number; export the file again"
+        ) from None
     if sum(repeats) != points * width or min(repeats) < 1:
         raise DataError(
-            f"its zone has {sum(repeats)} values where its header gives {points} × {width}; "
-            "the file is truncated or damaged, so export it again"
+            f"the zone has {sum(repeats)} values, but its header gives {points} × {width}. The "
+            "file is truncated or damaged; export it again"
         )
     return np.repeat(numbers, repeats)
 

@@ -51,8 +51,8 @@ def read(source: Source, options: ReadOptions) -> RawField:
     _check_claimed_size(source.head)
     if not find_spec("vtkmodules"):
         raise DataError(
-            "this is a VTK file, which needs the `vtk` extra; install it with "
-            'pip install "groundeffect[vtk]", or export the plane as CSV'
+            "this is a VTK file, which needs the VTK library; install the library with "
+            '`pip install "vtk>=9.4"`, or export the plane as CSV'
         )
     stored = call("vtk_dataset", source.path, bool(xml), MAX_VECTORS, seconds=READ_SECONDS)
     if not xml and re.search(rb"^\s*ascii\s*$", source.head, re.IGNORECASE | re.MULTILINE):
@@ -68,7 +68,9 @@ def read(source: Source, options: ReadOptions) -> RawField:
                 return columns.to_field("VTK", options)
     if problems:
         raise problems[0]
-    raise DataError("it has no data at its points or in its cells; export it with the velocity")
+    raise DataError(
+        "the file has no data at its points or in its cells; export it with the velocity"
+    )
 
 
 def _check_xml(source: Source, attributes: str) -> None:
@@ -92,8 +94,8 @@ def _check_claimed_size(head: bytes) -> None:
         counts.append(math.prod(b - a + 1 for a, b in zip(ends[::2], ends[1::2], strict=True)))
     if max(counts, default=0) > MAX_VECTORS:
         raise DataError(
-            f"it claims {max(counts):,} points, above the limit of {MAX_VECTORS:,}; if it is a "
-            "volume, export a slice of it, and otherwise crop it"
+            f"the file declares {max(counts):,} points, which is above the limit of "
+            f"{MAX_VECTORS:,}. If it is a volume, export a slice. Otherwise crop the field"
         )
 
 
@@ -109,8 +111,8 @@ def _check_last_array(text: bytes, stored: dict[str, Any]) -> None:
             count = len(_KEYWORD_LINE.sub(b"", text[line.end() :]).split())
             if count < named[0].size:
                 raise DataError(
-                    f"its last array has {count:,} of its {named[0].size:,} values, so it is "
-                    "truncated; copy it again"
+                    f"the last array has only {count:,} of its {named[0].size:,} values, so the "
+                    "file is truncated; copy it again"
                 )
             return
 
@@ -148,6 +150,6 @@ def _in_one_plane(table: Floats) -> Floats:
     if is_thin and np.unique(table[:, 0] + 1j * table[:, 1]).size == len(table):
         return table  # a sheet of particles, rather than several layers of a mesh
     raise DataError(
-        "its points fill a volume, or lie in an oblique plane; export one plane that is normal to "
-        "x, y or z, as with ParaView's Slice filter"
+        "the points fill a volume, or lie in an oblique plane; export one plane that is normal to "
+        "x, y or z, for example with ParaView's Slice filter"
     )

@@ -36,7 +36,7 @@ def read_unpacked(path: Path, count: int) -> bytes:
             return _up_to(file, count)
     except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
         raise DataError(
-            f"it is compressed, but is truncated or damaged ({error}); copy or compress it again"
+            f"the compressed file is truncated or damaged ({error}); copy or compress it again"
         ) from None
 
 

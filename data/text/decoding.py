@@ -48,7 +48,10 @@ def read_text(path: Path) -> str:
     data = read_unpacked(path, MAX_SMALL_FILE_BYTES + 1)
     text = decode(data)
     if len(data) > MAX_SMALL_FILE_BYTES or "\0" in text:
-        raise DataError("this is not a plain text file; save it as text or CSV")
+        raise DataError(
+            f"this is not a plain text file, or is larger than {MAX_SMALL_FILE_BYTES // 2**20} "
+            "MiB; save it as text or CSV"
+        )
     return text
 
 
@@ -61,8 +64,8 @@ def code_page_warnings(path: Path) -> list[str]:
     if 0 in data or data.decode(errors="ignore").encode() == data:
         return []
     return [
-        f"{path.name} is not UTF-8, so it was read as Windows-1252; "
-        "if its text looks wrong, save it as UTF-8"
+        f"{path.name} is not UTF-8, so it was read as Windows-1252. If any accented letters or "
+        "symbols look wrong, save the file as UTF-8"
     ]
 
 
@@ -74,11 +77,11 @@ def parse_number(text: str, *, decimal_comma: bool = False) -> float:
     """
     word = plain(text).strip()
     if not re.fullmatch(NUMBER, word):
-        raise DataError(f"{text!r} is not a number; write it as in -1.5")
+        raise DataError(f"{text!r} is not a number; write a plain number, such as -1.5")
     if not decimal_comma and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", word):
         raise DataError(
-            f"{text!r} could mean {word.replace(',', '.')} or {word.replace(',', '')}; "
-            "write it as one of these"
+            f"{text!r} could mean {word.replace(',', '.')} or {word.replace(',', '')}; write the "
+            "one that you mean, without the comma"
         )
     value = float(word.replace(",", "."))
     if abs(value) == float("inf"):

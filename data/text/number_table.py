@@ -67,7 +67,10 @@ def split_header(text: bytes) -> tuple[list[str], int]:
         start = end
     if narrow:
         return narrow
-    raise DataError("it holds no rows of numbers, so it is cut short or is not a vector file")
+    raise DataError(
+        "the file contains no rows of numbers, so it is truncated or is not a vector file; export "
+        "the vector field again"
+    )
 
 
 def read_table(text: bytes) -> Table:
@@ -106,7 +109,10 @@ def read_rows(text: bytes, start: int) -> tuple[str, NDArray[np.float64]]:
     delimiter = find_delimiter(first)
     width = len(split_line(first, delimiter))
     if width > MAX_COLUMNS:
-        raise DataError("its rows are too long for x, y, u, v; export one vector a line")
+        raise DataError(
+            f"the file's rows are too long for a table of x, y, u and v (more than {MAX_COLUMNS} "
+            "values); export one vector per line"
+        )
     if len(text) > MIN_BYTES_FOR_COMPILED:
         values = read_plain(text, start, delimiter, width)
         if values is not None:
@@ -150,8 +156,8 @@ def read_rows(text: bytes, start: int) -> tuple[str, NDArray[np.float64]]:
 
 def _not_numbers(number: int, line: str) -> DataError:
     return DataError(
-        f"line {number} is not a row of numbers: {line.strip()[:60]!r}; the file is "
-        "damaged or holds more than one table, so export it again"
+        f"line {number} is not a row of numbers: {line.strip()[:60]!r}. The file is damaged or "
+        "contains more than one table; export it again"
     )
 
 
@@ -173,8 +179,8 @@ def decimal_points(body: bytes) -> bytes:
         return body
     if mixed := b"." in body and re.search(rb"\d\.\d", body) and re.search(rb"\d+,\d+", body):
         raise DataError(
-            f"its numbers hold both points and commas, as in {mixed[0][:20].decode()}; "
-            "export it with one decimal mark and no thousands separator"
+            f"the file's numbers contain both points and commas, as in {mixed[0][:20].decode()}; "
+            "export it with one kind of decimal mark and no thousands separator"
         )
     return body.replace(b",", b".")
 
@@ -229,8 +235,8 @@ def _read_line_by_line(
             raise _not_numbers(number, line) from None
         if len(row) < width or any(cells[width:]):
             raise DataError(
-                f"line {number} has {len(row)} values where the first row has {width}; "
-                "the file is truncated or damaged, so export it again"
+                f"line {number} has {len(row)} values, but the first row has {width}. The file is "
+                "truncated or damaged; export it again"
             )
         rows.append(row[:width])
     return np.array(rows, dtype=float).reshape(-1, width)

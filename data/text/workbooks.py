@@ -55,20 +55,24 @@ def sheets_as_text(path: Path, limit: int) -> dict[str, str]:
             f"the workbook is truncated or damaged ({detail}); copy or save it again"
         ) from None
     if not any(texts.values()):
-        raise DataError("the workbook has no visible sheet with anything in it; fill one in")
+        raise DataError(
+            "the workbook has no visible sheet that contains data; fill in a sheet, or unhide the "
+            "one with the table"
+        )
     return {name: text for name, text in texts.items() if text}
 
 
 def several_sheets(names: Iterable[str]) -> DataError:
     return DataError(
-        f"its sheets {' and '.join(map(repr, names))} could each be the table; delete or hide the "
-        "others, or save the one that you want as a file of its own"
+        f"the sheets {' and '.join(map(repr, names))} could each be the table to read; delete or "
+        "hide all but one, or save that sheet as a separate file"
     )
 
 
 def _too_large(limit: int) -> DataError:
     return DataError(
-        f"the unpacked workbook is above the limit of {limit / 2**20:,.0f} MiB; save only the table"
+        f"the unpacked workbook is above the limit of {limit / 2**20:,.0f} MiB; save the table "
+        "alone in a new workbook"
     )
 
 

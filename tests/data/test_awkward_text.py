@@ -75,7 +75,7 @@ def test_passive_variables_and_repeats(tmp_path):
 
 
 def test_numbers_after_a_trailer_are_refused(tmp_path):
-    with pytest.raises(DataError, match="among its numbers"):
+    with pytest.raises(DataError, match="interrupts the numbers"):
         opened(tmp_path, NAMES + ZONE + POINTS + RECORDS[0] + POINTS)
 
 

@@ -136,7 +136,7 @@ def test_named_and_numbered_columns(tmp_path):
     with pytest.raises(DataError, match="name them"):
         from_text(tmp_path, text)
     columns = {"x": "B", "y": "c", "u": 4, "v": 1}
-    with pytest.raises(DataError, match="not which are the bad ones"):
+    with pytest.raises(DataError, match="do not show which value marks"):
         from_text(tmp_path, text, columns=columns)
     assert_is_the_field(from_text(tmp_path, text, columns=columns | {"invalid": "mask"}, **MM))
 
@@ -201,7 +201,7 @@ def test_vortex_fitting_layout():
         (TEXT["insight"].replace("I=7, J=5, F=POINT", "E=9, F=FEPOINT"), "number of nodes"),
         (TEXT["insight"].replace("I=7, J=5", "I=700000, J=500000"), "above the limit"),
         (TEXT["block"].replace("35*", "99999999999*"), "truncated or damaged"),
-        (TEXT["insight"] + "ZONE T=rms I=7, J=5\n" + rows(GX, GY, U, V, U), "cannot be told"),
+        (TEXT["insight"] + "ZONE T=rms I=7, J=5\n" + rows(GX, GY, U, V, U), "either frames"),
         (TEXT["openpiv5"] * 2, "occur twice"),
         ("x,y,u,v\n" + rows(GX, GY, U, V, sep=",").replace(".", ","), "damaged|decimal"),
         (rows(GX, GY, 0 * U, U, V), "may be z"),

@@ -53,7 +53,8 @@ def test_any_even_series_of_times_keeps_its_order(tmp_path_factory, first, step,
 
 def test_an_order_that_neither_reading_settles_is_reported(tmp_path):
     _, (warning,) = found(tmp_path, [f"{t}/U.raw" for t in (9.5, 9.53, 9.7, 9.81)], "*/U.raw")
-    assert "neither is evenly spaced" in warning and "a3/9.5/U.raw, a3/9.53/U.raw" in warning
+    assert "neither reading is evenly spaced" in warning
+    assert "a3/9.5/U.raw, a3/9.53/U.raw" in warning
 
 
 def test_a_gap_in_the_times_is_a_lost_frame(tmp_path):

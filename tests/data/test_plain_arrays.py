@@ -13,7 +13,7 @@ from groundeffect.data.cases.frames import Piece
 from groundeffect.data.fields.options import ReadOptions
 from groundeffect.pipeline.averaging.time_average import average
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*order of its axes")
+pytestmark = pytest.mark.filterwarnings("ignore:.*order of the axes")
 
 
 def flow(nx, ny):
@@ -145,7 +145,7 @@ def written(folder, headings, rows):
     return folder / "a.csv"
 
 
-@pytest.mark.filterwarnings("ignore:.*its plane is")
+@pytest.mark.filterwarnings("ignore:.*lies in the plane of")
 @pytest.mark.parametrize("headings", HEADINGS)
 def test_headings(tmp_path, headings):
     assert_is(open_field(written(tmp_path, headings, HEADINGS[headings])), flow(20, 14))

@@ -152,7 +152,7 @@ def test_stresses_over_the_free_stream_speed_go_with_such_a_velocity(tmp_path):
     ],
 )
 def test_doubtful_stresses_are_left_out_with_a_warning(tmp_path, columns, cause):
-    with pytest.warns(UserWarning, match=f"mean.csv: its Reynolds stresses are not used.*{cause}"):
+    with pytest.warns(UserWarning, match=f"mean.csv: .* stresses are not used.*{cause}"):
         field = open_field(table(tmp_path, MEAN | columns))
     assert "stress_uu" not in field
     np.testing.assert_allclose(field.u, U)
@@ -188,7 +188,7 @@ def foam(order, plane="xy"):
 @pytest.mark.parametrize(
     "order", ["xx yy zz xy yz xz", "xx xy xz yy yz zz", "xx xy xz yx yy yz zx zy zz"]
 )
-@pytest.mark.filterwarnings("ignore:.*its plane is that of")
+@pytest.mark.filterwarnings("ignore:.*lies in the plane of")
 def test_a_numbered_tensor_is_read_in_its_writers_order(tmp_path, order, plane):
     assert_stresses(open_field(table(tmp_path, foam(order, plane)), **SI))
 
@@ -211,7 +211,7 @@ def test_a_mesh_has_its_stresses_interpolated(tmp_path):
     x, y = np.array(np.meshgrid(np.arange(30), np.arange(30))) * 0.003
     x, y = x + 0.31 * y, y + 0.17 * x
     columns = {"x": x, "y": y, "u": 1 + x, "v": -y, "uu": 0.01 + x, "vv": 0.01 + y, "uv": x - y}
-    with pytest.warns(UserWarning, match="are a mesh"):
+    with pytest.warns(UserWarning, match="treated as a mesh"):
         field = open_field(table(tmp_path, columns), **SI)
     assert field.stress_uv.count() == field.u.count() > 200
     assert abs(field.stress_uv - (field.x - field.y)).max() < 1e-9

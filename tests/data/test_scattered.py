@@ -90,7 +90,7 @@ def assert_right(case, within):
 @pytest.mark.parametrize("name", MESHES)
 def test_a_mesh_is_interpolated_but_not_across_the_wing(tmp_path, name):
     path = saved(tmp_path, table(MESHES[name]))
-    with pytest.warns(UserWarning, match="are a mesh.*spacing of"):
+    with pytest.warns(UserWarning, match="treated as a mesh.*spacing of"):
         field = open_field(path, **SI)
     z = field.x.values + 1j * field.y.values[:, None]
     assert field.u.isnull().values[inside(z) & (z.real > 0.03) & (z.real < 0.7)].all()
@@ -159,8 +159,8 @@ def test_a_bin_holds_the_mean_of_its_particles(tmp_path):
     [
         (particles(0).assign(z=np.linspace(0, 1, len(particles(0)))), SI, "fill a volume"),
         (pd.concat([table(O_GRID[9]), table(O_GRID[9], 0.1), table(O_GRID[30])]), SI, "twice"),
-        (particles(0)[:15], SI, "fewer than 20"),
-        (particles(0), {"spacing": "1 mm"}, "unit of the file's positions"),
+        (particles(0)[:15], SI, "at least 20"),
+        (particles(0), {"spacing": "1 mm"}, "converted to lengths"),
         (particles(0), SI | {"spacing": "1 um"}, "above the limit"),
         (particles(0), SI | {"spacing": "0 mm"}, "above zero"),
     ],

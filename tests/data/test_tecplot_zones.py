@@ -83,13 +83,13 @@ def test_frames_on_a_grid_that_moves_are_interpolated_on_one(tmp_path):
 @pytest.mark.parametrize(
     ("zones", "message"),
     [
-        ((zone('T="mean"'), zone('T="rms"')), "cannot be told whether they are frames"),
-        ((zone('T="alpha 0"'), zone('T="alpha 3"')), "cannot be told whether they are frames"),
-        ((zone(), zone(x=X + 3.5)), "overlap, so it cannot be told"),
-        ((zone("SOLUTIONTIME=0"), zone()), "only some of its Tecplot zones have a time"),
+        ((zone('T="mean"'), zone('T="rms"')), "either frames or different fields"),
+        ((zone('T="alpha 0"'), zone('T="alpha 3"')), "either frames or different fields"),
+        ((zone(), zone(x=X + 3.5)), "overlap, so they could be frames"),
+        ((zone("SOLUTIONTIME=0"), zone()), "only some of the Tecplot zones have a time"),
         ((zone(), zone()[:-200]), "zone 2: .*truncated"),
         ((zone(), "ZONE I=9, J=7\n"), "zone 2: .*truncated"),
-        ((zone("VARSHARELIST=([1-2]=3)", positions=False),), "not before it"),
+        ((zone("VARSHARELIST=([1-2]=3)", positions=False),), "does not come before it"),
         ((zone(), 'VARIABLES = "X", "Y", "P", "T"\n', zone()), "different variables"),
     ],
 )

@@ -39,7 +39,7 @@ def test_every_kind_with_data_at_points_or_in_cells(tmp_path, suffix, kind, lega
 
 @pytest.mark.parametrize("plane", ["xz", "yz"])
 def test_a_plane_in_another_orientation(tmp_path, plane):
-    with pytest.warns(UserWarning, match="its plane is that of"):
+    with pytest.warns(UserWarning, match="lies in the plane of"):
         assert_flow(open_field(write(tmp_path / "a.vtr", grid("rectilinear", X, Y, flow, plane))))
 
 
@@ -47,7 +47,7 @@ def test_a_mesh_one_cell_thick_is_a_plane_and_a_thicker_one_is_refused(tmp_path)
     slab = grid("unstructured", X, Y, flow, depths=[0, 0.1])
     assert_flow(open_field(write(tmp_path / "slab.vtu", slab)))
     volume = grid("unstructured", X, Y, flow, depths=[0, 1e-4, 2e-4])
-    with pytest.raises(DataError, match=r"volume\.vtu: its points fill a volume.*Slice"):
+    with pytest.raises(DataError, match=r"volume\.vtu: the points fill a volume.*Slice"):
         open_field(write(tmp_path / "volume.vtu", volume))
 
 
@@ -89,5 +89,5 @@ def test_other_files_are_refused_with_their_cause(tmp_path, text, message):
 
 def test_without_the_library_the_error_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setattr(reader, "find_spec", lambda name: None)
-    with pytest.raises(DataError, match=r"VTK file.*groundeffect\[vtk\]"):
+    with pytest.raises(DataError, match=r"VTK file.*pip install .vtk"):
         open_field(write(tmp_path / "a.vti", grid("image", X, Y, flow)))

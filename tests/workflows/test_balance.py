@@ -58,7 +58,7 @@ def test_usual_headings(tmp_path, value, uncertainty, load):
 def test_downforce_is_minus_the_lift(tmp_path, heading):
     row, notes = read(tmp_path, f"alpha,{heading}\n-3,0.9\n")
     assert row.loads[LIFT].value == -0.9
-    assert "minus the lift" in notes[0]
+    assert "its sign is reversed" in notes[0]
 
 
 @pytest.mark.parametrize(

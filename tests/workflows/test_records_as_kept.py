@@ -75,7 +75,7 @@ def test_times_give_the_phases():
     assert_same_fields(from_dataset(timed(seconds)))
     assert_same_fields(from_dataset(timed(np.float32(1e3 * seconds), "milliseconds")))
     assert_same_fields(from_dataset(timed(pd.to_timedelta(seconds, "s"), None)))
-    with pytest.raises(DataError, match="its time has no unit"):
+    with pytest.raises(DataError, match="the time coordinate has no unit"):
         from_dataset(timed(seconds, None))
     with pytest.raises(DataError, match="do not increase"):
         from_dataset(timed(seconds[::-1]))
@@ -148,7 +148,7 @@ def test_each_row_has_its_own_speed_and_missing_settings_are_named(tmp_path, cap
 
 
 @pytest.mark.parametrize(
-    ("heading", "message"), [("lift [N m]", "is in 'n m'"), ("lift [kN]", "which no wing has")]
+    ("heading", "message"), [("lift [N m]", "is in 'n m'"), ("lift [kN]", "for any wing")]
 )
 def test_a_force_in_the_wrong_unit_is_refused(tmp_path, heading, message):
     (tmp_path / "t.csv").write_text(f"alpha,{heading}\n4,0.04\n")
