@@ -138,7 +138,7 @@ def compare_steady_cases(
     if settings.viscous:
         conditions = viscous_conditions(cases, settings.viscous)
         in_view = floor_conditions(cases, conditions)
-        fits = _solve(fit_floor, in_view, executor, "Measuring the floor")
+        fits = _solve(fit_floor, in_view, executor, "Fitting the floor's boundary layer")
         floors = floors_of_cases(conditions, in_view, fits)
         conditions = {index: floor.conditions for index, floor in floors.items()}
         viscous = _solve(predict_viscous, conditions, executor, "Solving the viscous model", model)

@@ -49,46 +49,59 @@ def measure(
     heave: float | None = None,
     pitch_lead: float | None = None,
 ) -> xr.Dataset:
-    """Measure Γ* and the loads of each case, with their uncertainties, flags and rig checks.
+    """Measure the circulation and loads in velocity fields, and compare them with the predictions.
 
-    The steps are the same as in a run of a campaign, but are done in memory. Any setting that is
-    not given here comes from the fields' campaign. No model enters a measured value.
+    A case is one angle of attack at one height. For each case this function finds the circulation
+    Γ* = Γ/(cU), the lift, the drag and the moment, each with its uncertainty. It also raises flags,
+    which are reasons to distrust a result. The predicted flow never enters a measured value.
+
+    The steps are the same as in `run_campaign`, but they are done in memory and no results are
+    written. If the fields come from `open_campaign`, any setting that is not given here is taken
+    from the campaign file.
 
     Parameters
     ----------
     fields : xarray.Dataset
-        The result of `open_campaign`, which may have been selected from or masked. Alternatively,
-        `u` and `v` over U, on `x` and `y` in chords from the reference point, as from `orient`. A
-        dimension `frame` then gives the Reynolds stresses and the sampling error. A mean field may
-        include `stress_uu`, `stress_vv` and `stress_uv` over U². Lazy fields are computed one
-        height at a time.
+        Either the result of `open_campaign`, which you may have selected from or masked, or your
+        own fields in the form that `orient` returns: `u` and `v` divided by the free-stream speed
+        U, on `x` and `y` in chords from the reference point. If your own fields have a dimension
+        `frame`, the Reynolds stresses and the sampling error are found from the frames. A mean
+        field may instead include `stress_uu`, `stress_vv` and `stress_uv`, divided by U². Lazy
+        fields are computed one height at a time.
     box : (x0, x1, y0, y1) or "auto", optional
-        The contour. With "auto", or if the campaign has none, contours are chosen from the data.
+        The edges of the rectangular contour, in chords from the reference point. With "auto", or if
+        neither this argument nor the campaign specifies a box, contours are chosen from the data.
     alpha, d_star : float, optional
-        The angle in degrees, and the height in chords (`inf` for free air), if the fields have no
-        such coordinates.
+        The angle of attack in degrees, and the height of the reference point above the ground in
+        chords (`inf` for free air). They are needed if the fields lack these coordinates.
     section, section_axis, reference, channel_width : optional
-        As for `compare`. Without a campaign, the wing is a flat plate whose leading edge is the
-        reference point, over one wall.
+        The wing's shape, its reference point and any second wall, as for `compare`. Without a
+        campaign, the default is a flat plate above one wall, with the leading edge as its reference
+        point.
     subtract_baseline : bool, optional
-        Whether to subtract α = 0 at the same height. Without a campaign, it is subtracted.
+        Whether to subtract from Γ* the baseline, which is its value at α = 0 and the same height.
+        Without a campaign, the default is True for a steady wing. No baseline is subtracted from
+        the loads, or for a moving wing.
     uncertainty : mapping, optional
-        Standard uncertainties under the keys of a campaign's [uncertainty]: angles in degrees,
-        heights in chords, and the rest as fractions. Each replaces the campaign's own.
+        Standard uncertainties of the rig, under the keys of a campaign file's [uncertainty] table,
+        such as `{"angle": 0.1, "speed": 0.01}`. Angles are in degrees, heights are in chords, and
+        the others are fractions. Each replaces the campaign's value for that key.
     reduced_frequency, pitch, heave, pitch_lead : float, optional
-        The motion, as for `evaluate_grid`, of fields that have a coordinate `phase` in degrees.
+        The wing's motion, as for `evaluate_grid`. The fields of a moving wing must have a
+        coordinate `phase`, in degrees.
 
     Returns
     -------
     xarray.Dataset
-        Everything that a run of a campaign stores except its provenance, on (alpha, d_star). That
-        includes the viscous prediction and a force balance's readings, if the fields' campaign has
-        them. A case that fails is NaN, and `status` says why.
+        The same variables as in a campaign's results, on the dimensions `alpha` and `d_star`, but
+        without the record of the run's settings and versions. They include the viscous prediction
+        and the readings of a force balance, if the campaign has those. A case that fails has NaN
+        values, and its `status` gives the reason.
 
     Raises
     ------
     CaseError
-        If no case can be measured.
+        If the fields do not have the form described above, or if no case can be measured.
 
     Examples
     --------
@@ -107,8 +120,8 @@ def measure(
     model = declared_model(fields.attrs, section, reference, channel_width, subtract_baseline)
     if fields.attrs.get("interpolated"):
         warnings.warn(
-            "these cases were interpolated onto one grid, which smooths them a little; a run "
-            "measures each on its own",
+            "these cases were interpolated onto one grid, which smooths their fields and may "
+            "change the results slightly; `run_campaign` measures each case on its own grid",
             stacklevel=2,
         )
 
@@ -117,12 +130,17 @@ def measure(
     motion = None
     if has_phases(fields):
         if subtract_baseline:
-            raise CaseError("no baseline is subtracted from a moving wing")
+            raise CaseError(
+                "no baseline is subtracted from a moving wing; leave out `subtract_baseline`"
+            )
         model = replace(model, subtract_baseline=False)
         for index in cases:  # check the motion of every case before any work is done
             motion = declared_motion(fields.sel(index.coordinates), given)
     elif any(value is not None for value in vars(given).values()):
-        raise CaseError("a moving wing's fields need a coordinate `phase`, in degrees")
+        raise CaseError(
+            "a motion was given, but the fields are not resolved in phase; give them a dimension "
+            "`phase` in degrees, or leave out reduced_frequency, pitch, heave and pitch_lead"
+        )
 
     runs = declared_runs(fields, cases)
     settings = AnalysisSettings(
@@ -155,36 +173,50 @@ def measure_loads(
 
         (C_D, C_L) = −∮ [2 u (u·n) + 2 ⟨u′ (u′·n)⟩ + Cp n] ds
 
-    Cp comes from Bernoulli's equation where the flow is irrotational, and from the momentum
-    equation across the wake. The drag is averaged over many stations of the wake. The flow must be
-    planar, and steady in the mean. The section gives only the wing's outline: no model enters a
-    measured value.
+    The integral is taken round a rectangle that encloses the wing, and n is its outward normal.
+    Here u is the mean velocity and u′ its fluctuation, both divided by the free-stream speed U, and
+    s is in chords. The pressure coefficient Cp comes from Bernoulli's equation where the flow is
+    irrotational, and from the momentum equation across the wake. The drag is evaluated in the form
+    of Betz's wake integral, and is averaged over many stations along the wake.
+
+    The flow must be two-dimensional, and steady in the mean. For a moving wing, use `measure`. The
+    section gives only the wing's outline: the predicted flow never enters a measured value.
 
     Parameters
     ----------
     field : xarray.Dataset
-        `u` and `v` over U, on `x` and `y` in chords from the reference point, as from `orient` or
-        `open_campaign`. It may be on `alpha` and `d_star` too. A dimension `frame` gives the
-        Reynolds stresses and the sampling error. A mean field may include `stress_uu`, `stress_vv`
-        and `stress_uv` over U². A lazy field is computed one height at a time.
+        `u` and `v` divided by U, on `x` and `y` in chords from the reference point, as `orient` and
+        `open_campaign` return them. The field may also have the dimensions `alpha` and `d_star`. If
+        it has a dimension `frame`, the Reynolds stresses and the sampling error are found from the
+        frames. A mean field may instead include `stress_uu`, `stress_vv` and `stress_uv`, divided
+        by U². A lazy field is computed one height at a time.
     alpha, d_star : float, optional
-        The angle in degrees, and the height in chords (`inf` for free air), if the field has no
-        such coordinates.
+        The angle of attack in degrees, and the height of the reference point above the ground in
+        chords (`inf` for free air). They are needed if the field lacks these coordinates.
     section, section_axis, reference, channel_width : optional
-        As for `compare`. By default they are those of the field's campaign, or else a flat plate
-        whose leading edge is the reference point, over one wall.
+        The wing's shape, its reference point and any second wall, as for `compare`. By default they
+        are those of the field's campaign. Without a campaign, the default is a flat plate above one
+        wall, with the leading edge as its reference point.
     box : (x0, x1, y0, y1), optional
-        The contour. By default contours are chosen from the data.
+        The edges of the rectangle, in chords from the reference point. By default, contours are
+        chosen from the data.
 
     Returns
     -------
     xarray.Dataset
-        `lift_coefficient`, `drag_coefficient` and `moment_coefficient` (nose-up about the quarter
-        chord), each with `_uncertainty`, `_interval` and `_model`; `load_status`, `load_flags` and
-        `load_budget`; and `surface_pressure`. The names are those of a campaign's results. A load
-        that the field cannot give is NaN, and `load_status` says why. The uncertainty budget does
-        not include the rig's tolerances.
+        `lift_coefficient`, `drag_coefficient` and `moment_coefficient` (nose-up, about the quarter
+        chord), named as in a campaign's results. Each has three companions: `_uncertainty` is its
+        standard uncertainty, `_interval` is the half-width of its 95% interval, and `_model` is its
+        value in potential flow. The uncertainties do not include the rig's tolerances.
 
+        A load that cannot be measured is NaN, and `load_status` gives the reason. `load_flags`
+        lists any reasons to distrust the loads, and `load_budget` gives the uncertainty from each
+        source. `surface_pressure` is Cp on the upper and lower surfaces.
+
+    Raises
+    ------
+    CaseError
+        If the field does not have the form described above, or if no case can be measured.
     Examples
     --------
     Near the ground the lift is not 2Γ*, which here is 0.461:
@@ -201,7 +233,10 @@ def measure_loads(
     """
     field = on_cases(field, alpha, d_star, expand=False)
     if has_phases(field):
-        raise CaseError("these fields are of a moving wing, whose loads come from `measure`")
+        raise CaseError(
+            "these fields are resolved in phase, but `measure_loads` is for a steady wing; use "
+            "`measure` for a moving wing"
+        )
     without_viscous = {name: value for name, value in field.attrs.items() if name != "viscous"}
     results = measure(
         field.drop_attrs(deep=False).assign_attrs(without_viscous),

@@ -205,4 +205,5 @@ def require_same_grid(first: Frame, other: Frame) -> None:
 
 def _describe_grid(frame: Frame) -> str:
     x, y = frame.x, frame.y
-    return f"{x.size} × {y.size}, x {x[0]:.5g} to {x[-1]:.5g} m, y {y[0]:.5g} to {y[-1]:.5g} m"
+    extent = f"x from {x[0]:.5g} to {x[-1]:.5g} m, y from {y[0]:.5g} to {y[-1]:.5g} m"
+    return f"{x.size} × {y.size} vectors, {extent}"

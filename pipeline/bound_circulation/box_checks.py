@@ -94,7 +94,10 @@ def require_within_field(x: Floats, y: Floats, box: Box) -> None:
 
 def as_box(numbers: Sequence[float]) -> Box:
     """Return the user's [x0, x1, y0, y1] as a Box, or raise CaseError if they do not form one."""
-    refusal = CaseError(f"a box is [x0, x1, y0, y1] with x0 < x1 and y0 < y1, not {numbers!r}")
+    refusal = CaseError(
+        f"the box {numbers!r} is not a rectangle; give its edges as four numbers, "
+        "[x0, x1, y0, y1], with x0 < x1 and y0 < y1"
+    )
     try:
         box = Box(*map(float, np.array(numbers, dtype=float)))
     except (TypeError, ValueError):

@@ -1,4 +1,4 @@
-"""Circulation as a line integral round a rectangle."""
+"""The circulation as a line integral round one given rectangle."""
 
 import warnings
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import xarray as xr
 
 from groundeffect.model.arrays import Floats
 from groundeffect.pipeline.core.geometry import Box
-from groundeffect.pipeline.core.variables import GEOMETRY_ATTRS
+from groundeffect.pipeline.core.variables import GEOMETRY_ATTRS, LONG_NAMES
 from groundeffect.pipeline.grids.line_integrals import circulations
 
 from .box_checks import MAX_BRIDGED, as_box, missing_shares, require_within_field
@@ -17,31 +17,40 @@ from .box_checks import MAX_BRIDGED, as_box, missing_shares, require_within_fiel
 def circulation(
     field: xr.Dataset, box: Sequence[float], *, max_bridged: float = MAX_BRIDGED
 ) -> xr.Dataset:
-    """Integrate the velocity round a rectangle, by the trapezoid rule.
+    """Compute the circulation round a rectangle, by the trapezoid rule.
 
         Γ = ∮ (u dx + v dy),
 
-    clockwise when x points right and y up. For a field in the flow frame this is Γ* = Γ/(cU).
-    Missing vectors are interpolated linearly along the edge. The box is taken as given: unlike a
-    run of a campaign, this function does not check that it encloses the wing or avoids the shear
-    layers.
+    The integral is clockwise when x points right and y points up, so a wing with upward lift in a
+    free stream along +x has positive circulation. A field from `orient` or `open_campaign` is in
+    chords and in units of the free-stream speed U, and the result is then Γ* = Γ/(cU).
+
+    Missing vectors are interpolated linearly along each edge. The rectangle is used as given. This
+    function does not check that it encloses the wing or avoids the boundary layers; `measure` does.
 
     Parameters
     ----------
     field : xarray.Dataset
-        `u` and `v` on `x` and `y`. Other dimensions, such as frames or cases, are kept.
+        The velocity components `u` and `v` on the coordinates `x` and `y`. Any other dimensions,
+        such as frames or cases, are preserved.
     box : (x0, x1, y0, y1)
-        The rectangle, in the field's own coordinates: chords, in the flow frame.
+        The edges of the rectangle, in the units of the field's `x` and `y`.
     max_bridged : float
-        The largest fraction of the contour's length that may be interpolated.
+        The largest fraction of the contour's length that may be interpolated across missing
+        vectors.
 
     Returns
     -------
     xarray.Dataset
-        `circulation`, in the field's units of length times velocity, and `bridged_fraction`, the
-        fraction of the contour that is interpolated. The circulation is NaN where that fraction
-        exceeds `max_bridged`, or an edge has no valid vector. Both are lazy if the field is.
+        `circulation` is in the field's unit of length times its unit of velocity.
+        `bridged_fraction` is the fraction of the contour's length that was interpolated. The
+        circulation is NaN where that fraction exceeds `max_bridged`, or where an edge has no valid
+        vector. If the field is a lazy (dask) array, so are both results.
 
+    Raises
+    ------
+    CaseError
+        If `box` is not a rectangle, or extends beyond the field.
     Examples
     --------
     Integrating the exact flow round a plate recovers the plate's circulation:
@@ -78,13 +87,14 @@ def circulation(
     )
     if not lazy and value.isnull().any():
         warnings.warn(
-            f"the circulation is NaN where an edge has no valid vector or more than "
-            f"{max_bridged:.0%} of the contour is bridged (here up to {float(fraction.max()):.0%})",
+            "the circulation is NaN where an edge of the box has no valid vector, or where vectors "
+            f"are missing along more than {max_bridged:.0%} of the contour (here up to "
+            f"{float(fraction.max()):.0%}); move the box, or raise max_bridged",
             stacklevel=2,
         )
     geometry = {name: field.attrs[name] for name in GEOMETRY_ATTRS if name in field.attrs}
     value.attrs = {"units": _units(field), "long_name": "clockwise circulation", **geometry}
-    fraction.attrs = {"units": "1", "long_name": "share of the contour that is bridged"}
+    fraction.attrs = {"units": "1", "long_name": LONG_NAMES["bridged_fraction"]}
     return xr.Dataset({"circulation": value, "bridged_fraction": fraction})
 
 

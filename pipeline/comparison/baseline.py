@@ -1,4 +1,4 @@
-"""Subtract the circulation at zero incidence."""
+"""Subtraction of the baseline: the circulation at α = 0 and the same height."""
 
 import numpy as np
 import xarray as xr
@@ -9,28 +9,33 @@ from groundeffect.pipeline.core.variables import ACTUAL, LONG_NAMES
 
 
 def subtract_baseline(gamma: xr.DataArray, *, baseline: xr.DataArray | None = None) -> xr.DataArray:
-    """Subtract the circulation at zero incidence and the same height.
+    """Subtract the baseline, which is the circulation at α = 0 and the same height.
 
         Γ*(α, D*) − Γ*(0, D*)
 
-    This removes what the rig, the wall's boundary layer and the wing's thickness add at every
-    angle. A height whose α = 0 value is NaN gives NaN: the baseline of another height is never
-    used.
+    The subtraction removes the circulation that is present at every angle, such as that due to the
+    wing's thickness, the ground's boundary layer or a misaligned rig. If the value at α = 0 is NaN,
+    the result is NaN at that height. The baseline of another height is never used.
 
     Parameters
     ----------
     gamma : xarray.DataArray
-        Circulations on a dimension `alpha`, in degrees, and any others.
+        Circulations with a dimension `alpha`, the angle of attack in degrees. Any other dimensions,
+        such as the height `d_star`, are preserved.
     baseline : xarray.DataArray, optional
-        The α = 0 values, in the same units, where they were integrated separately. By default they
-        are taken from `gamma`.
+        The circulations at α = 0, in the same units, if they were computed separately. By default
+        they are taken from `gamma`.
 
     Returns
     -------
     xarray.DataArray
-        The difference, lazy if `gamma` is. Its attribute `subtract_baseline` tells `compare` to
-        subtract the model's baseline too.
+        The difference, which is lazy if `gamma` is. It has the attribute `subtract_baseline`, which
+        tells `compare` to subtract the prediction's baseline too.
 
+    Raises
+    ------
+    CaseError
+        If `gamma` has no value at α = 0 and no `baseline` is given.
     Examples
     --------
     >>> import xarray as xr
@@ -40,12 +45,13 @@ def subtract_baseline(gamma: xr.DataArray, *, baseline: xr.DataArray | None = No
     array([-0.1875,  0.    ,  0.1875])
     """
     if not isinstance(gamma, xr.DataArray):
-        raise CaseError("give the circulations as a DataArray, such as circulation(…).circulation")
+        raise not_a_data_array(gamma)
     if baseline is None:
         if "alpha" not in gamma.indexes or 0 not in gamma.indexes["alpha"]:
             raise CaseError(
-                "there is no baseline to subtract: the circulations need a dimension `alpha` that "
-                "includes 0; add that case, or compare the raw values"
+                "there is no baseline to subtract, because the circulations have no dimension "
+                "`alpha` that includes 0; add the case at α = 0, pass it as `baseline`, or compare "
+                "the values without subtracting a baseline"
             )
         baseline = at_zero(gamma)
     # Keep the baseline's actual angle and height, so that the model's baseline is evaluated there.
@@ -54,6 +60,14 @@ def subtract_baseline(gamma: xr.DataArray, *, baseline: xr.DataArray | None = No
         difference = gamma - baseline.rename(renamed)
     difference.attrs = gamma.attrs | {"long_name": LONG_NAMES["gamma"], SUBTRACTED: 1}
     return difference.rename(gamma.name)
+
+
+def not_a_data_array(gamma: object) -> CaseError:
+    """Return the error for circulations that were given as another type."""
+    return CaseError(
+        f"the circulations must be an xarray DataArray, not a {type(gamma).__name__}; if they come "
+        "from `circulation`, pass circulation(field, box).circulation"
+    )
 
 
 def at_zero(values: xr.DataArray) -> xr.DataArray:

@@ -14,9 +14,9 @@ MATCHING_DECIMALS = 6  # decimal places for matching angles and heights, which t
 # The variables that are taken from every result.
 _COMPARED = ["gamma", "gamma_uncertainty", "gamma_model", "deviation", "flags", "unknown_terms"]
 _LONG_NAMES = {
-    "difference": "{} less that of the first campaign",
-    "difference_uncertainty": "standard uncertainty of the difference, from the known terms",
-    "significance": "difference over its standard uncertainty",
+    "difference": "{} minus its value in the first campaign",
+    "difference_uncertainty": "standard uncertainty of the difference, from the known sources",
+    "significance": "difference divided by its standard uncertainty",
 }
 
 
@@ -27,12 +27,18 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
     """
     moving = {is_moving(result) for result in results}
     if len(moving) > 1:
-        raise CaseError("only some of these results are of a moving wing; compare like with like")
+        raise CaseError(
+            "some of these results are of a moving wing and others are of a steady wing, so they "
+            "cannot be compared; give results of one kind"
+        )
     if any(FREQUENCY in result.dims for result in results):
         results = _on_shared_frequencies(results)
     with_gamma = [result for result in results if result.gamma_raw.notnull().any()]
     if len({int(result.attrs["subtract_baseline"]) for result in with_gamma}) > 1:
-        raise CaseError("only some of these results subtract a baseline; run them alike")
+        raise CaseError(
+            "only some of these results subtract a baseline, so their circulations cannot be "
+            "compared; run the campaigns again with the same `subtract` in [baseline]"
+        )
     loads = [
         load for load in COEFFICIENTS if load in results[0] and any(load in r for r in results[1:])
     ]
@@ -45,22 +51,26 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
     any_shared = xr.concat(list(shared.values()), "quantity").any("quantity")
     if not any_shared.any():
         raise CaseError(
-            "these results share no case that has a value; check their angles, heights and "
-            "frequencies, and that they hold the same quantities"
+            "these results have no case in common that has a value in each; check that they have "
+            "the same angles, heights and frequencies, and contain the same quantities"
         )
     for name, where in shared.items():
         stack = stack.assign(_differences(stack, name, where))
     dims = set(any_shared.dims)
     stack = stack.isel({dim: any_shared.any(dims - {dim}).values for dim in dims})
-    title = {"units": "1", "long_name": "the campaign's title"}
+    title = {"units": "1", "long_name": "title of the campaign"}
     stack = stack.assign_coords(campaign=("campaign", np.array(names, object), title))
     notes = [
-        f"the results differ in `{key}`, so equal angles and heights may not be the same geometry"
+        f"the results differ in `{key}`, so cases at the same angle and height may have different "
+        "geometries; the differences between the results include the effect of that"
         for key in (*GEOMETRY_ATTRS, "height_to")
         if len({result.attrs.get(key) for result in results}) > 1
     ]
     if len({_motion(result) for result in results}) > 1:
-        notes.append("the results differ in their motion")
+        notes.append(
+            "the wing's motion (its frequency, pitch or heave) is not the same in all the results; "
+            "the differences between the results include the effect of that"
+        )
     unknown = {term for result in results for term in _unknown_terms(result)}
     stack.attrs = {"warnings": "\n".join(notes), "unknown_terms": ", ".join(sorted(unknown))}
     if all("height_to" in result.attrs for result in results):

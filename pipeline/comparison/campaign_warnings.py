@@ -15,7 +15,8 @@ def _reversed_circulation(results: xr.Dataset) -> list[str]:
     agreement = np.sign(results.gamma * results.gamma_model).where(results.alpha != 0)
     if agreement.sum() < 0:
         return [
-            "most circulations have the opposite sign to the model's; check `up` in [rig], and "
-            "that alpha is positive nose-up and circulation positive clockwise"
+            "most circulations have the opposite sign to the potential-flow prediction, so the "
+            "data probably follow another sign convention and the deviations are wrong; check `up` "
+            "in [rig], and that alpha is positive nose-up and circulation is positive clockwise"
         ]
     return []

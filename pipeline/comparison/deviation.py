@@ -14,7 +14,7 @@ from groundeffect.pipeline.core.variables import ACTUAL, GEOMETRY_ATTRS, labelle
 from groundeffect.pipeline.prediction.potential_flow import Model
 
 from .actual_positions import POSITION_NAMES, actual_positions
-from .baseline import looks_subtracted
+from .baseline import looks_subtracted, not_a_data_array
 from .breakdown import breakdown
 
 
@@ -28,37 +28,53 @@ def compare(
 ) -> xr.Dataset:
     """Compare measured circulations with potential flow at the same angles and heights.
 
+    With Γ* = Γ/(cU) the measured circulation and Γ*_model that of steady potential flow,
         deviation = Γ* − Γ*_model,   relative_deviation = deviation / Γ*_model,
         gamma_ratio = Γ*/Γ*₀,        ratio_deviation = gamma_ratio / gamma_ratio_model − 1,
 
-    where Γ*₀ is at the same angle and the greatest height that has values.
+    where Γ*₀ is the circulation at the same angle and the greatest height that has measurements.
 
-    The model's own α = 0 value is subtracted if `gamma` came through `subtract_baseline`, or is
-    exactly zero at α = 0. To state explicitly whether the baseline was subtracted, set
+    If the baseline (the value at α = 0 and the same height) has been subtracted from the
+    measurements, the prediction's own baseline is subtracted too. That is assumed if `gamma` comes
+    from `subtract_baseline`, or is exactly zero at α = 0. To state it yourself, set
     `gamma.attrs["subtract_baseline"]` to 1 or 0.
 
     Parameters
     ----------
     gamma : xarray.DataArray
-        Γ* = Γ/(cU), clockwise-positive, with coordinates `alpha` in degrees and `d_star` in chords
-        (`inf` for free air). Other dimensions are kept. A lazy array is computed, once. Where it
-        has the coordinates `alpha_actual` and `d_star_actual`, the model is evaluated at those.
+        The measured Γ*, positive clockwise. It needs the coordinates `alpha`, the angle of attack
+        in degrees, and `d_star`, the height of the reference point above the ground in chords
+        (`inf` for free air). Any other dimensions are preserved, and a lazy array is computed. If
+        it also has the coordinates `alpha_actual` and `d_star_actual`, the prediction is for those.
     section : str, path or array
         The wing's shape, as for `groundeffect.model.Aerofoil`.
     reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"} or float
-        The point whose height is `d_star`.
+        The reference point: the point of the chord line whose height is `d_star`. A number is a
+        fraction of the chord behind the leading edge.
     channel_width : float, optional
-        The distance from the ground to a second wall, in chords.
+        The distance from the ground to a second wall above the wing, in chords. By default there is
+        no second wall.
     section_axis : {"chord", "file"}
-        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
+        How a section that is given by coordinates is aligned. With "chord", it is scaled to unit
+        length, and is also rotated if its chord line is far from the x axis. With "file", it is
+        neither scaled nor rotated, which suits a section with a deflected flap.
 
     Returns
     -------
     xarray.Dataset
-        `gamma`, `gamma_model`, `deviation`, `relative_deviation`, `gamma_ratio`,
-        `gamma_ratio_model`, `ratio_deviation`, and the breakdown of the deviation (`gamma_ideal`,
-        `section_effect`, `far_wall_effect`, `unexplained`), named as in a campaign's results.
+        The variables have the same names as in a campaign's results. They are `gamma`,
+        `gamma_model`, `deviation`, `relative_deviation`, `gamma_ratio`, `gamma_ratio_model` and
+        `ratio_deviation`. The ratios are NaN at α = 0.
 
+        Four more variables sum to `gamma`. `gamma_ideal` is the prediction for a flat plate above
+        one wall. `section_effect` and `far_wall_effect` are the changes from using the real section
+        and from adding the second wall. `unexplained` is the rest, and equals `deviation` here,
+        because this function makes no viscous prediction.
+
+    Raises
+    ------
+    CaseError
+        If `gamma` is not dimensionless, or lacks the coordinate `alpha` or `d_star`.
     Examples
     --------
     >>> import xarray as xr
@@ -75,11 +91,16 @@ def compare(
     )
     _warn_of_another_geometry(gamma, model)
     if "phase" in gamma.coords:
-        warnings.warn("this model is steady; for a moving wing, use `measure`", stacklevel=2)
+        warnings.warn(
+            "these circulations have a coordinate `phase`, but the model is steady, so the "
+            "deviations include the effects of the motion; for a moving wing, use `measure`",
+            stacklevel=2,
+        )
     if subtracted is None and (abs(model.raw(0, gamma.d_star)) > 0).any():
         warnings.warn(
-            "nothing shows whether these circulations have had their baseline subtracted, so they "
-            f'are taken as raw; set gamma.attrs["{SUBTRACTED}"] to 0 or 1 to say which',
+            "these circulations have no value at α = 0 to show whether their baseline has been "
+            "subtracted, so they are compared with the prediction before subtraction; set "
+            f'gamma.attrs["{SUBTRACTED}"] to 1 if it has been subtracted, or to 0 if not',
             stacklevel=2,
         )
 
@@ -110,20 +131,22 @@ def compare(
 def _on_cases(gamma: xr.DataArray) -> xr.DataArray:
     """Check that these are values of Γ*, and give them the dimensions `alpha` and `d_star`."""
     if not isinstance(gamma, xr.DataArray):
-        raise CaseError("give the circulations as a DataArray, such as circulation(…).circulation")
+        raise not_a_data_array(gamma)
     units = gamma.attrs.get("units", "1")
     if units not in ("1", "", "(unknown)(unknown)"):
         raise CaseError(
-            f"these circulations are in {units}, and the model gives Γ/(cU); orient the fields "
-            'first, or divide by cU and set their units to "1"'
+            f"these circulations are in {units}, but the prediction is the dimensionless Γ/(cU); "
+            "pass the fields through `orient` before integrating them, or divide the circulations "
+            'by cU and set their attribute `units` to "1"'
         )
     for name in CASE:
         if name in gamma.coords and gamma[name].ndim == 0:
             gamma = gamma.expand_dims(name)
         if name not in gamma.indexes or not gamma.indexes[name].is_unique:
             raise CaseError(
-                f"the circulations need a coordinate `{name}` of its own dimension, without "
-                "repeats; add it with assign_coords, and give d_star = inf for free air"
+                f"the circulations need a coordinate `{name}` that is a single value, or a "
+                "dimension with no value repeated; add it with assign_coords (alpha is in degrees, "
+                "and d_star is in chords, or inf for free air)"
             )
     return gamma.assign_coords({name: gamma[name].astype(float) for name in CASE})
 
@@ -135,8 +158,9 @@ def _warn_of_another_geometry(gamma: xr.DataArray, model: Model) -> None:
         declared = gamma.attrs.get(name, used[name])
         if used[name] == default[name] and declared != used[name]:
             warnings.warn(
-                f"the campaign has {name} = {declared}, but the model here has {used[name]}; "
-                f"pass {name}= to compare, to match a run",
+                f"these circulations come from a campaign with {name} = {declared}, but the "
+                f"prediction uses the default, {used[name]}; pass `{name}` to `compare` to get the "
+                "same prediction as a run of the campaign",
                 stacklevel=3,
             )
 

@@ -244,8 +244,8 @@ class Remark(Code):
     )
     ANGLE_SEEN = "the data suggest α = {seen:.1f}°; check the angle, its sign, and `up` in [rig]"
     MOTION_SEEN = (
-        "the data suggest a pitch of {pitch:.1f}° and a heave of {heave:.3f} chords; check "
-        "[motion], and that `reference` in [rig] is the pivot"
+        "the data suggest amplitudes of {pitch:.1f}° in pitch and {heave:.3f} chords in heave; "
+        "check [motion], and that `reference` in [rig] is the pivot"
     )
     PHASE_SEEN = "the data suggest adding {seen:+.0f}° to every phase, or to `first_phase`"
     RECORD_SUGGESTS = (
@@ -300,6 +300,24 @@ class Remark(Code):
     VISCOUS_BASELINE_DOUBT = (
         "the viscous prediction is doubtful, because it subtracts a doubtful prediction for the "
         "baseline (α = 0 at this height)"
+    )
+
+    # Why the viscous model has no solution, which follows the short reason in `Cause.NO_VISCOUS`.
+    MODEL_STALLS = (
+        "in the viscous model, the flow separates from much of the wing or from a wall, and the "
+        "model does not apply to such flow. The measured values are not affected. If the measured "
+        "flow is attached, check the Reynolds number, `n_crit` and `trip` in [model]"
+    )
+    MODEL_LAYERS_MERGE = (
+        "in the viscous model, the boundary layers fill the clearance between the wing and a "
+        "wall, and the model needs inviscid flow there. The measured values are not affected. If "
+        "the measured boundary layers are separate, check the Reynolds number and `floor` in "
+        "[model]"
+    )
+    MODEL_NOT_CONVERGED = (
+        "the viscous model found no steady solution, which may mean that the flow is stalled or "
+        "unsteady. The measured values are not affected. If the measured flow is steady and "
+        "attached, check the Reynolds number, `n_crit` and `trip` in [model]"
     )
 
 

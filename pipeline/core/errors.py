@@ -16,8 +16,10 @@ Result = TypeVar("Result")
 
 
 class CaseError(ValueError):
-    """A field, or a setting applied to it, from which no trustworthy number can come.
+    """The error raised when a field or a setting does not allow a reliable measurement.
 
+    The message gives the cause and the remedy. When several cases are measured together, a case
+    that fails raises no error: its values are NaN, and its `status` contains the message.
     Examples
     --------
     >>> from groundeffect.pipeline import CaseError, Rig
@@ -25,7 +27,7 @@ class CaseError(ValueError):
     ...     Rig(chord=0, speed=1)
     ... except CaseError as error:
     ...     print(error)
-    the chord and the speed must be above zero
+    the chord and the speed must be positive, but chord = 0 m and speed = 1 m/s
     """
 
 
@@ -33,7 +35,8 @@ class NothingMeasured(CaseError):
     """Every run of a campaign failed. The message is the first run's cause."""
 
     def __init__(self, causes: Mapping[str, Note]) -> None:
-        super().__init__(next(iter(causes.values()), "the fields hold no case"))
+        empty = "the fields contain no case; check that your selection from them is not empty"
+        super().__init__(next(iter(causes.values()), empty))
         self.causes = causes  # keyed by the label of each run
 
 

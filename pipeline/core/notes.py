@@ -26,6 +26,10 @@ class Note:
         """Return this note, applying only to the given quantities."""
         return replace(self, bears_on=quantities)
 
+    def without_detail(self) -> Self:
+        """Return this note without the `detail` that would follow its own text."""
+        return replace(self, values={k: v for k, v in self.values.items() if k != "detail"})
+
     def __str__(self) -> str:
         values = {name: _format_value(value) for name, value in self.values.items()}
         sentence = self.code.value.format(**values)

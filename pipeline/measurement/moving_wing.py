@@ -60,7 +60,8 @@ def measure_cycle(field: FlowField | Note, contour: Contour) -> Cycle | Note:
     if not count:
         where = {"least": field.phases[0].degrees, "most": field.phases[-1].degrees}
         advice = note(Cause.CHECK_DEGREES)
-        raise CaseError(note(Cause.PHASES_TOO_FEW, phases="too few phases", **where, advice=advice))
+        how_many = "one phase" if len(field.phases) == 1 else f"{len(field.phases)} phases"
+        raise CaseError(note(Cause.PHASES_TOO_FEW, phases=how_many, **where, advice=advice))
     if np.median([each.span_in_loads for each in by_phase]) > MAX_INTERPOLATED_SPAN:
         raise CaseError(_wake_not_measured(field, boxes.for_loads))
 
@@ -79,7 +80,7 @@ def measure_cycle(field: FlowField | Note, contour: Contour) -> Cycle | Note:
         mean_only.append(MOMENT)  # the rate of change of angular momentum has zero mean
         if field.motion.pitch:
             del curves[POWER]
-        also = ", power or efficiency" if field.motion.pitch else ""
+        also = ", and no power or efficiency" if field.motion.pitch else ""
         notes.append(note(Cause.INTERIOR_HIDDEN, also=also, share=missing_area).on(MOMENT_CURVE))
     if np.isnan(field.attrs["window"]):
         notes.append(note(Remark.WINDOW_UNKNOWN).on(DRAG))

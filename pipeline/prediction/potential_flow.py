@@ -71,7 +71,10 @@ class Model:
         name. Nothing is guessed.
         """
         if missing := [name for name in _ATTRIBUTES if name not in attrs]:
-            raise ModelError(f"the model is unknown without the attributes {', '.join(missing)}")
+            raise ModelError(
+                "the wing and the walls cannot be rebuilt from this Dataset, because it lacks the "
+                f"attributes {', '.join(missing)}; open it again, and preserve its attributes"
+            )
         return cls(
             section=_section_from(attrs),
             reference=name if isinstance(name := attrs["reference"], str) else float(name),
@@ -231,7 +234,10 @@ def _section_from(attrs: Mapping[Any, Any]) -> Section:
         )
     section = _named_section(name)
     if section is None:
-        raise ModelError(f"the section {name!r} came from coordinates that are not stored here")
+        raise ModelError(
+            f"the section {name!r} was read from a file of coordinates, which this Dataset does "
+            "not contain; run or open the campaign again, and preserve the Dataset's attributes"
+        )
     if isinstance(section, Arc) and "section_camber" in attrs:
         return replace(section, camber=float(attrs["section_camber"]))
     if isinstance(section, ThickPlate) and "section_thickness" in attrs:

@@ -15,6 +15,7 @@ from groundeffect.model.viscous.aerofoil import (
     checked_viscous_settings,
     values_over_belt,
 )
+from groundeffect.model.viscous.limits import MERGED, NOT_CONVERGED, STALLED
 from groundeffect.model.viscous.solution import ViscousSolution
 from groundeffect.pipeline.core.cases import CaseIndex
 from groundeffect.pipeline.core.codes import Cause, Remark
@@ -35,6 +36,13 @@ from .potential_flow import Model
 # A quantity that the viscous model cannot give.
 NO_SOLUTION = Quantity(np.nan).with_terms(rest=np.nan)
 MEASURED: Final = "measured"  # the value of a setting that is to be taken from the data
+# The explanation of each `ViscousLimit.reason`. Unlike the error's own text, it has no numbers, so
+# the cases that fail for one reason share one line of the output.
+_EXPLANATIONS = {
+    STALLED: Remark.MODEL_STALLS,
+    MERGED: Remark.MODEL_LAYERS_MERGE,
+    NOT_CONVERGED: Remark.MODEL_NOT_CONVERGED,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +75,10 @@ def viscous_request(
         # A campaign may record its kind of floor before it asks for the viscous prediction.
         only_floor = BoundaryLayerSettings(floor=layers.floor, floor_run=MEASURED)
         if layers not in (BoundaryLayerSettings(), only_floor):
-            raise ModelError("the settings of the layers need a Reynolds number; give one too")
+            raise ModelError(
+                "n_crit, trip, floor and floor_run are settings of the viscous prediction, which "
+                "needs a Reynolds number; give one too, or remove those settings"
+            )
         return None
     to_check = replace(layers, floor_run=1.0) if layers.floor_run == MEASURED else layers
     checked_viscous_settings(model.section, reynolds, **asdict(to_check))
@@ -133,7 +144,9 @@ def predict_viscous(model: Model, conditions: ViscousConditions) -> ViscousPredi
     except ModelError as error:
         touches = isinstance(error, ContactError)
         reason = "the wing touches a wall" if touches else str(getattr(error, "reason", error))
-        return _no_prediction(reynolds, note(Cause.NO_VISCOUS, text=reason, origin=origin(error)))
+        detail = {"detail": note(_EXPLANATIONS[reason])} if reason in _EXPLANATIONS else {}
+        cause = note(Cause.NO_VISCOUS, text=reason, origin=origin(error), **detail)
+        return _no_prediction(reynolds, cause)
     loads = solution.loads()
     warning_text = loads.attrs.get("caution")
     warning = note(Remark.VISCOUS_DOUBT, text=warning_text) if warning_text else None

@@ -47,25 +47,33 @@ class Direction(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Rig:
-    """How the experiment lies in the files' axes.
+    """The scales, origin and axes of an experiment, which `orient` needs to transform its fields.
 
     Parameters
     ----------
     chord : float
         The wing's chord c, in m.
     speed : float
-        The free stream's speed U, in m/s.
+        The free-stream speed U, in m/s.
     origin : (float, float)
-        The file's x and y, in m, of the wing's reference point or of the wall below it.
+        The position of the wing's reference point in the files' coordinates, as (x, y) in m. The
+        reference point is the point of the wing whose height is D*, such as the leading edge.
     flow : {"+x", "-x", "+y", "-y"}
-        The direction of the free stream.
+        The direction of the free stream in the files' axes.
     up : {"+x", "-x", "+y", "-y"}
-        The direction away from the ground, in which the leading edge points at α > 0.
+        The direction away from the ground in the files' axes. At a positive angle of attack, the
+        leading edge is turned in this direction.
     origin_on : {"wing", "ground"}
-        Whether `origin` is the reference point, or the point of the wall below it.
+        With "ground", `origin` is instead the point of the ground directly below the reference
+        point.
     tilt : float
-        The angle of the free stream in the files, in degrees from `flow` towards `up`.
+        The inclination of the free stream in the files, in degrees from `flow` towards `up`. It
+        corrects for a camera that is not level, and may be up to 45° either way.
 
+    Raises
+    ------
+    CaseError
+        If a value is out of range, or if `flow` and `up` are not at right angles.
     Examples
     --------
     A camera whose y points down, towards the floor:
@@ -87,44 +95,58 @@ class Rig:
         known = self.flow in DIRECTIONS and self.up in DIRECTIONS
         if not known or Direction.of(self.flow).axis == Direction.of(self.up).axis:
             raise CaseError(
-                f"flow = {self.flow!r} and up = {self.up!r} must be at right angles, "
-                f"each one of {', '.join(DIRECTIONS)}"
+                f"flow = {self.flow!r} and up = {self.up!r} must be two directions at right "
+                f"angles; choose each from {', '.join(DIRECTIONS)}"
             )
         if self.origin_on not in ORIGINS:
-            raise CaseError(f"origin_on must be one of {', '.join(ORIGINS)}")
+            raise CaseError(f'origin_on must be "wing" or "ground", not {self.origin_on!r}')
         if not abs(self.tilt) <= MAX_TILT:
-            raise CaseError(f"tilt must be within {MAX_TILT}°; turn `flow` and `up` instead")
+            raise CaseError(
+                f"tilt must be between −{MAX_TILT}° and {MAX_TILT}°, not {self.tilt:g}°; describe "
+                "a larger rotation of the camera with `flow` and `up`"
+            )
         if not (self.chord > 0 and self.speed > 0):
-            raise CaseError("the chord and the speed must be above zero")
+            raise CaseError(
+                f"the chord and the speed must be positive, but chord = {self.chord:g} m and "
+                f"speed = {self.speed:g} m/s"
+            )
 
 
 def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
-    """Put a field in the flow frame: x downstream, y away from the ground, in chords and U.
+    """Make a field dimensionless, with x pointing downstream and y away from the ground.
 
-    With e₁ along `rig.flow` and e₂ along `rig.up`, a position r and a velocity w become
+    These axes are called the flow frame. Their origin is the wing's reference point r₀. With e₁ the
+    unit vector along `rig.flow` and e₂ that along `rig.up`, a position r and a velocity w become
 
         x = (r − r₀)·e₁ / c,   y = (r − r₀)·e₂ / c,   u = w·e₁ / U,   v = w·e₂ / U,
 
-    where r₀ is the reference point. The wall is then at y = −D*. Vectors at and beyond it, which
-    can only be reflections, become NaN. With a `rig.tilt`, the field is also turned back about the
-    origin, and interpolated linearly onto a horizontal grid of the same spacing.
+    where c is the chord and U is the free-stream speed. The ground is then at y = −D*. Vectors on
+    or below the ground can only be reflections, and are set to NaN. If `rig.tilt` is not zero, the
+    field is also rotated about `rig.origin` until the free stream is horizontal, and is
+    interpolated linearly onto a grid of the same spacing.
 
     Parameters
     ----------
     field : xarray.Dataset
-        `u` and `v` in m/s on `x` and `y` in m, as from `open_field`. Other dimensions are kept,
-        and variables named `*_u` and `*_v` turn with `u` and `v`, as do the Reynolds stresses
-        `stress_uu`, `stress_vv` and `stress_uv`.
+        `u` and `v` in m/s, on `x` and `y` in m, as `open_field` returns them. Any other dimensions
+        are preserved. Variables named `*_u` and `*_v` are transformed like `u` and `v`. The
+        Reynolds stresses `stress_uu`, `stress_vv` and `stress_uv` are rotated too, and divided by
+        U².
     rig : Rig
-        How the experiment lies in the field's axes.
+        The chord, the free-stream speed, and the origin and directions of the field's axes.
     d_star : float
-        The reference point's height over the chord; `inf` is free air.
+        D*, the height of the reference point above the ground, in chords. The default, `inf`, is
+        free air.
 
     Returns
     -------
     xarray.Dataset
-        The field on ascending `(y, x)`, without dimensions. It is lazy if the input is.
+        The dimensionless field, on ascending `(y, x)`. It is lazy if the input is.
 
+    Raises
+    ------
+    CaseError
+        If the field's units are unknown, or if the origin is on the ground and `d_star` is `inf`.
     Examples
     --------
     >>> import numpy as np, xarray as xr
@@ -177,7 +199,11 @@ def turn(field: xr.Dataset, rig: Rig, d_star: float) -> xr.Dataset:
     """Transform a field as `orient` does, but keep the vectors beyond the ground."""
     for name, unit in (("x", "m"), ("y", "m"), ("u", "m/s"), ("v", "m/s")):
         if field[name].attrs.get("units") != unit:
-            raise CaseError(f"the units of {name} must be {unit}; give them to open_field")
+            raise CaseError(
+                f"the units of {name} must be {unit}, but its attribute `units` is "
+                f"{field[name].attrs.get('units')!r}; read the file with `open_field`, giving "
+                "length_unit and velocity_unit if the file does not state them"
+            )
     axes = _from_origin(field.x.values, field.y.values, rig)
 
     new_names, factors = {}, {}
@@ -230,7 +256,10 @@ def _from_origin(x: Floats, y: Floats, rig: Rig) -> dict[str, Floats]:
 def _origin_below_wing(rig: Rig, d_star: float) -> float:
     """Return the distance of the rig's origin below the reference point, in chords."""
     if rig.origin_on == "ground" and np.isinf(d_star):
-        raise CaseError('origin_on = "ground" needs a height, but this case is in free air')
+        raise CaseError(
+            'origin_on = "ground" needs the wing\'s height, but this case is in free air (d_star = '
+            'inf); give the height, or put the origin on the wing with origin_on = "wing"'
+        )
     return d_star if rig.origin_on == "ground" else 0.0
 
 

@@ -70,7 +70,10 @@ def _prepare_view(setup: Setup, averages: PhaseAverages | Note) -> PreparedRun:
 
 def _prepare_phase(mean: xr.Dataset, setup: Setup) -> tuple[xr.Dataset, list[Note]]:
     if setup.measure_speed and mean.u.attrs["units"] == OVER_SPEED:
-        raise CaseError("its velocities are over U, so they cannot show it; give `speed`")
+        raise CaseError(
+            'speed = "measured" needs dimensional velocities, but those in the files are already '
+            "divided by the free-stream speed; give a value for `speed`"
+        )
     vectors, notes = orient_mean(mean, setup)
     notes += check_stream(vectors, setup.rig)
     notes += map(from_reader, continuity_warnings(vectors))

@@ -146,15 +146,15 @@ def coordinates(
     words = [name.removesuffix("_coefficient") for name in loads_of(cases.values())]
     terms = _terms_of(cases.values(), LOADS, LOAD_TERMS)
     inner = INNER_COORDS | {
-        "load": (np.array(words, object), {"long_name": "the load"}),
-        "load_term": (np.array(terms, object), {"long_name": "its term"}),
+        "load": (np.array(words, object), {"long_name": "aerodynamic load"}),
+        "load_term": (np.array(terms, object), {"long_name": "source of the load's uncertainty"}),
     }
     return coords | {name: (name, values, attrs) for name, (values, attrs) in inner.items()}
 
 
 def repeat_coordinate(labels: list[str]) -> dict[str, Any]:
     """Return the coordinate `repeat`, or nothing if there are no repeats."""
-    about = {"long_name": "the run's label"}
+    about = {"long_name": "label of the repeat (one run of a case)"}
     return {"repeat": ("repeat", np.array(labels, object), about)} if labels else {}
 
 

@@ -28,7 +28,10 @@ def text_row(case: Measurement, *, loads: bool = False, viscous: bool = False) -
         row["load_status"] = str(missing_load(notes) or "ok") if was_sought else ""
         row["load_flags"] = ", ".join(map(str, flags_on(LIFT, notes)))
     if viscous:
-        row["viscous_status"] = "" if case.failed else str(viscous_warning(notes) or "ok")
+        # Programs compare this status with short reasons, such as "no viscous prediction: stalled".
+        warning = viscous_warning(notes)
+        viscous_status = str(warning.without_detail()) if warning else "ok"
+        row["viscous_status"] = "" if case.failed else viscous_status
     return row
 
 

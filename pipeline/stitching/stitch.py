@@ -59,7 +59,11 @@ def _at_common_phases(views: Sequence[PreparedRun]) -> list[list[xr.Dataset]]:
     by_phase = [{field.attrs.get("phase"): field for field in view.fields} for view in views]
     common = [phase for phase in by_phase[0] if all(phase in view for view in by_phase)]
     if 2 * len(common) <= max(map(len, by_phase)):
-        raise CaseError("its views are at different phases; record them at the same ones")
+        raise CaseError(
+            "the views of this case were recorded at different phases, so they cannot be stitched "
+            f"(they have {len(common)} in common, out of {max(map(len, by_phase))}); record all "
+            "the views at the same phases, or check the phases that are given for each view"
+        )
     return [[view[phase] for view in by_phase] for phase in common]
 
 

@@ -23,26 +23,42 @@ def on_cases(
 ) -> xr.Dataset:
     """Check that these are fields in the flow frame, and give them a case's coordinates."""
     if not isinstance(fields, xr.Dataset):
-        raise CaseError("give the fields as a Dataset, such as that from open_campaign or orient")
+        raise CaseError(
+            f"the fields must be an xarray Dataset, not a {type(fields).__name__}; pass the result "
+            "of `open_campaign` or `orient`"
+        )
     for name in ("x", "y", "u", "v"):
         if name not in fields.variables or fields[name].attrs.get("units", "1") != "1":
             raise CaseError(
-                f"the field needs {name} in the flow frame, in chords and over U; pass it through "
+                f"`{name}` is missing from the field or is not dimensionless; the field needs x "
+                "and y in chords, and u and v divided by the free-stream speed, so pass it through "
                 "orient first"
             )
     given = {"alpha": alpha, "d_star": d_star}
     fields = fields.assign_coords({name: at for name, at in given.items() if at is not None})
     if missing := [name for name in CASE if name not in fields.coords]:
-        raise CaseError(f"give {' and '.join(missing)}, which say where the wing and the wall are")
+        raise CaseError(
+            f"the wing's position is not known; give {' and '.join(missing)} (alpha is the angle "
+            "of attack in degrees, and d_star is the height in chords, or inf for free air)"
+        )
     known = {*CASE, "frame", "x", "y"}
     if has_phases(fields):
         known |= {FREQUENCY, "cycle", "phase"}
     elif is_moving(fields):
-        raise CaseError("one phase of a moving wing is no steady flow; measure the whole cycle")
+        raise CaseError(
+            "these fields are one phase of a moving wing, which cannot be measured as a steady "
+            "flow; pass the whole cycle, without selecting a phase"
+        )
     if extra := set(map(str, fields.u.dims)) - known:
-        raise CaseError(f"select one value of {', '.join(sorted(extra))} first")
+        raise CaseError(
+            f"the fields have dimensions that cannot be measured: {', '.join(sorted(extra))}; "
+            "select one value of each first, or name a dimension of snapshots `frame`"
+        )
     if "repeat" in fields.coords and "repeat" not in fields.dims:
-        raise CaseError("to measure one repeat, keep its dimension, as in .sel(repeat=[label])")
+        raise CaseError(
+            "the selection has dropped the dimension `repeat`; to measure one repeat, select it "
+            "with a list, as in .sel(repeat=[label])"
+        )
     scalars = [name for name in CASE if name not in fields.dims and expand]
     return fields.expand_dims(scalars).sortby(["x", "y"])
 

@@ -56,7 +56,7 @@ def runs_coordinate(
     texts = np.full((*grid.shape, len(labels)), json.dumps(None), object)
     for run, readings in runs.items():
         texts[*grid.position(run.case), labels.index(run.repeat)] = json.dumps(readings)
-    attrs = {"long_name": "each run's balance readings in JSON, or null if there is no such run"}
+    attrs = {"long_name": "force-balance readings of each run in JSON, or null if there is no run"}
     return {DECLARED_RUNS: xr.Variable((*grid.dims, "repeat"), texts, attrs)}
 
 
@@ -97,7 +97,10 @@ def declared_motion(case: xr.Dataset, given: Oscillation) -> Oscillation:
     # If the speed is to be measured, the reduced frequency is not known yet.
     is_pending = RECORD in case.coords and np.isnan(values[FREQUENCY])
     if not (values["pitch"] or values["heave"]) or (np.isnan(values[FREQUENCY]) and not is_pending):
-        raise CaseError("these fields have phases; give reduced_frequency, and pitch or heave")
+        raise CaseError(
+            "these fields have a dimension `phase`, but the wing's motion is not known; give "
+            "reduced_frequency, and pitch or heave"
+        )
     return Oscillation(**values) if is_pending else checked_oscillation(*values.values())
 
 
@@ -132,7 +135,8 @@ def declared_tolerances(attrs: Mapping[Any, Any], given: Mapping[str, float]) ->
     for name, size in given.items():
         if name not in names or not isinstance(size, int | float) or size < 0:
             raise CaseError(
-                f"uncertainty cannot hold {name} = {size!r}; give a number for any of "
-                f"{', '.join(names)}, in degrees, in chords or as a fraction"
+                f"{name} = {size!r} is not valid in `uncertainty`; the keys are "
+                f"{', '.join(names)}, and each value is a number that is not negative: degrees for "
+                "an angle, chords for a height, and otherwise a fraction"
             )
     return Tolerances(**json.loads(attrs.get("tolerances", "{}")) | dict(given))

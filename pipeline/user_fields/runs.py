@@ -58,7 +58,7 @@ def _unpacked(
     phases = [packed for packed in phases if record_of(packed, run.repeat)]
     record = record_of(phases[0], run.repeat) if phases else None
     if record is None:
-        raise CaseError("it was not recorded at any of the phases that were selected")
+        raise CaseError("this run was not recorded at any of the selected phases; select others")
     if isinstance(record, Note):
         return record
     motion = given and declared_motion(case, given)

@@ -80,25 +80,25 @@ def test_zeros_that_the_flags_miss_are_dropped_and_counted(tmp_path):
     assert [note.values["count"] for note in mean.notes] == [16]
     assert average(files, zeros="valid")["count"][9, 9] == 3
     assert not average(files, zeros="invalid").notes
-    assert str(average([stack(w)]).notes[0]).endswith(" 22")
+    assert "(22 over all frames)" in str(average([stack(w)]).notes[0])
     with pytest.warns(UserWarning, match="exactly zero.* 5 that"):
         assert open_field(files[0]).u[4, 3] == 0
 
 
 @pytest.mark.parametrize("count", [1, 45])
-def test_wild_vectors_on_one_side_draw_a_warning(count):
+def test_spurious_vectors_on_one_side_draw_a_warning(count):
     rng, w = np.random.default_rng(1), stream(count)
     above = np.flatnonzero(Y > 0)
     for frame in w:
         frame.flat[rng.choice(above, 8, replace=False)] = rng.uniform(-4, 4, (8, 2)) @ [1, 1j]
     (note,) = map(str, average([stack(w)]).notes)
-    assert "wild" in note and "median_test" in note
+    assert "spurious" in note and "median_test" in note
     assert not average([stack(w)], threshold=2).notes
 
 
 @pytest.mark.parametrize("noise", [0, 0.05, 0.15])
 @pytest.mark.parametrize("slope", [0, 0.1, 0.4])
-def test_noise_thin_wakes_and_rims_are_not_wild(noise, slope):
+def test_noise_thin_wakes_and_mask_edges_are_not_spurious(noise, slope):
     w = stream(20, noise) - 1.6 * np.exp(-(((Y - Y[15, 0] - slope * X) / 0.002) ** 2))
     radius = np.hypot(X, Y + 0.03)
     w = np.where(radius < 0.01, np.nan, np.where(radius < 0.014, 0.2 * w, w))

@@ -14,7 +14,7 @@ def test_automatic_contours_recover_the_truth_and_repeat_exactly():
     results = measured(cases)
     assert results.gamma[1] == pytest.approx(truth, abs=0.001)
     assert (results.contours >= 100).all() and (results["flags"] == "").all()
-    assert results.box_y0[0] == results.box_y0[1] > -0.3 + 0.1  # above the wall layer
+    assert results.box_y0[0] == results.box_y0[1] > -0.3 + 0.1  # above the wall's boundary layer
     assert 1 < results.box_x1[1] < 1.2 and abs(results.net_flux).max() < 0.005
     assert results.gamma[1] == results.gamma_raw[1] - results.gamma_raw[0]
     xr.testing.assert_identical(measured(cases), results)
@@ -48,10 +48,10 @@ def test_a_bad_border_is_avoided():
 def test_a_users_box_gets_the_same_checks(y0, flag):
     case = measured(synthetic()[0], contour={"box": [-0.15, 1.12, y0, 0.16]}).isel(alpha=1)
     assert case["flags"].item().split(", ")[0] == flag
-    assert ("wall layer" in case.warnings.item()) == (flag == "wall_layer")
+    assert ("lies in the wall's boundary layer" in case.warnings.item()) == (flag == "wall_layer")
 
 
-def test_merged_layers_are_flagged():
+def test_merged_boundary_layers_are_flagged():
     flags = measured(synthetic(0.13, noise=0.005)[0])["flags"][1].item()
     assert "merged_layers" in flags and "no_clean_contour" in flags
 
@@ -71,7 +71,7 @@ def test_a_wrong_origin_does_not_pass_silently():
     cases = {(a, np.inf): vortex_field(0.05 * a) for a in (0, 2)}
     results = measured(cases, PLAIN, rig={"origin": ["0 m", "0.035 m"]})
     assert "wing_not_seen" in results["flags"][1].item()
-    with pytest.raises(CaseError, match="check the origin"):
+    with pytest.raises(CaseError, match="check `origin`"):
         measured(cases, PLAIN, rig={"origin": ["0 m", "0.1 m"]})
 
 
@@ -105,7 +105,7 @@ def test_diagnostics():
     assert by_edge.sel(edge_shift=0.2).isnull()  # beyond the wall
 
 
-def test_a_thick_weak_wall_layer_is_seen_through_noise():
+def test_a_thick_weak_boundary_layer_on_the_wall_is_seen_through_noise():
     field, rng = vortex_field(0.2, spacing=0.0125), np.random.default_rng(0)
     profile = np.clip((field.y.values / CHORD + 0.3) / 0.28, 1e-9, 1) ** (1 / 7)
     field.u.values *= profile[:, None]
@@ -122,4 +122,4 @@ def test_a_line_of_dead_vectors_is_flagged_and_so_is_a_ratio_to_it(tmp_path):
     settings = PLAIN | {"contour": {"box": [-0.2, 1.2, -0.22, 0.3]}}
     results = run_campaign(settings, tmp_path, cases=cases, figures=False).sel(alpha=2)
     assert results["flags"][0] == "" and "dead_vectors" in results["flags"][1].item()
-    assert "gamma_ratio is in doubt" in results.warnings[0].item()
+    assert "(gamma_ratio) is unreliable" in results.warnings[0].item()

@@ -17,7 +17,7 @@ def shear(x, y):
 
 
 @given(st.integers(0, 10**6))
-def test_exact_for_linear_flow_on_uneven_grids_with_gaps(seed):
+def test_exact_for_linear_flow_on_uneven_grids_with_missing_vectors(seed):
     rng = np.random.default_rng(seed)
     x, y = (np.cumsum(rng.uniform(0.2, 1, n)) for n in (40, 30))
     box = [rng.uniform(x[0], x[9]), rng.uniform(x[30], x[-1]), rng.uniform(y[0], y[9]), y[-1]]
@@ -48,7 +48,7 @@ def test_an_edge_on_a_grid_line_loses_nothing_to_the_row_beside_it():
     assert result.circulation == pytest.approx(5 * 0.7 * 0.5)
 
 
-def test_stack_is_lazy_and_each_frame_has_its_own_gaps():
+def test_stack_is_lazy_and_each_frame_has_its_own_missing_vectors():
     axis = np.arange(20.0)
     stack = xr.concat([shear(axis, axis) * k for k in (1, 2, 3)], "frame")
     stack.u[1, :, 8] = np.nan
@@ -57,7 +57,7 @@ def test_stack_is_lazy_and_each_frame_has_its_own_gaps():
     assert result.circulation.chunks
     np.testing.assert_allclose(result.circulation, [1125, 2250, np.nan])
     np.testing.assert_allclose(result.bridged_fraction, [0, 2 / 60, 22 / 60])
-    with pytest.warns(UserWarning, match="bridged"):
+    with pytest.warns(UserWarning, match="vectors are missing"):
         circulation(stack, [2, 17, 2, 17])
 
 

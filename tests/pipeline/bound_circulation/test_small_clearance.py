@@ -1,4 +1,4 @@
-"""Gaps that hold only a few rows of vectors."""
+"""Ground clearances that contain only a few rows of vectors."""
 
 import numpy as np
 import pytest
@@ -25,24 +25,24 @@ def test_a_few_rows_give_a_number(alpha, d_star):
     assert case.method == "contour"
 
 
-def test_a_thin_layer_on_the_wall_draws_no_flag():
+def test_a_thin_boundary_layer_on_the_wall_draws_no_flag():
     case = case_at(3, 0.12, 0.007, lambda z, w: w * layer(z.imag, 0.008))
     assert_sound(case, truth(3, 0.12), within=0.008)
 
 
 def test_a_coarse_grid_is_told_what_spacing_would_do():
-    with pytest.raises(CaseError, match=r"holds 3 rows .* spacing of 0\.006 chords"):
+    with pytest.raises(CaseError, match=r"contains 3 rows .* spacing of 0\.006 chords"):
         case_at(3, 0.1, 0.02)
     assert_sound(case_at(3, 0.1, 0.006), truth(3, 0.1), within=0.008)
 
 
-def test_merged_layers_are_flagged_or_refused():
+def test_merged_boundary_layers_are_flagged_or_refused():
     def merged(z, w):
         on_wing = np.where(z.real > 0, layer(above_wing(z, 3, 0.1), 0.04), 1)
         return w * layer(z.imag, 0.04) * on_wing
 
     assert "merged_layers" in case_at(3, 0.1, 0.006, merged)["flags"].item()
-    with pytest.raises(CaseError, match="clear of the mask and the layers"):
+    with pytest.raises(CaseError, match="outside the mask and the boundary layers"):
         case_at(3, 0.1, 0.012, merged)
 
 

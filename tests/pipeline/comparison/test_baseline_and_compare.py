@@ -65,7 +65,7 @@ def test_a_stored_result_remembers_its_treatment():
 
 
 def test_what_cannot_be_known_is_not_guessed_silently():
-    with pytest.warns(UserWarning, match="taken as raw"):
+    with pytest.warns(UserWarning, match="prediction before subtraction"):
         compare(cambered().sel(alpha=[3]), **CAMBERED)
     with pytest.warns(UserWarning, match="reference = mid_chord"):
         compare(cambered().assign_attrs(reference="mid_chord"))
@@ -73,7 +73,7 @@ def test_what_cannot_be_known_is_not_guessed_silently():
         subtract_baseline(cambered().sel(alpha=[3]))
     with pytest.raises(CaseError, match="m2/s"):
         compare(cambered().assign_attrs(units="m2/s"))
-    with pytest.raises(CaseError, match="d_star = inf"):
+    with pytest.raises(CaseError, match="inf for free air"):
         compare(cambered().isel(d_star=0, drop=True))
     with pytest.raises(CaseError, match="DataArray"):
         compare(cambered().to_dataset())

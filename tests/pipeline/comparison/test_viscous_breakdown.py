@@ -10,6 +10,7 @@ from synthetic_rigs import SETTINGS, pair
 
 from groundeffect.data import DataError
 from groundeffect.model import ModelError, ViscousAerofoil, evaluate_grid
+from groundeffect.pipeline.core.notes import Note
 from groundeffect.workflows import compare_table, run_campaign
 from groundeffect.workflows.cli import main
 
@@ -83,13 +84,20 @@ def test_each_case_has_the_reynolds_number_of_its_own_speed(tmp_path):
     assert json.loads(results.attrs["settings"])["model.viscosity"] == pytest.approx(2e-5)
 
 
-def test_a_case_beyond_the_method_has_no_account_and_says_why(tmp_path):
+def test_a_case_beyond_the_viscous_model_has_no_breakdown_and_says_why(tmp_path):
     (tmp_path / "t.csv").write_text("alpha,d_star,gamma\n0,1,0\n2,1,0.08\n25,1,0.3\n")
     results = compare_table(tmp_path / "t.csv", tmp_path / "out", **THIN).isel(d_star=0)
     assert results.unexplained.notnull().values.tolist() == [True, True, False]
-    assert "no viscous prediction" in results.viscous_status.sel(alpha=25).item()
+    status = results.viscous_status.sel(alpha=25).item()
+    assert status in ("no viscous prediction: stalled", "no viscous prediction: not converged")
     assert results.deviation.notnull().all()
-    assert "no viscous prediction" in (tmp_path / "out" / "report.html").read_text("utf-8")
+    report = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert f"{status}: " in report and "The measured values are not affected" in report
+
+
+def test_a_stored_note_without_an_explanation_still_prints():
+    stored = {"code": "Cause.NO_VISCOUS", "values": {"text": "stalled"}, "bears_on": [], "view": ""}
+    assert str(Note.from_json(stored)) == "no viscous prediction: stalled"
 
 
 @pytest.mark.slow
@@ -109,7 +117,7 @@ def test_the_simulated_laminar_deviation_is_explained(tmp_path, floor):
     assert (miss < 2 * near.gamma_ratio_viscous_uncertainty).all()
 
 
-def test_a_thick_tail_carries_its_caution_everywhere(tmp_path):
+def test_a_blunt_trailing_edge_carries_its_warning_everywhere(tmp_path):
     with pytest.warns(UserWarning, match="trailing edge"):
         assert "caution" in evaluate_grid(1, 1, section="plate 7%", reynolds=11800).attrs
     (tmp_path / "t.csv").write_text("alpha,d_star,gamma\n0,1,0\n2,1,0.08\n")

@@ -180,7 +180,7 @@ def test_a_shared_tolerance_counts_by_itself(key, stated, changed):
     assert budget.sel(load_term=key).isnull()  # each run's own is still unknown
 
 
-@pytest.mark.parametrize("fault", ["no wake is in view", "merges with the wall's layer"])
+@pytest.mark.parametrize("fault", ["no wake is in view", "merges with the wall's boundary layer"])
 def test_a_load_that_the_field_cannot_give_has_a_reason(fault):
     def spoil(z, w, alpha):
         if "view" in fault:
@@ -240,7 +240,7 @@ def test_scattered_holes_in_a_wake_leave_its_drag():
     assert measure_loads(field.where(kept)).drag_coefficient == pytest.approx(drag, rel=0.02)
 
 
-def test_a_shallow_wake_is_found_away_from_the_tails_level():
+def test_a_shallow_wake_is_found_away_from_the_trailing_edges_height():
     field, drag = plate_with_wake(depth=0.04, offset=0.16)
     assert measure_loads(field).drag_coefficient == pytest.approx(drag, rel=0.05)
 

@@ -86,7 +86,7 @@ def shifted(by):
     [
         (shifted(90), {}, "phase_zero", "adding -90°"),
         (shifted(0), {"frequency": f"{2 * FREQUENCY} Hz"}, "frequency", "0.50 times"),
-        (shifted(0), {"pitch": "10 deg"}, "wing_motion", "pitch of"),
+        (shifted(0), {"pitch": "10 deg"}, "wing_motion", "in pitch"),
         (lambda fields: fields.thin(phase=3), {}, "few_phases", "at least 12"),
     ],
 )

@@ -106,7 +106,7 @@ def test_a_fit_through_a_few_striped_rows_says_so():
     assert_covered(striped, "fixed", ["gamma_raw", "lift_coefficient"], widest=0.15)
 
 
-def test_one_bad_row_does_not_hide_the_gap():
+def test_one_bad_row_does_not_hide_the_ground_clearance():
     row = abs(Z.imag - 0.1375) < CELL / 2
     stripes = 0.06 * np.random.default_rng(2).standard_normal(Z.shape)
     case = measure_one(frames(Z, W + row * stripes))

@@ -1,4 +1,4 @@
-"""The fitted outer flow, and the gaps that it sees through."""
+"""The fitted outer flow, and its use where vectors are missing."""
 
 import numpy as np
 import pytest
@@ -92,7 +92,7 @@ def test_a_case_and_its_baseline_may_differ_in_method():
 
 
 def test_what_the_data_cannot_determine_is_refused_or_wide():
-    with pytest.raises(CaseError, match="no good vector lies below the wing"):
+    with pytest.raises(CaseError, match="no valid vector in irrotational flow lies below the wing"):
         analysed(pair(4, 0.5, shadow(0.5, -1, -9, 9)))
     with pytest.raises(CaseError, match="leave Γ\\* uncertain by"):
         analysed(pair(4, 0.2, shadow(0.2, -1, -0.1, 1.1)))
@@ -100,7 +100,7 @@ def test_what_the_data_cannot_determine_is_refused_or_wide():
     assert abs(case.gamma - truth(4, 0.35)) < case.gamma_interval and case.gamma_interval > 0.02
 
 
-def test_a_bridge_under_the_nose_follows_the_flow_but_a_users_box_stays_straight():
+def test_interpolation_under_the_leading_edge_follows_the_flow_but_is_linear_on_a_users_box():
     cases = pair(4, 0.3, shadow(0.3, -1, -0.1, 0.3), noise=0.003)
     case = lifting(analysed(cases))
     assert case.method == "contour" and case.bridged_fraction > 0.05
@@ -113,10 +113,10 @@ def test_a_bridge_under_the_nose_follows_the_flow_but_a_users_box_stays_straight
 def test_a_users_box_gives_way_to_the_fit_only_if_no_contour_closes():
     box = {"box": [-0.2, 1.2, -0.2, 0.2]}
     case = lifting(analysed(pair(4, 0.5, shadow(0.5, 1)), contour=box))
-    assert case.method == "fit" and "box crosses too many gaps" in case.warnings.item()
+    assert case.method == "fit" and "crosses too many missing vectors" in case.warnings.item()
 
 
-def test_filled_vectors_are_gaps():
+def test_filled_vectors_count_as_missing():
     cases = pair(4, 0.4)
     for (alpha, _), field in cases.items():
         z, w = flow(alpha, 0.4)
@@ -129,12 +129,12 @@ def test_filled_vectors_are_gaps():
 
 
 @pytest.mark.parametrize("ends", [(-0.02, 1.02), (0.4, 0.5)])
-def test_a_dead_shadow_is_a_gap_and_no_stall(ends):
+def test_a_dead_shadow_counts_as_missing_and_not_as_stall(ends):
     cases = pair(4, 0.5, shadow(0.5, 1, *ends, fill=0.02), noise=0.03)
     case = lifting(analysed(cases))
     assert_sound(case, truth(4, 0.5), within=0.012)
-    assert "taken as a gap" in case.warnings.item()
-    with pytest.warns(UserWarning, match="taken as a gap"):
+    assert "treated as missing" in case.warnings.item()
+    with pytest.warns(UserWarning, match="treated as missing"):
         assert (
             open_campaign(SETTINGS, cases=cases)
             .u.sel(x=0.45, y=0.3, method="nearest")
@@ -155,14 +155,14 @@ def test_mirroring_the_flow_in_free_air_reverses_the_fit():
     assert results.gamma_fit.sel(alpha=5) == pytest.approx(np.pi * np.sin(np.radians(5)), abs=0.006)
 
 
-def test_a_shadow_of_random_vectors_is_a_gap_and_no_stall():
+def test_a_shadow_of_random_vectors_counts_as_missing_and_not_as_stall():
     def speckled(z, w, alpha):
         draws = np.random.default_rng(alpha).normal(0, 0.25, (2, *z.shape))
         return shadow(0.5, 1, fill=draws[0] + 1j * draws[1])(z, w, alpha)
 
     case = lifting(analysed(pair(4, 0.5, speckled)))
     assert_sound(case, truth(4, 0.5), within=0.012)
-    assert "taken as a gap" in case.warnings.item()
+    assert "treated as missing" in case.warnings.item()
 
 
 def test_an_unmasked_wing_is_not_called_a_shadow():

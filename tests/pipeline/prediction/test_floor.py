@@ -122,9 +122,13 @@ def test_the_prediction_ignores_the_wings_circulation_and_loads(monkeypatch):
 @pytest.mark.parametrize(
     ("simulated_floor", "model", "advice"),
     [
-        ("fixed", {}, 'has a boundary layer; set floor = "fixed"'),
-        ("fixed", {"floor": "fixed", "floor_run": 5}, 'needs floor = "fixed" with floor_run = 1.5'),
-        ("fixed", {"floor": "tripped", "floor_run": 1.5}, 'needs floor = "fixed"'),
+        ("fixed", {}, 'therefore omits; set floor = "fixed"'),
+        (
+            "fixed",
+            {"floor": "fixed", "floor_run": 5},
+            'corresponds to floor = "fixed" with floor_run = 1.5',
+        ),
+        ("fixed", {"floor": "tripped", "floor_run": 1.5}, 'corresponds to floor = "fixed"'),
         ("moving", {"floor": "fixed", "floor_run": 1.5}, 'set floor = "moving"'),
     ],
 )
@@ -177,7 +181,7 @@ def test_a_turbulent_floor_is_said_to_be_one():
     assert case.floor_seen == "tripped" and "boundary layer is turbulent" in case.warnings.item()
     assert abs(case.floor_run_seen - 6) < 2 * case.floor_run_seen_uncertainty < 4
     declared = on_blasius({0: field}, 1e5, floor="fixed", floor_run=6).squeeze()
-    assert 'needs floor = "tripped"' in declared.warnings.item()
+    assert 'corresponds to floor = "tripped"' in declared.warnings.item()
 
 
 def test_a_boundary_layer_too_thin_to_see_does_not_make_a_belt():

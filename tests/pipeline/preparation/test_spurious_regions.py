@@ -26,18 +26,18 @@ FAULTS = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", FAULTS)
-def test_a_false_patch_is_a_gap(name):
+def test_a_spurious_patch_counts_as_missing(name):
     patch, false = FAULTS[name]
     case = measure_one(frames(Z, np.where(patch, false, W)))
     assert_covered(case, "moving")
     share = patch[np.isfinite(W)].mean()
     assert share < case.rejected_fraction < share + 0.06  # with a margin, and up to any solid
-    assert share < 0.01 or "break continuity" in case.warnings.item()
+    assert share < 0.01 or "violate continuity" in case.warnings.item()
 
 
 @pytest.mark.parametrize("floor", ["fixed", "moving"])
 @pytest.mark.parametrize("noise", [0, 0.05])
-def test_layers_and_wakes_are_flow(floor, noise):
+def test_boundary_layers_and_wakes_are_not_spurious(floor, noise):
     assert measure_one(frames(*flow(floor, -3), noise=noise), alpha=-3).rejected_fraction == 0
 
 
@@ -58,7 +58,7 @@ def test_any_flow_with_a_stream_function_that_a_wing_sheds_is_kept(seed, strengt
 
 def test_the_patch_is_hatched_in_the_picture():
     cases = {(3, 0.3): frames(Z, np.where(ABOVE, 0.8 * W, W))}
-    with pytest.warns(UserWarning, match="break continuity"):
+    with pytest.warns(UserWarning, match="violate continuity"):
         field = open_campaign(SETTINGS | {"baseline": {"subtract": False}}, cases=cases).compute()
         axes = plot_field(field.squeeze())
     assert any(getattr(drawn, "hatches", None) for drawn in axes.collections)
@@ -79,7 +79,7 @@ def test_a_declared_mask_hides_what_continuity_cannot_show():
 def test_a_mask_that_misses_or_is_no_polygon_is_named():
     far = [["1 m", "1 m"], ["2 m", "1 m"], ["2 m", "2 m"]]
     assert (
-        "holds no vector" in measure_one(frames(Z, W), rig=GROUND | {"mask": far}).warnings.item()
+        "covers no vector" in measure_one(frames(Z, W), rig=GROUND | {"mask": far}).warnings.item()
     )
     with pytest.raises(DataError, match="three or more corners"):
         measure_one(frames(Z, W), rig=GROUND | {"mask": [far[:2]]})

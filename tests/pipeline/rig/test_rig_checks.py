@@ -63,7 +63,7 @@ def test_a_baselines_speed_counts_where_it_matters():
 
     assert flags(lifting(analysed(pair(2, 0.5, slow_baseline(0.93))))) == [""]
     case = lifting(analysed(pair(2, 0.5, slow_baseline(0.93), camber=0.04), **ARC))
-    assert flags(case) == ["stream_speed"] and "in its baseline" in case.warnings.item()
+    assert flags(case) == ["stream_speed"] and "in the baseline" in case.warnings.item()
     # Too little for a flag, but more than was stated.
     case = lifting(analysed(pair(2, 0.5, slow_baseline(0.975), camber=0.04), **ARC))
     assert (
@@ -138,7 +138,7 @@ def test_shear_is_flagged_where_it_does_not_cancel():
     assert_sound(lifting(analysed(cases)), truth(4, 0.5), within=0.005)
 
 
-def test_an_inclined_stream():
+def test_an_inclined_free_stream():
     case = lifting(analysed(pair(4, 5, lambda z, w, alpha: w + 0.035j), **RAW))
     assert "flow_angle" in flags(case) and case.flow_angle == pytest.approx(2, abs=0.1)
 

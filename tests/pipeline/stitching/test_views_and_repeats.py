@@ -110,7 +110,7 @@ def test_a_view_that_cannot_be_read_fails_by_name(lab):
     (lab.folder / "a4_D0.5_upper.nc").write_bytes(b"\x89HDF damaged")
     case = only(lab.run(VIEWS))
     assert_sound(case, truth(4, 0.5), within=0.005)
-    assert "left out, view upper" in case.warnings.item()
+    assert "uses the rest (view upper" in case.warnings.item()
     (lab.folder / "a4_D0.5_wide.nc").unlink()
     z, w = flow(4, 0.5)
     lab.record("a4_D0.5_lower.nc", z, np.where(above_wing(z, 4, 0.5) < 0, w, GAP))
@@ -164,7 +164,7 @@ def test_a_bad_run_is_kept_but_left_out_of_the_mean(lab):
     assert_sound(case, truth(4, 0.5), within=0.004)
     assert case.repeats == 2 and case.flags_by_repeat.sel(repeat="2") == "stream_speed"
     assert case.gamma_by_repeat.sel(repeat="2") == pytest.approx(1.1 * truth(4, 0.5), abs=0.005)
-    assert all(f"left out, repeat {day}" in case.warnings.item() for day in "23")
+    assert all(f"uses the rest (repeat {day}" in case.warnings.item() for day in "23")
     for day in "124":
         (lab.folder / f"a4_D0.5_day{day}.nc").write_bytes(b"\x89HDF damaged")
     assert only(lab.run(REPEATS)).status.item().count("repeat") == 4
@@ -213,7 +213,7 @@ def test_ride_height_is_to_the_lowest_point(lab):
     assert_sound(case, case.gamma_model.item(), within=0.004)
 
 
-def test_the_space_between_two_cameras_is_a_gap(lab):
+def test_the_space_between_two_cameras_counts_as_missing(lab):
     """Their grids are parts of one lattice, and the wake runs along the space."""
     for alpha in (0, 4):
         z, w = flow(alpha, 0.4)

@@ -64,7 +64,7 @@ def test_tolerances_and_unknown_terms(tmp_path):
     assert far.gamma_ratio_uncertainty == 0 == results.gamma_uncertainty.sel(alpha=0).max()
 
 
-def test_bridging_term_is_the_size_of_the_error_that_bridging_makes():
+def test_bridging_term_is_the_size_of_the_error_that_interpolation_makes():
     field = vortex_field(0.1)
     field.u.values += (SPEED * 0.2 * (field.y > 0) * (field.x / 0.1 - 0.5) ** 2).values
     shadowed = field.where((abs(field.x - 0.05) > 0.015) | (field.y < 0))
