@@ -1,11 +1,13 @@
 """The whole method, from PIV frames to results, as one sequence of stages.
 
-A run of a campaign, `open_campaign` and `measure` all go through this page. A steady run is a run
-with one phase, so stages 1 to 5 serve both a steady and a moving wing. The two part where their
-physics differs: in the momentum balance (stage 6), and in the model (stages 7 and 8).
+A run of a campaign, `open_campaign` and `measure` all go through this module. Below, a run is one
+recording of one case, and a view is the part of a run that one camera or laser pass recorded. A
+steady run is treated as a run with one phase, so stages 1 to 5 serve both a steady and a moving
+wing. The two have separate code where their physics differs: in the momentum balance (stage 6), and
+in the model (stages 7 and 8).
 
     1. averaging/          Average the frames at each phase.
-    2. preparation/        Turn each view into the flow frame, and remove spurious vectors.
+    2. preparation/        Transform each view to the flow frame, and remove spurious vectors.
     3. stitching/          Join the views of a run into one field at each phase.
     4. outer_flow/         Find the irrotational part of each field, and fit it.
     5. rig/                Estimate the free stream and the wing's position from the data.
@@ -17,8 +19,8 @@ physics differs: in the momentum balance (stage 6), and in the model (stages 7 a
     9. comparison/         Compare with the predictions and with any force balance.
     10. results/           Gather everything into one Dataset.
 
-Stages 1 to 6 know the wing's outline and the walls, and nothing of the predicted flow. A run that
-fails at any stage carries a `Note` of the cause from there on, and the other runs are unaffected.
+Stages 1 to 6 use the wing's outline and the walls, and never the predicted flow. If a run fails at
+any stage, a `Note` of the cause replaces it in the later stages, and the other runs are unaffected.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -93,7 +95,8 @@ def analyse(
         executor.compute(cycles.values(), "Measuring")
         return Analysis(fields, executor.step(moving_wing, cycles, settings, executor))
 
-    # The cases at one height share their contours with the α = 0 baseline, and go together.
+    # The cases at one height share their contours with the α = 0 baseline, so they are measured
+    # together.
     heights = []
     for baseline in sorted({run.case.baseline for run in fields}):
         at_height = {run: field for run, field in fields.items() if run.case.baseline == baseline}
@@ -152,7 +155,8 @@ def moving_wing(
 ) -> xr.Dataset:
     """Stages 7 to 10 for a moving wing.
 
-    The model is solved first, because its slopes turn the rig's tolerances into uncertainties.
+    The model is solved before the uncertainty budget is made, because its derivatives convert the
+    rig's tolerances into uncertainties.
     """
     model, motion, tolerances = settings.model, settings.motion, settings.tolerances
     assert motion

@@ -1,8 +1,8 @@
-"""How the stages of the analysis are carried out.
+"""The executors that evaluate the stages of the analysis.
 
-analysis.py says what is computed from what, and leaves it to an `Executor` to say when and where.
-The executor in this module works in memory. The one that `workflows` gives a run caches each
-result on disk, and computes in parallel with dask.
+analysis.py defines what is computed from what. An `Executor` decides when and where each step is
+computed. The executor in this module works in memory. The executor of a campaign's run, in
+`workflows`, caches each result on disk and computes in parallel with dask.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -29,7 +29,7 @@ class Step(Generic[Value]):
 
 
 def replace_steps(given: object, replacement: Callable[[Step[Any]], object]) -> object:
-    """Return an input of a step, with something else in the position of each step in it."""
+    """Return an input of a step, with `replacement` applied to each step that it contains."""
     if isinstance(given, Step):
         return replacement(given)
     if isinstance(given, list):
@@ -44,7 +44,7 @@ def _value_of(step: Step[Value]) -> Value:
 
 
 class Executor(Protocol):
-    """What the analysis asks of whoever carries it out."""
+    """The interface through which the analysis has its steps computed."""
 
     def average(self, recordings: Sequence[Recording]) -> list[Step[PhaseAverages | Note]]:
         """Return a step that gives `average_recording` of each recording.

@@ -217,6 +217,7 @@ def measure_loads(
     ------
     CaseError
         If the field does not have the form described above, or if no case can be measured.
+
     Examples
     --------
     Near the ground the lift is not 2Γ*, which here is 0.461:

@@ -1,4 +1,4 @@
-"""What the analysis is told about a campaign."""
+"""The settings of a campaign that the analysis needs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -26,7 +26,7 @@ class View(NamedTuple):
 
 @dataclass(frozen=True)
 class AnalysisSettings:
-    """The settings that hold for the whole campaign."""
+    """The settings that apply to the whole campaign."""
 
     model: Model
     contour: Contour = field(default_factory=Contour)
@@ -34,4 +34,4 @@ class AnalysisSettings:
     motion: Oscillation | None = None  # the nominal one; None for a steady wing
     viscous: ViscousRequest | None = None  # None if no viscous prediction is wanted
     balance: Mapping[RunIndex, Readings] = field(default_factory=dict)  # from a force balance
-    warnings: Sequence[str] = ()  # that arose in reading the campaign, and are passed on
+    warnings: Sequence[str] = ()  # from reading the campaign; they are copied to the results

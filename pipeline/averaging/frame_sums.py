@@ -37,7 +37,10 @@ SPURIOUS_SEARCH_INTERVAL = 4
 
 @dataclass
 class Block:
-    """Sums over consecutive frames. With a `threshold`, each frame first takes the median test."""
+    """Running sums over one block of consecutive frames.
+
+    If there is a `threshold`, the median test is applied to each frame before it is added.
+    """
 
     first: Frame  # the first frame without its vectors, which defines the grid
     threshold: float | None
@@ -46,7 +49,7 @@ class Block:
     count: NDArray[np.int32]
     filled: NDArray[np.int32]  # frames in `count` whose vector the PIV program interpolated
     # To save memory, blocks that are summed together share their second moments, and the first of
-    # those blocks holds them.
+    # those blocks contains them.
     moments: SecondMoments | None
     valid_before_test: int = 0  # the number of valid vectors before the median test
     zeros: int = 0  # the number of vectors dropped only for being exactly zero
@@ -107,7 +110,8 @@ def sum_blocks(
 ) -> list[Block]:
     """Return the sums over each block of frames.
 
-    The last few frames of a case are deferred if they may be appended statistics.
+    The last few frames of a case are set aside in `Block.deferred` if they may be statistics that
+    the PIV program appended.
     """
     blocks: list[Block] = []
     last_frames: deque[tuple[Block, Frame]] = deque()
@@ -178,7 +182,7 @@ def _add_deferred_frames(blocks: Sequence[Block]) -> list[str]:
 
 
 def _add_only_mean(blocks: Sequence[Block], statistics: list[str]) -> None:
-    """Use a file's own mean as the only frame, for a case that holds nothing but statistics.
+    """Use a file's own mean as the only frame, for a case that contains nothing but statistics.
 
     A standard deviation beside it gives the normal Reynolds stresses. Those that are used are
     removed from `statistics`.

@@ -18,7 +18,9 @@ PROBE_TILES = 4  # the number of tiles along each side of a frame
 PROBE_HARMONICS = 3  # the number of harmonics fitted to each probe
 MIN_RECORD_CYCLES = 1.5  # the shortest record that shows a frequency, in cycles
 MIN_RECORD_FRAMES = 20  # the fewest frames that show a frequency
-ZERO_PADDING = 8  # the FFT's length over the record's, so that its peak is within the search range
+# The FFT's length over the record's; padding locates the peak well enough for the search that
+# refines it.
+ZERO_PADDING = 8
 MAX_RECORD_TICKS = 10**6  # the longest record that is analysed, in frame intervals
 MAX_UNEXPLAINED_VARIANCE = 0.8  # if the fit leaves a larger fraction, the frames are not periodic
 # A spectral peak far from the declared frequency is accepted only if its misfit is below this
@@ -53,7 +55,7 @@ def estimate_frequency(tick: Integers, probes: Floats, clock: Clock) -> Estimate
     time = tick - tick.mean()
 
     def misfit(rate: float) -> float:
-        """Return the residual sum of squares. The fit has a trend, as a tunnel's speed may."""
+        """Return the residual sum of squares. A linear trend allows for a drifting speed."""
         design = np.column_stack([fourier_basis(360 * rate * time, PROBE_HARMONICS), time / ticks])
         return float(np.sum((signals - design @ np.linalg.lstsq(design, signals)[0]) ** 2))
 

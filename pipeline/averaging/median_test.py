@@ -5,7 +5,9 @@ import numpy as np
 from groundeffect.data.cases.frames import Frame
 from groundeffect.model.arrays import Floats
 
-NOISE_FLOOR = 0.02  # a fraction of the frame's median speed, which stands for the paper's 0.1 pixel
+# The noise level, as a fraction of the frame's median speed. It stands for the 0.1 pixel of
+# Westerweel and Scarano.
+NOISE_FLOOR = 0.02
 MIN_MEDIAN_NEIGHBOURS = 3  # fewer valid neighbours give no useful median
 
 

@@ -28,7 +28,7 @@ SUBSAMPLE_STRIDE = 3  # for speed, a large frame is judged by every third row an
 MIN_SUBSAMPLED_VECTORS = 1000  # a frame is subsampled only if more valid vectors than this remain
 
 VIEW_TILES = 8  # the number of tiles along each side of a frame
-LIT_TILE_FRACTION = 0.6  # a tile is lit if more than this fraction of its vectors is valid
+LIT_TILE_FRACTION = 0.6  # a tile is "lit" if more than this fraction of its vectors is valid
 DARK_TILE_FRACTION = 0.05  # a tile is dark if less than this fraction of its vectors is valid
 # The number of tiles that each of two views must light where the other is dark.
 MIN_EXCLUSIVE_TILES = 4
@@ -77,7 +77,7 @@ def _tiling(shape: tuple[int, ...]) -> tuple[NDArray[np.intp], ...]:
 
 
 def shows_several_views(frames: Sequence[FrameSummary]) -> bool:
-    """Return whether some of these frames light one part of the field, and others another.
+    """Return whether some of these frames have vectors in one region, and others in another.
 
     Two frames are of different views if each has vectors where the other has none. A frame that is
     merely poor loses vectors without gaining any.
@@ -101,7 +101,7 @@ class OutlierFrames(NamedTuple):
 
 
 def find_outlier_frames(frames: Sequence[FrameSummary]) -> OutlierFrames:
-    """Return the outlier frames to leave out if they are few, and otherwise warn of them.
+    """Return the outlier frames to leave out or, if they are too many, a warning instead.
 
     Raises `CaseError` if a frame looks like a field of standard deviations, unless it is one of the
     statistics that a PIV program appends.
@@ -123,7 +123,8 @@ def find_outlier_frames(frames: Sequence[FrameSummary]) -> OutlierFrames:
         f for f in outliers if f.one_sign and abs(f.mean_velocity) < abs(typical)
     ]
     if standard_deviations:
-        # PIVlab appends one for each phase, so there may be more than `sum_blocks` deferred.
+        # PIVlab appends a standard deviation for each phase, so there may be more of them than
+        # `sum_blocks` set aside.
         last = [f.name for f in frames[-len(standard_deviations) :] if f.may_be_statistic]
         if [frame.name for frame in standard_deviations] != last:
             raise CaseError(note(Cause.SPREAD_AS_FRAME, file=standard_deviations[0].name))

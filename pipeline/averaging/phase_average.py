@@ -24,11 +24,13 @@ from .phase_bins import Groups, group_frames
 from .time_average import mean_field
 
 DRIFT_SIGMAS = 3.0  # a frequency error is significant beyond this many standard uncertainties
-MAX_UNFLAGGED_DRIFT = 3.0  # degrees of phase over the record; less only adds to the uncertainty
+# The largest drift that raises no flag, in degrees of phase over the record. A smaller drift only
+# adds to the uncertainty.
+MAX_UNFLAGGED_DRIFT = 3.0
 
 # The attributes of a phase average. "phase" is in degrees. The first row of "waves" is the mean of
-# the frames' Fourier terms, and each further row is one block's share of that mean.
-# "frequency_ratio" and "drift" are the two parts of the record's `Timing`.
+# the frames' Fourier terms, and each further row is one block's contribution to the sampling error
+# of that mean. "frequency_ratio" and "drift" are the two parts of the record's `Timing`.
 PHASE_ATTRS = ("phase", "waves", "frequency_ratio", "drift")
 
 
@@ -72,7 +74,8 @@ def average_by_phase(
     schedule = schedule_of(pieces, options, clock)
     groups = group_frames(schedule)
     notes, outliers = list(groups.notes), list[str]()
-    # Outlier frames show only against the other frames of their phase, so may need a second pass.
+    # An outlier frame is found only by comparison with the other frames of its phase, so a second
+    # pass is needed to leave it out.
     for _ in range(2):
         sums = _sum_by_phase(pieces, schedule, groups, options, threshold, outliers)
         indices = sorted({group for group, _ in sums.blocks})
@@ -134,7 +137,7 @@ def _is_only_frame_of_phase(frame: int, groups: Groups) -> bool:
 def _block_for(frame: Frame, group: int, block: int, sums: _Sums, threshold: float | None) -> Block:
     """Return the block to which a frame is added, creating the block if necessary.
 
-    The first block of a phase holds the second moments of all that phase's blocks.
+    The first block of a phase contains the second moments of all that phase's blocks.
     """
     if sums.blocks:
         require_same_grid(next(iter(sums.blocks.values())).first, frame)
@@ -160,7 +163,7 @@ def _mean_at(group: int, sums: _Sums, schedule: Schedule, groups: Groups) -> xr.
     shares = in_block @ (rows - rows.mean(axis=0)) / len(frames)
 
     def on_all_blocks(of_visited: Floats) -> Floats:
-        """Expand the shares of the visited blocks to all blocks, with the same standard error."""
+        """Spread the visited blocks' errors over all the blocks, with the same standard error."""
         n = len(visited)
         expanded = np.zeros((groups.blocks, *of_visited.shape[1:]), of_visited.dtype)
         expanded[visited] = of_visited * np.sqrt(

@@ -24,7 +24,7 @@ class Recording:
     threshold: float | None = None  # the threshold of the median test, or None to skip the test
     wing_moves: bool = False
     clock: Clock | None = None  # of a moving wing, unless its frames state their phases in degrees
-    problem: Note | None = None  # why there are no frames to read, if that is known already
+    problem: Note | None = None  # why there are no frames to read, if that is already known
 
     def batches(self) -> list[Batch]:
         """Split the reading into jobs that can run in parallel.
@@ -36,7 +36,7 @@ class Recording:
         return [] if self.wing_moves else batches(self.chosen(), self.options, self.threshold)
 
     def chosen(self) -> Sequence[Piece]:
-        """Return the pieces that hold a steady wing's chosen range of frames."""
+        """Return the files, or parts of files, that contain a steady wing's chosen frames."""
         return chosen_pieces(self.pieces, self.options)
 
 

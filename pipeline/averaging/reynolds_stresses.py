@@ -18,8 +18,10 @@ from groundeffect.model.compiled import compiled
 
 NOISE_GAIN = 36  # the sum of the squared weights of (1, −2, 1) ⊗ (1, −2, 1)
 NOISE_WINDOW = 5  # the side of the square over which the noise estimate is averaged, in cells
-QUIET_WINDOW = 1 / 6  # the side of the averaging window for residual noise, over the field's side
-RESIDUAL_NOISE_PERCENTILE = 25  # the percentile of those averages that is taken for noise
+# The side of the square over which the stress is averaged to find the residual noise, as a fraction
+# of the field's side.
+QUIET_WINDOW = 1 / 6
+RESIDUAL_NOISE_PERCENTILE = 25  # the percentile of those averages that counts as noise
 
 # The first index of `SecondMoments.sums`. DIFF is the second difference in both x and y.
 UU, VV, UV, DIFF_COUNT, DIFF_U, DIFF_V, DIFF_UU, DIFF_VV = range(8)

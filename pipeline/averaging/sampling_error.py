@@ -1,7 +1,9 @@
-"""The standard error of a mean, from the scatter between consecutive blocks of frames.
+"""The standard error of a mean, by the method of batch means.
 
-A block's share is its departure from the mean, times its fraction of the frames. The shares sum to
-zero.
+The frames are divided into consecutive blocks. A block's contribution to the sampling error is its
+departure from the overall mean, times its fraction of the frames. The contributions sum to zero,
+and their scatter gives the standard error. Throughout the pipeline, variables named `shares` or
+`block_shares` contain these contributions.
 """
 
 from typing import NamedTuple

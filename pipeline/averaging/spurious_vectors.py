@@ -79,7 +79,7 @@ def find_spurious(frame: Frame) -> SpuriousSample:
 
 
 def spurious_notes(samples: Sequence[SpuriousSample]) -> list[Note]:
-    """Return a warning if the sampled frames hold enough spurious vectors to matter."""
+    """Return a warning if the sampled frames contain enough spurious vectors to matter."""
     if not samples:
         return []
     positions = np.concatenate([sample.positions for sample in samples])

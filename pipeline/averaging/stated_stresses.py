@@ -21,14 +21,16 @@ from .reynolds_stresses import Stress, minus_residual_noise
 # The limits below are fractions of the mean square of the speed.
 MAX_STRESS = 4.0  # a larger value is a fill value, such as 9999
 NEGLIGIBLE_STRESS = 1e-6  # if no stress is larger, the columns are as good as empty
-# A median stress above this, a turbulence intensity of 30% over half the field, is not that of a
-# wing in a stream. It is in another unit, or is the mean of u² rather than of u′².
+# A median stress above this would be a turbulence intensity of 30% over half the field, which no
+# wing in a free stream causes. Such a stress is in another unit, or is the mean of u² and not of
+# u′².
 MAX_MEDIAN_STRESS = 0.1
 # Stresses from which noise has been subtracted scatter about zero. Negative variances are accepted
 # if their RMS is below this, or below the second number times the RMS of the normal stresses.
 NOISE_LEVEL, MAX_NEGATIVE_FRACTION = 2e-4, 0.15
-# Snapshots differ from each other by as much as the stresses, and means by far less. Above this
-# ratio the files are snapshots, which give the stresses themselves.
+# The variance between snapshots is as large as the stresses, and that between means is far smaller.
+# Above this ratio of the two, the files are taken to be snapshots, and the stresses are computed
+# from their velocities.
 SNAPSHOT_RATIO = 0.5
 
 

@@ -21,7 +21,9 @@ from .reynolds_stresses import covariance, reynolds_stresses
 from .spurious_vectors import spurious_notes
 from .stated_stresses import stresses_from_files
 
-MAX_BLOCKS = 20  # blocks of frames; gives the standard error to a sixth, and more cost memory
+# The largest number of blocks of frames. Twenty give the standard error to within about a sixth,
+# and more would need more memory.
+MAX_BLOCKS = 20
 BATCH_FILES = 50  # the approximate number of files that one job reads
 
 Batch = Callable[[], list[Block]]
@@ -30,7 +32,7 @@ Batch = Callable[[], list[Block]]
 def average(
     pieces: Sequence[Piece | Opened], options: ReadOptions, threshold: float | None = None
 ) -> xr.Dataset:
-    """Return the mean of a view's frames. With a `threshold`, each first takes the median test."""
+    """Return the mean of a view's frames, after the median test if there is a `threshold`."""
     blocks = [block for job in batches(pieces, options, threshold) for block in job()]
     return without_outlier_frames(mean_field(blocks), pieces, options, threshold)
 
@@ -62,7 +64,7 @@ def batches(
     """Split the work of `average` into jobs that each sum several consecutive blocks."""
     case = CaseEnds.of(pieces)
     job = partial(_sum_batch, case=case, options=options, threshold=threshold, left_out=left_out)
-    if len(pieces) < MAX_BLOCKS:  # a file may hold many frames, and be split between blocks
+    if len(pieces) < MAX_BLOCKS:  # a file may contain many frames, and be split between blocks
         return [partial(job, pieces, range(MAX_BLOCKS))]
     blocks = split(pieces, MAX_BLOCKS)
     return [
@@ -93,8 +95,9 @@ def mean_field(blocks: Sequence[Block]) -> xr.Dataset:
     its neighbours. A vector from another correlation peak counts as measured, and so does a
     smoothed vector.
 
-    `block_u` and `block_v` hold each block's departure from the mean, weighted by its fraction of
-    the valid frames. They sum to zero over the blocks, and their scatter gives the sampling error.
+    `block_u` and `block_v` contain each block's departure from the mean, weighted by its fraction
+    of the valid frames. They sum to zero over the blocks, and their scatter gives the sampling
+    error.
     """
     first = blocks[0].first
     for block in blocks:

@@ -24,7 +24,7 @@ FRACTION_ROUNDING = 1e-12  # the round-off allowed in a fraction of the whole co
 
 
 class TooManyMissing(CaseError):
-    """A box that is well placed, but that crosses too many missing vectors."""
+    """A box whose position is valid, but which crosses too many missing vectors."""
 
 
 class MissingShares(NamedTuple):

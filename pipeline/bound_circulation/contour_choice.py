@@ -1,8 +1,8 @@
 """Automatic choice of rectangular contours that lie in valid, irrotational flow.
 
-Only the data are used. Candidate lines for each edge are scored and the best are combined into
+Only the data are used. Candidate lines for each edge are scored, and the best are combined into
 rectangles. A line is called clean if it lies in well measured, irrotational flow. docs/method.md
-gives the rules in the order in which they appear here.
+describes the rules.
 """
 
 from collections.abc import Sequence
@@ -38,8 +38,8 @@ MAX_VORTICAL = 0.05  # the fraction of its length in rotational flow
 MAX_UNRELIABLE = 0.5  # the fraction of its length with missing or unreliable vectors
 STAGNANT_SPEED = 0.1  # u/U below which the flow is separated, even if nearly irrotational
 MAX_STAGNANT = 0.1  # the fraction of its length in such flow
-# A point between two rows is rotational if the nearer row is, and half way if either row is. This
-# is the interpolation weight above which a row counts.
+# A point between two rows counts as rotational if the nearer row is rotational. A point midway
+# between them counts if either row is. This is the interpolation weight above which a row counts.
 NEARER_ROW = 0.49
 
 # How much worse than the best line another line may be, and still be used.
@@ -195,7 +195,7 @@ def _horizontal_lines(
 def _best_lines(
     classified_fields: Sequence[ClassifiedField], edge: Edge, wing: Box, span: Span
 ) -> EdgePositions:
-    """Score the candidate lines for one edge by their worst field, and return the best."""
+    """Score each candidate line in the field where it is worst, and return the best lines."""
     cell = _coarsest_cell(classified_fields, edge)
     step = max(float(f"{cell:.3g}"), FINEST_STEP)
     lines = _candidates(classified_fields, edge, wing, step)

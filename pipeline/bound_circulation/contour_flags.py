@@ -42,8 +42,9 @@ DETECTION_DISTANCE = 0.05  # chords above and below the outline that are searche
 DETECTION_CELLS = 2  # grid cells that are added to that distance
 DETECTION_OVERHANG = 0.02  # chords beyond the leading and trailing edges that are searched
 MIN_DETECTED_FRACTION = 0.4  # the fraction of the searched columns that must show the wing
-# A contour need only enclose the wing, but the fit's series fails if the leading edge is elsewhere.
-# For a fit, the wing must therefore show within this distance of its declared leading edge.
+# A contour need only enclose the wing, but the outer-flow fit fails if the leading edge is not
+# where it was declared. For a value from that fit, the wing must therefore be detected within this
+# distance of its declared leading edge.
 LEADING_EDGE_RANGE = 0.35  # chords; a smaller displacement is found and allowed for
 WALL_LAYER_DEPTH = 0.15  # chords; a disturbance this near a wall is no evidence of the wing
 

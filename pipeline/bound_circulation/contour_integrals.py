@@ -1,7 +1,7 @@
 """The circulation on a set of rectangles, with its contour and interpolation uncertainties.
 
-The frames are averaged in consecutive blocks. A block's share is its contribution to the sampling
-error of the mean, as defined in averaging/sampling_error.py.
+The frames are averaged in consecutive blocks. averaging/sampling_error.py defines each block's
+contribution to the sampling error of the mean.
 """
 
 from dataclasses import dataclass
@@ -33,7 +33,8 @@ class ContourIntegrals:
     boxes: Floats  # (box, edge)
     values: Floats  # Γ* on each box
     selected: NDArray[np.intp]  # the indices of the boxes whose mean is reported
-    block_shares: Floats  # (block, box): each block's share of the error in `values`
+    # (block, box): each block's contribution to the sampling error in `values`.
+    block_shares: Floats
     interpolation: InterpolationTerms
     users_box: bool  # if true, the first box gives the value, and the others only its sensitivity
     net_flux: float  # the mean volume flux out of the selected boxes, over cU
@@ -49,7 +50,7 @@ class ContourIntegrals:
 
     @property
     def gamma_shares(self) -> Floats:
-        """Each block's share of the sampling error in `gamma`."""
+        """Each block's contribution to the sampling error in `gamma`."""
         return self.block_shares[:, self.selected].mean(axis=1)
 
 
@@ -72,7 +73,7 @@ def integrate_contours(
         cut = int(TRIMMED_FRACTION * len(boxes))
         selected = np.argsort(values, kind="stable")[cut : len(boxes) - cut]
 
-    # Integration is linear, so each block's share of the mean's error can be integrated too.
+    # Integration is linear, so each block's contribution to the error can be integrated too.
     block_u, block_v = (
         np.where(np.isnan(u), np.nan, classified.field.variables[name].values)
         for name in ("block_u", "block_v")
@@ -89,7 +90,7 @@ def integrate_contours(
 
 
 def contour_term(case: ContourIntegrals, baseline: ContourIntegrals | None = None) -> float:
-    """Return the spread between boxes, excluding the part that the sampling terms count."""
+    """Return the standard deviation between boxes, without the part due to sampling noise."""
     if baseline is None:
         return spread_beyond_noise(case.values, case.block_shares)
     differences = case.values - baseline.values
@@ -99,7 +100,8 @@ def contour_term(case: ContourIntegrals, baseline: ContourIntegrals | None = Non
 def spread_beyond_noise(values: Floats, *block_shares: Floats) -> float:
     """Return the standard deviation between boxes, with that due to sampling noise removed.
 
-    Each of `block_shares` holds the blocks' shares of the error in `values`, as (block, box).
+    Each of `block_shares` contains the blocks' contributions to the error in `values`, as (block,
+    box).
     """
     if len(values) < 2:
         return np.nan

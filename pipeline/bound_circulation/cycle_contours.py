@@ -20,9 +20,10 @@ from .contour_choice import choose_contours, neighbours, sample_of_boxes
 from .contour_flags import quality_flags
 from .shared_contours import Contour
 
-# If the fit's standard uncertainty in the wing's Γ* is below this, the fit may replace more of a
-# contour than `max_bridged`. Even without missing vectors its uncertainty is a third of this,
-# because it cannot separate the wing's circulation from that of the near wake.
+# If the outer-flow fit's standard uncertainty in the wing's Γ* is below this, the fit may replace a
+# larger fraction of a contour than `max_bridged`. Even without missing vectors that uncertainty is
+# a third of this limit, because the fit cannot separate the wing's circulation from that of the
+# near wake.
 MAX_FIT_UNCERTAINTY = 0.1
 MIN_FLAGGED_PHASES = 1 / 8  # a flag raised in a smaller fraction of the phases is taken as noise
 

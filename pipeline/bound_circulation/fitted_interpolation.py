@@ -1,8 +1,8 @@
 """Interpolation across the missing vectors on a contour, using the fitted outer flow.
 
-The fit gives the shape of the velocity across a stretch of missing vectors. The difference between
-the data and the fit at the ends of the stretch is interpolated linearly. The fit therefore has no
-effect where the field is measured.
+The outer-flow fit gives the shape of the velocity profile across a stretch of missing vectors. The
+difference between the data and the fit at the two ends of the stretch is interpolated linearly, and
+is added. The fit therefore has no effect where the field is measured.
 """
 
 from typing import NamedTuple

@@ -19,7 +19,7 @@ def circulation(
 ) -> xr.Dataset:
     """Compute the circulation round a rectangle, by the trapezoid rule.
 
-        Γ = ∮ (u dx + v dy),
+        Γ = ∮ (u dx + v dy)
 
     The integral is clockwise when x points right and y points up, so a wing with upward lift in a
     free stream along +x has positive circulation. A field from `orient` or `open_campaign` is in
@@ -51,6 +51,7 @@ def circulation(
     ------
     CaseError
         If `box` is not a rectangle, or extends beyond the field.
+
     Examples
     --------
     Integrating the exact flow round a plate recovers the plate's circulation:

@@ -41,7 +41,7 @@ class RunCirculation(NamedTuple):
 
     field: FlowField
     gamma: float
-    shares: Floats  # each block's share of the sampling error in `gamma`
+    shares: Floats  # each block's contribution to the sampling error in `gamma`
     flags: set[Flag]  # including those of the field itself
     integrals: ContourIntegrals | None = None
     box: Box | None = None
@@ -50,10 +50,10 @@ class RunCirculation(NamedTuple):
 
     @property
     def cross_check_error(self) -> float:
-        """The signed error in the contours' Γ* that the comparison with the fit reveals."""
+        """The signed error in the contours' Γ*, estimated from the outer-flow fit's Γ*."""
         if self.integrals is None or self.minus_fit is None:
             return 0.0
-        if self.integrals.shares_a_line:  # then their spread cannot reveal that line's error
+        if self.integrals.shares_a_line:  # the spread between contours then omits that line's error
             return self.minus_fit.value
         # The error may be anywhere up to the part of the difference that the known errors do not
         # explain.
@@ -62,7 +62,7 @@ class RunCirculation(NamedTuple):
 
     @property
     def row_uncertainty(self) -> float:
-        """The uncertainty of a fitted Γ* that rests on few rows of vectors on one side."""
+        """The uncertainty of the fit's Γ*, if few rows of vectors lie on one side of the wing."""
         return self.field.mean.fitted.row_uncertainty if self.fit else 0.0
 
     @property

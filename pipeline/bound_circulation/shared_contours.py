@@ -44,9 +44,10 @@ class ContourPlan:
     Each run is an owner of one set in `shared`, or is in `by_fit`, or is in `failed`.
     """
 
-    baselines: list[RunIndex] = field(default_factory=list)  # those that can be measured
+    # The baseline runs that can be measured.
+    baselines: list[RunIndex] = field(default_factory=list)
     shared: list[SharedContours] = field(default_factory=list)
-    by_fit: dict[RunIndex, list[Note]] = field(default_factory=dict)  # each with any warning
+    by_fit: dict[RunIndex, list[Note]] = field(default_factory=dict)  # each with its warnings
     failed: dict[RunIndex, Note] = field(default_factory=dict)
     unclean: dict[RunIndex, list[Edge]] = field(default_factory=dict)  # edges with no clean line
 
@@ -116,7 +117,7 @@ def _by_itself(flow_field: FlowField, contour: Contour) -> Choice | None:
     try:
         check_box(flow_field.mean.classified, contour.box, contour.max_bridged)
     except TooManyMissing as error:
-        # If some other box would do, the user should move theirs.
+        # If automatic contours exist, the user should move their box, so report the error.
         if _choice_or_none([flow_field], contour.max_bridged):
             raise
         raise _NoContour(cause_of(error)) from None

@@ -1,7 +1,8 @@
-"""The boundary layers of one steady run, as the result's variables.
+"""The thickness and the separation of the boundary layers in one steady run.
 
-Only no slip, the declared walls and the interrogation window are used, and never the viscous model.
-A value is NaN wherever the vectors cannot show it.
+The measurement uses only the no-slip condition, the declared positions of the walls and the size of
+the interrogation window. It never uses the viscous model. A value is NaN wherever the vectors
+cannot determine it.
 """
 
 from collections.abc import Mapping
@@ -22,39 +23,48 @@ from .reversed_flow import Evidence, SeparatedRegion, find_separation
 from .thickness import Thicknesses, estimate_thicknesses, likely_windows
 from .wall_profiles import WallProfiles, wall_profiles
 
-# The widths that the interrogation window may have: as fractions of a stated one, since deforming a
-# window narrows it, and in grid cells if none is stated.
+# The widths that the interrogation window may have. If a width is stated, they are fractions of it,
+# because window deformation narrows a window. Otherwise they are in grid cells.
 STATED_WINDOWS, UNSTATED_WINDOWS = (1.0, 0.6), (0.0, 1.4, 2.0, 2.5, 3.0, 3.5, 4.0)
-# The deficit 1 − ũ/U_e that the nearest vector must show. With less, the boundary layer is hidden,
-# or there is none, as over a belt.
+# The least velocity deficit 1 − ũ/U_e that the vector nearest the wall must show. With a smaller
+# deficit, the boundary layer is too thin to see, or there is none, as over a moving belt.
 MIN_DEFICIT = 0.08
-DEFICIT_PER_OVERLAP = 0.6  # and this much more for each part of its window that is inside the wall
+DEFICIT_PER_OVERLAP = 0.6  # added to that, times the fraction of the window inside the wall
 # A laminar boundary layer has that deficit at a height of about twice its δ*.
 HIDDEN_PER_DISTANCE = 0.5
-MAX_EDGE_DEFICIT = 0.02  # with more at the farthest vector, the layer's edge is not in view
-REVERSED_SIGMAS = 3.0  # standard errors by which a vector must run upstream to count as reversed
-LEAST_REVERSED = 0.003  # and the least such speed, over U
-# Within this many interrogation windows of the leading edge, plus this many chords, a profile takes
-# in the flow round the leading edge. No thickness is given there.
+# If the farthest vector has a larger deficit than this, the edge of the boundary layer is not in
+# view.
+MAX_EDGE_DEFICIT = 0.02
+# A vector counts as reversed if its upstream velocity exceeds both this many standard errors and
+# `LEAST_REVERSED` times U.
+REVERSED_SIGMAS = 3.0
+LEAST_REVERSED = 0.003
+# Within this many interrogation windows of the leading edge, plus this many chords, a profile
+# includes the flow round the leading edge. No thickness is given there.
 LEADING_EDGE_WINDOWS, LEADING_EDGE_LENGTH = 2.5, 0.03
-LEADING_EDGE_SHAPE_LENGTH = 0.07  # for so many chords more, an attached profile may look separated
-# A profile looks separated too if the wall is farther out than declared. That cannot be ruled out
-# if a mask hides more than this fraction of δ*.
+# For this many chords farther back, an attached profile may still look separated.
+LEADING_EDGE_SHAPE_LENGTH = 0.07
+# A profile also looks separated if the wall lies farther into the flow than was declared. That
+# cannot be ruled out if a mask hides more than this fraction of δ*.
 MAX_HIDDEN = 0.25
-RESOLVED = 0.5  # of δ*; a window that lies wholly nearer the wall would show any reversed flow
+# A vector whose whole interrogation window lies within this fraction of δ* of the wall would show
+# any reversed flow.
+RESOLVED = 0.5
 FRONT_OF_WING = 0.3  # x/c; a wing that is thicker than declared shows it ahead of here
 
-# Standard uncertainties besides the spread of the fitted profiles. They come from the simulated
-# plates of benchmarks/plates.py, and from OpenPIV in benchmarks/piv_images.py.
-RELATIVE_ERROR = 0.025  # of δ*, and twice this of θ
-PER_SECOND_DIFFERENCE = 0.15  # of the thickness between stations, since a profile is an average
-PER_ROUGHNESS = 1.0  # of the median size of those second differences along the wall
-WALL_CELLS = 0.08  # of the wall's position, in grid cells, if nothing suggests that it is misplaced
-UNSTATED_WINDOW_CELLS = 0.12  # a window of unknown width acts like a further such error
+# Standard uncertainties that are added to the spread of the fitted profiles. They come from the
+# simulated plates of benchmarks/plates.py, and from OpenPIV in benchmarks/piv_images.py.
+RELATIVE_ERROR = 0.025  # a fraction of δ*; that of θ is twice as large
+# A fraction of the second difference of the thickness between stations, because each profile is an
+# average along the wall.
+PER_SECOND_DIFFERENCE = 0.15
+PER_ROUGHNESS = 1.0  # times the median size of those second differences along the wall
+WALL_CELLS = 0.08  # in the wall's position, in grid cells, if it seems to be as declared
+UNSTATED_WINDOW_CELLS = 0.12  # a further error in that position, if the window's size is unknown
 # A correlation peak favours the uniform flow in its window, so a boundary layer thinner than
 # the window looks too thin. The error is this fraction of the window's width minus δ*.
 PER_EXCESS_WINDOW = 0.07
-MOMENTUM_PER_WALL = 0.25  # the error in θ for a unit error in the wall's position; δ* has all of it
+MOMENTUM_PER_WALL = 0.25  # the error in θ per unit error in the wall's position; 1 for δ*
 LAYER_DEPTH = 3.0  # in δ*; the sampling error of the vectors is integrated this far
 
 
@@ -77,7 +87,7 @@ class BoundaryLayer(NamedTuple):
 
     @property
     def confirms_wall(self) -> bool:
-        """Whether a boundary layer is seen on the front of the wall, where that was declared."""
+        """Whether a boundary layer on the front of the wing confirms the surface's position."""
         is_seen = np.isfinite(self.displacement.value) | self.region.confirmed
         return bool(is_seen[LAYER_STATIONS < FRONT_OF_WING].any())
 
@@ -88,7 +98,8 @@ def measure_boundary_layers(field: FlowField) -> dict[str, BoundaryLayer]:
     solids = mean.solids.moved(mean.fitted.moved_by)
     walls = dict(zip(LAYERS, wall_profiles(mean.classified, solids), strict=True))
     shown = {name: _shows_layer(walls[name], name, attrs) for name in LAYERS}
-    # The thinner boundary layers of the wing show the window's effect best.
+    # The wing's boundary layers are thinner than the floor's, so they show the effect of the
+    # interrogation window best.
     judged = ["upper", "lower"] if (shown["upper"] | shown["lower"]).any() else ["floor"]
     parts = zip(*([part[shown[name]] for part in walls[name]] for name in judged), strict=True)
     together = WallProfiles(*map(np.concatenate, parts))
@@ -101,7 +112,7 @@ def measure_boundary_layers(field: FlowField) -> dict[str, BoundaryLayer]:
         layer = _measure_wall(
             walls[name], shown[name], name, attrs["spacing"], windows, errors[name]
         )
-        if mean.stalled and name != "floor":  # forward flow at the trailing edge is then an eddy's
+        if mean.stalled and name != "floor":  # forward flow behind a stall is not a reattachment
             layer = layer._replace(region=layer.region._replace(reattachment=UNKNOWN))
         layers[name] = layer
     return layers
@@ -150,7 +161,8 @@ def _shows_layer(profiles: WallProfiles, name: str, attrs: Mapping[Any, float]) 
     slowed = 1 - MIN_DEFICIT - DEFICIT_PER_OVERLAP * overlap
     shown = profiles.has_profile & (profiles.nearest_speed < slowed * profiles.fastest)
     if name == "floor":
-        # A belt slows the flow that a wing has accelerated, but never below the free stream.
+        # A moving belt slows the flow that the wing has accelerated, but never to below the
+        # free-stream speed.
         slower_than_belt = shown & (profiles.nearest_speed < slowed)
         if 2 * slower_than_belt.sum() <= max(shown.sum(), profiles.has_profile.sum() / 2):
             return np.zeros_like(shown)
@@ -203,7 +215,8 @@ def _measure_wall(
     )
     region = find_separation(evidence, start=0.0 if on_wing else None)
 
-    # A separated shape that nothing confirms may be a wall that is not where it was declared.
+    # If a profile has a separated shape but no separation is confirmed, the wall may not be at its
+    # declared position.
     unexplained = (fit.separated > 0.5) & ~region.confirmed & (is_hidden | is_resolved)
     usable = (fit.last_deficit < MAX_EDGE_DEFICIT) & ~unexplained & (behind_edge > 0)
     sampling = _sampling_error(profiles, fit)
@@ -239,7 +252,7 @@ def _fit_stations(
 
 
 def _sampling_error(profiles: WallProfiles, fit: Thicknesses) -> Floats:
-    """Return that of δ*, if the vectors across the boundary layer all err together."""
+    """Return the sampling error of δ*, if the errors across the profile are fully correlated."""
     depth = LAYER_DEPTH * fit.displacement
     in_layer = (profiles.columns > 0) & (depth[:, None] > DISTANCES)
     mean_noise = np.sum(profiles.noise * in_layer, axis=1) / in_layer.sum(axis=1).clip(min=1)
@@ -249,10 +262,11 @@ def _sampling_error(profiles: WallProfiles, fit: Thicknesses) -> Floats:
 def _with_errors(
     values: Floats, errors: list[Floats | float], relative: float, usable: Mask
 ) -> AlongWall:
-    """Add up the errors. A value whose interval reaches zero is not given."""
+    """Combine the errors in quadrature. A value whose 95% interval reaches zero becomes NaN."""
     curvature = np.pad(np.diff(np.where(usable, values, np.nan), 2), 1, constant_values=np.nan)
     known = np.isfinite(curvature)
-    # A real boundary layer grows smoothly, so its typical roughness along the wall is an error.
+    # A real boundary layer grows smoothly, so the typical scatter of the thickness between stations
+    # is an error.
     roughness = PER_ROUGHNESS * np.median(abs(curvature[known])) if known.any() else 0.0
     averaging = PER_SECOND_DIFFERENCE * np.nan_to_num(curvature)
     terms = np.broadcast_arrays(*errors, relative * values, roughness, averaging)

@@ -1,14 +1,14 @@
-"""A family of boundary-layer profiles, and each as an interrogation window would record it.
+"""A family of boundary-layer velocity profiles, smoothed by the interrogation window.
 
 With n the distance from the wall, a profile is
 
     ũ/U_e = S(n) + r [L(n) − S(n)].
 
-S is the velocity under a Gaussian sheet of vorticity, whose centre lies anywhere from the wall
-(accelerated flow) to well above it (separated flow). L = 1 − exp(−n/ℓ) is a thin layer at the wall.
-With r > 0 the profile is fuller, like a turbulent one, and with r < 0 it can hold reversed flow.
-Every profile obeys no slip. None comes from the boundary-layer equations, so the measurement owes
-nothing to the viscous model.
+S is the velocity due to a Gaussian distribution of vorticity, whose centre lies anywhere from the
+wall (accelerated flow) to well above it (separated flow). L = 1 − exp(−n/ℓ) is a thin sublayer at
+the wall. With r > 0 the profile is fuller, like a turbulent one, and with r < 0 it can include
+reversed flow. Every profile obeys the no-slip condition. None comes from the boundary-layer
+equations, so the measurement is independent of the viscous model.
 """
 
 from functools import lru_cache
@@ -27,13 +27,13 @@ THICKNESSES = np.geomspace(0.0008, 0.16, 96)  # the displacement thickness of S,
 # The height of the vorticity's centre over its standard deviation. Blasius's profile has about 0.7,
 # and a laminar profile separates at about 2.3.
 CENTRES = np.array([-1.0, 0.0, 0.7, 1.3, 1.9, 2.6, 3.5, 5.0])
-SEPARATED_CENTRE, SEPARATED_WEIGHT = 2.3, 0.25  # most of a wall has attached flow
+SEPARATED_CENTRE, SEPARATED_WEIGHT = 2.3, 0.25  # the prior weight is low, as most flow is attached
 WALL_LAYERS = np.array([0.15, 0.5])  # ℓ over the displacement thickness of S
 _SCALED = np.linspace(0, 12, 1201)  # n over the displacement thickness of S
 
 
 class Window(NamedTuple):
-    """How a vector averages the flow across the wall."""
+    """The interrogation window, over which a vector averages the flow normal to the wall."""
 
     width: float  # in chords
     # Where a window overlaps the wall, a vector is the mean over the fluid in it. If the wall
@@ -44,16 +44,16 @@ class Window(NamedTuple):
 class Family(NamedTuple):
     """The profiles, with polynomials in r as (power, profile), lowest power first."""
 
-    base: Floats  # S through the window, as (distance, profile)
-    change: Floats  # L − S through the window, likewise
+    base: Floats  # S averaged over the window, as (distance, profile)
+    change: Floats  # L − S averaged over the window, as (distance, profile)
     displacement: Floats  # δ*
     momentum: Floats  # θ
-    log_prior: Floats  # (profile): the logarithm of its weight before any vector is seen
+    log_prior: Floats  # (profile): the logarithm of its prior probability
 
 
 @lru_cache(maxsize=16)
 def profile_family(window: Window) -> Family:
-    """Return the family as seen through an interrogation window."""
+    """Return the family of profiles, each averaged over an interrogation window."""
     parts, in_fluid = [], np.ones((DISTANCES.size, 1))
     if window.includes_wall:
         in_fluid = np.minimum(0.5 + DISTANCES[:, None] / window.width, 1)

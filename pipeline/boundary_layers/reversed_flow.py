@@ -1,4 +1,4 @@
-"""Where the mean flow separates from a wall, and where it reattaches.
+"""The separation and reattachment points of the mean flow on a wall.
 
 A thick separation bubble shows reversed vectors. A thin one may hide its reversed flow within one
 interrogation window, but still lifts the shear layer off the wall, which gives the profile a large
@@ -16,18 +16,21 @@ from groundeffect.pipeline.core.variables import LAYER_STATIONS
 
 from .wall_profiles import STATION_LENGTH
 
-CERTAIN = 0.975  # the probability of a separated shape that shows a bubble without reversed vectors
-# So many successive stations must show that shape, or reversed vectors. A bad patch affects fewer.
+# The probability of a separated profile shape that is enough to show a bubble without reversed
+# vectors.
+CERTAIN = 0.975
+# The numbers of successive stations that must show that shape, or reversed vectors. A patch of
+# spurious vectors affects fewer.
 STATIONS_BY_SHAPE, STATIONS_REVERSED = 4, 2
 UNLIKELY = 0.1  # a station with a smaller probability of separation is surely attached
-# The standard uncertainty of either end, in chords, even if it is sharp. The shape factor there
-# varies between flows, and each profile is an average along the wall.
+# The least standard uncertainty of a separation or reattachment point, in chords. The shape factor
+# at such a point varies between flows, and each profile is an average along the wall.
 END_UNCERTAINTY = 0.03
 UNSTABLE_BACKFLOW = -0.1  # u/U; a bubble with more reversed flow than this sheds vortices
 
 
 class Evidence(NamedTuple):
-    """What each station shows of separation."""
+    """The evidence of separation at each station along a wall."""
 
     shape: Floats  # the probability of a separated shape; NaN without a profile
     rear_shape: Floats  # the same, if the shear layer is unsteady or turbulent
@@ -45,7 +48,11 @@ class SeparatedRegion(NamedTuple):
 
 
 def find_separation(evidence: Evidence, start: float | None) -> SeparatedRegion:
-    """`start` is the x/c at which the boundary layer begins attached, if that is at a station."""
+    """Return the separation and reattachment points of the longest separated region.
+
+    `start` is the x/c at which the boundary layer begins, and is therefore attached. It is None for
+    the floor.
+    """
     probability = np.where(evidence.reversed_vectors, 1.0, evidence.shape)
     by_shape = evidence.shape_suffices & (evidence.shape > CERTAIN)
     conclusive = ndimage.binary_opening(by_shape, np.ones(STATIONS_BY_SHAPE, bool))

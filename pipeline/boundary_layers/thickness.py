@@ -2,11 +2,11 @@
 
     δ* = ∫ (1 − ũ/U_e) dn,    θ = ∫ (ũ/U_e)(1 − ũ/U_e) dn.
 
-A thin boundary layer holds only a few vectors, each is an average over an interrogation window, and
-the nearest to the wall may be masked. The integrals are therefore not taken over the vectors. Every
-profile of the family in profile_family.py is passed through the window and compared with them. The
-result is the mean over the family, weighted by each profile's likelihood, and its uncertainty is
-the spread of the profiles that the vectors allow.
+A thin boundary layer contains only a few vectors. Each is an average over an interrogation window,
+and the nearest to the wall may be masked. The integrals are therefore not taken over the vectors.
+Instead, every profile of the family in profile_family.py is averaged over the window and compared
+with the vectors. The result is the mean over the family, weighted by each profile's likelihood. Its
+uncertainty is the weighted standard deviation.
 """
 
 from collections.abc import Mapping, Sequence
@@ -24,14 +24,14 @@ from .wall_profiles import WallProfiles
 OUTER_ERROR = 0.005  # noise, and what is left of the outer flow's curvature
 ERROR_PER_DEFICIT = 0.02  # times 1 − ũ/U_e: PIV's bias in shear, and the family's own limits
 ERROR_PER_OVERLAP = 0.08  # times the fraction of the window that lies inside the wall
-# Those errors are shared by the vectors within this many chords, however fine the grid.
+# Those errors are correlated over this many chords, however fine the grid is.
 ERROR_LENGTH = 0.01
 ERROR_FREEDOM = 5  # their degrees of freedom, so that a poor fit widens the uncertainty
 FULLNESS = 0.25  # the plausible size of the family's parameter r
 # The shape factor δ*/θ at which a laminar boundary layer separates or reattaches, and that at which
 # an unsteady or turbulent shear layer reattaches, whose profile is fuller.
 SEPARATION_SHAPE, REATTACHMENT_SHAPE = 3.9, 3.3
-STATIONS_FOR_WINDOW = 12  # about this many stations are fitted to judge the window
+STATIONS_FOR_WINDOW = 12  # about this many stations are fitted to estimate the window's size
 # The profiles and the errors of those stations are alike, so together they count as this many.
 INDEPENDENT_STATIONS = 1.5
 LEAST_WINDOW_PROBABILITY = 0.03
@@ -63,7 +63,7 @@ class _Fits(NamedTuple):
 def likely_windows(
     profiles: WallProfiles, spacing: float, windows: Sequence[Window]
 ) -> dict[Window, float]:
-    """Return the probability of each window that can explain these profiles, all taken together."""
+    """Return the probability of each plausible interrogation window, given these profiles."""
     some = WallProfiles(*(part[:: max(len(part) // STATIONS_FOR_WINDOW, 1)] for part in profiles))
     weights = _weights(some, spacing, max(window.width for window in windows))
     evidence = [
@@ -79,7 +79,7 @@ def likely_windows(
 def estimate_thicknesses(
     profiles: WallProfiles, spacing: float, windows: Mapping[Window, float]
 ) -> Thicknesses:
-    """Fit stations that each have vectors. `windows` holds the probability of each window."""
+    """Fit the profile at each station. `windows` gives the probability of each window."""
     each = Thicknesses(*np.stack([_for_window(profiles, spacing, w) for w in windows], axis=1))
     probability = np.array(list(windows.values()))
 
@@ -157,7 +157,7 @@ def _fit_family(profiles: WallProfiles, weights: Floats, spacing: float, family:
         np.sum(weights * speed**2, axis=1, keepdims=True) - edge_speed * with_base - b * with_change
     )
 
-    # The errors' own size is uncertain, which makes the likelihood Student's.
+    # The size of the errors is itself uncertain, so the likelihood is a Student's t distribution.
     inflation = (ERROR_FREEDOM + np.maximum(misfit, 0)) / (ERROR_FREEDOM + count)
     log_likelihood = -((ERROR_FREEDOM + count) * np.log(inflation) + np.log(determinant)) / 2
     log_likelihood += family.log_prior

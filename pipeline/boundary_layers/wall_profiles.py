@@ -5,7 +5,8 @@ The profile is therefore taken from the vorticity. With s along the wall and n a
 
     ũ(n) = ∫ (∂u_s/∂n − ∂u_n/∂s) dn = u_s(n) − ∫ ∂u_n/∂s dn,
 
-which is the velocity along the wall in a flat boundary layer, and is constant outside any.
+which equals the velocity along the wall in a boundary layer without curvature, and is constant
+outside any boundary layer.
 """
 
 from typing import NamedTuple

@@ -9,7 +9,7 @@ from groundeffect.pipeline.prediction.potential_flow import Model
 
 from .baseline import at_zero
 
-# The variables that hold them, in the order of the fields of `ActualPositions`.
+# The names of the result variables, in the order of the fields of `ActualPositions`.
 POSITION_NAMES = ("alpha_actual", "d_star_actual", "alpha_baseline", "d_star_baseline")
 
 

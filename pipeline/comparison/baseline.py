@@ -36,6 +36,7 @@ def subtract_baseline(gamma: xr.DataArray, *, baseline: xr.DataArray | None = No
     ------
     CaseError
         If `gamma` has no value at α = 0 and no `baseline` is given.
+
     Examples
     --------
     >>> import xarray as xr

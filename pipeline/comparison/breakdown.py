@@ -18,8 +18,9 @@ def breakdown(
 ) -> dict[str, xr.DataArray]:
     """Split `gamma` into `PARTS`, each with its baseline subtracted if the measurement's is.
 
-    The ideal is the paper's flat plate over one wall. The section is changed first and the far wall
-    is added second, so their interaction counts as part of the wall's effect.
+    The starting point, `gamma_ideal`, is the paper's flat plate above one wall. The section is
+    changed first and the far wall is added second, so their interaction counts as part of the
+    wall's effect.
     """
     one_wall = replace(model, channel_width=None)
     ideal = places.predicted(replace(one_wall, section=FLAT_PLATE))

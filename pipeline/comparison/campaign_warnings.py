@@ -1,4 +1,4 @@
-"""Warnings of a wrong setting that shows only when all the cases are taken together."""
+"""Warnings of a wrong sign convention, which shows only when all the cases are taken together."""
 
 from collections.abc import Sequence
 

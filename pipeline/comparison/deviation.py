@@ -29,6 +29,7 @@ def compare(
     """Compare measured circulations with potential flow at the same angles and heights.
 
     With Γ* = Γ/(cU) the measured circulation and Γ*_model that of steady potential flow,
+
         deviation = Γ* − Γ*_model,   relative_deviation = deviation / Γ*_model,
         gamma_ratio = Γ*/Γ*₀,        ratio_deviation = gamma_ratio / gamma_ratio_model − 1,
 
@@ -75,6 +76,7 @@ def compare(
     ------
     CaseError
         If `gamma` is not dimensionless, or lacks the coordinate `alpha` or `d_star`.
+
     Examples
     --------
     >>> import xarray as xr

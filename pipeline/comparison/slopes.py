@@ -17,7 +17,7 @@ class _Line(NamedTuple):
 
 
 def add_slopes(results: xr.Dataset, model: Model, sound: xr.DataArray) -> xr.Dataset:
-    """Add lines fitted to the raw Γ* and to the model's, over the cases that `sound` selects."""
+    """Add lines fitted to the raw and the predicted Γ*, for the cases that `sound` selects."""
     positions = actual_positions(results, model)
     predicted = positions.raw(model)
     used = results.gamma_raw.notnull() & predicted.notnull() & sound

@@ -1,4 +1,4 @@
-"""Statistics of the deviation, grouped as the paper discusses it."""
+"""The bias, RMS and range of the deviation, for the groups of cases that the paper discusses."""
 
 import numpy as np
 import pandas as pd

@@ -22,7 +22,7 @@ def with_viscous(
     floors: Mapping[CaseIndex, CaseFloor],
     model: Model,
 ) -> dict[CaseIndex, Measurement]:
-    """Add each case's viscous prediction to its details, minus a baseline if the data have one."""
+    """Add each case's viscous prediction, minus its baseline if the measured one is subtracted."""
     measured = {index: cases[index] for index in predictions}
 
     compared = {
@@ -63,7 +63,8 @@ def with_viscous(
                 details[f"{name}_viscous"] = values
         details["floor_effect"] = prediction.floor_effect
         seen, _, floor_warning = floors[index]
-        if "method" in given:  # a table of circulations shows no floor
+        # Only PIV fields show the floor, and a table of circulations does not.
+        if "method" in given:
             details["floor_seen"] = seen.kind
             details["floor_run_seen"], details["floor_run_seen_uncertainty"] = seen.run
         notes = [floor_warning.on(GAMMA)] if floor_warning else []

@@ -16,7 +16,7 @@ SAME_FREQUENCY_RATIO = 1.03
 class CaseIndex(NamedTuple):
     """The nominal settings of a case.
 
-    `further` holds the name and the value of each dimension after the angle and the height.
+    `further` contains the name and the value of each dimension after the angle and the height.
     """
 
     alpha: float
@@ -77,7 +77,7 @@ class CaseGrid(NamedTuple):
 
     @classmethod
     def of(cls, cases: Iterable[CaseIndex]) -> Self:
-        """Return the smallest grid that holds all these cases."""
+        """Return the smallest grid that contains all these cases."""
         of_cases = [case.coordinates for case in cases]
         return cls(
             {name: sorted({coordinates[name] for coordinates in of_cases}) for name in of_cases[0]}

@@ -20,6 +20,7 @@ class CaseError(ValueError):
 
     The message gives the cause and the remedy. When several cases are measured together, a case
     that fails raises no error: its values are NaN, and its `status` contains the message.
+
     Examples
     --------
     >>> from groundeffect.pipeline import CaseError, Rig

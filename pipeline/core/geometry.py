@@ -107,7 +107,7 @@ class Walls(NamedTuple):
 class Solids:
     """The declared positions of the wing and the walls in one case.
 
-    A measurement knows only this geometry, and nothing of the flow that the model predicts.
+    A measurement uses only this geometry, and never the flow that the model predicts.
     """
 
     outline: Complexes

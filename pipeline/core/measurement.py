@@ -44,7 +44,7 @@ class Run(NamedTuple):
     speed_is_measured: bool = False
     stalled: bool = False
     area: float = 0.0  # the area inside the contour, in square chords
-    origin_is_on_ground: bool = False  # if so, an error in height misplaces the wing, not the floor
+    origin_is_on_ground: bool = False  # if so, an error in height moves the wing and not the floor
     floor: FloorAhead | None = None  # None if the floor is not in view ahead of the wing
 
 
@@ -57,7 +57,7 @@ class WeightedRun(NamedTuple):
 
 @dataclass(frozen=True)
 class Measurement:
-    """The quantities measured in a run or a case. A failed one holds only a note of the cause."""
+    """The quantities measured in a run or a case. After a failure, it has only a `Note`."""
 
     # If `parts` includes baseline runs, Γ* has the baseline subtracted. The Γ* of a baseline itself
     # is therefore the raw value.

@@ -1,6 +1,6 @@
 """The record of a flag, a warning or a failure: its code, values and affected quantities.
 
-The program decides by the fields of a `Note`, never by its text. `str` gives the text for the user.
+The program tests the fields of a `Note`, and never its text. `str` gives the text for the user.
 """
 
 from collections.abc import Hashable, Iterable, Iterator

@@ -41,7 +41,7 @@ def common_axis(axes: Sequence[Floats]) -> CommonAxis:
 
 
 def _with_points_between_fields(points: Floats, axes: Sequence[Floats]) -> Floats:
-    """Add points where no field reaches, so that missing vectors lie there, not one wide cell."""
+    """Add points between the fields, so that the space has missing vectors and not a wide cell."""
     added = []
     for start, stop in pairwise(points):
         middle = (start + stop) / 2

@@ -11,7 +11,7 @@ ON_LINE = 0.01
 
 
 def locate(axis: Floats, at: Floats) -> tuple[NDArray[np.intp], Floats]:
-    """Return the index of the cell that holds each position, and the fraction of the way across."""
+    """Return the index of the cell round each position, and the fraction of the way across it."""
     index = np.clip(np.searchsorted(axis, at, side="right") - 1, 0, axis.size - 2)
     return index, np.clip((at - axis[index]) / (axis[index + 1] - axis[index]), 0, 1)
 

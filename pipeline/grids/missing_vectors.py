@@ -1,6 +1,6 @@
 """Linear interpolation across missing vectors along a line, and an estimate of its error.
 
-`lines` holds values as (..., point), and `along` holds the positions of the points.
+`lines` contains values as (..., point), and `along` contains the positions of the points.
 """
 
 import numpy as np

@@ -1,10 +1,10 @@
-"""An ensemble of plausible variations of a field, so that one calculation gives a load's errors.
+"""An ensemble of perturbed fields, which propagates the field's errors into the loads.
 
 The first index of every array is the ensemble member. Member 0 is the measured average itself, and
 each other member differs from it by one perturbation. A load is computed for all members at once,
 and each member's difference from member 0 is the effect of its perturbation.
 
-Velocities are held as the complex velocity w = u − iv, as in the fit of the outer flow.
+Velocities are stored as the complex velocity w = u − iv, as in the outer-flow fit.
 """
 
 from dataclasses import dataclass
@@ -32,12 +32,12 @@ class Member(Enum):
     """The perturbation that makes a member."""
 
     MEAN = auto()  # none
-    BLOCK = auto()  # one block's share of the scatter between the frames
-    VARIANT = auto()  # another order or region of the fit
-    FIT_ERROR = auto()  # one standard uncertainty of the fit
+    BLOCK = auto()  # one block's contribution to the sampling error
+    VARIANT = auto()  # another order or region of the outer-flow fit
+    FIT_ERROR = auto()  # one standard uncertainty of the outer-flow fit
     NEAREST = auto()  # the nearest vector, where the fit cannot replace a missing one
     NO_STRESSES = auto()  # without the Reynolds stresses
-    WINDOW = auto()  # one standard uncertainty more of the interrogation window's smoothing
+    WINDOW = auto()  # the interrogation window's smoothing, plus one standard uncertainty
 
 
 STEADY_KINDS = (Member.MEAN, Member.BLOCK, Member.VARIANT, Member.FIT_ERROR)
@@ -70,7 +70,7 @@ class Members(NamedTuple):
         return np.repeat(matches, [counts.get(each, 1) for each in self.kinds])
 
     def perturbed(self, mean: Complexes, shares: Complexes) -> Complexes:
-        """Return each member's data, from the average and each block's share of its error."""
+        """Return each member's data, from the average and the blocks' sampling errors."""
         is_block = self.are(Member.BLOCK)
         data = np.repeat(mean[None], is_block.size, axis=0)
         data[is_block] += shares
@@ -102,7 +102,7 @@ class Ensemble:
     members: Members
     flow: OuterFlow
     measured: Complexes  # the average, as (y, x)
-    shares: Complexes  # each block's share of its error, as (block, y, x)
+    shares: Complexes  # each block's contribution to its sampling error, as (block, y, x)
     coefficients: Floats  # (member, term)
 
     @classmethod
@@ -117,7 +117,7 @@ class Ensemble:
 
 
 def complex_velocity(field: xr.Dataset) -> tuple[Complexes, Complexes]:
-    """Return u − iv of a field, and each block's share of its error."""
+    """Return u − iv of a field, and each block's contribution to its sampling error."""
     u, v, block_u, block_v = (field.variables[n].values for n in ("u", "v", "block_u", "block_v"))
     return u - 1j * v, block_u - 1j * block_v
 
@@ -125,7 +125,7 @@ def complex_velocity(field: xr.Dataset) -> tuple[Complexes, Complexes]:
 def filled(
     data: Complexes, fitted: Complexes, along: Floats, *, carry: Mask | bool = False
 ) -> Complexes:
-    """Replace the missing vectors on lines, as (member, ..., point), by the fit.
+    """Replace the missing vectors on lines, as (member, ..., point), by the outer-flow fit.
 
     The residual, data minus fit, is interpolated and added where the stretch of missing vectors is
     short. On the lines that `carry` selects, it is added however long the stretch is.

@@ -22,7 +22,8 @@ from groundeffect.pipeline.outer_flow.shed_wake import clear_of_wake
 from .ensemble import UNSTEADY_KINDS, Member, Members, complex_velocity, filled
 from .window_correction import TYPICAL_WINDOW_CELLS, WINDOW_UNCERTAINTY
 
-CROP_MARGIN = 0.1  # chords kept round the contours, so that missing vectors on them have neighbours
+# Chords retained round the contours, so that missing vectors on them have neighbours.
+CROP_MARGIN = 0.1
 
 
 class FilledField(NamedTuple):
@@ -39,8 +40,8 @@ class FilledField(NamedTuple):
 def fill_field(phase: Phase, pose: Pose, extent: Box) -> FilledField:
     """Return the field round `extent`, with every missing vector replaced.
 
-    The fit replaces vectors in the outer flow, and the wing's own velocity those inside the wing.
-    The rest are interpolated linearly.
+    The outer-flow fit replaces vectors in the outer flow, and the wing's own velocity those inside
+    the wing. The rest are interpolated linearly.
     """
     classified = phase.classified
     columns = (classified.x > extent.upstream - CROP_MARGIN) & (
@@ -72,7 +73,7 @@ def fill_field(phase: Phase, pose: Pose, extent: Box) -> FilledField:
 def _filled_from_fit(
     velocity: Complexes, z: Complexes, off_wing: Mask, phase: Phase, members: Members
 ) -> Complexes:
-    """Replace the missing vectors in the outer flow by the fit."""
+    """Replace the missing vectors in the outer flow by the outer-flow fit."""
     flow, is_missing = phase.flow, np.isnan(velocity[0])
     if flow is None:
         return velocity

@@ -27,8 +27,9 @@ from .wake_stresses import UNSTEADY_FRACTION, unresolved_fraction, unsteadiness
 from .window_correction import smoothing
 
 WAKE_PARTS = 3  # the number of streamwise parts of the wake whose drags are compared
-# A fraction of what the Reynolds stresses add to the lift or the moment, because eddies smaller
-# than two cells are not resolved. That of the drag is in wake_stresses.py.
+# The uncertainty due to eddies smaller than two cells, which are not resolved. It is this fraction
+# of what the Reynolds stresses add to the lift or the moment. wake_stresses.py gives the
+# corresponding term for the drag.
 STRESS_UNCERTAINTY = 0.25
 # If a mean has no stresses, their effect on the lift and the moment is this multiple of the drag's.
 MISSING_STRESSES_PER_DRAG = 0.4
@@ -39,11 +40,12 @@ NOTICEABLE_STRESSES = 0.05  # missing stresses above this fraction of the drag r
 NEGLECTED = 0.001  # in the lift and moment coefficients
 NEGLECTED_IN_LIFT = 0.003  # a further fraction of the lift
 NEGLECTED_IN_DRAG = 0.015  # a fraction of the drag
-COARSE_WAKE = 0.3  # a further fraction of the drag, once divided by (wake width in cells)²
+COARSE_WAKE = 0.3  # a further fraction of the drag is this over (wake width in cells)²
 # The uncertainty in C_L if the wake is not measured. It is a typical drag, in a wake that leaves
 # the box at a few degrees.
 UNMEASURED_WAKE = 0.002
-# In chords; outer flow this near a wall leaves no room for a boundary layer.
+# If irrotational flow is seen within this many chords of a wall, the wall has no significant
+# boundary layer.
 MIN_WALL_LAYER_THICKNESS = 0.07
 # In chords; a box that is nearer than this to the leading or trailing edge cuts the interrogation
 # windows there.
@@ -69,7 +71,7 @@ def steady_loads(
     """Return a run's loads, integrated on the same `boxes` as its circulation.
 
     If `boxes` is None, no contour closes through measured flow, and the fitted outer flow is used.
-    `in_gamma` holds the circulation's uncertainty terms that also affect the loads. `walls_seen`
+    `in_gamma` contains the circulation's uncertainty terms that also affect the loads. `walls_seen`
     names the surfaces whose boundary layers show that they lie where they were declared.
     """
     if case.mean.flow is None:
@@ -113,7 +115,7 @@ def steady_loads(
         alignment = abs(loads[LIFT].value) * case.mean.fitted.chordwise_uncertainty
         loads[MOMENT] = _load(case, ensemble, forces.moment, NEGLECTED, alignment)
 
-    # Without stresses, the drag's term shows how large those that are missing may be.
+    # If the Reynolds stresses are not known, the drag's uncertainty term estimates their size.
     missing = loads[DRAG].terms["stresses"] if wake else np.nan
     for name, without_stresses in ((LIFT, steady.lift), (MOMENT, steady.moment)):
         if name in loads:

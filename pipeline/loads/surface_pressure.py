@@ -35,7 +35,7 @@ BOUNDARY_LAYER_EDGE = 0.03  # the fractional loss of dynamic pressure at the bou
 # In Cp, for boundary-layer effects that the outer flow does not show.
 BOUNDARY_LAYER_UNCERTAINTY = 0.008
 CORRECTION_UNCERTAINTY = 0.5  # a fraction of the correction for the boundary layer's thickness
-# Across a separation bubble, features of the pressure shift along the chord. The standard
+# Across a separation bubble, features of the pressure are displaced along the chord. The standard
 # uncertainty of their position is this fraction of δ* + θ, in the plates of benchmarks/plates.py.
 BUBBLE_SMEARING = 0.6
 AWAY_FROM_SURFACE = np.array([1, -1])  # the sign of y away from the upper and the lower surface
@@ -168,7 +168,7 @@ def _boundary_layer_thickness(
 def _surface_points(solids: Solids, flow: OuterFlow) -> Complexes:
     """Return points on the surfaces, as (side, chord_fraction), with the upper surface first.
 
-    The wing is placed where the outer-flow fit has it.
+    The wing is at its position in the outer-flow fit.
     """
     chord = solids.trailing_edge - solids.leading_edge
     lower, upper = surfaces((solids.outline - solids.leading_edge) / chord, CHORD_FRACTIONS)

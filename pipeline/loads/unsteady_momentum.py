@@ -4,8 +4,8 @@ With z = x + iy, n the outward normal and s running clockwise, the force over ½
 
     F = −∮ [2 u (u·n) + Cp n] ds − 2 d/dt [∮ z (u·n) ds − A u_wing].
 
-The last bracket is the fluid's momentum, which thus needs no vector near the wing. The total head
-B = Cp + |u|² follows from the momentum equation along the box,
+The last bracket is the momentum of the fluid in the box, in a form that needs no vector near the
+wing. The total head B = Cp + |u|² follows from the momentum equation along the box,
 
     dB = −2 ∂u/∂t · ds + g ds,
 
@@ -74,8 +74,8 @@ def integrals_of(field: FilledField, boxes: Floats, solids: Solids) -> Integrals
 
     g, one = _head_gradient(u, v, stress, x, y), np.ones(z.shape)
     horizontal, vertical = _momentum_flux(w, stress, 1j), _momentum_flux(w, stress, 1)
-    # The free stream's momentum contributes nothing, because the net flux into the box is zero. It
-    # is subtracted because the noise in that flux would contribute.
+    # The free stream's momentum contributes nothing in theory, because the net flux into the box is
+    # zero. It is subtracted because noise in the measured flux would otherwise enter the force.
     force = -edges(horizontal - 2 * v, vertical - 2 * u) @ OUTWARD - 1j * across_wake(z * g)
     moment = -edges(nose_up(horizontal, z), nose_up(vertical, z)) @ OUTWARD
     moment += across_wake(abs(z) ** 2 / 2 * g)

@@ -25,21 +25,22 @@ from .window_correction import INDEPENDENT_COLUMN_LAG, TYPICAL_WINDOW_CELLS
 # The sizes below come from simulated plates that shed vortices, at Re 8,000 to 15,000. The study is
 # benchmarks/plates.py.
 
-# A window of width W loses the fraction (kW)²/12 of the variance at wavenumber k. The vortices are
-# about 2.5 wake widths b apart, which makes that fraction this multiple of (W/b)².
+# An interrogation window of width W loses the fraction (kW)²/12 of the variance at wavenumber k.
+# The vortices are about 2.5 wake widths b apart, which makes that fraction this multiple of (W/b)².
 WINDOW_LOSS = 0.55
-MAX_WINDOW_LOSS = 0.35  # a window that would lose more has also widened the wake that is measured
+MAX_WINDOW_LOSS = 0.35  # a wider window also widens the measured wake, which limits the loss
 LEAST_LOSS = 0.04  # the fraction of the stresses' contribution that is uncertain with any window
 WITHOUT_SHEAR_STRESS = 0.1  # a further fraction, if ⟨u′v′⟩ is not known
-# The standard uncertainty of a drag without stresses, as a fraction of it, if the wake is unsteady.
-# The simulated drags are 14% to 53% above those without stresses.
+# The standard uncertainty of a drag that is measured without Reynolds stresses in an unsteady wake,
+# as a fraction of that drag. The simulated drags are 14% to 53% above those without stresses.
 UNSTEADY_FRACTION = 0.28
 
 BLASIUS_DRAG = 2.656  # C_D √Re of a flat plate, for both surfaces
 SEGMENT_LENGTH = 0.15  # chords of wake over which its variance is averaged
 MIN_SEGMENT_STATIONS = 3
-# The rate of spreading over the largest viscous one. Steady laminar wakes stay below 0.7, and wakes
-# that shed exceed 3 somewhere. The uncertainty grows linearly between these two limits.
+# Limits on the wake's rate of spreading, divided by the largest rate that viscosity can cause.
+# Steady laminar wakes stay below 0.7, and wakes that shed vortices exceed 3 somewhere. The
+# uncertainty grows linearly between these two limits.
 STEADY_SPREADING, UNSTEADY_SPREADING = 1.0, 3.0
 # The same limits for the drag's change along the wake, as fractions of the drag.
 STEADY_CHANGE, UNSTEADY_CHANGE = 0.05, 0.15
@@ -103,7 +104,7 @@ def _effective_viscosity(wake: Wake) -> float:
 
 
 def _mean_and_error(values: Floats) -> tuple[float, float]:
-    """Return the mean of successive stations, and its standard error from their roughness."""
+    """Return the mean of successive stations, and its standard error from their differences."""
     if values.size < 2:
         return float(values.mean()), 0.0
     steps = np.diff(values)

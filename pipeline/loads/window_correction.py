@@ -1,8 +1,8 @@
 """The correction of the drag for the smoothing of the wake by the interrogation window.
 
-A window of width W conserves the integral of the wake's velocity deficit d, but adds W²/12 to the
-variance s² of its profile. The drag 2∫(d − d²) dy then comes out too high. For a Gaussian wake ∫d²
-dy varies as 1/s, so
+An interrogation window of width W conserves the integral of the wake's velocity deficit d, but adds
+W²/12 to the variance s² of its profile. The drag 2∫(d − d²) dy then comes out too high. For a
+Gaussian wake ∫d² dy varies as 1/s, so
 
     excess = 2 ∫d² dy · [(1 − W²/12s²)^(−1/2) − 1],
 
@@ -28,8 +28,8 @@ WINDOW_UNCERTAINTY = 0.3
 TYPICAL_WINDOW_CELLS = np.linspace(1.5, 4, 11)
 # The fractions of its nominal width to which window deformation may narrow a window.
 EFFECTIVE_WIDTHS = np.linspace(1, 0.5, 11)
-# The excess drag over its rate of decay along the wake, in chords. Simulated laminar wakes give 0.4
-# to 0.6 through windows of 0.04 to 0.11 chords.
+# The excess drag divided by its rate of decay along the wake, in chords. Simulated laminar wakes
+# give 0.4 to 0.6 with interrogation windows of 0.04 to 0.11 chords.
 EXCESS_DECAY_LENGTH = 0.55
 
 
@@ -52,8 +52,8 @@ def smoothing(
 
     The true drag is the same at every station, whereas the excess decreases as the wake widens. The
     `fall` of the measured drag from the first part to the last is therefore evidence of the
-    window's width. `shares` holds each block's share of the velocity's sampling error, and `facts`
-    the field's attributes.
+    window's width. `shares` contains each block's contribution to the velocity's sampling error,
+    and `facts` the field's attributes.
     """
     profile, noise = _wake_profile(wake, parts), 2 * np.nan_to_num(fall.sampling.size)
     stated = float(np.hypot(np.nan_to_num(facts["window"]), facts["blur"]))

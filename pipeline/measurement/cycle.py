@@ -1,4 +1,4 @@
-"""The measured harmonics of one run of a moving wing, and the errors of values taken from them.
+"""The Fourier coefficients of a moving wing's loads in one run, and their uncertainties.
 
 A curve is a quantity as a function of phase. A projection is one number taken from a curve, such as
 its cycle mean or its value at one phase.

@@ -34,7 +34,8 @@ from .cycle import Cycle
 
 # Linear interpolation across more than this many chords of a wake may miss a vortex.
 MAX_INTERPOLATED_SPAN = 0.12
-# The fraction of the box that may lack vectors, for a phase-resolved moment.
+# The largest fraction of the box's area that may lack vectors, if the moment is to be given through
+# the cycle.
 MAX_MISSING_AREA = 0.25
 # A failure that concerns only one of these variables leaves the case's other values valid.
 GAMMA_CURVE, MOMENT_CURVE = f"{GAMMA}_by_phase", f"{MOMENT}_by_phase"

@@ -41,7 +41,7 @@ from groundeffect.pipeline.outer_flow.flow_field import FlowField
 from groundeffect.pipeline.outer_flow.series import Term
 
 GAMMA_ONLY_FLAGS = (Flag.BASELINE, Flag.FIT_DISAGREES)  # the flags that do not concern the loads
-NO_BOX = Box(*np.full(len(Edge), np.nan))  # reported for a value that comes from the fit
+NO_BOX = Box(*np.full(len(Edge), np.nan))  # reported for a value that comes from the outer-flow fit
 
 
 def measure_height(

@@ -1,1 +1,1 @@
-"""The irrotational part of a field, and the analytic flow that is fitted to it."""
+"""The irrotational part of a field, and the potential flow fitted to it: the outer-flow fit."""

@@ -25,7 +25,8 @@ NEAR_ZERO_SPEED = 0.15  # over U; no outer flow is this slow
 MIN_VALID_SHARE = 0.5  # a reliable vector's least count of valid frames, over the typical count
 WING_MASK_MARGIN = 0.04  # in chords; missing vectors this near the outline are the wing's mask
 BORDER_CELLS = 2  # cells at the field's edge, whose interrogation windows overhang the image
-SPACING_DISTANCE = 0.3  # in chords; cells this near the wing give an uneven grid's typical spacing
+# In chords; the typical spacing of an uneven grid is taken within this distance of the wing.
+SPACING_DISTANCE = 0.3
 TYPICAL_CONTOUR_MARGIN = 0.15  # the distance of a typical contour from the wing, in chords
 
 
@@ -50,7 +51,7 @@ class ClassifiedField:
     cell: Cell
     interior: Box  # the measured field without its border
     near_zero: Mask  # nearly zero vectors
-    unreliable: Mask  # nearly zero, missing or rarely valid vectors, and those next to a hole
+    unreliable: Mask  # nearly zero, missing or rarely valid vectors, and those next to a mask
     wing_mask: Mask  # missing vectors at the wing
     horizontal: RotationalRegions  # as detected along horizontal lines
     vertical: RotationalRegions  # as detected along vertical lines
@@ -101,12 +102,12 @@ def classify_field(field: xr.Dataset, solids: Solids) -> ClassifiedField:
 
 
 def _poorly_measured(valid: Mask, share: Floats) -> Mask:
-    """Return the missing and rarely valid vectors, and those next to a hole of such vectors.
+    """Return the missing and rarely valid vectors, and those next to a patch of such vectors.
 
-    The interrogation window of a vector next to a hole overlaps the hole.
+    The interrogation window of a vector next to such a patch overlaps the patch.
     """
     sparse = ~valid | (share < MIN_VALID_SHARE)
-    holes = ndimage.binary_opening(sparse, np.ones((2, 2)))  # one missing vector is not a hole
+    holes = ndimage.binary_opening(sparse, np.ones((2, 2)))  # one missing vector is not a patch
     return sparse | ndimage.binary_dilation(holes)
 
 

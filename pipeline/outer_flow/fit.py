@@ -43,7 +43,9 @@ MIN_SAMPLES = 100  # the fewest samples for a fit; about twice the number of ter
 # A standard uncertainty in Γ*. Where a contour crosses the wake it gains a little circulation that
 # no outer flow has: the wake's displacement thickness times its slope.
 WAKE_CROSSING_ERROR = 0.001
-MAX_FIT_UNCERTAINTY = 0.03  # the limit for a usable Γ*; the effect of half a degree of incidence
+# The largest standard uncertainty at which the fit's Γ* is used. It is the effect of half a degree
+# of incidence.
+MAX_FIT_UNCERTAINTY = 0.03
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,7 @@ class Phase(NamedTuple):
 
     @property
     def fourier_terms(self) -> Floats:
-        """The mean Fourier terms of this phase's frames, then each block's share of that mean."""
+        """The mean Fourier terms of this phase's frames, then each block's error in that mean."""
         return np.array(self.classified.field.attrs["waves"])
 
     def scaled(self, factor: float) -> Self:
@@ -114,7 +114,7 @@ class FlowField:
 
 
 def fit_flow_field(run: PreparedRun) -> FlowField:
-    """Classify the vectors and fit the outer flow at each phase, and settle the speed U."""
+    """Classify the vectors and fit the outer flow at each phase, and determine the speed U."""
     solids = [run.setup.solids_at(vectors) for vectors in run.fields]
     classified_fields = list(map(classify_field, run.fields, solids))
     # The unsteady momentum balance allows for separated flow, so only a steady wing can stall.
@@ -147,8 +147,8 @@ def _normalised_by_fitted_speed(flow_field: FlowField) -> FlowField:
     if setup.measure_speed:
         setup = setup.at_speed(setup.rig.speed / factor)
     elif view_differences:
-        # Passes at different speeds cannot all have run at the declared one. Of the speeds between
-        # theirs, take the one that is nearest to it.
+        # Views that were recorded at different speeds cannot all have been at the declared speed.
+        # Within the range of their speeds, take the value that is nearest to the declared one.
         factor = float(np.clip(factor, view_differences.min_factor, view_differences.max_factor))
     if view_differences:
         relative = min(view_differences.relative, ratio.uncertainty)

@@ -32,7 +32,7 @@ SIDE_MARGIN = 0.03  # in chords; a sample this near the chord line is on neither
 class Samples:
     z: Complexes  # x + iy, in chords
     w: Complexes  # u − iv
-    block_shares: Complexes  # (sample, block): each block's share of the error in w
+    block_shares: Complexes  # (sample, block): each block's contribution to the sampling error in w
     view_share: Floats  # (sample, view): each view's weight in w, if the field is stitched
     weight: Floats  # the number of vectors in the sample, over that in a full square
     from_wing: Floats  # the distance from the outline, in chords

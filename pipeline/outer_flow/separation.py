@@ -1,6 +1,6 @@
 """The distinction between stall and a separation bubble, on a steady wing.
 
-Both hold reversed flow. A bubble closes on the wing: the flow reattaches ahead of the trailing
+Both contain reversed flow. A bubble closes on the wing: the flow reattaches ahead of the trailing
 edge, and a contour that crosses the wake encloses all of the bubble. In a stall the reversed flow
 reaches the trailing edge, and the circulation depends on where the contour cuts the wake.
 """
@@ -52,8 +52,8 @@ def _without_bubbles(reversed_flow: Mask, classified: ClassifiedField) -> Mask:
 def _closes_on_wing(rows: slice, columns: slice, classified: ClassifiedField) -> bool:
     """Return whether the flow runs forward between a reversed region and the trailing edge.
 
-    The vectors must be seen there, at the region's own height. Reversed flow that ends at a shadow
-    may go on inside it.
+    There must be valid vectors there, at the region's own height, because reversed flow that ends
+    at a shadow may continue inside the shadow.
     """
     x, wing = classified.x, classified.wing
     behind = (x > x[columns.stop - 1]) & (x < wing.downstream)

@@ -1,7 +1,9 @@
-"""The floor that the data show for the whole campaign, and its check against the declared floor.
+"""The boundary layer of the floor, estimated from all the cases and compared with the declared one.
 
-The run of the floor's boundary layer is a property of the rig. One value is therefore found for all
-the cases at one speed, and it also serves those whose floor is out of view.
+The development length (`floor_run`, called the run in this code) is the distance ahead of the
+leading edge at which the floor's boundary layer starts. It is a property of the rig. One value is
+therefore found for all the cases at one speed, and is also used for cases whose floor is out of
+view.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,27 +22,29 @@ from groundeffect.pipeline.core.quantity import GAMMA, NORMAL_95, UNKNOWN, Estim
 from .floor_run import LAMINAR_GROWTH, TURBULENT_GROWTH, FloorConditions, FloorFit, RunFit
 from .viscous import MEASURED, BoundaryLayerSettings, ViscousConditions
 
-OTHER_SPEED = 1.1  # cases whose speeds are apart by more than this factor have their own floors
+OTHER_SPEED = 1.1  # cases whose speeds differ by more than this factor are fitted separately
 # A boundary layer is turbulent if θ is this many standard uncertainties above a laminar one's, and
 # nearer to a turbulent one's.
 TURBULENT_SIGMAS = 2.0
-# A declared run is well off if it is wrong beyond doubt, and by more than this factor.
+# A declared development length raises a warning if it differs from the measured one by more than
+# the 95% interval, and by more than this factor.
 MAX_RUN_RATIO = 1.4
 BLASIUS_DISPLACEMENT = 1.72  # δ* over √(νx/U)
-# No fixed floor starts nearer than this many chords ahead of the wing. A floor on which so short a
-# run would have been visible, but is not, has no boundary layer.
+# No fixed floor starts less than this many chords ahead of the wing. If a boundary layer with this
+# development length would have been visible, but none is seen, the floor has no boundary layer.
 SHORTEST_USUAL_RUN = 1.0
 # The warnings which say that the prediction is for a floor that the data contradict.
 WRONG_FLOOR = (Remark.BELT_HAS_LAYER, Remark.FLOOR_HAS_NO_LAYER, Remark.OTHER_FLOOR_RUN)
 
 
 class FloorSeen(NamedTuple):
-    """The floor as the data show it."""
+    """The kind of floor and its development length, as estimated from the data."""
 
     kind: str = ""  # the value of `floor` that suits the data; empty if they do not show one
     log_run: Estimate = UNKNOWN
     declared_misfit: float = np.nan  # as in `FloorFit`
-    # A laminar boundary layer with a longer run than this would have been seen, but was not.
+    # A laminar boundary layer with a greater development length than this would have been seen, but
+    # none was.
     hidden_run: float = np.inf
 
     @property
@@ -60,7 +64,7 @@ class CaseFloor(NamedTuple):
 def floor_conditions(
     cases: Mapping[CaseIndex, Measurement], conditions: Mapping[CaseIndex, ViscousConditions]
 ) -> dict[tuple[CaseIndex, int], FloorConditions]:
-    """Return what each run with the floor in view shows of it. Unflagged cases are preferred."""
+    """Return the floor's boundary layer in each run that shows it, preferring unflagged cases."""
     found = {}
     for index, each in conditions.items():
         declared_run = each.layers.floor_run if each.layers.floor == FIXED else None
@@ -82,7 +86,10 @@ def floors_of_cases(
     runs: Mapping[tuple[CaseIndex, int], FloorConditions],
     fits: Mapping[tuple[CaseIndex, int], FloorFit],
 ) -> dict[CaseIndex, CaseFloor]:
-    """Return the floor of each case. A speed at which it was not seen takes that of the others."""
+    """Return the floor of each case.
+
+    If no case at some speed shows the floor, those cases use the floor of the whole campaign.
+    """
     of_campaign = _combined([(runs[run], fits[run]) for run in runs])
     floors = {}
     for group in _grouped_by_speed(conditions):
@@ -106,7 +113,7 @@ def _grouped_by_speed(conditions: Mapping[CaseIndex, ViscousConditions]) -> list
 
 
 def _combined(runs: Sequence[tuple[FloorConditions, FloorFit]]) -> FloorSeen:
-    """Return the floor that these runs show, by the majority of those that show anything."""
+    """Return the kind of floor that most of these runs show, and its development length."""
     fits = [fit for _, fit in runs if fit.laminar.log_run.known or fit.turbulent.log_run.known]
     hidden_runs = [
         run.reynolds * (run.measured.hidden_below / BLASIUS_DISPLACEMENT) ** 2
@@ -137,9 +144,10 @@ def _is_turbulent(fit: FloorFit) -> bool:
 
 
 def _mean_log_run(fits: Sequence[RunFit]) -> Estimate:
-    """Return the weighted mean. The runs share their errors, so averaging does not reduce those.
+    """Return the weighted mean of the logarithm of the development length.
 
-    Any scatter between the runs beyond those errors is added.
+    The runs share their errors, so averaging does not reduce the uncertainty. If the scatter
+    between the runs is larger than that uncertainty, the scatter is used instead.
     """
     values, uncertainties = np.transpose([fit.log_run for fit in fits])
     weights = uncertainties**-2.0
@@ -149,7 +157,7 @@ def _mean_log_run(fits: Sequence[RunFit]) -> Estimate:
 
 
 def _with_floor(case: ViscousConditions, seen: FloorSeen) -> ViscousConditions:
-    """Replace a floor that is to be measured by the one that was seen, if any was."""
+    """Replace floor_run = "measured" by the measured floor, if the data show one."""
     if case.layers.floor_run != MEASURED:
         return case
     if np.isinf(case.d_star) or seen.kind == MOVING:

@@ -1,4 +1,4 @@
-"""The length of floor that would give the boundary layer measured ahead of the wing, in one run.
+"""The development length of the floor's boundary layer, from its thickness ahead of the wing.
 
 The integral boundary-layer equations are marched along the floor under the measured edge speed, and
 their starting point is moved until they give the measured δ*. The measured θ then shows whether the
@@ -22,7 +22,7 @@ from groundeffect.pipeline.core.quantity import UNKNOWN, Estimate
 
 MIN_STATIONS = 2
 SHORTEST_RUN = 0.02  # chords by which the boundary layer must start ahead of the first station
-RUN_TOLERANCE = 0.002  # in the logarithm of the run
+RUN_TOLERANCE = 0.002  # in the logarithm of the development length
 NO_TRANSITION = 1e9  # an amplification factor that is never reached
 # δ* grows as this power of the distance from its start.
 LAMINAR_GROWTH, TURBULENT_GROWTH = 0.5, 0.8
@@ -30,11 +30,14 @@ LAMINAR_GROWTH, TURBULENT_GROWTH = 0.5, 0.8
 # wing's quarter chord, with their images. These are fitted to the measured edge speeds alone.
 QUARTER_CHORD = 0.25
 EDGE_SPEED_ERROR = 0.005  # the standard error of a measured edge speed
-TYPICAL_STRENGTH = 0.05  # of either, over π; it restrains a fit to only a few stations
-# The standard uncertainty of the allowance for the pressure gradient, as a fraction of it.
+# The typical strength of the source or the vortex, divided by π. It regularises a fit to only a few
+# stations.
+TYPICAL_STRENGTH = 0.05
+# The standard uncertainty of the correction for the pressure gradient, as a fraction of that
+# correction.
 GRADIENT_UNCERTAINTY = 0.25
-# That of the closure relations, as a fraction of δ*. A real turbulent boundary layer also depends
-# on how it was tripped.
+# The standard uncertainty of the closure relations, as a fraction of δ*. A real turbulent boundary
+# layer also depends on how it was tripped.
 LAMINAR_CLOSURE, TURBULENT_CLOSURE = 0.015, 0.08
 
 EdgeSpeed = Callable[[Floats], Floats]
@@ -47,11 +50,11 @@ class FloorConditions(NamedTuple):
     d_star: float
     reynolds: float
     n_crit: float
-    declared_run: float | None  # that of a floor with free transition, if the user gave one
+    declared_run: float | None  # the user's development length for a floor with free transition
 
 
 class RunFit(NamedTuple):
-    """The run of one kind of boundary layer, and how well that kind suits the measured θ."""
+    """The development length of a laminar or turbulent boundary layer, and its misfit in θ."""
 
     log_run: Estimate
     momentum_misfit: float  # in standard uncertainties; NaN if θ was not measured
@@ -60,7 +63,8 @@ class RunFit(NamedTuple):
 class FloorFit(NamedTuple):
     laminar: RunFit
     turbulent: RunFit
-    # The logarithm of the measured δ* over that of the declared run, with free transition.
+    # The logarithm of the measured δ* divided by the δ* that the declared development length gives,
+    # with free transition.
     declared_misfit: float
 
 
@@ -68,7 +72,7 @@ NO_FIT = RunFit(UNKNOWN, np.nan)
 
 
 def fit_floor(conditions: FloorConditions) -> FloorFit:
-    """Return the runs of a laminar and of a turbulent boundary layer that have the measured δ*."""
+    """Return the laminar and the turbulent development lengths that give the measured δ*."""
     measured, d_star, reynolds, n_crit, declared_run = conditions
     shown = np.isfinite(measured.displacement + measured.edge_speed)
     if shown.sum() < MIN_STATIONS:

@@ -72,7 +72,7 @@ def solve_cycle(model: Model, motion: Oscillation, alpha: float, d_star: float) 
 
 
 def predict_cycle(model: Model, conditions: UnsteadyConditions) -> CyclePrediction:
-    """Solve the unsteady model. If it has no solution, the result holds only the cause."""
+    """Solve the unsteady model. If it has no solution, the result contains only the cause."""
     motion, alpha, d_star, slopes = conditions
     try:
         solution = solve_cycle(model, motion, alpha, d_star)

@@ -117,7 +117,7 @@ class ViscousPrediction(NamedTuple):
     quantities: dict[str, Quantity]  # each is NaN if there is no solution
     distributions: dict[str, Floats]  # along the walls, keyed by the measured variable
     warning: Note | None
-    floor_effect: float = np.nan  # Γ* minus that over a belt
+    floor_effect: float = np.nan  # Γ* minus that over a moving belt
 
 
 def _no_prediction(reynolds: float, cause: Note) -> ViscousPrediction:
@@ -161,8 +161,8 @@ def predict_viscous(model: Model, conditions: ViscousConditions) -> ViscousPredi
     if "floor" in solution.layers:
         floor_effects = solution.values - values_over_belt(wing)
     if floor_error:
-        # The floor's effect is nearly proportional to its δ*. If the flow over a belt has no
-        # solution, the whole viscous correction stands in for it.
+        # The floor's effect is nearly proportional to its δ*. If the flow over a moving belt has no
+        # solution, the whole viscous correction is used instead of the floor's effect.
         sizes = floor_effects
         if np.isnan(sizes).any():
             sizes = solution.values - solution.potential_values
@@ -184,7 +184,8 @@ def _distributions(solution: ViscousSolution | None) -> dict[str, Floats]:
     values["surface_pressure"][:] = solution.surface_pressure(CHORD_FRACTIONS).pressure_coefficient
     for row, name in enumerate(LAYERS):
         if layer := solution.layers.get(name):
-            # From the stagnation point, a boundary layer may first run forward round the wing.
+            # A boundary layer starts at the stagnation point, and may first run forward round the
+            # leading edge.
             aft = slice(int(layer.x_over_c.argmin()), None)
             for variable, along in zip(THICKNESSES, (layer.displacement, layer.theta), strict=True):
                 values[variable][row] = np.interp(

@@ -55,8 +55,8 @@ SOLID_MARGIN = 0.04
 # The least such distance from the wing, in cells. Nearer than this, finite differences cannot
 # follow the flow round the leading edge.
 SOLID_MARGIN_CELLS = 2
-# If negating v leaves less than this fraction of the points on patch edges, the fault is the sign
-# of v, and the test stops.
+# If negating v leaves less than this fraction of the points on the edges of patches, the violations
+# are due to the sign of v, and the test stops.
 REVERSED_V_RATIO = 0.3
 
 
@@ -145,7 +145,7 @@ def _find_violations(
         return np.where(testable, total / weight, 0)
 
     def quiet_level(sizes: Floats) -> float:
-        """Return the level in the quietest part of the field, valid even if much else is not."""
+        """Return the level in the quietest part of the field, which spurious regions miss."""
         return float(np.percentile(sizes[testable], QUIET_PERCENTILE))
 
     du_dy, du_dx, dv_dy, dv_dx = gradients
@@ -240,7 +240,10 @@ MIN_ADJACENT_SPEED = 0.6
 
 
 def _next_to_outer_flow(patches: Mask, u: Floats) -> Mask:
-    """Return the patches that border the outer flow. Separated flow is not planar, so is spared."""
+    """Return the patches that border the outer flow.
+
+    Patches within separated flow are not rejected, because such flow is really three-dimensional.
+    """
     near_outer_flow = ndimage.binary_dilation(~patches & (u > MIN_ADJACENT_SPEED), iterations=2)
     return ndimage.binary_propagation(patches & near_outer_flow, np.ones((3, 3)), patches)
 

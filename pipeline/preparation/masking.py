@@ -70,7 +70,7 @@ def orient_mean(mean: xr.Dataset, setup: Setup) -> tuple[xr.Dataset, list[Note]]
 
 
 def _without_masked(mean: xr.Dataset, masks: list[Complexes]) -> xr.Dataset:
-    """Remove the vectors inside the user's mask polygons. Warn if the polygons hold none."""
+    """Remove the vectors inside the user's mask polygons. Warn if the polygons contain none."""
     if not masks:
         return mean
     z = mean.x.values + 1j * mean.y.values[:, None]

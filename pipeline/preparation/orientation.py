@@ -74,6 +74,7 @@ class Rig:
     ------
     CaseError
         If a value is out of range, or if `flow` and `up` are not at right angles.
+
     Examples
     --------
     A camera whose y points down, towards the floor:
@@ -147,6 +148,7 @@ def orient(field: xr.Dataset, rig: Rig, d_star: float = np.inf) -> xr.Dataset:
     ------
     CaseError
         If the field's units are unknown, or if the origin is on the ground and `d_star` is `inf`.
+
     Examples
     --------
     >>> import numpy as np, xarray as xr

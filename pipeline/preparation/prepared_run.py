@@ -1,4 +1,4 @@
-"""One run's fields in the flow frame, ready to be measured."""
+"""The velocity fields of one run in the flow frame, ready to be measured."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -46,7 +46,7 @@ class PreparedRun:
 
     @property
     def speed_is_open(self) -> bool:
-        """Whether the free stream's speed is still to be taken from the fit of the outer flow."""
+        """Whether the free-stream speed is still to be taken from the outer-flow fit."""
         views_differ = (
             self.view_differences is not None
             and self.view_differences.min_factor < self.view_differences.max_factor

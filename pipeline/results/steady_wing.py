@@ -31,7 +31,7 @@ from .tabulation import (
 )
 from .text import text_row
 
-# These error terms scale every case by the same factor, so they cancel in Γ/Γ₀.
+# These sources of error scale every case by the same factor, so they cancel in Γ/Γ₀.
 COMMON_FACTORS = ("chord", "shared_speed", "vectors")
 
 
@@ -117,7 +117,7 @@ def _ratio_uncertainty(results: xr.Dataset) -> xr.DataArray:
         part.sel(d_star=far, drop=True) for part in (results.gamma, independent)
     )
     uncertainty = np.hypot(independent, results.gamma_ratio * independent_0) / abs(gamma_0)
-    # At Γ₀'s own height the ratio is one exactly.
+    # At the height of Γ₀, the ratio is exactly one.
     return (uncertainty * (results.d_star != far)).where(results.gamma_ratio.notnull())
 
 

@@ -1,1 +1,1 @@
-"""The free stream and the position and motion of the wing, as the data show them."""
+"""Estimates of the free stream and of the wing's position and motion, from the data."""

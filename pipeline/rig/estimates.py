@@ -1,4 +1,4 @@
-"""Estimates of the free stream and of the wing's height and angle, from the fit and the mask."""
+"""Estimates of the free stream, height and angle, from the outer-flow fit and the wing's mask."""
 
 from dataclasses import replace
 
@@ -48,7 +48,7 @@ def with_rig_estimates(field: FlowField) -> FlowField:
 
 
 def floor_of(classified: ClassifiedField, setup: Setup) -> Estimate:
-    """Return the y of the floor as the field shows it, or else as the user's origin gives it."""
+    """Return the y of the floor as estimated from the field, or else as the origin defines it."""
     floor = Estimate(*classified.field.attrs["floor"])
     if not floor.known and setup.rig.origin_on == "ground":
         return Estimate(setup.solids.walls.ground, 0.0)  # the user located the floor

@@ -52,7 +52,10 @@ class FirstHarmonic(NamedTuple):
 
     @property
     def shape_error(self) -> float:
-        """The RMS motion in chords that `ratio` leaves, as from a wrong pivot or pitch lead."""
+        """The RMS motion in chords that remains once `ratio` is allowed for.
+
+        A wrong pivot or a wrong pitch lead causes such a remainder.
+        """
         return float(np.sqrt(np.mean(abs(self.measured - self.ratio * self.declared) ** 2)))
 
     @property

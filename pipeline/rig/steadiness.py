@@ -43,7 +43,7 @@ MAD_IN_SIGMAS = 0.6745  # a normal distribution's median absolute deviation, in 
 def unsteadiness_flags(field: FlowField) -> list[Flag]:
     """Return flags if a wing that is declared to be steady moves, or has an unsteady wake."""
     mean = field.mean
-    if mean.stalled:  # a stalled flow is unsteady by itself
+    if mean.stalled:  # a stalled flow is unsteady even if the wing is at rest
         return []
     if _wing_moves(field):
         return [Flag.MOVING_WING]
@@ -58,7 +58,7 @@ def unsteadiness_flags(field: FlowField) -> list[Flag]:
 def _wing_moves(field: FlowField) -> bool:
     mean = field.mean
     if any(each.code is Flag.MIXED_VIEWS for each in field.notes):
-        return False  # frames of several views would look the same
+        return False  # frames from several views would also give a mask that changes
     if mask_is_swept(mean.classified, mean.solids):
         return True
     if mean.reliable_flow is None:
@@ -110,7 +110,7 @@ def vorticity_flux(classified: ClassifiedField, start: complex, shear: float) ->
         np.nan_to_num(classified.field[name].values[within]) for name in ("block_u", "block_v")
     )
     each_u, each_v = (np.concatenate([[a], a + b]) for a, b in zip((u, v), blocks, strict=True))
-    value, *others = _flux(each_u, each_v, x, y)  # of the mean, then with each block's share added
+    value, *others = _flux(each_u, each_v, x, y)  # of the mean, then with each block's error added
     sampling = np.linalg.norm(np.array(others) - value)
     # A single frame or mean has no blocks, so its noise shows only from vector to vector.
     noise = np.nanmedian(abs(np.diff(v, 2, axis=1))) / MAD_IN_SIGMAS / np.sqrt(6)

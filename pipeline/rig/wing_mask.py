@@ -20,7 +20,8 @@ MAX_MASK_OFFSET = 0.15
 MAX_MASK_MARGIN = 0.12  # in chords on each side; a thicker mask includes a shadow
 # The fraction of the columns in that range that must show the mask.
 MIN_MASKED_COLUMN_FRACTION = 0.4
-MASKED_SHARE = 0.5  # a vector is masked if valid in under this fraction of the usual frames
+# A vector is masked if it is valid in under this fraction of the typical number of frames.
+MASKED_SHARE = 0.5
 
 MIN_FRAMES_FOR_MOTION = 5  # fewer frames cannot show that a mask moves
 SOMETIMES_MASKED_SHARE = 0.8  # a vector valid in under this fraction is masked in some frames

@@ -35,7 +35,7 @@ GAIN_SCALE = 0.05  # a plausible relative difference in speed between passes
 
 
 class Gains(NamedTuple):
-    """The factor for each view that makes the views' speeds agree. The factors multiply to one."""
+    """The factor (gain) for each view that makes the views' speeds agree. Their product is one."""
 
     factors: Floats
     uncertainty: float  # the standard uncertainty of the ratio of two factors
@@ -47,7 +47,7 @@ class Gains(NamedTuple):
 
 
 def find_gains(views: StackedViews, solids: Solids) -> Gains:
-    """Return the gains from the overlaps if these link all views, or else from the outer flow."""
+    """Return the gains from the overlaps if these link all views, or else from a fit."""
     return _gains_from_overlaps(views) or _gains_from_outer_flow(views, solids)
 
 

@@ -13,7 +13,7 @@ from groundeffect.pipeline.preparation.prepared_run import PreparedRun, ViewDiff
 from .speed_matching import Gains, find_gains, mismatch
 from .weighted_mean import stack_views, weighted_mean
 
-# Views whose relative speeds differ by less are simply averaged.
+# A smaller relative difference between the views' speeds adds no uncertainty in proportion to Γ*.
 NEGLIGIBLE_SPEED_DIFFERENCE = 0.005
 # Beyond either of these two limits the views are unlikely to show one flow. A wrong origin, scale
 # or file is more likely.

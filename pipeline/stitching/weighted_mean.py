@@ -84,7 +84,7 @@ def weighted_mean(views: StackedViews, gains: Floats) -> xr.Dataset:
         return weighted(on_grid(parts)).astype(np.float32)
 
     def stress(name: str) -> Floats:
-        """A view that is a mean without this stress leaves it to the others, or else unknown."""
+        """Return the weighted mean over the views that have this stress, or NaN if none has."""
         has_stress = [bool(field[name].notnull().any()) for field in fields]
         share = views.share[has_stress].sum(axis=0)
         parts = on_grid([field[name].values for field in fields])
@@ -145,7 +145,7 @@ def _phase_attrs(fields: Sequence[xr.Dataset], blocks: int) -> dict[str, Any]:
 
 
 def _spread_over_blocks(shares: Floats, blocks: int) -> Floats:
-    """Spread a view's block shares over `blocks` blocks, keeping their standard error."""
+    """Spread a view's sampling errors over `blocks` blocks, keeping their standard error."""
     own = len(shares)
     spread = np.zeros((blocks, *shares.shape[1:]))
     if blocks > 1:

@@ -21,7 +21,7 @@ def table_cases(
 ) -> dict[CaseIndex, Measurement]:
     """Return a measurement for each row of the table, with any baseline subtracted from Γ*.
 
-    `places` holds the nominal angle and height of each row.
+    `places` contains the nominal angle and height of each row.
     """
     settings = {
         CaseIndex(*position): setting for position, setting in zip(places, rows, strict=True)

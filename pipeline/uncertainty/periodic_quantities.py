@@ -93,7 +93,7 @@ def _case(
 
     def quantities_at(projection: Projection) -> dict[str, Quantity]:
         measured = as_measurement(_budget_of(projection, cycles, predicted, stated))
-        if len(measured.runs) != len(mean.runs):  # all of a case's numbers need the same runs
+        if len(measured.runs) != len(mean.runs):  # all of a case's values must use the same runs
             raise CaseError(measured.notes[-1])
         return measured.quantities
 

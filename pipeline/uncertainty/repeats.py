@@ -88,7 +88,8 @@ def _mean_details(runs: Sequence[Measurement]) -> dict[str, object]:
             details[name] = "fit" if "fit" in values else "contour"
         else:
             details[name] = sum(values) if name == "frames" else mean_of(values)
-    # The convergence history of one run is more informative than an average of several.
+    # Report the convergence history of the first run, which is more informative than an average of
+    # several.
     if "running_gamma" in details:
         raw = [run.runs[0].values[GAMMA] for run in runs]
         details["running_frames"] = runs[0].details["running_frames"]

@@ -24,9 +24,9 @@ RIG_SIGMAS = 2.5
 MIN_RELATIVE_EFFECT = 0.01  # a fraction of Γ*
 MIN_ABSOLUTE_EFFECT = 0.002  # in Γ*
 
-# How far the free stream at the wing may differ from the tunnel's nominal one in a sound rig, as
-# standard uncertainties. The walls' boundary layers and the wing's blockage accelerate, deflect and
-# curve it.
+# How much the free stream at the wing may differ from the tunnel's nominal one in a correctly set
+# rig, as standard uncertainties. The walls' boundary layers and the wing's blockage accelerate,
+# deflect and curve the free stream.
 SPEED_ALLOWANCE = 0.012  # a fraction of U
 FLOW_ANGLE_ALLOWANCE = 0.4  # degrees
 SHEAR_ALLOWANCE = 0.005  # U per chord

@@ -53,7 +53,7 @@ def per_chord(quantity: str, run: Run, model: Predictor) -> float:
 def per_shear(quantity: str, run: Run, model: Predictor) -> float:
     """Return the change in Γ* per unit shear of the free stream, which is the contour's area.
 
-    A contour encloses the free stream's vorticity over its whole area. The fit excludes that
-    vorticity, and its area is zero.
+    A contour encloses the free stream's vorticity over its whole area. The outer-flow fit excludes
+    that vorticity, so the area is zero for a value that comes from the fit.
     """
     return run.area

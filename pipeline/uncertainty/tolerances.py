@@ -51,10 +51,10 @@ def with_tolerances(measured: Measurement, model: Predictor, stated: Tolerances)
 
 
 def _with_wall_error(measured: Measurement, stated: Tolerances) -> dict[str, Any]:
-    """Return the details, with the tolerance on the height in the interval of δ*.
+    """Return the details, with the tolerance on the height added to the interval of δ*.
 
-    The origin is on the wing or on the floor. An error in height misplaces the other one, and δ*
-    is measured from the declared wall.
+    The origin is on the wing or on the floor. An error in height displaces whichever of the two
+    does not carry the origin, and δ* is measured from the declared position of that wall.
     """
     name = "displacement_thickness_interval"
     if name not in measured.details:

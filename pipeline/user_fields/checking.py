@@ -1,4 +1,4 @@
-"""Check that a user's Dataset holds fields in the flow frame, and find its cases."""
+"""Check that a user's Dataset contains fields in the flow frame, and find its cases."""
 
 import numpy as np
 import xarray as xr

@@ -28,13 +28,13 @@ from groundeffect.pipeline.uncertainty.tolerances import Tolerances
 from .packing import RECORD
 
 # The name of a coordinate that is known before any frame is read. For each run of the campaign it
-# holds the force balance's readings in JSON. It is null where there is no run.
+# contains the force balance's readings in JSON. It is null where there is no run.
 DECLARED_RUNS = "declared_runs"
 AUTOMATIC = "auto"  # the value of `box` that asks for automatic contours
 
 
 def settings_attrs(settings: AnalysisSettings) -> dict[str, Any]:
-    """Return the settings as attributes that NetCDF can hold."""
+    """Return the settings as attributes that NetCDF can store."""
     attrs = settings.model.attrs() | {
         "max_bridged": settings.contour.max_bridged,
         "tolerances": json.dumps(asdict(settings.tolerances)),

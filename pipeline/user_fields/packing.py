@@ -1,8 +1,9 @@
 """The conversion of prepared runs to the variables of one Dataset, and back again.
 
-`open_campaign` packs the runs of each case on the campaign's common grid. The user may then select
-from the Dataset, mask it or save it. `measure` unpacks whatever is left. Saved Datasets must keep
-opening, so the names of the variables and of the keys in their JSON do not change.
+`open_campaign` stores (packs) the runs of each case on the campaign's common grid. The user may
+then select from the Dataset, mask it or save it. `measure` rebuilds (unpacks) the runs that remain.
+Saved Datasets must still open, so the names of the variables and of the keys in their JSON do not
+change.
 """
 
 import json
@@ -29,7 +30,7 @@ from groundeffect.pipeline.preparation.solids import blank_solids
 
 # The variables that are also given as the mean of a case's runs.
 CASE_VARIABLES = ("u", "v", "count", *STRESSES)
-BLOCKS = ("block_u", "block_v")  # each block of frames' share of the sampling error
+BLOCKS = ("block_u", "block_v")  # each block's contribution to the sampling error
 # The variables that are stored for each run.
 RUN_VARIABLES = (*CASE_VARIABLES, "valid_share", "filled_share", "rejected", *BLOCKS)
 RECORD = "recording"  # a coordinate: each run's settings and notes, in JSON
@@ -38,7 +39,7 @@ SPEED_FACTOR = "speed_factor"  # an attribute of a field that `over_free_stream`
 
 @failure_as_note
 def over_free_stream(run: PreparedRun | Note) -> PreparedRun | Note:
-    """Divide the vectors by the fitted free stream, where the speed is to come from the data.
+    """Divide the vectors by the fitted free-stream speed, if the speed is to come from the data.
 
     The user then sees u/U. `unpack` undoes the scaling, so that `measure` starts from exactly the
     same fields as a run of the campaign.
@@ -93,8 +94,8 @@ class Packing:
     ) -> dict[str, np.ndarray]:
         """Return the arrays of one case at one phase.
 
-        For a run that failed, only the cause is stored. For a run that lacks this phase, nothing
-        is.
+        For a run that failed, only the cause is stored. Nothing is stored for a run that lacks this
+        phase.
         """
         fields: dict[str, xr.Dataset] = {}
         records: dict[str, object] = {}

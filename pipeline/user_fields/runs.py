@@ -77,7 +77,8 @@ def _from_own_fields(
     d_star = float(case.get("d_star_actual", model.reference_height(alpha, nominal.d_star)))
     setup = _setup(run, model, alpha, d_star, given and declared_motion(case, given))
 
-    has_frames = {"frame", "cycle"} & set(case.dims)  # which then give the stresses themselves
+    # The stresses are then computed from the frames.
+    has_frames = {"frame", "cycle"} & set(case.dims)
     names = ["u", "v", *(name for name in STRESSES if name in case and not has_frames)]
     (vectors,) = xr.broadcast(case.reset_coords(drop=True)[names])
     piece = Piece("the field", vectors.transpose(..., "y", "x").drop_attrs())
