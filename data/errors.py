@@ -9,7 +9,10 @@ MAKE_ROOM = "the disk is full; free some space, or write to another disk"
 
 
 class DataError(ValueError):
-    """A file or a setting that cannot be used. The message gives the cause and the remedy.
+    """The error that is raised when a file or a setting cannot be used.
+
+    The message names the file or the setting, says what is wrong, and says what to do. A
+    `DataError` is also a `ValueError`.
 
     Examples
     --------

@@ -29,7 +29,7 @@ class Times(NamedTuple):
 
 
 def times_in(names: Sequence[str]) -> Times | None:
-    """Return the number that tells these names apart, if one decimal number alone does."""
+    """Return the one decimal number in which the names differ, or None if they have none."""
     for pattern in _TIMES:
         parts = [pattern.split(name.lower()) for name in names]
         if len(set(map(len, parts))) > 1:
@@ -45,7 +45,10 @@ def times_in(names: Sequence[str]) -> Times | None:
 
 
 def frame_order(names: Sequence[str]) -> tuple[list[int], bool]:
-    """Return the order of names that are sorted as counters, and whether that order is in doubt."""
+    """Return the indices that put the names in time order, and whether that order is uncertain.
+
+    The names must already be sorted as if each run of digits were a frame counter.
+    """
     as_given, times = list(range(len(names))), times_in(names)
     if times is None or (np.diff(times.values) > 0).all():
         return as_given, False
@@ -59,7 +62,7 @@ def frame_order(names: Sequence[str]) -> tuple[list[int], bool]:
 
 
 def frame_times(names: Sequence[str]) -> Times | None:
-    """Return the times of names that are in their order, unless their numbers are counters."""
+    """Return the times in names that are in time order, or None if they are frame counters."""
     times = times_in(names)
     if times is None or not (np.diff(times.values) > 0).all():
         return None
@@ -68,7 +71,7 @@ def frame_times(names: Sequence[str]) -> Times | None:
 
 
 def is_time_series(names: Sequence[str]) -> bool:
-    """Return whether names that are in their order differ only in a time, as a solver's do."""
+    """Return whether sorted names differ only in a time, as a flow solver's output files do."""
     times = frame_times(names)
     if times is None:
         return False
@@ -78,7 +81,7 @@ def is_time_series(names: Sequence[str]) -> bool:
 
 
 def is_even_series(names: Sequence[str]) -> bool:
-    """Return whether names in any order differ only in an evenly spaced time, and not a count."""
+    """Return whether unsorted names differ only in evenly spaced times that are not counters."""
     times = times_in(names)
     if times is None or all(text.isdecimal() for text in times.texts):
         return False
@@ -86,7 +89,7 @@ def is_even_series(names: Sequence[str]) -> bool:
 
 
 def _has_unpadded_zero(texts: Sequence[str]) -> bool:
-    """Return whether numbers such as 1.9 and 1.10 occur together. No time is written so."""
+    """Return whether numbers such as 1.9 and 1.10 both occur, which marks them as counters."""
     fractions = [match[1] for text in texts if (match := re.fullmatch(r"\d+\D(\d+)", text))]
     shortest = min(map(len, fractions))
     return any(len(digits) > shortest and digits.endswith("0") for digits in fractions)

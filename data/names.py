@@ -42,7 +42,7 @@ class Label(NamedTuple):
 
 @lru_cache(maxsize=1024)  # every frame of a campaign has the same headings
 def parse_label(text: str) -> Label:
-    """Split headings such as "x [mm]", "U (m/s)", "X mm", "x_mm" and "u/U_in"."""
+    """Split a heading such as "x [mm]", "X mm", "x_mm" or "u/U_in" into a name and a unit."""
     text = text.strip(" \t\"'")
     if re.search(_DUPLICATE_SUFFIX, text):
         return parse_label(re.sub(_DUPLICATE_SUFFIX, "", text))._replace(text=text)

@@ -36,51 +36,67 @@ def open_field(
     columns: Mapping[str, str | int] | None = None,
     spacing: str | None = None,
 ) -> xr.Dataset:
-    r"""Open a planar PIV file as `u` and `v` on ascending `(y, x)`, in the file's own axes.
+    r"""Read a planar velocity field from a PIV or CFD file.
 
-    The format is recognised from the content. The keywords are those of the campaign file's
-    [data] section.
+    The format is recognised from the file's content; docs/formats.md lists the formats. The field
+    stays in the file's own axes: it is not rotated to the free stream, or divided by the chord and
+    the speed. The keywords have the same meanings as the keys under [data] in a campaign file.
 
     Parameters
     ----------
     path : path or xarray.Dataset
-        The file. A Dataset is read as a NetCDF file would be.
+        The file to read. A Dataset is read in the same way as a NetCDF file.
     length_unit, velocity_unit : str, optional
-        Such as "mm" and "m/s", or "pixel" and "pixel/frame". They are needed for files that state
-        no units, and must agree with any units that a file does state.
+        The units of the file's positions and vectors, such as "mm" and "m/s", or "pixel" and
+        "pixel/frame". Set them if the file states no units. They must agree with any units that
+        the file does state.
     scale : str, optional
-        The calibration of data in pixels, with its unit: "0.05 mm/px" or "20 px/mm".
+        The calibration of data in pixels, with its unit, such as "0.05 mm/px" or "20 px/mm". If the
+        file states no units, setting `scale` means that its positions are in pixels.
     pulse_separation : str, optional
-        The time between the laser pulses, with its unit: "500 us". It converts displacements to
-        velocities. By default the value in the file is used.
-    flip_v : bool
-        Reverse the sign of v, for programs that write v positive towards smaller y.
-    keep_replaced : bool
-        Keep the vectors that the PIV program replaced or interpolated.
+        The time between the laser pulses, with its unit, such as "500 us". It converts
+        displacements per frame to velocities. By default any value that the file states is used.
+    flip_v : bool, default False
+        Whether to reverse the sign of v, and leave y as it is. Set it if the file's v is positive
+        towards smaller y.
+    keep_replaced : bool, default True
+        Whether to keep the vectors that the PIV program replaced or interpolated. If False, they
+        become NaN, provided that the file marks them.
     zeros : {"valid", "invalid"}, optional
-        How to treat a vector that is exactly zero. By default it is invalid in formats that write
-        invalid vectors as zeros. In other formats it is kept, with a warning if the file is a
-        single frame.
+        Whether vectors of exactly (0, 0) are measurements, or mark missing vectors. By default they
+        are invalid in scattered data, and in formats that write invalid vectors as zeros. In other
+        formats they are kept, with a warning if the file is one frame and its zeros look like a
+        mask.
     columns : mapping, optional
-        The columns that hold x, y, u, v, a `valid` or `invalid` flag, and the Reynolds stresses
-        `stress_uu`, `stress_vv` and `stress_uv`, by name or by number, counted from 1. By default
-        they are found from their headings.
+        The columns or variables to use, if their names are not recognised. The keys are "x", "y",
+        "u" and "v"; "valid" or "invalid" for a validity flag; and "stress_uu", "stress_vv" and
+        "stress_uv" for the Reynolds stresses. Each value is a column's name, or its number counted
+        from 1.
     spacing : str, optional
-        The spacing of the grid on which particle tracks or a CFD mesh are resampled, such as
+        The spacing of the grid onto which particle tracks or a CFD mesh are resampled, such as
         "1.5 mm". By default it is chosen from the density of the points.
 
     Returns
     -------
     xarray.Dataset
-        `u` and `v`, which are NaN at invalid vectors. Values are in m and m/s where the units are
-        known, and each variable's `units` attribute says whether they are. A file of several
-        frames has a leading `frame` dimension, and is opened lazily. A mean field that comes with
-        its Reynolds stresses also has `stress_uu`, `stress_vv` and `stress_uv`.
+        The velocity components `u` and `v` on the dimensions `(y, x)`, with both coordinates
+        ascending. Invalid vectors are NaN. Values are converted to m and m/s if their units are
+        known, so check each variable's `units` attribute. A file of several frames has a leading
+        `frame` dimension, and gives dask arrays. A mean field that is stored with its Reynolds
+        stresses also has `stress_uu`, `stress_vv` and `stress_uv`, in the square of the velocity's
+        unit. The attribute `format` names the format that was recognised.
 
     Raises
     ------
     DataError
-        If the file cannot be read correctly.
+        If the file is missing, damaged or in an unsupported format, or if a setting is invalid or
+        contradicts the file.
+
+    Warns
+    -----
+    UserWarning
+        If something had to be assumed to read the file, or if the continuity equation suggests that
+        the sign of v is reversed in a single frame.
 
     Examples
     --------
@@ -139,6 +155,7 @@ def read_vectors(source: Source | xr.Dataset, options: ReadOptions) -> Field:
 
 
 def _read_file(source: Source, options: ReadOptions) -> RawField:
+    """Read a file. If that fails, separate any fixed-width numbers that touch, and try again."""
     reader = find_reader(source)
     try:
         return reader.read(source, options)
@@ -149,7 +166,7 @@ def _read_file(source: Source, options: ReadOptions) -> RawField:
 
 
 def _read_workbook(source: Source, options: ReadOptions) -> RawField:
-    """Read the one sheet that holds vectors. A sheet with headings goes before any without."""
+    """Read the one sheet that contains vectors. A sheet with headings is preferred."""
     fields, problems = {}, []
     for name, text in sheets_as_text(source.path, MAX_TEXT_BYTES).items():
         try:

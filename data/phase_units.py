@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 DEGREES_IN = {"deg": 1.0, "rad": 180 / math.pi, "cycle": 360.0}
 _SPELLINGS = {"degree": "deg", "°": "deg", "radian": "rad", "t/t": "cycle", "period": "cycle"}
-MAX_DECIMALS = 4  # a phase with more is taken to be exact
+MAX_DECIMALS = 4  # a phase with more decimals is taken not to have been rounded
 # Rounded phases are restored to even steps only if the rounding is below this fraction of a step,
 # and if at least this fraction of the steps were recorded. Otherwise they could fit by chance.
 MAX_ROUNDING, MIN_RECORDED = 0.25, 0.5
@@ -30,7 +30,7 @@ def rounding_of(numbers: NDArray[np.float64]) -> float:
 
 
 def in_even_steps(degrees: NDArray[np.float64], rounding: float) -> NDArray[np.float64] | None:
-    """Return the equal steps of a cycle that these phases are to within `rounding`, if any."""
+    """Snap phases to equal steps of a cycle. Return None unless all lie within `rounding`."""
     ordered = np.sort(degrees % 360)
     gaps = np.diff(ordered, append=ordered[0] + 360)
     recorded = int(np.count_nonzero(gaps > 2 * rounding + 1e-9))
@@ -43,9 +43,9 @@ def in_even_steps(degrees: NDArray[np.float64], rounding: float) -> NDArray[np.f
 
 
 def likely_setting(numbers: NDArray[np.float64]) -> tuple[str, str | int] | None:
-    """Return the key of [motion] and its value under which these phases go round a cycle.
+    """Suggest a key of [motion], and its value, with which these phases would span one cycle.
 
-    Return None if they do so as degrees, or under no setting.
+    Return None if the phases already span a cycle in degrees, or if no setting would help.
     """
     numbers = np.unique(numbers)
     if numbers.size < 3 or np.ptp(numbers) >= HALF_A_CYCLE:

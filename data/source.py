@@ -78,7 +78,7 @@ class Source:
 
     @property
     def has_been_read(self) -> bool:
-        """Whether a reader has taken the whole text."""
+        """Whether the whole text has been loaded."""
         return "text" in vars(self)
 
     @cached_property

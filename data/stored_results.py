@@ -21,27 +21,33 @@ SUBTRACTED = "subtract_baseline"
 
 
 def results_file(path: str | os.PathLike[str]) -> Path:
+    """Return the path of results.nc, given either that path or the output folder."""
     return Path(path, "results.nc") if Path(path).is_dir() else Path(path)
 
 
 def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
-    r"""Load the results of a run or a comparison, from this or any earlier release.
+    r"""Load the results that `groundeffect run` or `groundeffect compare` wrote.
+
+    Results from any earlier release of groundeffect can be loaded too.
 
     Parameters
     ----------
     path : path
-        A results.nc, or the output folder that holds one.
+        The file results.nc, or the output folder that contains it.
 
     Returns
     -------
     xarray.Dataset
-        The results in memory, on `alpha` in degrees and `d_star` in chords. Circulations are
-        Γ* = Γ/(cU), clockwise-positive. docs/results.md lists the variables.
+        The results, loaded into memory. The dimension `alpha` is the angle of attack in degrees,
+        and `d_star` is the height above the ground in chords. Circulations are given as
+        Γ* = Γ/(cU), where c is the chord and U is the free-stream speed. Γ* is positive clockwise,
+        so that it has the sign of the lift. docs/results.md lists the variables.
 
     Raises
     ------
     DataError
-        If the file is damaged, is not a result, or is in a newer format than this release knows.
+        If the file is missing or damaged, is not a groundeffect results file, or is in a newer
+        format than this release can read.
 
     Examples
     --------

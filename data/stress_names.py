@@ -15,7 +15,7 @@ _ANY = (
     r"(?:reynolds|rey|re|stress(?:es)?|normal|shear|resolved|turbulent|mean|avg|average|bar|"
     r"overline|[lr]angle|prime|p|fluct(?:uation)?|of|and|velocity|vel|component)*"
 )
-# A velocity component: u, Vx, Velocity[i] or x-velocity. One of its groups holds the axis.
+# A velocity component: u, Vx, Velocity[i] or x-velocity. One of the groups captures the axis.
 _COMPONENT = r"(?:[uv]([xyz])|vel(?:ocity)?([xyzijk])|([xyz])vel(?:ocity)?|([uvw]))"
 _RMS = r"(?:rmse?|std|std?dev|standarddeviation|sd|sigma|σ)"
 _VARIANCE = r"var(?:iance)?"
@@ -34,7 +34,7 @@ class StressName(NamedTuple):
     # The two velocity components, as 0, 1 or 2 for x, y or z. None for a numbered component.
     axes: tuple[int, int] | None
     number: int | None = None  # the component's position in a tensor, as in UPrime2Mean:3
-    is_rms: bool = False  # the column holds the square root of a normal stress
+    is_rms: bool = False  # the column contains the square root of a normal stress
     sign: int = 1  # −1 for a heading such as -u'v'
     unit: str | None = None
 
@@ -44,7 +44,7 @@ def parse_stress(heading: str) -> StressName | None:
     """Return the stress that a heading names, such as "u'v' [m²/s²]", or None if it names none."""
     label = parse_label(heading)
     if axis_of(label) is not None and relative_unit(label.unit or "", "u"):
-        return None  # a velocity over the free-stream speed, such as u/U
+        return None  # a velocity divided by the free-stream speed, such as u/U
     for cut in re.finditer(r"[\s_,/\[(]", heading):
         name, tail = heading[: cut.start()], heading[cut.start() :].strip()
         unit = _unit_in(tail)

@@ -37,7 +37,7 @@ from .spreadsheets import (
     require_nominal,
 )
 
-MAX_MIXTURE_WARNINGS = 3  # they usually share one cause
+MAX_MIXTURE_WARNINGS = 3  # further warnings usually have the same cause
 _VIEW_NUMBER = re.compile(
     r"(?<![a-z])(?:cam(?:era)?|view|pass|fov)[_ -]?(\d\d?)(?!\d)", re.IGNORECASE
 )
@@ -162,7 +162,7 @@ def _empty_folders(
             f"{{{name}}}" in rest.lower() and f"{{{name}}}" not in folders.lower()
             for name in NUMBER_IN_NAME.keys() - {"phase"}
         ):
-            break  # a folder at this depth holds more than one case
+            break  # a folder at this depth contains more than one case
         for path, texts in match_files(folders, root):
             key = _key(texts, scale)
             if path.is_dir() and abs(key.alpha) <= MAX_ALPHA and not any(map(key.includes, known)):
@@ -173,15 +173,15 @@ def _empty_folders(
 
 
 def _in_frame_order(cases: list[Case]) -> tuple[list[Case], list[str]]:
-    """Order frames that are named by their times. Also return warnings of any doubtful order."""
+    """Order frames that are named by their times. Also warn of any uncertain order."""
     ordered, notes = [], []
     for case in cases:
         pieces: list[Piece] = []
         for _, group in groupby(case.pieces, key=lambda piece: piece.phase):
             of_phase = list(group)
-            order, is_doubtful = frame_order([piece.name for piece in of_phase])
+            order, is_uncertain = frame_order([piece.name for piece in of_phase])
             pieces += [of_phase[i] for i in order]
-            if is_doubtful:
+            if is_uncertain:
                 first = ", ".join(of_phase[i].name for i in order[:3])
                 notes.append(
                     f"the order of the frames of {case_label(case.alpha, case.d_star)} is "
@@ -272,8 +272,8 @@ def cases_from_table(
                             f"{piece.name} also belongs to line {owners[piece.name]}; narrow the "
                             "patterns so that each file matches only one row"
                         )
-    found, doubts = _in_frame_order([cases[key] for key in sorted(cases)])
-    notes = doubts + [f"{path.name}: {note}" for note in notes]
+    found, order_notes = _in_frame_order([cases[key] for key in sorted(cases)])
+    notes = order_notes + [f"{path.name}: {note}" for note in notes]
     return found, mixture_warnings(found) + rows[0].warnings(path) + notes
 
 

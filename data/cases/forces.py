@@ -38,17 +38,20 @@ def _in_metres(length_unit: str | None) -> float:
 
 
 class ForceScale(NamedTuple):
-    """What turns a force into a coefficient, in SI units. None is a value that was not given."""
+    """The values that convert a force to a coefficient, in SI units, or None if not given."""
 
     chord: float | None = None
     span: float | None = None
     density: float | None = None
-    speed: float | None = None  # for rows that have none of their own
+    speed: float | None = None  # for rows that give no speed
     speed_is_measured: bool = False  # whether each run's field will give its speed later
     remedy: str = "to turn it into a coefficient, give {}"  # says where the missing settings belong
 
     def per_unit(self, unit: LoadUnit, *, has_speed: bool) -> float:
-        """Return the coefficient times U² of a load of one unit, or name the missing settings."""
+        """Return the factor that converts a load in `unit` to its coefficient times U².
+
+        The error names any settings that are missing.
+        """
         given = {
             "span": 1.0 if unit.per_span else self.span,
             "density": self.density,

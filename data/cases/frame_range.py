@@ -23,7 +23,7 @@ _FRAME_COLUMN = re.compile(rf"(?:^|[,;\t]) *\"?(?:{'|'.join(FRAME_NAMES)})\b[^=\
 
 
 def chosen_pieces(pieces: Sequence[Piece], options: ReadOptions) -> Sequence[Piece]:
-    """Return the files that hold the selected frames, each with the range to read from it."""
+    """Return the files that contain the selected frames, each with the range to read from it."""
     if options.frames is None:
         return pieces
     first, last = options.frames
@@ -54,7 +54,7 @@ def frames_in(piece: Piece, options: ReadOptions) -> int:
 
 
 def _is_one_frame(piece: Piece) -> bool:
-    """Return whether the file's format or header shows that it holds a single frame."""
+    """Return whether the file's format or header shows that it contains a single frame."""
     path = piece.content
     if not isinstance(path, Path) or path.is_dir():
         return False

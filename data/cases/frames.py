@@ -31,7 +31,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Piece:
-    """A file or an in-memory Dataset that holds one frame or a stack of frames."""
+    """A file or an in-memory Dataset that contains one frame or a stack of frames."""
 
     name: str  # as shown to the user
     content: Path | xr.Dataset
@@ -40,7 +40,7 @@ class Piece:
 
 
 class Frame(NamedTuple):
-    """One velocity field, in m and m/s or divided by the chord and the free-stream speed."""
+    """One velocity field, in m and m/s, or divided by the chord and the free-stream speed."""
 
     name: str
     x: NDArray[np.float64]
@@ -75,7 +75,7 @@ class Opened(NamedTuple):
 class GridPreview(NamedTuple):
     """The grid of a case's first file, and what to read in place of that file.
 
-    A single frame is kept after it has been opened, so that it is not parsed twice.
+    A single frame is cached after it has been opened, so that it is not parsed twice.
     """
 
     x: NDArray[np.float64]
@@ -208,7 +208,7 @@ def _open(piece: Piece | Opened, options: ReadOptions, case: CaseEnds) -> Opened
 
 
 def _frames(name: str, field: Field, checksum: str) -> Iterator[Frame]:
-    """Yield each frame, holding at most one chunk of a stack in memory."""
+    """Yield each frame, with at most one chunk of a stack in memory."""
     u = field.arrays["u"]
     stacks = {"u": u, "v": field.arrays["v"], **field.stresses}
     if field.filled is not None:

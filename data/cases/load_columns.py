@@ -12,8 +12,8 @@ from .forces import ForceScale, LoadUnit, load_unit
 from .spreadsheets import EMPTY_CELLS, TableRow
 
 LIFT, DRAG, MOMENT = COEFFICIENTS = ("lift_coefficient", "drag_coefficient", "moment_coefficient")
-# No aerofoil reaches these coefficients, so a column that exceeds them holds a force, drag counts
-# or something else.
+# No aerofoil reaches these coefficients, so a column that exceeds them must contain a force, drag
+# counts or something else.
 MAX_COEFFICIENT = {LIFT: 15.0, DRAG: 5.0, MOMENT: 5.0}
 
 _COEFFICIENT = "(?:coefficient|coeff?)"
@@ -96,7 +96,7 @@ def read_loads(
             column = _usable_column(values)
             if not needed and all(other.load == MOMENT for other in columns):
                 _refuse_length(column)
-            # A force takes the uncertainty that has a unit, and a coefficient the one without.
+            # Pair a force with an uncertainty that has a unit, and a coefficient with one without.
             alike = [c for c in own if c.is_uncertainty and _is_alike(c, column)]
             errors, left_out = _uncertainties(rows, alike, scale)
             found = _readings(rows, column, _numbers(rows, column, scale), errors, scale)
@@ -162,7 +162,7 @@ def _number_and_unit(cell: str) -> tuple[str, str]:
 
 
 def _usable_column(columns: list[_Column]) -> _Column:
-    """Return the one usable column. A coefficient goes before the same load as a force."""
+    """Return the one usable column. A coefficient is preferred to a dimensional load."""
     usable = [column for column in columns if not column.objection]
     usable = [column for column in usable if column.unit is None] or usable
     if not usable:
@@ -226,6 +226,7 @@ def _unit_for(load: str, text: str) -> LoadUnit | None:
 
 
 def _conversion(load: str) -> str:
+    """Return the advice on how to give a load, either with its unit or as a coefficient."""
     example = "moment [N m]" if load == MOMENT else f"{load.partition('_')[0]} [N]"
     return (
         f"For a dimensional load, put its unit in the heading, as in {example}, and set the "
@@ -283,6 +284,7 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
 
 
 def _unit_objection(load: str, unit: str, named_coefficient: bool) -> str:
+    """Return why a column cannot be read as a coefficient, or an empty string if it can."""
     at_quarter_chord = load == MOMENT and re.fullmatch(_QUARTER_CHORD, re.sub(r"\W", "", unit))
     if unit in _NO_UNIT or (named_coefficient and (not unit or at_quarter_chord)):
         return ""

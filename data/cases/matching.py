@@ -1,4 +1,4 @@
-"""Give the same nominal angle and height to cases that were meant to be the same."""
+"""Match nearly equal angles and heights to common nominal values, which label the results."""
 
 import math
 from collections import defaultdict
@@ -139,10 +139,10 @@ def _roundest(low: float, high: float, middle: float) -> float:
     return next((value for value in candidates if low <= value <= high), middle)
 
 
-def matching_notes(settings: Sequence[Setting], places: Sequence[NominalPosition]) -> list[str]:
+def matching_notes(settings: Sequence[Setting], positions: Sequence[NominalPosition]) -> list[str]:
     """Return a note that lists the angles and heights that were matched automatically."""
     angles, heights = defaultdict(set), defaultdict(set)
-    for setting, nominal in zip(settings, places, strict=True):
+    for setting, nominal in zip(settings, positions, strict=True):
         if setting.nominal_alpha is None and setting.alpha != nominal.alpha:
             angles[nominal.alpha].add(setting.alpha)
         if setting.nominal_d_star is None and setting.d_star != nominal.d_star:

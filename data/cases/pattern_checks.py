@@ -17,6 +17,7 @@ UNIT_AFTER_NUMBER = (
 
 
 def check_pattern(pattern: str, height_unit: str | None) -> None:
+    """Raise an error if a pattern's placeholders are unknown, ambiguous or in the wrong unit."""
     placeholders = {name.lower() for name in re.findall(r"\{(\w*)\}", pattern)}
     if "alpha" not in placeholders or placeholders - {*NUMBER_IN_NAME, *LABEL_IN_NAME, "frame"}:
         raise DataError(

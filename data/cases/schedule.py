@@ -19,21 +19,21 @@ from .frames import Piece, stated_stamps
 
 PHASE_DECIMALS = 3  # phases in degrees that agree to this many decimals are the same
 Integers = NDArray[np.intp]
-# Times give locked phases if they lie within this many degrees of equal steps of the cycle. That
-# allows for a rounded frequency.
+# Frames are taken as phase-locked if their times lie within this many degrees of equal steps of the
+# cycle. The margin allows for a rounded frequency.
 TIME_ROUNDING = 0.1
 MAX_TICK_ERROR = 0.1  # camera periods by which the time of a free-running frame may be rounded
 
 
 class Clock(NamedTuple):
-    """How the phase of the motion follows from what a recording says of each frame."""
+    """The settings that convert a frame's number, time or stated phase to the motion's phase."""
 
     frequency: float  # of the motion, in Hz
-    frame_rate: float | None  # given if the frames run free of the motion
+    frame_rate: float | None  # in Hz; given only for a free-running recording
     first_phase: float  # degrees
     unit: str = "deg"  # of a phase that is stated without one
-    steps: int | None = None  # given if such a phase counts equal steps of the cycle instead
-    first_step: float = 0.0  # the count at `first_phase`
+    steps: int | None = None  # steps per cycle, if such a phase is a step number and not an angle
+    first_step: float = 0.0  # the step number at `first_phase`
 
     @property
     def cycles_per_frame(self) -> float:
@@ -49,7 +49,7 @@ class Schedule(NamedTuple):
     chosen: NDArray[np.bool_]  # whether the campaign's `frames` setting selects the frame
     tick: Integers | None = None  # camera periods since the first frame, if free-running
     clock: Clock | None = None  # with the frame rate, if free-running
-    # A key of [motion] and its value that would suit phases which were taken to be degrees.
+    # A key of [motion] and its value to suggest, if phases without a unit do not look like degrees.
     likely_setting: tuple[str, str | int] | None = None
 
 
@@ -59,9 +59,9 @@ IN_DEGREES = Clock(np.nan, None, 0.0)  # for frames that state their phases
 def schedule_of(pieces: Sequence[Piece], options: ReadOptions, clock: Clock | None) -> Schedule:
     """Return the phase and the cycle of each frame.
 
-    With a frame rate the recording is free-running, and the `frames` setting counts from the
-    camera's first frame. So it does if the frames state their times. If they state their phases,
-    `frames` counts within each phase.
+    If the clock has a frame rate, the recording is free-running. Otherwise each frame must state
+    its time or its phase. With a frame rate or with times, the `frames` setting counts from the
+    camera's first frame. With stated phases, it counts the frames at each phase separately.
     """
     clock = clock or IN_DEGREES
     if clock.frame_rate:
@@ -93,6 +93,7 @@ def schedule_of(pieces: Sequence[Piece], options: ReadOptions, clock: Clock | No
 
 
 def wrapped(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the phases rounded, and reduced to the range from 0° to under 360°."""
     return np.round(np.round(degrees, PHASE_DECIMALS) % 360, PHASE_DECIMALS)
 
 
@@ -134,7 +135,7 @@ def _from_times(
 
 
 def _ticks(times: NDArray[np.float64]) -> Integers | None:
-    """Return rising times as camera periods since the first, or None if no one period fits."""
+    """Convert increasing times to whole camera periods, or return None if no period fits."""
     steps = np.diff(times)
     periods = steps / np.median(steps)
     if periods.min() < 0.5 or np.abs(periods - np.rint(periods)).max() > MAX_TICK_ERROR:

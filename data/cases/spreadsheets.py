@@ -71,7 +71,7 @@ class TableRow:
     cells: dict[str, str]
     units: dict[str, str | None]
     decimal_comma: bool
-    unused: tuple[str, ...]  # the headings of unused columns that hold a number in this row
+    unused: tuple[str, ...]  # the headings of unused columns that contain a number in this row
     claimed: tuple[tuple[str, str], ...] = ()  # (heading, cell) for columns that the caller parses
 
     def warnings(self, path: Path) -> list[str]:

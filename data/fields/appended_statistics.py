@@ -18,7 +18,7 @@ TAIL = 10
 # A frame is the mean if its distance from the mean is below this fraction of that of every earlier
 # frame. No measured frame comes so close.
 MEAN_DISTANCE_RATIO = 0.1
-# A sum of two frames or more is at least this many times as fast as the fastest of them.
+# The median speed of a sum of frames is at least this many times that of the fastest frame.
 MIN_SUM_SPEED_RATIO = 1.8
 # A frame is a multiple of the mean if the residual is below this fraction of the frame's speed.
 MAX_RESIDUAL = 0.2

@@ -25,7 +25,10 @@ _UNKNOWN = UnitConversion(1.0, "unknown")
 def calibrate(
     stated: Mapping[str, str | None], pulse_separation: float | None, options: ReadOptions
 ) -> tuple[dict[str, UnitConversion], list[str]]:
-    """Return the conversion for each of x, y, u and v, and any warnings."""
+    """Return the conversion for each of x, y, u and v, and any warnings.
+
+    `stated` and `pulse_separation` (in s) are what the file states. `options` are the user's.
+    """
     notes: list[str] = []
     pixel, seconds = options.pixel_size(), options.seconds()
     if seconds and pulse_separation and abs(seconds / pulse_separation - 1) > PULSE_ROUNDING:

@@ -62,7 +62,7 @@ class Columns:
 
         `valid` is the mask that the format defines, which a flag named in the user's `columns`
         overrides. Without `valid`, flag columns are found by their names. If there are none of
-        those either, `zero_marks` says that the format writes its invalid vectors as zeros.
+        those either, `zeros_mark_invalid` says whether the format writes invalid vectors as zeros.
 
         `replaced` and `filled` are as in `RawField`. By default `filled` is taken from PIVlab's
         vector types, if the table has them.
@@ -90,7 +90,7 @@ class Columns:
         return from_rows(raw, self.shape, self.values[:, roles["z"]] if "z" in roles else None)
 
     def _time_reader(self) -> Callable[[], FrameStamps] | None:
-        """Return a function that gives each frame's time, if a column holds times with a unit."""
+        """Return a function that gives each frame's time, if a column has times with a unit."""
         for i, label in enumerate(self.labels):
             unit = find_unit(label.unit or "") if label.name in ("time", "t") else None
             if unit and unit.kind == "time":

@@ -37,6 +37,7 @@ def continuity_correlation(field: xr.Dataset) -> float:
 
 
 def continuity_warnings(field: xr.Dataset) -> list[str]:
+    """Return a warning if the velocity gradients suggest that the sign of v is reversed."""
     if not continuity_correlation(field) > REVERSED_V_CORRELATION:
         return []
     return [

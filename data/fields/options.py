@@ -31,8 +31,8 @@ class ReadOptions:
     spacing: str | None = None
     chord: float | None = None  # in m; converts `spacing` if the positions are in chords
     frames: tuple[int, int | None] | None = None  # a case's first and last frame, counted from 1
-    # A run sets this, because it drops unflagged zeros and appended statistics itself. The reader
-    # then neither warns of the zeros nor refuses the statistics.
+    # Whether the caller drops unflagged zeros and appended statistics itself, as a run does. The
+    # reader then neither warns of the zeros nor refuses the statistics.
     cautious: bool = False
     in_own_units: bool = False  # whether frames may be averaged without conversion to SI
 

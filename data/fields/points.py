@@ -32,8 +32,8 @@ class Layout(NamedTuple):
     y: Floats
     binned: bool  # True if vectors are averaged in bins, and False if they are interpolated
     blur: float  # the width in cells of a window that smooths as much as the resampling does
-    # Particles fall anywhere in a bin, so a velocity gradient makes the bin's value scatter. This
-    # is the variance of their mean position, in cells squared.
+    # The variance of the mean position of a bin's particles, in cells squared. Particles fall
+    # anywhere in a bin, so a velocity gradient turns this variance into scatter in the bin's value.
     wander: float = 0.0
     cropped: bool = False  # whether the far field of a mesh is left out
 

@@ -22,8 +22,8 @@ def roles_in(
 ) -> dict[str, int]:
     """Return the column index of each role, as `find_roles` does, but check the values too.
 
-    A column that holds the velocity's magnitude is never taken as a component. If the points lie in
-    an x-z or y-z plane, the axes of that plane become x and y.
+    A column that contains the velocity's magnitude is never taken as a component. If the points lie
+    in an x-z or y-z plane, the axes of that plane become x and y.
     """
     speeds = _magnitudes(labels, values)
     names = [

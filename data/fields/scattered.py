@@ -50,7 +50,7 @@ def choose_layout(fields: Sequence[Field], files: int, options: ReadOptions) -> 
 def on_grid(field: Field, layout: Layout) -> Field:
     """Bin or interpolate scattered vectors on the grid. Several frames become a lazy stack."""
     frames, to_grid = frames_of(field), binned if layout.binned else interpolated
-    stresses = {}  # several frames give the Reynolds stresses themselves
+    stresses = {}  # with several frames, the Reynolds stresses are computed from the frames
     if len(frames) == 1:
         w = to_grid(frames[0], layout)
         resample = binned if layout.binned else interpolated_scalar

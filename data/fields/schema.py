@@ -167,7 +167,7 @@ def _stress_factors(
     converted = {}
     for name, (heading, values, speed_unit) in raw.stresses.items():
         factor = stress_factor(speed_unit, velocity, raw.pulse_separation, options)
-        # A stress marked as having no unit is like the velocity only if that has none either.
+        # A dimensionless stress has the velocity's scale only if the velocity has no unit either.
         is_unitless_too = speed_unit in NO_UNIT and not find_unit(raw.units["u"] or "")
         if speed_unit in (None, "", raw.units["u"]) or is_unitless_too:
             factor = velocity.factor**2

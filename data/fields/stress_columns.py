@@ -1,4 +1,4 @@
-"""Find the Reynolds stresses that a file holds beside its mean velocity, and convert their units.
+"""Find the Reynolds stresses that are stored with a mean velocity, and convert their units.
 
 Stresses that cannot be identified with certainty are left out with a warning. The mean velocity is
 still read, and the drag then allows for the missing stresses.
@@ -23,13 +23,13 @@ TENSOR_ORDERS = {
     "OpenFOAM": ("xx", "xy", "xz", "yy", "yz", "zz"),
 }
 FULL_TENSOR_ORDER = tuple(first + second for first in "xyz" for second in "xyz")
-# The right order must make the tensor this many times nearer to a possible one than the other does.
+# An order is accepted only if the other order gives negative variances this many times as large.
 MIN_ORDER_MARGIN = 5.0
 _EXAMPLE = 'columns = {stress_uu = "<name>", stress_vv = "<name>", stress_uv = "<name>"}'
 
 
 class StatedStress(NamedTuple):
-    """One Reynolds stress as a file holds it. An RMS value has been squared."""
+    """One Reynolds stress as a file stores it. An RMS value has been squared."""
 
     heading: str
     values: Any  # of the same shape as u
@@ -38,7 +38,7 @@ class StatedStress(NamedTuple):
 
 
 class _NotUsable(Exception):
-    """The file holds Reynolds stresses that cannot be used. The message says why."""
+    """The file contains Reynolds stresses that cannot be used. The message says why."""
 
 
 def not_used_note(why: str) -> str:
@@ -85,7 +85,7 @@ def least_principal_stress(uu: Floats, vv: Floats, uv: Floats) -> Floats:
 
 
 def _is_snapshot_beside_mean(labels: Sequence[Label], u: int) -> bool:
-    """Return whether u is an instantaneous velocity, in a file that also holds the mean.
+    """Return whether u is an instantaneous velocity, in a file that also contains the mean.
 
     The stresses then belong to that mean, as in OpenFOAM's U, UMean and UPrime2Mean.
     """

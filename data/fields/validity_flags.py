@@ -36,7 +36,7 @@ def flag_meaning(
 
     `usual` is the flag's usual meaning in this format. If the vectors do not decide, that meaning
     is taken with a warning, provided that it keeps most of the vectors. Otherwise an error asks the
-    user to say.
+    user to state the meaning.
     """
     blank = np.isnan(u) | np.isnan(v) | ((u == 0) & (v == 0))
     zero, raised = flags == 0, flags > 0

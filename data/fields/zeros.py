@@ -1,7 +1,7 @@
-"""Tell the exact zeros that mark missing vectors from those that arise by chance.
+"""Distinguish exact zeros that mark missing vectors from those that arise by chance.
 
-Rounded data may be exactly (0, 0) in a wake or a separation bubble. Such a zero is rare, stands
-nearly alone, and has slow neighbours. Whether it is dropped or kept then makes no difference.
+Rounded data may be exactly (0, 0) in a wake or a separation bubble. Such a zero is rare, is nearly
+isolated, and has slow neighbours. Whether it is dropped or kept then makes no difference.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ _NEIGHBOURS = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]], bool)
 
 
 def count_marks(u: Floats, v: Floats) -> int:
-    """Return the number of vectors that are exactly zero, or 0 if they may all be so by chance."""
+    """Return the number of vectors that are exactly zero, or 0 if all could be due to rounding."""
     is_zero = (u == 0) & (v == 0)
     count = int(np.count_nonzero(is_zero))
     if count == 0 or count > MAX_CHANCE_FRACTION * u.size:

@@ -50,7 +50,7 @@ def mat_shapes(path: str) -> dict[str, tuple[int, ...]]:
 
     try:
         shapes = {name: shape for name, shape, _ in whosmat(path, appendmat=False)}
-    except TypeError:  # the file holds an object, such as a date, that SciPy can load but not list
+    except TypeError:  # the file has an object, such as a date, that SciPy can load but not list
         stored = loadmat(path, appendmat=False)
         shapes = {name: each.shape for name, each in stored.items() if hasattr(each, "shape")}
     return {name: shape for name, shape in shapes.items() if name != "None" and name[:2] != "__"}

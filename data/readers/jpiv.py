@@ -1,8 +1,8 @@
 """Read JPIV .jvc files: x, y, dx, dy and the correlation peak's height.
 
-The height is −1 at a spurious vector. The fifth column may hold vorticity or shear instead, so no
-other negative value is taken as a flag. JPIV works in pixels, but its files do not say so and may
-have been scaled, so no unit is assumed.
+The height is −1 at a spurious vector. The fifth column may contain vorticity or shear instead, so
+no other negative value is taken as a flag. JPIV works in pixels, but its files do not say so and
+may have been scaled, so no unit is assumed.
 """
 
 import re

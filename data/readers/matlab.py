@@ -1,4 +1,4 @@
-"""Read MATLAB .mat files, classic or version 7.3, that hold a PIVlab export or plain arrays."""
+"""Read MATLAB .mat files, classic or version 7.3, with a PIVlab export or plain arrays."""
 
 import math
 from collections.abc import Iterator

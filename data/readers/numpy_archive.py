@@ -1,4 +1,4 @@
-"""Read NumPy .npz archives that hold plain arrays named x, y, u and v."""
+"""Read NumPy .npz archives that contain plain arrays named x, y, u and v."""
 
 import zipfile
 
@@ -10,7 +10,7 @@ from groundeffect.data.source import Source
 
 from . import plain_arrays
 
-FIRST_NAME = slice(30, 286)  # the bytes of a zip file that hold its first member's name
+FIRST_NAME = slice(30, 286)  # the bytes of a zip file that contain its first member's name
 
 
 def recognises(source: Source) -> bool:
@@ -23,7 +23,7 @@ def read(source: Source, options: ReadOptions) -> RawField:
         plain_arrays.check_values(sum(member.file_size for member in archive.infolist()) // 8)
         for name in archive.namelist():
             with archive.open(name) as member:
-                is_pickled = b"'|O'" in member.read(128)  # a pickle may hold code, so it is skipped
+                is_pickled = b"'|O'" in member.read(128)  # a pickle may run code, so it is skipped
                 member.seek(0)
                 if name.endswith(".npy") and not is_pickled:
                     arrays[name.removesuffix(".npy")] = np.lib.format.read_array(member)

@@ -66,10 +66,10 @@ def _read_tecplot(source: Source, options: ReadOptions) -> RawField:
 
 
 def _discard_velocity_unit(raw: RawField, options: ReadOptions) -> None:
-    """Discard the velocity unit, since one release swapped m/frame and m/s in Tecplot files."""
+    """Discard the velocity unit, since some releases swap m/frame and m/s in Tecplot files."""
     raw.units |= {"u": None, "v": None}
     if not options.velocity_unit:
         raw.notes.append(
-            "the velocity's unit is ignored, because PIVlab 3.14 beta labels m/s as m/frame in "
-            'its Tecplot files; set velocity_unit = "m/s" or "m/frame", whichever is correct'
+            "the velocity's unit is ignored, because some versions of PIVlab label m/s as m/frame "
+            'in Tecplot files; set velocity_unit = "m/s" or "m/frame", whichever is correct'
         )

@@ -98,7 +98,7 @@ def check_values(count: int) -> None:
 def _field_arrays(
     arrays: Mapping[str, xr.Variable], options: ReadOptions
 ) -> dict[str, xr.Variable]:
-    """Return the arrays of the one group that holds the velocity, named without their paths.
+    """Return the arrays of the one group that contains the velocity, named without their paths.
 
     The positions and the Reynolds stresses may be in another group.
     The `columns` setting may give whole paths.
@@ -110,19 +110,19 @@ def _field_arrays(
     if any("/" in str(name) for name in options.columns.values()):
         return {path: each for path, each in arrays.items() if path in options.columns.values()}
 
-    def holds(named: Mapping[str, xr.Variable]) -> bool:
+    def has_field(named: Mapping[str, xr.Variable]) -> bool:
         try:
             find_roles([parse_label(name) for name in named], options.columns)
         except DataError:
             return False
         return True
 
-    whole = [group for group, named in groups.items() if holds(named)]
+    whole = [group for group, named in groups.items() if has_field(named)]
     if len(whole) == 1:
         stresses = {n: a for named in groups.values() for n, a in named.items() if parse_stress(n)}
         return stresses | groups[whole[0]]
     together = {name: each for named in groups.values() for name, each in named.items()}
-    if whole or (len(together) < len(arrays) and holds(together)):
+    if whole or (len(together) < len(arrays) and has_field(together)):
         raise DataError(
             "the file contains several fields, in "
             f"{', '.join(map(repr, list(whole or groups)[:5]))}. Save each field to a separate "

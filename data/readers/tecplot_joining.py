@@ -105,7 +105,7 @@ def _fraction_inside(points: Floats, block: ZoneValues, plane: list[int]) -> flo
     tree = KDTree(own)
     distance, nearest = tree.query(points)
     if block.shape is None or len(own) != block.shape[0] * block.shape[1]:
-        # Without indices the edge is not known. It holds about √n of a block's n points each side.
+        # Without indices the edge is not known, so allow √n of the block's n points for each side.
         spacing = tree.query(own[nearest], [2])[0][:, 0]
         return float((np.sum(distance < spacing) - 4 * np.sqrt(len(own))) / len(points))
     # The node nearest to a point outside a block is always on the block's edge.

@@ -37,7 +37,7 @@ def is_tecplot(source: Source) -> bool:
 
 
 class _Stored(NamedTuple):
-    """A zone's values where the file has them, which later zones may share."""
+    """A zone's values as stored, at its nodes or in its cells. Later zones may share them."""
 
     columns: dict[int, Floats]  # by the variable's index
     corners: np.ndarray | None  # the nodes of each cell, if they were needed

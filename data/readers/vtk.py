@@ -1,7 +1,7 @@
 """Read a plane in any of VTK's legacy or XML formats, with data at its points or in its cells.
 
 The VTK library does the reading, in the helper process, because a damaged file can crash it. The
-cells' connectivity is not used, so the points are then treated as those of a table are.
+cells' connectivity is not used, so the points are then treated like the rows of a table.
 """
 
 import math
@@ -100,7 +100,7 @@ def _check_claimed_size(head: bytes) -> None:
 
 
 def _check_last_array(text: bytes, stored: dict[str, Any]) -> None:
-    """Refuse a legacy ASCII file that ends inside an array, which VTK would fill out with junk."""
+    """Refuse a legacy ASCII file that ends inside an array, which VTK would pad with garbage."""
     in_cells = text.rfind(b"CELL_DATA") > text.rfind(b"POINT_DATA")
     arrays = stored["cells" if in_cells else "points"]["arrays"]
     for line in reversed(list(_KEYWORD_LINE.finditer(text))):

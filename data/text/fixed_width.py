@@ -16,5 +16,5 @@ def has_touching_numbers(text: bytes) -> bool:
 
 
 def separated(text: bytes) -> bytes:
-    """Put a space between touching numbers, in the lines that hold nothing but numbers."""
+    """Put a space between touching numbers, in the lines that contain only numbers."""
     return _ONLY_NUMBERS.sub(lambda line: _JOINT.sub(b" ", line[0]), text)

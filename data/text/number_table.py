@@ -22,7 +22,7 @@ MAX_HEADER_LINES = 2000
 MIN_BYTES_FOR_COMPILED = 200_000
 MAX_COLUMNS = 1000
 MAX_LINE_BYTES = 2**16  # only this much of a line is examined to classify it
-MAX_TEXT_SHARE = 0.5  # a column that is mostly numbers is not a column of notes
+MAX_TEXT_FRACTION = 0.5  # a column that is mostly numbers is not a column of notes
 VECTOR_COLUMNS = 4  # x, y, u and v
 # A few lines with too few numbers may be counts in the header. More than this many are the table.
 MAX_NARROW_LINES = 4
@@ -143,7 +143,7 @@ def read_rows(text: bytes, start: int) -> tuple[str, NDArray[np.float64]]:
         values = _read_line_by_line(body, delimiter, width, first_line)
     for i in text_columns:
         is_missing = np.isnan(values[:, i])
-        if is_missing[0] and is_missing.mean() < MAX_TEXT_SHARE:
+        if is_missing[0] and is_missing.mean() < MAX_TEXT_FRACTION:
             raise _not_numbers(first_line, first)
     if np.isnan(values[:, -1]).any():  # pandas pads a short row, which may have lost any column
         if _has_short_rows(body, delimiter, width, len(values)):

@@ -70,8 +70,8 @@ def _number(text: Bytes, i: np.uint64, delimiter: int) -> tuple[float, np.uint64
 def _parse(text: Bytes, start: int, delimiter: int, out: NDArray[np.float64]) -> int:
     """Fill `out`, indexed (column, row), and return the number of rows, or -1 on failure.
 
-    The text must end in a line feed, which stops every inner loop. `mark` is the delimiter, where a
-    space stands for any run of spaces and tabs. Offsets are unsigned, which makes indexing cheaper.
+    The text must end in a line feed, which stops every inner loop. A `delimiter` that is a space
+    stands for any run of spaces and tabs. Offsets are unsigned, which makes indexing cheaper.
     """
     i, row = np.uint64(start), 0
     width, capacity = out.shape

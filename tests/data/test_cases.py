@@ -112,7 +112,7 @@ def test_table_rows_share_no_file_and_unused_numbers_are_reported(tmp_path):
     table = tmp_path / "cases.csv"
     table.write_text("run,alpha,gap,files\n#1,0,0.3,run1/*\n#10,3,0.3,run10/*\n")
     cases, notes = cases_from_table(table, tmp_path)
-    assert len(cases) == 2 and "gap are not used, and without d_star" in notes[0]
+    assert len(cases) == 2 and "gap are not used. The table has no d_star column" in notes[0]
     table.write_text("alpha,files\n0,run1*/*\n3,run10/*\n")
     with pytest.raises(DataError, match="also belongs to line 2"):
         cases_from_table(table, tmp_path)

@@ -113,7 +113,7 @@ def test_every_mark_is_applied(tmp_path):
     assert_is_the_field(from_text(tmp_path, "7 5\nx,y,u,v,masked\n" + words, **MM))
     columns = {"x": 1, "y": 2, "u": 3, "v": 4}
     assert_is_the_field(from_text(tmp_path, TEXT["openpiv_old"], columns=columns, **MM))
-    with pytest.warns(UserWarning, match="keep holds only 0 and 1"):
+    with pytest.warns(UserWarning, match="keep contains only 0 and 1"):
         from_text(tmp_path, "x y u v keep\n" + rows(GX, GY, U, V, ~BAD))
 
 
@@ -133,7 +133,7 @@ def test_zeros(tmp_path):
 
 def test_named_and_numbered_columns(tmp_path):
     text = "a,b,c,d,mask\n" + rows(V, GX, GY, U, BAD, sep=",")
-    with pytest.raises(DataError, match="name them"):
+    with pytest.raises(DataError, match="other names for them, set columns"):
         from_text(tmp_path, text)
     columns = {"x": "B", "y": "c", "u": 4, "v": 1}
     with pytest.raises(DataError, match="do not show which value marks"):
