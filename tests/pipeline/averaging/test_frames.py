@@ -81,7 +81,7 @@ def test_zeros_that_the_flags_miss_are_dropped_and_counted(tmp_path):
     assert average(files, zeros="valid")["count"][9, 9] == 3
     assert not average(files, zeros="invalid").notes
     assert "(22 over all frames)" in str(average([stack(w)]).notes[0])
-    with pytest.warns(UserWarning, match="exactly zero.* 5 that"):
+    with pytest.warns(UserWarning, match=r"exactly zero \(5 of them"):
         assert open_field(files[0]).u[4, 3] == 0
 
 

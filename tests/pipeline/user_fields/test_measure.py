@@ -50,7 +50,7 @@ def test_what_is_given_replaces_the_campaigns(fields):
     assert declared.contours == 1 and given.contours > 100
     assert given.uncertainty_speed / declared.uncertainty_speed == pytest.approx(10, rel=0.02)
     assert given.uncertainty_angle == declared.uncertainty_angle
-    with pytest.raises(ge.CaseError, match="in degrees"):
+    with pytest.raises(ge.CaseError, match="degrees for an angle"):
         ge.measure(fields, uncertainty={"speed": "3%"})
 
 
