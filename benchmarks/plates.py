@@ -119,11 +119,12 @@ def thickness_rows(stations):
         for wall, chosen in (("floor", stations[on_floor]), ("wing", stations[~on_floor])):
             given = chosen.dropna(subset=name)
             relative = (given[f"{name}_interval"] / given[name]).median()
+            error = (given[name] / given[f"{name}_true"] - 1).abs().median()
             yield (
                 f"Plates: the {wall}'s {symbol}, which has a value at {len(given)} of "
                 f"{len(chosen)} stations",
                 f"{is_covered(given, name).mean():.0%} of the intervals contain the true value; "
-                f"median interval ±{relative:.0%}",
+                f"median interval ±{relative:.0%}; median error {error:.1%}",
                 "about 95%",
             )
 

@@ -1,6 +1,7 @@
-"""The viscous prediction and its uncertainty beside tunnels and simulations.
+"""Compare the viscous prediction and its uncertainty with wind-tunnel data and simulations.
 
-The uncertainty's sizes make the calibration's errors about one σ, and the rest test them.
+The uncertainty was calibrated on the sources in `CALIBRATION`, so that the errors there are about
+one standard uncertainty. The other sources are an independent test of it.
 """
 
 from pathlib import Path
@@ -13,11 +14,11 @@ from groundeffect.model import ViscousAerofoil, ViscousLimit
 REFERENCE = Path(__file__).parents[1] / "tests" / "reference"
 CALIBRATION = ("Ladson", "McGhee", "simulated sections")
 NAMES = ("gamma", "lift_coefficient", "drag_coefficient", "moment_coefficient")
-FLOOR_RUN = 1.5  # of the simulated campaign
+FLOOR_RUN = 1.5  # chords; the development length of the simulated campaign's fixed floor
 
 
 def references():
-    """One row a point. `stalled` says that it is beyond its polar's peak."""
+    """Return a row for each reference point. `stalled` marks those beyond the maximum lift."""
     campaigns = pd.read_csv(REFERENCE / "laminar_fields.csv").rename(columns={"gamma_raw": "gamma"})
     campaigns["floor_run"] = np.where(campaigns.floor == "fixed", FLOOR_RUN, np.nan)
     tables = [
@@ -48,24 +49,40 @@ def compared(table):
 
 
 def errors_in_sigmas(table, name):
-    """Of the attached points that have both a value and a prediction."""
+    """Return error over standard uncertainty, for each unstalled point that has both values."""
     error = table[f"{name}_viscous"] - table[name]
     return (error / table[f"{name}_uncertainty"])[~table.stalled].dropna()
+
+
+def wind_tunnel_rows(table):
+    """Yield the bias of each measured polar, over its unstalled points that get no warning."""
+    measured = table[~table.source.str.startswith("simulated") & ~table.stalled]
+    measured = measured[measured.doubt == ""]
+    for source, points in [*measured.groupby("source"), ("all sources", measured)]:
+        lift, drag = (points.dropna(subset=name) for name in NAMES[1:3])
+        slope = lift.lift_coefficient_viscous @ lift.lift_coefficient
+        slope /= lift.lift_coefficient @ lift.lift_coefficient
+        bias = (drag.drag_coefficient_viscous / drag.drag_coefficient).mean() - 1
+        parts = [f"lift {slope - 1:+.1%} (least squares, {len(lift)} points)"] * bool(len(lift))
+        parts += [f"drag {bias:+.1%} (mean, {len(drag)} points)"] * bool(len(drag))
+        yield f"The prediction relative to wind-tunnel data: {source}", "; ".join(parts), ""
 
 
 def measure():
     table = compared(references())
     past = table[table.stalled]
-    doubted = f"{(past.doubt != '').sum()} of {len(past)}"
-    yield "Measured points past the stall that are cautioned or refused", doubted, "all"
+    warned = f"{(past.doubt != '').sum()} of {len(past)}"
+    yield "Measured points past the stall that get a warning or no prediction", warned, "all"
+    yield from wind_tunnel_rows(table)
     for is_used, part in table.groupby(table.source.isin(CALIBRATION)):
         for name in NAMES:
             sigmas = errors_in_sigmas(part, name)
             yield (
-                f"{name}, {'in' if is_used else 'left out of'} the calibration: within 2 σ",
-                f"{(sigmas.abs() < 2).sum()} of {len(sigmas)}; "
-                f"RMS {np.sqrt((sigmas**2).mean()):.2f} σ",
+                f"`{name}` at the points {'used' if is_used else 'not used'} for calibration",
+                f"{(sigmas.abs() < 2).sum()} of {len(sigmas)} are within two standard "
+                f"uncertainties; the RMS error is {np.sqrt((sigmas**2).mean()):.2f} of one",
                 "" if is_used else "90%",
             )
     largest = table[table.source == "simulated campaigns"].gamma_uncertainty.max()
-    yield "The largest uncertainty of Γ* in the simulated campaigns", f"{largest:.4f}", "0.01"
+    label = "The largest standard uncertainty of the predicted Γ* in the simulated campaigns"
+    yield label, f"{largest:.4f}", "under 0.01"
