@@ -14,6 +14,7 @@ from groundeffect.pipeline.comparison.slopes import add_slopes
 from groundeffect.pipeline.core.codes import Flag, Remark
 from groundeffect.pipeline.core.notes import VISCOUS, note
 from groundeffect.pipeline.core.quantity import LOADS, QUANTITIES
+from groundeffect.pipeline.core.variables import GAMMA_TERMS, LOAD_TERMS
 from groundeffect.pipeline.prediction.potential_flow import Model
 from groundeffect.workflows import compare_table, run_campaign
 from groundeffect.workflows.report.agreement import agreement
@@ -24,6 +25,7 @@ from groundeffect.workflows.report.load_table import STEADY_ROWS, load_table
 from groundeffect.workflows.report.messages import summary_table, table_with_notes
 from groundeffect.workflows.report.page import write_report
 from groundeffect.workflows.report.rig_findings import Outcome
+from groundeffect.workflows.report.wording import TERM_SOURCES
 
 ANGLES, HEIGHTS = [-3, 0, 1, 3], [0.3, 2]
 
@@ -73,13 +75,13 @@ def test_a_mean_is_given_only_where_it_stands_for_every_case(plate, shares):
 
 def test_a_reversed_sign_is_not_called_a_smaller_size(tmp_path):
     headline = findings(table(tmp_path, {3: -1})).answer[0].text
-    assert "-200.0%" in headline and "In 2 it has the opposite sign" in headline
+    assert "-200.0%" in headline and "In 2 cases the two have opposite signs" in headline
 
 
 def test_a_large_share_of_almost_nothing_is_said_to_be_so(plate):
     cases = table_with_notes(plate).query("alpha != 0").copy()
     cases.loc[cases.index[0], ["gamma_model", "relative_deviation"]] = 0.001, 3.0
-    assert "of a Γ* of only 0.0010" in next(agreement(cases, "flat plate")).text
+    assert "a predicted Γ* of only 0.0010" in next(agreement(cases, "flat plate")).text
 
 
 def test_flagged_cases_move_no_figure_and_the_headline_is_the_tables(plate):
@@ -89,33 +91,35 @@ def test_flagged_cases_move_no_figure_and_the_headline_is_the_tables(plate):
     for name in ("gamma", "gamma_raw", "deviation", "relative_deviation", "unexplained"):
         wild[name].loc[{"alpha": 3, "d_star": 0.3}] = 9.0
     found = findings(add_slopes(wild, Model(), sound))
-    assert found == findings(add_slopes(flagged, Model(), sound)) and "1 (stall)" in found.coverage
+    assert found == findings(add_slopes(flagged, Model(), sound))
+    assert "1 case flagged as unreliable (stall)" in found.coverage
     rows = summary_table(wild).set_index("group")
     assert rows.drop("all").equals(summary_table(flagged).set_index("group").drop("all"))
-    assert rows.loc["not flagged", "rel. bias"] == "-12.4%"
+    assert rows.loc["not flagged", "rel. mean"] == "-12.4%"
     assert "10.0% to 15.0% (12.4% on average) below" in found.answer[0].text
     assert f"RMS deviation in Γ* is {rows.RMS['not flagged']}" in text(found.answer)
 
 
 def test_the_slope_says_which_cases_it_used(plate):
     results = plate.copy(deep=True)
-    assert "flagged only" not in " ".join(findings(results).others)
+    assert "only the baseline" not in " ".join(findings(results).others)
     results = noted(results, [note(Flag.BASELINE)], d_star=0.3)
     results = noted(results, [note(Flag.WALL_LAYER)], alpha=0, d_star=0.3)
     said = " ".join(findings(add_slopes(results, Model(), results["flags"] != "wall_layer")).others)
-    assert "unflagged cases, and of 3 flagged only for the baseline" in said
-    assert "(D* = 2)" in said  # and the flagged α = 0 is not quoted
+    assert "unflagged cases, and of 3 cases in which only the baseline is flagged" in said
+    assert "At α = 0°, D* = 2, the raw" in said  # and the flagged α = 0 is not quoted
 
 
 def test_cases_with_no_uncertainty_are_not_counted_as_agreeing(plate):
     results = plate.assign(gamma_interval=plate.gamma_interval.where(plate.d_star == 2))
-    assert "in 3 of 3 cases, with none known for 3 more" in text(findings(results).answer)
+    said = text(findings(results).answer)
+    assert "in 3 of 3 cases (the uncertainty of 3 more is not known)" in said
     results = plate.assign(gamma_interval=plate.gamma_interval * np.nan)
-    assert "cannot be told from error" in text(findings(results).answer)
+    assert "may be measurement error" in text(findings(results).answer)
 
 
 def test_agreement_is_not_called_unexplained(tmp_path, plate):
-    assert "leaves nothing" in text(findings(table(tmp_path, {})).explanation)
+    assert "none is needed" in text(findings(table(tmp_path, {})).explanation)
     assert "none of the deviation is explained" in text(findings(plate).explanation)
 
 
@@ -124,7 +128,7 @@ def test_the_account_adds_up_and_stands_against_the_interval(tmp_path):
     said = text(findings(results).explanation)
     whole, *parts = map(float, re.findall(r"[+-]\d\.\d{4}", said))
     assert len(parts) == 3 and sum(parts) == pytest.approx(whole, abs=2e-4)
-    assert "interval of ±" in said and "includes viscosity" in said
+    assert "interval of ±" in said and "viscosity is not predicted" in said
 
 
 def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
@@ -138,8 +142,10 @@ def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
     results["unexplained_interval"] = 0 * effect + 1
     said = text(findings(results).explanation)
     rms = np.sqrt((plate.deviation.sel(d_star=2, alpha=[-3, 1, 3]) ** 2).mean()).item()
-    assert f"of 3 cases falls from {rms:.4f} to {rms / 2:.4f}" in said
-    assert "within the joint 95% interval in 3 of 3" in said
+    assert f"reduces the RMS deviation of 3 cases from {rms:.4f} to {rms / 2:.4f}" in said
+    assert (
+        "within the combined 95% interval of the measurement and the prediction in 3 of 3" in said
+    )
     said = " ".join(findings(results).warnings)
     assert "no viscous prediction for 3 of 6 cases" in said and "doubtful in 1 of 6" in said
     write_report(results, [], {}, tmp_path / "report.html")
@@ -155,7 +161,9 @@ def test_a_check_that_was_not_made_has_not_passed(plate, run):
     )
     verdict = findings(unseen).rig
     assert verdict.outcome is Outcome.PARTLY_MADE
-    assert verdict.text.endswith("flow angle in 1 of 2 cases. Not checked: wing angle.")
+    assert verdict.text.endswith(
+        "The flow angle could be checked only in 1 of 2 cases. The wing angle could not be checked."
+    )
     stalled = noted(run, [note(Flag.STALL)])
     assert findings(stalled).rig.outcome is Outcome.NOT_MADE
     measured = run.assign_attrs(settings='{"speed": "measured"}')
@@ -166,7 +174,7 @@ def test_a_failed_case_is_not_passed_and_its_orphan_is_counted(tmp_path):
     cases = synthetic()[0] | {(0, 0.3): tmp_path / "lost.dat"}
     found = findings(run_campaign(RIG, tmp_path, cases=cases, figures=False, workers=1))
     assert found.rig.outcome is Outcome.PARTLY_MADE and "in 1 failed case" in found.rig.text
-    assert "given only raw: 1 more" in found.coverage and not found.answer
+    assert "For 1 more, the baseline" in found.coverage and not found.answer
 
 
 @pytest.mark.parametrize("bears_on", [QUANTITIES, LOADS])
@@ -174,16 +182,16 @@ def test_a_failed_case_is_not_passed_and_its_orphan_is_counted(tmp_path):
 def test_any_fault_of_the_rig_fails_it(run, bears_on, flag):
     verdict = findings(noted(run, [note(flag).on(*bears_on)])).rig
     assert verdict.outcome is Outcome.FAILED and "in 2 of 2 cases" in verdict.text
-    assert ("only to the loads" in verdict.text) == (bears_on == LOADS)
+    assert ("only the loads" in verdict.text) == (bears_on == LOADS)
 
 
 def test_a_mean_field_is_said_to_lack_its_sampling_error(tmp_path, run):
     means = {key: field.mean("frame", keep_attrs=True) for key, field in synthetic()[0].items()}
     found = findings(run_campaign(RIG, tmp_path, cases=means, figures=False, workers=1))
     said = " ".join(found.warnings)
-    assert "lack the uncertainty from sampling" in said
+    assert "omit the uncertainty from sampling" in said
     said = " ".join(findings(run).warnings)
-    assert "lack the uncertainty from angle, height, chord and speed" in said
+    assert "omit the uncertainty from the angle, the height, the chord and the speed" in said
 
 
 def test_differences_from_a_balance_do_not_cancel(run):
@@ -193,8 +201,9 @@ def test_differences_from_a_balance_do_not_cancel(run):
     (balance,) = balance_findings(cases)
     table = load_table(cases, STEADY_ROWS)
     lift, drag, _ = (dict(zip(table.headings, row, strict=True)) for row in table.rows)
-    assert "-0.0500 to +0.0500 in lift" in balance and lift["less balance"] == "-0.050 to +0.050"
-    assert drag["data"] == "0.0200" and drag["less balance"] == "–"
+    assert "-0.0500 to +0.0500 for the lift" in balance
+    assert lift["minus balance"] == "-0.050 to +0.050"
+    assert drag["measured"] == "0.0200" and drag["minus balance"] == "–"
 
 
 def test_the_answer_is_three_sentences_and_what_is_lacking_is_said_once(tmp_path, plate, run):
@@ -202,7 +211,11 @@ def test_the_answer_is_three_sentences_and_what_is_lacking_is_said_once(tmp_path
         assert 2 <= len(re.findall(r"\.(?: [A-Z]|$)", findings(results).lead)) <= 3
     write_report(run, [], {}, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert page.count("lack the uncertainty") == 1 and "unknown" not in page.lower()
+    assert page.count("omit the uncertainty") == 1 and "unknown" not in page.lower()
+
+
+def test_every_uncertainty_term_has_a_description():
+    assert set(TERM_SOURCES) == {*GAMMA_TERMS, *LOAD_TERMS}
 
 
 def test_a_figure_whose_quantity_does_not_vary_is_folded(plate):

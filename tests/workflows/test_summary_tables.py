@@ -77,6 +77,6 @@ def test_it_compiles_alone_and_inside_a_paper(folder, name):
 def test_each_caption_names_what_its_own_intervals_lack(tmp_path):
     run_demo(tmp_path, example="viscous", figures=False, workers=1)
     text = (tmp_path / "summary.tex").read_text()
-    of_gamma, of_loads = re.findall(r"They lack the uncertainty from (.*?)\.", text)
+    of_gamma, of_loads = re.findall(r"They omit the uncertainty from (.*?)\.", text)
     assert "sampling" in of_gamma and "baseline" in of_gamma
     assert "sampling" in of_loads and "baseline" not in of_loads  # none is subtracted from them

@@ -1,4 +1,4 @@
-"""Describe how well the measured circulations agree with the model, given their uncertainty."""
+"""Describe how well the measured circulations agree with potential flow."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import pandas as pd
 from groundeffect.pipeline.comparison.summary import EXTREME, statistics
 from groundeffect.pipeline.core.variables import GAMMA_TERMS
 
-from .wording import Sentence, count, detail, number, out_of, span
+from .wording import Sentence, count, detail, number, out_of, sources_of, span
 
 # The mean of deviations is quoted only if they have one sign and lie within this factor of each
 # other.
@@ -29,16 +29,17 @@ def agreement(sound: pd.DataFrame, section: str) -> Iterator[Sentence]:
         yield from _relative(sound.dropna(subset="relative_deviation"), model)
         worst = sound.loc[sound.deviation.abs().idxmax()]
         yield detail(
-            f"The RMS deviation in Γ* is {statistics(sound)['rms']:.4f}. The largest is "
-            f"{number(worst.deviation, '+.4f')}, at {worst.case.label}."
+            f"The RMS deviation in Γ* is {statistics(sound)['rms']:.4f}. The largest deviation "
+            f"(measured minus potential flow) is {number(worst.deviation, '+.4f')}, at "
+            f"{worst.case.label}."
         )
     yield from _significance(sound)
 
 
 def _one_case(case: pd.Series, model: str) -> str:
-    error = f" ± {case.gamma_interval:.4f} (95%)" if case.gamma_interval > 0 else ""
+    error = f" ± {case.gamma_interval:.4f} (95% interval)" if case.gamma_interval > 0 else ""
     return (
-        f"At {case.case.label}, Γ* is {case.gamma:z.4f}{error}, where "
+        f"At {case.case.label}, the measured circulation Γ* is {case.gamma:z.4f}{error}, and "
         f"{model} gives {case.gamma_model:z.4f}."
     )
 
@@ -49,19 +50,28 @@ def _relative(cases: pd.DataFrame, model: str) -> Iterator[Sentence]:
     over = f"Over {count(len(cases), 'case')}"
     if reversed_sign := int((cases.relative_deviation < -1).sum()):
         extent = span(cases.relative_deviation.min(), cases.relative_deviation.max(), "+.1%")
-        text = f"{over}, Γ* deviates from {model} by {extent}. In {reversed_sign} it has the "
-        yield Sentence(text + "opposite sign." + _small_gamma_caveat(cases))
+        text = (
+            f"{over}, the measured circulation Γ* deviates from {model} by {extent}. In "
+            f"{count(reversed_sign, 'case')} the two have opposite signs."
+        )
+        yield Sentence(text + _small_gamma_caveat(cases))
         return
-    text = f"{over}, the size of Γ* is {_relative_range(cases)} that in {model}."
+    text = (
+        f"{over}, the magnitude of the measured circulation Γ* is {_relative_range(cases)} that "
+        f"in {model}."
+    )
     yield Sentence(text + _small_gamma_caveat(cases))
     near = cases.d_star <= EXTREME
     halves = {
-        (f"At D* ≤ {EXTREME}", "farther out"): (cases[near], cases[~near]),
-        ("At α > 0", "at α < 0"): (cases[cases.alpha > 0], cases[cases.alpha < 0]),
+        (f"At D* ≤ {EXTREME}", f"At D* > {EXTREME}"): (cases[near], cases[~near]),
+        ("At α > 0", "At α < 0"): (cases[cases.alpha > 0], cases[cases.alpha < 0]),
     }
     for (here, there), (one, other) in halves.items():
         if len(one) and len(other):
-            yield detail(f"{here} it is {_relative_range(one)}; {there}, {_relative_range(other)}.")
+            yield detail(
+                f"{here}, the magnitude of Γ* is {_relative_range(one)} that in potential flow. "
+                f"{there}, it is {_relative_range(other)}."
+            )
 
 
 def _relative_range(cases: pd.DataFrame) -> str:
@@ -82,21 +92,25 @@ def _small_gamma_caveat(cases: pd.DataFrame) -> str:
     case = cases.loc[cases.relative_deviation.abs().idxmax()]
     if abs(case.gamma_model) >= SMALL_GAMMA_FRACTION * cases.gamma_model.abs().max():
         return ""
-    return f" The largest share is of a Γ* of only {case.gamma_model:z.4f}."
+    return f" The largest percentage is relative to a predicted Γ* of only {case.gamma_model:z.4f}."
 
 
-def beyond_interval(values: pd.Series, interval: pd.Series, whose: str = "the data's") -> str:
-    """Return the end of a sentence that says how many values exceed their 95% interval."""
+def beyond_interval(
+    values: pd.Series, interval: pd.Series, name: str = "the measurement's 95% interval"
+) -> str:
+    """Return the end of a sentence that says how many values exceed the interval called `name`."""
     known = interval.notna()
     if not known.any():
-        return "cannot be told from error, since no uncertainty is known"
+        return "may be measurement error, because no uncertainty is known"
     beyond = int((values.abs() > interval).sum())
     if len(values) == 1:
-        return f"is {'larger than' if beyond else 'within'} {whose} 95% interval"
-    text = f"is larger than {whose} 95% interval in {out_of(beyond, known.sum())}"
+        return f"is {'larger than' if beyond else 'within'} {name}"
+    text = f"is larger than {name} in {out_of(beyond, known.sum())}"
     if not beyond:
-        text = f"is within {whose} 95% interval in {out_of(known.sum(), known.sum())}"
-    return text if known.all() else f"{text}, with none known for {(~known).sum()} more"
+        text = f"is within {name} in {out_of(known.sum(), known.sum())}"
+    if known.all():
+        return text
+    return f"{text} (the uncertainty of {(~known).sum()} more is not known)"
 
 
 def _significance(unflagged: pd.DataFrame) -> Iterator[Sentence]:
@@ -110,7 +124,8 @@ def _significance(unflagged: pd.DataFrame) -> Iterator[Sentence]:
     terms = with_interval[list(columns)].rename(columns=columns)
     sizes = terms.dropna(axis=1, how="all").median()
     median = "" if len(with_interval) == 1 else " median"
+    uncertainty = with_interval.gamma_uncertainty.median()
     yield detail(
-        f"The{median} standard uncertainty is {with_interval.gamma_uncertainty.median():.4f}, "
-        f"and the largest{median} term is {sizes.idxmax()}."
+        f"The{median} standard uncertainty of Γ* is {uncertainty:.4f}. "
+        f"Its largest{median} term comes from {sources_of([sizes.idxmax()])}."
     )

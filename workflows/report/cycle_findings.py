@@ -25,26 +25,31 @@ def moving_wing_findings(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[S
         difference = compared[f"{LIFT}_amplitude"] - compared[f"{LIFT}_amplitude_model"]
         interval = compared[f"{LIFT}_amplitude_interval"]
         yield detail(
-            f"The difference in the lift's amplitude {beyond_interval(difference, interval)}."
+            "The difference between the measured and the predicted amplitude of the lift "
+            f"{beyond_interval(difference, interval)}."
         )
 
 
 def cycle_warnings(sound: pd.DataFrame) -> Iterator[str]:
-    """Yield a warning that the model's drag is inviscid, if any unflagged case has one."""
+    """Yield a warning that the predicted drag is inviscid, if any unflagged case has one."""
     if sound[f"{DRAG}_model"].count():
-        yield "The model is inviscid, so the data's drag also holds friction and any separation."
+        yield (
+            "The predicted drag is inviscid, whereas the measured drag includes skin friction and "
+            "any separation."
+        )
 
 
 def _first_harmonic(cases: pd.DataFrame, section: str) -> str:
     amplitude_ratio = cases[f"{LIFT}_amplitude"] / cases[f"{LIFT}_amplitude_model"]
     relative_lag = (cases[f"{LIFT}_lag"] - cases[f"{LIFT}_lag_model"] + 180) % 360 - 180
-    timing = f"lags it by {range_of(relative_lag, '.0f')}°"
+    timing = f"lags that prediction by {range_of(relative_lag, '.0f')}°"
     if relative_lag.max() < 0:
-        timing = f"leads it by {range_of(-relative_lag, '.0f')}°"
+        timing = f"leads that prediction by {range_of(-relative_lag, '.0f')}°"
     where = f"At {cases.case.iloc[0].label}" if len(cases) == 1 else f"Over {len(cases)} cases"
     return (
-        f"{where}, the lift's first harmonic is {range_of(amplitude_ratio, '.0%')} of that in "
-        f"unsteady potential flow ({section}), and {timing}."
+        f"{where}, the amplitude of the measured lift (its first harmonic) is "
+        f"{range_of(amplitude_ratio, '.0%')} of that in unsteady potential flow ({section}). The "
+        f"lift {timing}."
     )
 
 
@@ -52,8 +57,8 @@ def _mean_lift(cases: pd.DataFrame) -> str:
     style = ".3f"
     text, model = range_of(cases[LIFT], style), cases[f"{LIFT}_model"]
     if len(cases) == 1:
-        text += f" ± {cases[f'{LIFT}_interval'].iloc[0]:{style}} (95%)"
-    return text + (f", where the model gives {range_of(model, style)}" if model.count() else "")
+        text += f" ± {cases[f'{LIFT}_interval'].iloc[0]:{style}} (95% interval)"
+    return text + (f", and potential flow gives {range_of(model, style)}" if model.count() else "")
 
 
 def _sign_changes(results: xr.Dataset, unflagged: pd.DataFrame) -> Iterator[str]:
@@ -71,15 +76,13 @@ def _sign_changes(results: xr.Dataset, unflagged: pd.DataFrame) -> Iterator[str]
         height, model = found.zero_lift_height.item(), found.zero_lift_height_model.item()
         names = {"alpha": "α = {:g}°", FREQUENCY: "k = {:g}"}
         which = ", ".join(names[dim].format(at[dim]) for dim in dims if results.sizes[dim] > 1)
-        text = f"At {which} it" if which else "It"
+        text = f"At {which}, the mean lift" if which else "The mean lift"
         if np.isfinite(height):
             text += f" changes sign at D* = {height:.2f} ± {found.zero_lift_height_interval:.2f}"
         else:
             text += f" shows no clear change of sign from D* = {range_of(cases.d_star, 'g')}"
         if np.isfinite(model):
-            text += f"; the model's changes at {model:.2f}"
+            text += f". In potential flow it changes sign at D* = {model:.2f}"
         elif cases[f"{LIFT}_model"].notna().all():
-            text += (
-                "; the model's does not change" if np.isfinite(height) else ", nor does the model's"
-            )
+            text += ". In potential flow it does not change sign"
         yield text + "."

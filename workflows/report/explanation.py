@@ -18,11 +18,11 @@ VISCOUS_CAUSES = {
     "wing_effect": "the wing's boundary layers",
     "floor_effect": "the floor's boundary layer",
 }
-JOINT = "the joint"  # describes the combined interval of the data and the viscous prediction
+COMBINED_INTERVAL = "the combined 95% interval of the measurement and the prediction"
 
 
 def causes_in(cases: pd.DataFrame) -> dict[str, str]:
-    """Return the causes that the model includes, by their variables."""
+    """Return the name of each cause that the prediction includes, keyed by its variable."""
     causes = {
         name: cause
         for name, cause in CAUSES.items()
@@ -37,37 +37,47 @@ def causes_in(cases: pd.DataFrame) -> dict[str, str]:
 def explanation(sound: pd.DataFrame) -> Iterator[Sentence]:
     """Yield sentences on what explains the deviation of the unflagged cases, `sound`."""
     if not causes_in(sound):
-        text = "The model is the ideal plate, with no thickness, far wall or viscosity"
+        text = "The prediction includes no thickness, far wall or viscosity"
         if (sound.deviation.abs() <= sound.gamma_interval).all():
-            yield Sentence(f"{text}, and leaves nothing beyond the data's interval to explain.")
+            yield Sentence(f"{text}, and none is needed to match the measurement.")
         else:
             yield Sentence(f"{text}, so none of the deviation is explained.")
         return
     if "viscous_effect" not in sound:
-        yield Sentence("No Reynolds number was given, so what is unexplained includes viscosity.")
+        yield Sentence("No Reynolds number was given, so the effect of viscosity is not predicted.")
     elif len(predicted := sound.dropna(subset="unexplained")):
-        remainder = beyond_interval(predicted.unexplained, predicted.unexplained_interval, JOINT)
-        yield Sentence(f"{_with_viscosity(predicted)}, and what is left {remainder}.")
+        remainder = beyond_interval(
+            predicted.unexplained, predicted.unexplained_interval, COMBINED_INTERVAL
+        )
+        yield Sentence(f"{_with_viscosity(predicted)}. This unexplained part {remainder}.")
     breakdown = _breakdown_sentence(sound)
     yield Sentence(breakdown) if "floor_effect" in causes_in(sound) else detail(breakdown)
 
 
 def _with_viscosity(cases: pd.DataFrame) -> str:
     before, after = (np.sqrt((cases[name] ** 2).mean()) for name in ("deviation", "unexplained"))
-    what = "size of the deviation" if len(cases) == 1 else f"RMS deviation of {len(cases)} cases"
-    way = "falls" if after < before else "rises"
-    return f"With viscosity, the {what} {way} from {before:.4f} to {after:.4f}"
+    what = (
+        "magnitude of the deviation" if len(cases) == 1 else f"RMS deviation of {len(cases)} cases"
+    )
+    way = "reduces" if after < before else "increases"
+    return f"Adding viscosity to the prediction {way} the {what} from {before:.4f} to {after:.4f}"
 
 
 def _breakdown_sentence(unflagged: pd.DataFrame) -> str:
-    """Return the breakdown for the case that departs most from the ideal flat plate."""
+    """Return the breakdown for the case that differs most from a flat plate in potential flow."""
     departure = unflagged.gamma - unflagged.gamma_ideal
     if departure.isna().all():  # the ideal plate would cut the ground
-        return "No ideal plate fits at these places, so the section's effect is not known."
+        return (
+            "A flat plate would touch the ground at these angles and heights, so the effect of the "
+            "section's thickness and shape cannot be separated."
+        )
     worst = departure.abs().idxmax()
     case = unflagged.loc[worst]
-    where = "" if len(unflagged) == 1 else f" most at {case.case.label},"
-    text = f"The data depart from the ideal plate{where} by {number(departure[worst], '+.4f')}."
+    most, where = ("", "") if len(unflagged) == 1 else (" most", f" at {case.case.label},")
+    text = (
+        f"The measured Γ* differs{most} from that of an ideal (thin, inviscid) flat plate{where} "
+        f"by {number(departure[worst], '+.4f')}."
+    )
     parts = [
         f"{number(case[name], '+.4f')} is due to {cause}"
         for name, cause in causes_in(unflagged.loc[[worst]]).items()
@@ -75,15 +85,15 @@ def _breakdown_sentence(unflagged: pd.DataFrame) -> str:
     ]
     if not parts:
         return text
-    text += f" Of that, {listed(parts)}, which leaves "
+    text += f" Of this difference, {listed(parts)}. That leaves "
     if np.isnan(case.unexplained):
-        text += f"{number(case.deviation, '+.4f')} for viscosity and all else"
+        text += f"{number(case.deviation, '+.4f')} for viscosity and any other cause"
     else:
         text += f"{number(case.unexplained, '+.4f')} unexplained"
     if case.get("unexplained_interval", np.nan) > 0:
-        text += f", against {JOINT} 95% interval of ±{case.unexplained_interval:.4f}"
+        text += f", with a combined 95% interval of ±{case.unexplained_interval:.4f}"
     elif case.gamma_interval > 0:
-        text += f", against a 95% interval of ±{case.gamma_interval:.4f}"
+        text += f", with a 95% interval of ±{case.gamma_interval:.4f}"
     return text + "."
 
 
@@ -94,12 +104,12 @@ def viscous_warnings(sound: pd.DataFrame) -> Iterator[str]:
     missing = sound.unexplained.isna()
     if missing.any():
         yield (
-            f"There is no viscous prediction for {out_of(missing.sum(), len(sound))}, so "
-            "viscosity's part is unknown there."
+            f"There is no viscous prediction for {out_of(missing.sum(), len(sound))}, so the "
+            "effect of viscosity is not known there."
         )
     unreliable = ~missing & (sound.viscous_status != "ok")
     if unreliable.any():
         yield (
-            f"The viscous prediction is doubtful in {out_of(unreliable.sum(), len(sound))}, and so "
-            "is what it leaves; the warnings say why."
+            f"The viscous prediction is doubtful in {out_of(unreliable.sum(), len(sound))}, so the "
+            "unexplained part of the deviation is unreliable too. The warnings give the reason."
         )

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -25,7 +26,14 @@ from .rig_findings import RigVerdict, rig_verdict
 from .separation_findings import separation_findings
 from .wording import Sentence, count, number, out_of, span
 
-ALL_FLAGGED = Sentence("Every case that could be compared is flagged, so none tests the model.")
+ALL_FLAGGED = Sentence(
+    "Every case that could be compared with potential flow is flagged as unreliable, so no "
+    "comparison is summarised here."
+)
+ONLY_BASELINES = Sentence(
+    "No case other than the baselines (α = 0) has a result, so there is nothing to compare with "
+    "potential flow."
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +42,7 @@ class Findings:
 
     coverage: str  # how many cases were analysed, and how many are flagged
     rig: RigVerdict
-    answer: list[Sentence]  # the comparison with the model
+    answer: list[Sentence]  # the comparison with potential flow
     explanation: list[Sentence]  # the breakdown of the deviation
     loads: LoadTable | None
     warnings: list[str]
@@ -43,7 +51,7 @@ class Findings:
 
     @property
     def lead(self) -> str:
-        """The main result, in two or three sentences."""
+        """The main result, in a few sentences."""
         return " ".join(s.text for s in (*self.answer, *self.explanation) if not s.is_detail)
 
     @property
@@ -69,7 +77,7 @@ def findings(results: xr.Dataset) -> Findings:
     elif len(compared):
         answer = [ALL_FLAGGED]
     elif analysed.gamma_raw.notna().any():
-        answer = [Sentence("Only baselines have a value, so there is no deviation to give.")]
+        answer = [ONLY_BASELINES]
     others = [*balance_findings(cases), *_slopes(results), *_zero_incidence(results)]
     return Findings(
         coverage=_coverage(cases, analysed),
@@ -89,7 +97,7 @@ def findings(results: xr.Dataset) -> Findings:
 
 def _all_loads_flagged(cases: pd.DataFrame) -> Iterator[str]:
     if cases.filter(STEADY_ROWS).count().any() and not load_table(cases, STEADY_ROWS):
-        yield "Every case's loads are flagged, so none is a fair test of the model."
+        yield "The loads of every case are flagged as unreliable, so they are not summarised here."
 
 
 def _findings_of_moving_wing(
@@ -112,13 +120,17 @@ def _coverage(cases: pd.DataFrame, analysed: pd.DataFrame) -> str:
     if without_baseline := sum(
         each.code is Cause.NO_BASELINE for notes in cases.notes for each in notes
     ):
-        text += f" Lacking a baseline, and so given only raw: {without_baseline} more."
+        text += (
+            f" For {without_baseline} more, the baseline (the case at α = 0) is missing, so only "
+        )
+        text += "the raw Γ* is given."
     if "method" in analysed and (fitted := int((analysed.method == "fit").sum())):
-        text += f" In {fitted} no contour closes, and the fitted outer flow gives the value."
+        text += f" In {count(fitted, 'case')} no usable contour surrounds the wing, so Γ* comes "
+        text += "from the outer-flow fit."
     flagged = analysed[analysed["flags"] != ""]
     if len(flagged):
         names = Counter(str(flag) for notes in flagged.notes for flag in flags_on(GAMMA, notes))
-        text += f" Flagged, and left out of the answer: {len(flagged)} "
+        text += f" The comparison leaves out {count(len(flagged), 'case')} flagged as unreliable "
         text += f"({', '.join(name for name, _ in names.most_common())})."
     return text
 
@@ -126,16 +138,16 @@ def _coverage(cases: pd.DataFrame, analysed: pd.DataFrame) -> str:
 def _views_and_repeats(analysed: pd.DataFrame) -> Iterator[str]:
     """Yield sentences on how well views and repeats agree, including those of flagged cases."""
     if "views" in analysed and (stitched := int((analysed.views > 1).sum())):
-        text = f"Views were blended in {count(stitched, 'case')}"
+        text = f"Several views were stitched together in {count(stitched, 'case')}"
         if "view_speed_difference" in analysed and analysed.view_speed_difference.count():
             most = analysed.view_speed_difference.abs().max()
-            text += f", after a difference in speed of at most {most:.1%} was removed"
+            text += f". Their free-stream speeds differed by up to {most:.1%}, which was corrected"
         yield text + "."
     if "repeat_scatter" in analysed and (repeated := analysed.repeat_scatter.count()):
         scatter = span(analysed.repeat_scatter.min(), analysed.repeat_scatter.max(), ".4f")
         yield (
-            f"Repeats were averaged in {count(repeated, 'case')}. Their Γ* scatters by {scatter} "
-            "from run to run."
+            f"Repeats were averaged in {count(repeated, 'case')}. The standard deviation of Γ* "
+            f"between repeats is {scatter}."
         )
 
 
@@ -145,20 +157,24 @@ def _slopes(results: xr.Dataset) -> Iterator[str]:
     if fitted.empty:
         return
     ratio = fitted.slope / fitted.slope_model
-    where = f"over {len(fitted)} heights"
+    where = f"At {len(fitted)} heights"
     if len(fitted) == 1:
-        where = f"({height_label(fitted.index[0])})"
+        where = _at_height(fitted.index[0])
     measured, modelled = (span(fitted[n].min(), fitted[n].max(), ".2f") for n in names[2:])
     text = (
-        f"The slope dΓ*/dα is {span(ratio.min(), ratio.max(), '.1%')} of the model's {where}. The "
-        f"zero-lift angle is {measured}°, and the model's {modelled}°. The lines go through the "
-        "raw values of the unflagged cases"
+        f"{where}, the slope dΓ*/dα is {span(ratio.min(), ratio.max(), '.1%')} of that in "
+        f"potential flow. The zero-lift angle is {measured}°, and potential flow gives "
+        f"{modelled}°. Both come from straight lines fitted to the raw Γ* (with no baseline "
+        "subtracted) of the unflagged cases"
     )
     also = (results["flags"] == str(Flag.BASELINE)) & results.gamma_raw.notnull()
     if through_baseline := int(also.sel(d_star=fitted.index.values).sum()):
-        text += f", and of {through_baseline} flagged only for the baseline, which a raw value "
-        text += "does not use"
+        text += f", and of {count(through_baseline, 'case')} in which only the baseline is flagged"
     yield text + "."
+
+
+def _at_height(d_star: float) -> str:
+    return f"{'In' if np.isinf(d_star) else 'At'} {height_label(d_star)}"
 
 
 def _zero_incidence(results: xr.Dataset) -> Iterator[str]:
@@ -171,11 +187,11 @@ def _zero_incidence(results: xr.Dataset) -> Iterator[str]:
     if level.empty:
         return
     d_star = (level.gamma_zero - level.gamma_zero_model).abs().idxmax()
-    row, where = level.loc[d_star], height_label(d_star)
+    row = level.loc[d_star]
+    text = f"At α = 0°, {height_label(d_star)}, the raw Γ* is {row.gamma_zero:z.4f}, and potential "
+    text += f"flow gives {row.gamma_zero_model:z.4f}."
     if len(level) > 1:
-        where += f", where they differ most of {len(level)} unflagged heights"
-    text = f"At α = 0 the raw Γ* is {row.gamma_zero:z.4f} and potential flow's is "
-    text += f"{row.gamma_zero_model:z.4f} ({where})."
+        text += f" This is the largest such difference among {len(level)} unflagged heights."
     if pd.notna(row.get("gamma_zero_viscous")):
-        text += f" With viscosity it is {number(row.gamma_zero_viscous, '.4f')}."
+        text += f" The viscous prediction is {number(row.gamma_zero_viscous, '.4f')}."
     yield text

@@ -1,5 +1,6 @@
-"""Warn about the terms that the 95% intervals lack, and say what would narrow the intervals."""
+"""Warn about the sources of uncertainty that the 95% intervals omit."""
 
+import json
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -11,7 +12,9 @@ from groundeffect.pipeline.core.notes import note
 from groundeffect.pipeline.core.quantity import DRAG
 from groundeffect.pipeline.core.variables import GAMMA_TERMS, LOAD_TERMS, grid_of, is_moving
 
-from .wording import listed
+from .wording import sources_of
+
+TOLERANCE_TERMS = {"angle", "height", "chord", "speed"}  # those that [uncertainty] sets
 
 
 def interval_warnings(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[str]:
@@ -20,15 +23,21 @@ def interval_warnings(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[str]
     terms = lacking_in_any(each)
     if "stated" in terms:
         terms.remove("stated")
-        yield "The table states no uncertainty for some or all of its values."
+        yield "The input table gives no uncertainty for some or all of its values."
     if terms:
         which = "The" if all(own - {"stated"} for own in each) else "Some"
         text = (
-            f"{which} intervals lack the uncertainty from {listed(terms)}, and may be too narrow."
+            f"{which} 95% intervals omit the uncertainty from {sources_of(terms)}, so they may be "
+            "too narrow."
         )
         if "stresses" in terms and cases[DRAG].count():
             when = "the cycles differ" if is_moving(results) else "the wake is unsteady"
             text += f" Without Reynolds stresses, the drag is too low if {when}."
+        is_campaign = bool(json.loads(results.attrs["settings"]))  # a table has no settings
+        if is_campaign and TOLERANCE_TERMS & set(terms):
+            text += " Set the rig's tolerances in [uncertainty]."
+        elif is_campaign and "sampling" in terms:
+            text += " The sampling error can be estimated only from a record of many frames."
         yield text
     if any(each.code is Remark.WINDOW_UNKNOWN for notes in cases.notes for each in notes):
         text = str(note(Remark.WINDOW_UNKNOWN))

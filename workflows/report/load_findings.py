@@ -10,7 +10,7 @@ from groundeffect.pipeline.core.notes import Note
 from groundeffect.pipeline.results.text import viscous_warning
 
 from .load_table import STEADY_ROWS
-from .wording import range_of
+from .wording import out_of, range_of
 
 
 def loads_in(cases: pd.DataFrame) -> dict[str, str]:
@@ -27,7 +27,11 @@ def balance_findings(cases: pd.DataFrame) -> Iterator[str]:
     unflagged = cases[cases.load_flags == ""] if "load_flags" in cases else cases
     both = [name for name in STEADY_ROWS if name in unflagged and f"{name}_balance" in unflagged]
     if checks := [text for name in both if (text := _against_balance(unflagged, name))]:
-        yield "PIV less the balance is " + "; ".join(checks) + "."
+        yield (
+            "The load coefficient from PIV minus that from the force balance is "
+            + "; ".join(checks)
+            + "."
+        )
 
 
 def is_unreliable_prediction(notes: list[Note]) -> bool:
@@ -40,12 +44,12 @@ def _against_balance(cases: pd.DataFrame, name: str) -> str:
     difference = (cases[name] - cases[f"{name}_balance"]).dropna()
     if difference.empty:
         return ""
-    text = f"{range_of(difference, '+.4f')} in {STEADY_ROWS[name]}"
-    interval, whose = cases.get(f"{name}_interval", np.nan), "the PIV's 95% interval"
+    text = f"{range_of(difference, '+.4f')} for the {STEADY_ROWS[name]}"
+    interval, whose = cases.get(f"{name}_interval", np.nan), "the 95% interval of the PIV value"
     balance = cases.get(f"{name}_balance_interval")
     if balance is not None and balance.count():
-        interval, whose = np.hypot(interval, balance.fillna(0)), "their joint 95% interval"
+        interval, whose = np.hypot(interval, balance.fillna(0)), "their combined 95% interval"
     excess = (difference.abs() - interval).dropna()
     if excess.empty:
         return text
-    return f"{text} (beyond {whose} in {(excess > 0).sum()} of {len(excess)})"
+    return f"{text} (outside {whose} in {out_of((excess > 0).sum(), len(excess))})"

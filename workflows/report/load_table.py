@@ -11,14 +11,18 @@ from .wording import count, number, range_of
 
 STEADY_ROWS = {LIFT: "lift", DRAG: "drag", MOMENT: "moment"}
 MOVING_ROWS = {
-    f"{LIFT}_amplitude": "lift's amplitude",
+    f"{LIFT}_amplitude": "lift amplitude",
     LIFT: "mean lift",
     DRAG: "mean drag",
-    POWER: "power",
+    POWER: "input power",
     "efficiency": "efficiency",
 }
 # The suffix of each variable with which a load is compared, and the heading of its column.
-COMPARED_COLUMNS = {"_model": "potential flow", "_viscous": "viscous", "_balance": "balance"}
+COMPARED_COLUMNS = {
+    "_model": "potential flow",
+    "_viscous": "viscous prediction",
+    "_balance": "balance",
+}
 
 
 class LoadTable(NamedTuple):
@@ -38,8 +42,8 @@ class LoadTable(NamedTuple):
 def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | None:
     """Return the table of the loads in `names`, or None if none has an unflagged value.
 
-    For one case the table gives values. For several it gives the range of the data, and the ranges
-    of the data minus each prediction and minus the balance.
+    For one case the table gives values. For several it gives the range of the measured values,
+    and the ranges of those values minus each prediction and minus the force balance.
     """
     measured = cases.dropna(subset=[name for name in names if name in cases], how="all")
     unflagged = measured[measured.load_flags == ""] if "load_flags" in measured else measured
@@ -49,10 +53,10 @@ def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | Non
     if not names:
         return None
     is_one = len(unflagged) == 1
-    columns: dict[str, list[str]] = {"data": [], "±95%": []}
+    columns: dict[str, list[str]] = {"measured": [], "±95%": []}
     for name in names:
         style = ".4f" if name == DRAG else ".3f"
-        columns["data"].append(range_of(unflagged[name], style))
+        columns["measured"].append(range_of(unflagged[name], style))
         intervals = unflagged.reindex(columns=[f"{name}_interval"]).dropna().squeeze(axis=1)
         columns["±95%"].append(number(intervals.median() if len(intervals) else None, style))
         for suffix, word in COMPARED_COLUMNS.items():
@@ -62,14 +66,16 @@ def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | Non
             text = (
                 range_of(other, style) if is_one else range_of(unflagged[name] - other, f"+{style}")
             )
-            columns.setdefault(word if is_one else f"less {word}", []).append(text)
+            columns.setdefault(word if is_one else f"minus {word}", []).append(text)
     columns = {heading: cells for heading, cells in columns.items() if set(cells) != {"–"}}
 
     if is_one:
-        caption = f"Coefficients at {unflagged.case.iloc[0].label}"
+        caption = f"Load coefficients at {unflagged.case.iloc[0].label}"
     else:
-        caption = f"Coefficients over {count(len(unflagged), 'case')}, with the median interval"
+        caption = (
+            f"Range of the load coefficients over {len(unflagged)} cases, with median intervals"
+        )
     if flagged := len(measured) - len(unflagged):
-        caption += f"; {flagged} flagged and left out"
+        caption += f" ({count(flagged, 'flagged case')} left out)"
     rows = zip(names.values(), *columns.values(), strict=True)
     return LoadTable(caption, ["", *columns], [list(row) for row in rows])

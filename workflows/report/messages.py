@@ -104,10 +104,10 @@ def summary_table(results: xr.Dataset) -> pd.DataFrame:
             "grouping": row.grouping,
             "group": row.group,
             "cases": str(row.cases),
-            "bias": number(row.bias, "+.4f"),
+            "mean": number(row.bias, "+.4f"),
             "RMS": number(row.rms, ".4f"),
             "range": span(row.min, row.max, "+.4f"),
-            "rel. bias": number(row.relative_bias, "+.1%"),
+            "rel. mean": number(row.relative_bias, "+.1%"),
             "rel. RMS": number(row.relative_rms, ".1%"),
             "rel. range": span(row.relative_min, row.relative_max, "+.1%"),
         }

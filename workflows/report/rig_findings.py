@@ -1,4 +1,4 @@
-"""Report which checks of the rig passed, which failed, and which could not be made."""
+"""Summarise the rig checks, which compare the assumed rig with estimates from the data."""
 
 import json
 from enum import StrEnum
@@ -30,8 +30,8 @@ class Outcome(StrEnum):
 class RigCheck(NamedTuple):
     name: str
     outcome: Outcome
-    where: str  # in how many cases, or why not
-    seen: str = ""  # the range of the observed minus the declared value
+    where: str  # the words that follow the outcome: in how many cases, or why not
+    seen: str = ""  # the range of the estimated minus the assumed value
 
 
 class RigVerdict(NamedTuple):
@@ -45,10 +45,10 @@ class RigVerdict(NamedTuple):
 CHECK_FORMATS = {
     Flag.STREAM_SPEED: ("speed", ".1%", ""),
     Flag.FLOW_ANGLE: ("flow angle", ".1f", "°"),
-    Flag.INFLOW_SHEAR: ("shear", ".1%", " a chord"),
+    Flag.INFLOW_SHEAR: ("shear", ".1%", " of U per chord"),
     Flag.WING_HEIGHT: ("wing height", ".3f", " chords"),
     Flag.WING_ANGLE: ("wing angle", ".1f", "°"),
-    Flag.WING_MOTION: ("amplitude", ".0%", ""),
+    Flag.WING_MOTION: ("motion amplitude", ".0%", ""),
     Flag.PHASE_ZERO: ("phase", ".0f", "°"),
     Flag.FREQUENCY: ("frequency", ".2%", ""),
 }
@@ -61,13 +61,14 @@ MOTION_VARIABLES = {
 # These checks leave no record when they pass, so they are listed only when they fail.
 OTHER_FAULTS = {
     Flag.REVERSED_V: "sign of v",
-    Flag.WING_NOT_SEEN: "wing's place",
-    Flag.MOVING_WING: "steadiness",
+    Flag.WING_NOT_SEEN: "wing position",
+    Flag.MOVING_WING: "steadiness of the wing",
     Flag.UNSTEADY_WAKE: "steadiness of the wake",
-    Flag.NET_FLUX: "continuity",
-    Flag.MIXED_VIEWS: "sorting of views",
-    Flag.VIEWS_DISAGREE: "agreement of views",
+    Flag.NET_FLUX: "planar continuity",
+    Flag.MIXED_VIEWS: "single field of view",
+    Flag.VIEWS_DISAGREE: "agreement between views",
 }
+FLOOR_CHECK = "floor condition"  # a moving belt, or a fixed floor with its development length
 
 
 def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
@@ -76,8 +77,8 @@ def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
     unread, cases = int((~was_read).sum()), cases[was_read]
     is_table = not json.loads(results.attrs["settings"])  # a campaign always has some settings
     if is_table or cases.empty:
-        why = "a table has no velocity fields" if is_table else "no case could be analysed"
-        return RigVerdict(Outcome.NOT_MADE, f"The rig checks could not be made: {why}.", [])
+        why = "the input table has no velocity fields" if is_table else "no case could be analysed"
+        return RigVerdict(Outcome.NOT_MADE, f"The rig checks could not be made, because {why}.", [])
     position = cases.get("alpha_actual", cases.alpha), cases.get("d_star_actual", cases.d_star)
     declared = {check.flag: (check.variable, check.declared(*position)) for check in CHECKS}
     declared |= MOTION_VARIABLES if is_moving(results) else {}
@@ -91,7 +92,7 @@ def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
     if not unread:
         return verdict
     outcome = Outcome.PARTLY_MADE if verdict.outcome is Outcome.PASSED else verdict.outcome
-    text = f"{verdict.text} None could be made in {count(unread, 'failed case')}."
+    text = f"{verdict.text} No check could be made in {count(unread, 'failed case')}."
     return RigVerdict(outcome, text, checks)
 
 
@@ -105,11 +106,11 @@ def _failures(flag: Flag, cases: pd.DataFrame) -> str:
     if (failed := in_gamma | in_loads).any():
         where = f"in {out_of(failed.sum(), len(cases))}"
         if alone := (in_loads & ~in_gamma).sum():
-            where += f" (in {alone} it matters only to the loads)"
+            where += f" (in {alone} of them this affects only the loads)"
         return where
     left_out = [each for notes in cases.notes for each in notes if each.code is Remark.LEFT_OUT]
     if repeats := sum(any(why.code is flag for why in each.with_inner()) for each in left_out):
-        return f"in {count(repeats, 'repeat')}, left out of the mean"
+        return f"in {count(repeats, 'repeat')} (left out of the mean)"
     return ""
 
 
@@ -124,7 +125,7 @@ def _check(
             return RigCheck(name, Outcome.NOT_NEEDED, "in free air")
     is_measured = json.loads(results.attrs["settings"]).get("speed") == "measured"
     if flag is Flag.STREAM_SPEED and is_measured and not failures:
-        return RigCheck(name, Outcome.NOT_NEEDED, "where it is taken from the data")
+        return RigCheck(name, Outcome.NOT_NEEDED, "because the speed is measured from the data")
 
     shown = cases.reindex(columns=[variable, f"{variable}_uncertainty"])
     value, uncertainty = (shown[column] for column in shown)
@@ -136,7 +137,7 @@ def _check(
     if failures:
         return RigCheck(name, Outcome.FAILED, failures, seen)
     if not made.any():
-        return RigCheck(name, Outcome.NOT_MADE, "as the data do not show it")
+        return RigCheck(name, Outcome.NOT_MADE, "because the data do not determine this quantity")
     outcome = Outcome.PASSED if made.all() else Outcome.PARTLY_MADE
     return RigCheck(name, outcome, f"in {out_of(made.sum(), len(cases))}", seen)
 
@@ -145,16 +146,16 @@ def _floor_check(cases: pd.DataFrame) -> RigCheck:
     """Return the check of the floor that was declared for the viscous prediction."""
     cases = cases[np.isfinite(cases.d_star)]
     if cases.empty:
-        return RigCheck("floor", Outcome.NOT_NEEDED, "in free air")
+        return RigCheck(FLOOR_CHECK, Outcome.NOT_NEEDED, "in free air")
     shown = cases[cases.floor_seen != ""].drop_duplicates(["floor_seen", "floor_run_seen"])
     seen = "; ".join(_floor_as_seen(case) for _, case in shown.iterrows())
     if any(each.code in WRONG_FLOOR for notes in cases.notes for each in notes):
-        where = "as declared for the viscous prediction, which leaves the measurement unchanged"
-        return RigCheck("floor", Outcome.FAILED, where, seen)
+        where = "(this affects only the viscous prediction)"
+        return RigCheck(FLOOR_CHECK, Outcome.FAILED, where, seen)
     if shown.empty:
-        why = "as its boundary layer would be out of view, or too thin to show"
-        return RigCheck("floor", Outcome.NOT_MADE, why)
-    return RigCheck("floor", Outcome.PASSED, "for the whole campaign", seen)
+        why = "because the floor's boundary layer would be out of view, or too thin to measure"
+        return RigCheck(FLOOR_CHECK, Outcome.NOT_MADE, why)
+    return RigCheck(FLOOR_CHECK, Outcome.PASSED, "for the whole campaign", seen)
 
 
 def _floor_as_seen(case: pd.Series) -> str:
@@ -162,7 +163,7 @@ def _floor_as_seen(case: pd.Series) -> str:
         return "no boundary layer"
     state = "turbulent" if case.floor_seen == TRIPPED else "laminar"
     return (
-        f"a {state} boundary layer, with a run of {case.floor_run_seen:.2f} chords "
+        f"a {state} boundary layer, with a development length of {case.floor_run_seen:.2f} chords "
         f"(± {case.floor_run_seen_uncertainty:.2f})"
     )
 
@@ -174,17 +175,22 @@ def _verdict(checks: list[RigCheck]) -> RigVerdict:
     )
     if failed:
         outcome = Outcome.FAILED
-        text = f"The rig checks failed: {'; '.join(f'{c.name} {c.where}' for c in failed)}."
+        text = "The rig checks failed: the data contradict the assumed "
+        text += f"{'; the '.join(f'{c.name} {c.where}' for c in failed)}."
     elif passed or partly:
         outcome = Outcome.PARTLY_MADE if partly or unmade else Outcome.PASSED
-        groups = [listed(c.name for c in passed)] if passed else []
-        for where in dict.fromkeys(c.where for c in partly):
-            groups.append(f"{listed(c.name for c in partly if c.where == where)} {where}")
         which = "" if outcome is Outcome.PASSED else " that could be made"
-        text = f"The rig checks{which} passed: {'; '.join(groups)}."
+        text = f"The rig checks{which} passed: the data agree with the assumed "
+        text += f"{listed(c.name for c in passed + partly)}."
+        for where in dict.fromkeys(c.where for c in partly):
+            names = listed(c.name for c in partly if c.where == where)
+            text += f" The {names} could be checked only {where}."
     else:
-        text = "The rig checks could not be made: the data do not show the stream or the wing."
+        text = (
+            "The rig checks could not be made, because the data determine neither the free stream "
+            "nor the wing's position."
+        )
         return RigVerdict(Outcome.NOT_MADE, text, checks)
     if unmade:
-        text += f" Not checked: {listed(c.name for c in unmade)}."
+        text += f" The {listed(c.name for c in unmade)} could not be checked."
     return RigVerdict(outcome, text, checks)

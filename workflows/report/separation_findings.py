@@ -25,12 +25,12 @@ def _sentence(wall: str, cases: pd.DataFrame) -> str:
     start = f" at x/c = {range_of(cases.separation, '.2f')}" if cases.separation.count() else ""
     closed = cases.reattachment.count()
     if not closed:
-        end = "is not seen to reattach"
+        end = "No reattachment is seen"
     else:
-        end = f"reattaches at {range_of(cases.reattachment, '.2f')}"
-        end += f" in {closed} of them" if closed < len(cases) else ""
+        end = f"It reattaches at x/c = {range_of(cases.reattachment, '.2f')}"
+        end += f" in {closed} of those cases" if closed < len(cases) else ""
     which = count(len(cases), "case")
     return (
-        f"In {which}, at α = {range_of(cases.alpha, 'g')}°, the flow separates from {wall}{start}, "
-        f"and {end}."
+        f"In {which}, at α = {range_of(cases.alpha, 'g')}°, the flow separates from {wall}{start}. "
+        f"{end}."
     )

@@ -18,7 +18,7 @@ from .interval_warnings import lacking_in_any, lacking_in_gamma, lacking_in_load
 from .latex import as_latex
 from .load_findings import is_unreliable_prediction
 from .messages import table_with_notes
-from .wording import listed
+from .wording import sources_of
 
 SIGNIFICANT_FIGURES = 2  # of an interval; its value is rounded to the same decimal place
 DEFAULT_DECIMALS, MAX_DECIMALS = 4, 6  # the first is for a value that has no interval
@@ -93,9 +93,9 @@ def _latex_tables(table: pd.DataFrame, results: xr.Dataset, cases: pd.DataFrame)
     about_gamma = r"Circulation $\Gamma^* = \Gamma/(cU)$, and its deviation from potential flow."
     if results.attrs["subtract_baseline"]:
         about_gamma += r" The value at $\alpha = 0$ and the same height is subtracted."
-    about_loads = "Lift, drag and quarter-chord moment, with no baseline subtracted."
+    about_loads = "Lift, drag and quarter-chord moment coefficients, with no baseline subtracted."
     shared = " Values are means over the cycle." if is_moving(results) else ""
-    shared += r" Intervals are at 95\%."
+    shared += r" The $\pm$ values are 95\% intervals."
 
     tables = []
     for values, flags, about, lacking in (
@@ -106,7 +106,7 @@ def _latex_tables(table: pd.DataFrame, results: xr.Dataset, cases: pd.DataFrame)
             columns = [column for column in (*settings, *values) if column.name in table]
             caption = f"{as_latex(results.attrs['title'])}. {about}{shared}"
             if terms := lacking_in_any(lacking):
-                caption += f" They lack the uncertainty from {as_latex(listed(terms))}."
+                caption += f" They omit the uncertainty from {as_latex(sources_of(terms))}."
             rows = table.to_dict("records")
             for start in range(0, len(rows), ROWS_PER_TABLE):
                 tables.append(_latex_table(rows[start:][:ROWS_PER_TABLE], columns, flags, caption))

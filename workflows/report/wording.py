@@ -7,6 +7,30 @@ import numpy as np
 import pandas as pd
 
 CASES_NAMED = 3  # the most cases that one sentence names; more would be hard to read
+# The source of each term of the uncertainty budgets, in words that can follow "uncertainty from".
+TERM_SOURCES = {
+    "sampling": "sampling",
+    "contour": "the choice of contour",
+    "bridging": "interpolation across missing vectors",
+    "fit": "the outer-flow fit",
+    "harmonics": "the omitted harmonics",
+    "timing": "phase drift",
+    "views": "differences between views",
+    "repeats": "scatter between repeats",
+    "stated": "the input table",
+    "baseline": "the baseline",
+    "vectors": "PIV bias",
+    "angle": "the angle",
+    "height": "the height",
+    "chord": "the chord",
+    "speed": "the speed",
+    "shared_angle": "a common angle error",
+    "shared_height": "a common height error",
+    "shared_speed": "a common speed error",
+    "stresses": "the Reynolds stresses",
+    "alignment": "alignment",
+    "window": "the interrogation window",
+}
 
 
 class Sentence(NamedTuple):
@@ -40,6 +64,11 @@ def listed(words: Iterable[str]) -> str:
     """Join words as "a, b and c"."""
     *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def sources_of(terms: Iterable[str]) -> str:
+    """List the sources of some uncertainty terms, as in "sampling and the angle"."""
+    return listed(TERM_SOURCES[term] for term in terms)
 
 
 def some_named(labels: Sequence[str]) -> str:

@@ -36,7 +36,8 @@ def test_the_report_says_where_the_flow_separates():
     results = plate_demo.lowest_height().sel(alpha=[3])
     (sentence,) = separation_findings(results)
     end = results.reattachment.sel(layer="upper").item()
-    assert "separates from the upper surface" in sentence and f"reattaches at {end:.2f}" in sentence
+    assert "separates from the upper surface" in sentence
+    assert f"reattaches at x/c = {end:.2f}" in sentence
 
 
 def test_reversed_flow_that_reaches_the_trailing_edge_is_a_stall():

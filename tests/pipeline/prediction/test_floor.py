@@ -94,7 +94,7 @@ def test_without_a_floor_in_view_there_is_no_prediction_and_no_check(tmp_path):
     settings = plate_demo.settings(viscous=True)
     results = run_campaign(settings, tmp_path, cases=cases, figures=False, workers=1)
     assert "give floor_run" in results.viscous_status.item() and results.status == "ok"
-    assert "Not checked: floor" in findings(results).rig.text
+    assert "floor condition could not be checked" in findings(results).rig.text
 
 
 def test_the_prediction_ignores_the_wings_circulation_and_loads(monkeypatch):
@@ -208,7 +208,9 @@ def test_the_answer_names_each_cause_and_the_rig_check_names_the_floor(tmp_path)
     for cause in ("thickness", "the wing's boundary layers", "the floor's boundary layer"):
         assert cause in right.lead
     assert "unexplained" in right.lead and "floor" in right.rig.text.partition("passed")[2]
-    assert found().rig.text.startswith("The rig checks failed: floor")
+    assert found().rig.text.startswith(
+        "The rig checks failed: the data contradict the assumed floor"
+    )
 
 
 @pytest.mark.slow

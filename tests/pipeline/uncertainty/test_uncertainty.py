@@ -107,7 +107,8 @@ def test_report_leads_with_its_findings(tmp_path, one_overview):
     order = [page.index(mark) for mark in marks]
     assert order == sorted(order)
     assert f"Γ* is {results.gamma.sel(alpha=3).item():.4f}" in page
-    assert page.count("lack the uncertainty from angle, height, chord and speed") == 1
+    omitted = "omit the uncertainty from the angle, the height, the chord and the speed"
+    assert page.count(omitted) == 1
     assert "&lt;b&gt;lost.dat" in page and "<b>lost" not in page
 
 
