@@ -106,7 +106,7 @@ def test_init_writes_a_table_that_runs_once_filled(tmp_path, capsys):
             write_tecplot(vortex_field(gamma), tmp_path / run / f"B0000{frame}.dat")
     (tmp_path / "cases.csv").write_text("mine")
     assert main(["init", str(tmp_path)]) == 0
-    assert "7 files: 6 in 3 cases" in capsys.readouterr().out
+    assert "7 files, and put 6 into 3 cases" in capsys.readouterr().out
     assert (tmp_path / "cases.csv").read_text() == "mine"
     assert table_rows(tmp_path, "cases_2.csv") == [
         ("FILL IN", "FILL IN", "Run5/B*.dat"),
@@ -150,7 +150,7 @@ def test_init_accounts_for_every_file(tmp_path, capsys):
     assert init_tree(tmp_path, " ".join(names))["files"] == "aoa{alpha}/B{frame}.dat"
     printed = capsys.readouterr().out
     account = re.split(r"^(?:Proposed|No) speed", printed, flags=re.MULTILINE)[0].splitlines()
-    assert account[0] == "Found 42 files: 12 in 6 cases." and len(account) < 10
+    assert account[0] == "Found 42 files, and put 12 into 6 cases." and len(account) < 10
     assert re.findall(r"Left out (\d+)", "".join(account)) == ["6"] * 5
     assert all(line in (tmp_path / "campaign.toml").read_text("utf-8") for line in account)
 
@@ -158,7 +158,7 @@ def test_init_accounts_for_every_file(tmp_path, capsys):
 def test_init_counts_the_frames_of_a_set_once(tmp_path, capsys):
     data = init_tree(tmp_path, "aoa0.set aoa0/B0001.vc7 aoa0/B0002.vc7")
     assert data["files"] == "aoa{alpha}/B*.vc7"
-    assert "3 files: 2 in 1 case." in capsys.readouterr().out
+    assert "3 files, and put 2 into 1 case." in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

@@ -148,7 +148,7 @@ def test_what_the_cases_disagree_on_is_not_proposed():
     assert "conflicts" in propose_rig(misnamed).up.why
     proposal = propose_rig(samples(edit=lambda z, w, a, _: (z + 0.05 * a, w * (1 + 0.02 * a))))
     assert proposal.speed.value is None and "8%" in proposal.speed.why
-    assert proposal.origin.value is None and "no one origin" in proposal.origin.why
+    assert proposal.origin.value is None and "no single origin" in proposal.origin.why
 
 
 def test_only_a_chord_is_left_to_fill_in(tmp_path, capsys):

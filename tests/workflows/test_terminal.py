@@ -41,7 +41,7 @@ def test_every_kind_of_problem_fits_on_one_screen(troubled, capsys, flags):
     assert all(message in err for message in KINDS + CAUSES)
     assert "48 more like it" in err and "6 more like it" in err
     assert sum(len(textwrap.wrap(line, 100)) for line in (out + err).splitlines()) <= 22
-    assert out == "" if flags else "35 of 49 cases" in out and "Next: put right" in out
+    assert out == "" if flags else "35 of 49 cases" in out and "Next: correct" in out
 
 
 def test_details_give_the_tables_and_every_message(troubled, capsys):

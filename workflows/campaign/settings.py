@@ -30,17 +30,20 @@ MEDIAN_TEST_THRESHOLD = 2.0  # the usual threshold of the normalised median test
 class DataSettings:
     files: str | None = key(
         values.text,
-        "A [file pattern](campaign.md#file-patterns)",
+        "The [file pattern](campaign.md#file-patterns) that finds the PIV files, and reads each "
+        "case's angle and height from their names",
         example='"alpha{alpha}_D{d_star}/*.vc7"',
     )
     table: str | None = key(
         values.text,
-        "A [case table](campaign.md#case-tables), instead of `files`",
+        "A [case table](campaign.md#case-tables) that lists the files of each case. Set either "
+        "`files` or `table`",
         example='"cases.csv"',
     )
     height_unit: str | None = key(
         values.length_unit,
-        "Of `{height}` in `files`, or of a table's `height` that states none",
+        "The unit of `{height}` in `files`, or of a case table's `height` column if the table "
+        "states no unit",
         example='"mm"',
     )
     frames: tuple[int, int | None] | None = key(
@@ -51,69 +54,78 @@ class DataSettings:
     )
     length_unit: str | None = key(
         values.text,
-        "For files that state none. It must agree with any that a file states",
+        "The unit of x and y, for files that state none. If a file does state a unit, the two must "
+        "agree",
         example='"mm"',
         unset="the files' own",
-        hint='the files state none; such as {example} or "pixel"',
+        hint='the unit of x and y, which the files do not state, such as {example} or "pixel"',
     )
     velocity_unit: str | None = key(
         values.text,
-        "As `length_unit`, for u and v",
+        "The unit of u and v, for files that state none. If a file does state a unit, the two must "
+        "agree",
         example='"m/s"',
         unset="the files' own",
-        hint='such as {example} or "pixel/frame"',
+        hint='the unit of u and v, such as {example} or "pixel/frame"',
     )
     scale: str | None = key(
         str,
-        'For pixel data. It may be either way up, as in `"20 px/mm"`',
+        'The calibration of data in pixels, as a length per pixel or as pixels per length (`"20 '
+        'px/mm"`)',
         example='"0.05 mm/px"',
-        hint="for pixels, such as {example}",
+        hint="the calibration of data in pixels, such as {example}",
     )
     pulse_separation: str | None = key(
         str,
-        "For shifts a frame",
+        "The time between the two laser pulses, for files that contain displacements instead of "
+        "velocities",
         example='"500 us"',
         unset="the files' own",
-        hint="for shifts a frame, such as {example}",
+        hint="if u and v are displacements, such as {example}",
     )
     window: float | str | None = key(
         values.window,
-        "The last interrogation [window](loads.md#the-window)'s width: a length, pixels, or 0",
+        "The width of the final interrogation window, as a length or in pixels. The "
+        "[drag](loads.md) is corrected for the window's smoothing. Set 0 for a simulation",
         example='"3.5 mm"',
         unset="the files' own, or unknown",
         starter=StarterLine.EXAMPLE,
-        hint="the last interrogation window, which narrows the drag's interval",
+        hint="the final interrogation window's width, used to correct the drag",
     )
     spacing: str | None = key(
         str,
-        "Of the grid for [scattered vectors](formats.md#scattered-vectors)",
+        "The spacing of the grid onto which [scattered vectors](formats.md#scattered-vectors) are "
+        "put",
         example='"1.5 mm"',
-        unset="from their density",
+        unset="chosen from the density of the vectors",
     )
     flip_v: bool = key(
         values.switch,
-        "Reverse v alone, for writers that leave it opposite to y",
+        "Whether to reverse the sign of v, for files in which positive v points towards decreasing "
+        "y",
         example="true",
         default=False,
     )
     keep_replaced: bool = key(
         values.switch,
-        "Count vectors that the PIV program replaced or interpolated",
+        "Whether to use the vectors that the PIV program replaced or interpolated",
         example="false",
         default=True,
     )
     zeros: str | None = key(
         values.one_of(("valid", "invalid")),
-        'Whether exact zeros are `"valid"` or `"invalid"`',
+        'Whether vectors that are exactly (0, 0) are `"valid"` measurements, or `"invalid"` '
+        "because they mark masked points",
         example='"invalid"',
-        unset="[invalid](formats.md#invalid-vectors), with a warning",
+        unset="[invalid](formats.md#invalid-vectors), with a warning if they look like a mask",
     )
     columns: dict[str, str | int] | None = key(
         values.columns,
-        "The columns of x, y, u, v, a `valid` or `invalid` flag, and the Reynolds stresses "
-        "`stress_uu`, `stress_vv` and `stress_uv`: names, or numbers counted from 1",
+        "Which columns contain `x`, `y`, `u`, `v`, a `valid` or `invalid` marker, and the Reynolds "
+        "stresses `stress_uu`, `stress_vv` and `stress_uv`. Specify each by its name, or by its "
+        "number counted from 1",
         example='{x = "X", y = "Y", u = 4, v = 5, valid = "ok"}',
-        unset="by name",
+        unset="recognised by their names",
     )
 
 
@@ -121,63 +133,69 @@ class DataSettings:
 class RigSettings:
     flow: str = key(
         values.one_of(DIRECTIONS),
-        "Direction of the stream: `+x`, `-x`, `+y` or `-y`",
+        "The direction of the free stream: `+x`, `-x`, `+y` or `-y`",
         example='"-x"',
         default=Rig.flow,
         starter=StarterLine.BLANK,
-        hint="of the stream: +x, -x, +y or -y",
+        hint="the direction of the free stream: +x, -x, +y or -y",
     )
     up: str = key(
         values.one_of(DIRECTIONS),
-        "Away from the ground, where the nose points at α > 0",
+        "The direction away from the ground. The leading edge moves this way as the angle of "
+        "attack increases",
         example='"-y"',
         default=Rig.up,
         starter=StarterLine.BLANK,
-        hint="away from the ground, where the nose points at alpha > 0",
+        hint="away from the ground; the leading edge moves this way as alpha increases",
     )
     tilt: float = key(
         values.tilt,
-        "How far the stream is turned in the files, from `flow` towards `up`",
+        "The angle of the free stream in the files, measured from `flow` towards `up`, as when the "
+        "camera is not level",
         example='"2 deg"',
         default=Rig.tilt,
     )
     mask: list[list[values.Point]] | None = key(
         values.polygons,
-        "Polygons whose vectors are not data",
+        "Polygons inside which the vectors are discarded, such as a shadow or a reflection. Each "
+        "polygon is a list of corners",
         example='[[["0 mm", "5 mm"], ["9 mm", "5 mm"], ["9 mm", "20 mm"]]]',
         unset="none",
     )
     reference: str | float = key(
         values.reference,
-        "The point whose height is D*; or `quarter_chord`, `mid_chord`, `trailing_edge`, or a "
-        "fraction of the chord",
+        "The reference point, which is the point of the chord whose height is D*: `leading_edge`, "
+        "`quarter_chord`, `mid_chord`, `trailing_edge`, or a fraction of the chord",
         example='"mid_chord"',
         default="leading_edge",
         starter=StarterLine.DEFAULT,
-        hint="whose height is d_star; or quarter_chord, mid_chord, trailing_edge",
+        hint="the point whose height is d_star, such as leading_edge or mid_chord",
     )
     height_to: str = key(
         values.one_of(("reference", "lowest_point")),
-        '`"lowest_point"` if every height is a [ride height](campaign.md#heights)',
+        'The point to which the heights are measured: the `"reference"` point, or the '
+        '`"lowest_point"` of the wing for [ride heights](campaign.md#heights)',
         example='"lowest_point"',
         default="reference",
     )
     origin: values.Point | None = key(
         values.position,
-        "Two lengths, or pixels with `scale`: where the reference point is",
+        "The position (x, y) of the reference point in the files, as lengths, or in pixels if "
+        "`scale` is set",
         example='["0 mm", "0 mm"]',
         unset="required",
         starter=StarterLine.BLANK,
-        hint='such as ["0 mm", "-13 mm"]',
+        hint='the position of the reference point, such as ["0 mm", "-13 mm"]',
         if_missing="the position of the reference point in the files",
     )
     origin_on: str = key(
         values.one_of(ORIGINS),
-        '`"ground"` if `origin` is instead the point of the wall below the reference point',
+        'What `origin` marks: the reference point on the `"wing"`, or the point of the `"ground"` '
+        "directly below it",
         example='"ground"',
         default=Rig.origin_on,
         starter=StarterLine.DEFAULT,
-        hint='the reference point; or "ground", the point of the wall below it',
+        hint='origin is the reference point ("wing") or the point below it ("ground")',
     )
 
 
@@ -185,45 +203,56 @@ class RigSettings:
 class MotionSettings:
     frequency: float | None = key(
         values.frequency,
-        "Unless `{frequency}` in `files`, or a column, gives each case its own",
+        "The frequency f of the motion. It is not needed if `{frequency}` in `files`, or a column "
+        "of the case table, gives each case its own",
         example='"0.5 Hz"',
+        hint="the frequency of the motion, such as {example}",
     )
     pitch: float = key(
         values.signed_angle,
-        "The angle is `alpha` + `pitch` sin(φ + `pitch_lead`), about the reference point",
+        "The amplitude of pitch about the reference point. The angle of attack is `alpha` + "
+        "`pitch` sin(φ + `pitch_lead`)",
         example='"5 deg"',
         default=0,
     )
     heave: Tolerance | None = key(
         values.amplitude,
-        "The height is D* + `heave` sin φ: a length, or a number of chords",
+        "The amplitude of heave, as a length or a number of chords. The height is D* + `heave` sin "
+        "φ",
         example='"6 mm"',
         unset="`0`",
     )
-    pitch_lead: float = key(values.signed_angle, "See `pitch`", example='"90 deg"', default=0)
+    pitch_lead: float = key(
+        values.signed_angle,
+        "The phase by which the pitch leads the heave",
+        example='"90 deg"',
+        default=0,
+        hint="the phase by which the pitch leads the heave",
+    )
     frame_rate: float | None = key(
         values.frequency,
-        "For frames that run free of the motion",
+        "The rate at which free-running frames were recorded. Leave it out for phase-locked frames",
         example='"15 Hz"',
-        unset="the frames are locked",
+        unset="the frames are phase-locked",
     )
     first_phase: float = key(
         values.signed_angle,
-        "φ at the first frame, if the frames run free or state their times. It is added to a phase "
-        "that they state. A column may give each run its own",
+        "The phase φ of the first frame, if the frames are free-running or state their times. If "
+        "the frames state their phases, `first_phase` is added to those. A column of the case "
+        "table can give each run its own value",
         example='"40 deg"',
         default=0,
     )
     phase_unit: str = key(
         values.phase_unit,
-        'The unit of any phase that states none: `"deg"`, `"rad"`, or `"cycle"` for t/T',
+        'The unit of phases that are stated without one: `"deg"`, `"rad"`, or `"cycle"` for t/T',
         example='"cycle"',
         default="deg",
     )
     phases_per_cycle: int | None = key(
         values.step_count,
-        "If `{phase}` counts equal steps of the cycle, their number. The lowest count in the "
-        "campaign is at `first_phase`",
+        "The number of equal steps in a cycle, if `{phase}` numbers those steps (01 to 24, for "
+        "example). The lowest number in the campaign is at `first_phase`",
         example="24",
         unset="phases are angles",
     )
@@ -233,7 +262,8 @@ class MotionSettings:
 class ContourSettings:
     box: tuple[float, float, float, float] | None = key(
         values.box,
-        "`[x0, x1, y0, y1]` in chords from the reference point, x downstream and y up",
+        "A fixed rectangular contour, `[x0, x1, y0, y1]`, in chords from the reference point, with "
+        "x downstream and y up",
         example="[-0.15, 1.1, -0.125, 0.2]",
         unset="[chosen from the data](method.md#automatic-contours)",
         starter=StarterLine.EXAMPLE,
@@ -241,7 +271,8 @@ class ContourSettings:
     )
     max_bridged: float = key(
         values.fraction,
-        "The largest share of the contour that may be bridged",
+        "The largest fraction of a contour's length that may be interpolated across missing "
+        "vectors",
         example='"10%"',
         default=Contour.max_bridged,
     )
@@ -251,19 +282,21 @@ class ContourSettings:
 class OutlierSettings:
     median_test: bool | None = key(
         values.switch,
-        "Apply the normalised median test to each frame before averaging",
+        "Whether to remove spurious vectors from each frame by the normalised median test, before "
+        "averaging",
         example="true",
         unset="`false`",
     )
     threshold: float | None = key(
         values.positive,
-        "Its threshold. Giving one switches the test on",
+        "The threshold of the median test. Setting it switches the test on, unless `median_test` "
+        "is `false`",
         example="3",
         unset=f"`{MEDIAN_TEST_THRESHOLD:g}`",
     )
     min_frames: int = key(
         values.frame_count,
-        "Drop a mean vector that is valid in fewer frames",
+        "A vector of the mean field is treated as missing if it is valid in fewer frames than this",
         example="10",
         default=Setup.min_frames,
     )
@@ -282,53 +315,56 @@ class OutlierSettings:
 class UncertaintySettings:
     angle: float | None = key(
         values.angle,
-        "Of each run's angle",
+        "The uncertainty of the angle of attack, which is independent in each run",
         example='"0.05 deg"',
         unset="unknown",
         starter=StarterLine.EXAMPLE,
     )
     height: Tolerance | None = key(
         values.tolerance("length"),
-        "Of each run's height: a length, or a percentage of the chord",
+        "The uncertainty of the height, which is independent in each run: a length, or a "
+        "percentage of the chord",
         example='"0.3 mm"',
         unset="unknown",
         starter=StarterLine.EXAMPLE,
     )
     chord: Tolerance | None = key(
         values.tolerance("length"),
-        "A length or a percentage",
+        "The uncertainty of the chord: a length or a percentage",
         example='"0.1 mm"',
         unset="unknown",
         starter=StarterLine.EXAMPLE,
     )
     speed: Tolerance | None = key(
         values.tolerance("speed"),
-        "Of each run's speed: a speed or a percentage. A measured speed has its own",
+        "The uncertainty of the free-stream speed, which is independent in each run: a speed or a "
+        "percentage. A speed that is measured from the field has its own uncertainty instead",
         example='"1%"',
         unset="unknown",
         starter=StarterLine.EXAMPLE,
     )
     vectors: float = key(
         values.fraction,
-        "[PIV's own bias](uncertainty.md#the-budget), as a share of the wing's disturbance",
+        "The [bias of the PIV vectors](uncertainty.md), such as peak locking, as a fraction of "
+        "each vector's difference from the free stream",
         example='"1%"',
         default=Tolerances.vectors,
     )
     shared_angle: float | None = key(
         values.angle,
-        "Of the angles' zero, which all runs share",
+        "The uncertainty of the zero of the angles, which is common to all runs",
         example='"0.2 deg"',
         unset="none",
     )
     shared_height: Tolerance | None = key(
         values.tolerance("length"),
-        "Of the heights' datum, which all runs share",
+        "The uncertainty of the datum of the heights, which is common to all runs",
         example='"0.5 mm"',
         unset="none",
     )
     shared_speed: Tolerance | None = key(
         values.tolerance("speed"),
-        "Of a calibration of the speed, which all runs share",
+        "The uncertainty of the speed's calibration, which is common to all runs",
         example='"1%"',
         unset="none",
     )
@@ -338,19 +374,22 @@ class UncertaintySettings:
 class MatchingSettings:
     angle: float = key(
         values.angle,
-        "How far an angle may lie from its nominal one, in degrees. 0 matches none",
+        "How far a measured angle may lie from its nominal value, in degrees. 0 turns the matching "
+        "of angles off",
         example='"0.2 deg"',
         default=Matching.angle,
     )
     height: Tolerance | None = key(
         values.tolerance("length"),
-        "Likewise for a height: a length, or a percentage of the chord",
+        "How far a measured height may lie from its nominal value: a length, or a percentage of "
+        "the chord",
         example='"1 mm"',
         unset=f'`"{Matching.height:.1%}"`',
     )
     nominal_columns: bool = key(
         values.switch,
-        "Use the table's `nominal_alpha`, and its `nominal_d_star` or `nominal_height`",
+        "Whether to take the nominal values from the case table's columns `nominal_alpha`, and "
+        "`nominal_d_star` or `nominal_height`",
         example="true",
         default=False,
     )
@@ -363,7 +402,8 @@ class MatchingSettings:
 class BaselineSettings:
     subtract: bool = key(
         values.switch,
-        "Subtract α = 0 at the same height, from data and model alike",
+        "Whether to subtract the circulation of the baseline, from both the measurement and the "
+        "prediction",
         example="false",
         default=True,
     )
@@ -373,78 +413,86 @@ class BaselineSettings:
 class ModelSettings:
     section: str = key(
         values.text,
-        'Or `"NACA 0012"`, `"plate 4%"`, `"arc 5%"` or a coordinate file: '
-        "see [sections](sections.md)",
+        'The [section](sections.md) of the wing: `"flat plate"`, a name such as `"NACA 0012"`, '
+        '`"plate 4%"` or `"arc 5%"`, or a coordinate file',
         example='"NACA 0012"',
         default="flat plate",
         starter=StarterLine.DEFAULT,
-        hint='or {example}, "plate 4%", "arc 5%", or a coordinate file',
+        hint='or {example}, "plate 4%", "arc 5%", or the name of a coordinate file',
     )
     section_axis: str = key(
         values.one_of(AXES),
-        '`"file"` keeps a coordinate file\'s own x axis and scale, as for a deflected flap',
+        'The line from which the angle of attack is measured: the `"chord"` line, or the x axis of '
+        'the coordinate `"file"`. With `"file"` the coordinates also keep their scale, as a '
+        "deflected flap needs",
         example='"file"',
         default="chord",
     )
     inverted: bool = key(
         values.switch,
-        "Mirror the section in its chord, as on a racing car",
+        "Whether to turn the section upside down by mirroring it in its chord line, as on a racing "
+        "car",
         example="true",
         default=False,
     )
     channel_width: float | None = key(
         values.length,
-        "A second wall, this far from the ground",
+        "The distance from the ground to a second, parallel wall",
         example='"0.93 m"',
         unset="none",
         starter=StarterLine.EXAMPLE,
-        hint="a second wall, this far from the ground",
+        hint="the distance from the ground to a second wall, if there is one",
     )
     height: float | Literal["middle"] | None = key(
         values.height,
-        "For cases whose names or table give no height: the reference point's distance from the "
-        'ground, or `"middle"` of the channel',
+        "The height of the reference point above the ground, for cases whose file names or table "
+        'rows give none: a length, or `"middle"` for the middle of the channel',
         example='"middle"',
         unset="free air",
         starter=StarterLine.EXAMPLE,
-        hint="or a length, if the names carry no height",
+        hint="for cases with no height of their own: a length, or mid-channel",
     )
 
     reynolds: float | None = key(
         values.reynolds,
-        "Uc/ν at the campaign's `speed`. It adds the [viscous prediction](viscous.md)",
+        "The Reynolds number Uc/ν at the campaign's `speed`. Setting it adds the [viscous "
+        "prediction](viscous.md)",
         example="11800",
         unset="potential flow alone",
     )
     viscosity: float | None = key(
         values.viscosity,
-        "The kinematic viscosity ν, instead of `reynolds`",
+        "The kinematic viscosity ν, which also adds the viscous prediction. Set either `reynolds` "
+        "or `viscosity`",
         example='"1.0e-6 m2/s"',
         starter=StarterLine.EXAMPLE,
-        hint="kinematic; it adds the viscous prediction, for a section with thickness",
+        hint="kinematic; adds the viscous prediction (the section needs thickness)",
     )
     n_crit: float = key(
         values.positive,
-        "The amplification eᴺ at which a layer turns turbulent",
+        "The critical exponent N of the eᴺ method, at which a boundary layer becomes turbulent",
         example="5",
         default=BoundaryLayerSettings.n_crit,
     )
     trip: float | tuple[float, float] | None = key(
         values.trip,
-        "The x/c of a trip: one for both faces, or `[upper, lower]`",
+        "The position x/c of a boundary-layer trip: one value for both surfaces, or `[upper, "
+        "lower]`",
         example="0.05",
         unset="none",
     )
     floor: str = key(
         values.one_of(FLOORS),
-        'A belt; `"fixed"`, with a boundary layer; or `"tripped"`, with a turbulent one',
+        'The kind of floor: `"moving"` is a belt, `"fixed"` has a boundary layer, and `"tripped"` '
+        "is fixed with a turbulent boundary layer",
         example='"fixed"',
         default=BoundaryLayerSettings.floor,
     )
     floor_run: Tolerance | Literal["measured"] | None = key(
         values.floor_run,
-        "How far ahead of the leading edge a fixed floor's boundary layer starts: in chords, as a "
-        'length, or `"measured"`, to take it [from the data](floor.md)',
+        "The development length of a fixed floor's boundary layer, which is how far ahead of the "
+        'leading edge it starts: a number of chords, a length, or `"measured"` to [find it from '
+        "the data](floor.md)",
         example='"150 mm"',
         unset='`"measured"`, for a fixed floor',
     )
@@ -459,59 +507,77 @@ class ModelSettings:
 class Settings:
     title: str | None = key(
         values.text,
-        "Shown on every figure. Say here if the data are simulated",
+        "The title of the report and of every figure. If the data are simulated, say so here",
         example='"Plate above a wall"',
         unset="the folder's name",
     )
     chord: float | None = key(
         values.length,
-        "The chord, c",
+        "The wing's chord, c",
         example='"95 mm"',
         unset="required",
         starter=StarterLine.BLANK,
     )
     speed: float | Literal["measured"] | None = key(
         values.speed_or_measured,
-        """The free stream's speed, U; or `"measured"`, to take each case's from its own field""",
+        'The free-stream speed U, or `"measured"` to measure the speed of each case from its own '
+        "field",
         example='"0.11 m/s"',
         unset="required",
         starter=StarterLine.BLANK,
-        hint="the free stream, such as {example}",
+        hint="the free-stream speed, such as {example}",
     )
     span: float | None = key(
         values.length,
-        "The wing's span, which turns [a balance's forces](loads.md#a-balance-as-a-check) into "
-        "coefficients",
+        "The wing's span, which is needed to convert the readings of a [force balance](loads.md) "
+        "into coefficients",
         example='"190 mm"',
     )
     density: float | None = key(
-        parse_density, "The fluid's density, for the same purpose", example='"998 kg/m3"'
+        parse_density,
+        "The fluid's density, which is needed to convert the readings of a force balance into "
+        "coefficients",
+        example='"998 kg/m3"',
     )
     views: dict[str, dict[str, Any]] | None = key(
         values.views,
-        "A [view's](several-runs.md) own `origin`, `flow`, `up`, `tilt` and `mask`",
+        "The `origin`, `flow`, `up`, `tilt` and `mask` of each [view](several-runs.md) (one camera "
+        "or laser pass), where they differ from those in `[rig]`",
         example='{upper = {up = "-y"}}',
-        unset="as `[rig]`",
+        unset="as in `[rig]`",
     )
-    data: DataSettings = section(DataSettings)
-    rig: RigSettings = section(RigSettings, "In the files' own axes", hint="in the files' own axes")
+    data: DataSettings = section(DataSettings, "Where the PIV files are, and how to read them")
+    rig: RigSettings = section(
+        RigSettings,
+        "How the experiment lies in the files. Directions and positions are in the files' own axes",
+        hint="directions and positions, in the files' own axes",
+    )
     motion: MotionSettings = section(
-        MotionSettings, "For a [wing that pitches or heaves](moving-wing.md), at the phase φ = 2πft"
+        MotionSettings,
+        "The motion of a [wing that pitches or heaves](moving-wing.md). Its phase is φ = 2πft",
     )
     contour: ContourSettings = section(
-        ContourSettings, preface="Without a box, contours are chosen from the data."
+        ContourSettings,
+        "The contour round which the circulation is integrated",
+        preface="The integration contours are chosen automatically, unless you specify a box.",
     )
-    outliers: OutlierSettings = section(OutlierSettings)
+    outliers: OutlierSettings = section(OutlierSettings, "The removal of spurious vectors")
     uncertainty: UncertaintySettings = section(
         UncertaintySettings,
-        "Standard uncertainties. For a bound ±a, give a/√3",
-        hint="standard uncertainties; any that you leave out is reported as unknown",
+        "The standard uncertainties of the rig. If you know only a bound ±a, enter a/√3",
+        hint="standard uncertainties of the rig; the intervals omit any that you leave out",
     )
     matching: MatchingSettings = section(
-        MatchingSettings, "Of [measured settings](several-runs.md#measured-settings)"
+        MatchingSettings,
+        "How [measured angles and heights](several-runs.md), such as 2.93° and 3.04°, are matched "
+        "to one nominal value",
     )
-    baseline: BaselineSettings = section(BaselineSettings)
-    model: ModelSettings = section(ModelSettings)
+    baseline: BaselineSettings = section(
+        BaselineSettings, "The baseline of a case is the case at α = 0 and the same height"
+    )
+    model: ModelSettings = section(
+        ModelSettings, "The wing, the walls and the fluid, for the predictions"
+    )
     # The values that the file itself gives, in its order, under the names in KEYS.
     stated: dict[str, Any] = field(default_factory=dict)
 

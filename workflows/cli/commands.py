@@ -26,6 +26,7 @@ from groundeffect.workflows.jobs.model_sweep import write_grid
 from groundeffect.workflows.jobs.results_comparison import compare_results, describe_differences
 from groundeffect.workflows.jobs.run import run_campaign
 from groundeffect.workflows.jobs.table_against_model import compare_table
+from groundeffect.workflows.report.wording import count
 
 from . import status
 from .conclusion import conclude, warn
@@ -79,7 +80,8 @@ def _compare(arguments: Namespace) -> int:
         return _compare_results(arguments)
     if Path(arguments.inputs[0]).is_dir() or arguments.inputs[0].lower().endswith(".nc"):
         raise DataError(
-            "give two or more results to compare, or one table of circulations or loads"
+            f"{arguments.inputs[0]} is not a table; name either one table of circulations or "
+            "loads, or two or more results to compare with each other"
         )
     tolerances = {k: v for k, v in vars(arguments).items() if k in ("match_angle", "match_height")}
     results = compare_table(
@@ -103,7 +105,8 @@ def _compare(arguments: Namespace) -> int:
 def _compare_results(arguments: Namespace) -> int:
     compared = compare_results(arguments.inputs, arguments.output, figures=not arguments.no_figures)
     if not arguments.quiet:
-        print(f"{describe_differences(compared)}\n\nSee {Path(arguments.output, 'comparison.csv')}")
+        print(describe_differences(compared))
+        print(f"\nThe differences in each case are in {Path(arguments.output, 'comparison.csv')}.")
     for line in compared.attrs["warnings"].splitlines():
         warn(line)
     return status.SUCCESS
@@ -117,17 +120,17 @@ def _parse_values(words: list[str], flag: str) -> NDArray[np.float64]:
     for word in filter(None, chain.from_iterable(lists)):
         try:
             if span := re.fullmatch(r"([^:]+):([^:]+):([1-9]\d{0,7})", plain(word)):
-                start, stop, count = span.groups()
-                parts.append(np.linspace(float(start), float(stop), int(count)).round(12))
+                start, stop, points = span.groups()
+                parts.append(np.linspace(float(start), float(stop), int(points)).round(12))
             else:
                 parts.append(np.array([float(plain(word))]))
         except ValueError:
             raise DataError(
-                f"{flag} cannot read {word!r}; give numbers with spaces between, such as "
+                f"{flag} cannot read {word!r}; write numbers separated by spaces, such as "
                 "0.3 0.5 1, or START:STOP:COUNT, such as -3:3:7"
             ) from None
     if not parts:
-        raise DataError(f"{flag} holds no number; give one or more, such as 0.3 0.5 1")
+        raise DataError(f"{flag} contains no number; write one or more, such as 0.3 0.5 1")
     return np.unique(np.concatenate(parts))
 
 
@@ -153,7 +156,8 @@ def _model(arguments: Namespace) -> int:
     with Engine(arguments.workers, arguments.scheduler, not arguments.quiet) as engine:
         write_grid(grid, Path(arguments.output), engine)
     if not arguments.quiet:
-        print(f"Wrote {alpha.size} angles × {d_star.size} heights to {arguments.output}")
+        sizes = f"{count(alpha.size, 'angle')} × {count(d_star.size, 'height')}"
+        print(f"Wrote the predictions at {sizes} to {arguments.output}")
     return status.SUCCESS
 
 
@@ -176,7 +180,7 @@ def _inspect(arguments: Namespace) -> int:
 
         image = Path(arguments.plot)
         if image.exists() and identity(image) == identity(file):
-            raise DataError(f"{image} is the input; choose another name for the plot")
+            raise DataError(f"{image} is the input file; choose another name for the plot")
         with naming(image):
             draw_raw(field, image)
         print(f"Wrote {image}")
@@ -191,9 +195,11 @@ def _init(arguments: Namespace) -> int:
     for line in starter.summary_lines + starter.proposed:
         print(line)
     if starter.picture:
-        print(f"Check the directions and the origin against {starter.picture}")
+        print(f"Wrote {starter.picture}. Use this picture to check the directions and the origin.")
     written = f"{starter.campaign} and {starter.table}" if starter.table else starter.campaign
-    print(f'Wrote {written}. Replace each "{PLACEHOLDER}", then use: groundeffect run')
+    print(f'Wrote {written}. Replace each "{PLACEHOLDER}" with your own value, and then run:')
+    campaign = f'"{starter.campaign}"' if " " in str(starter.campaign) else starter.campaign
+    print(f"  groundeffect run {campaign}")
     return status.SUCCESS
 
 

@@ -17,6 +17,11 @@ from . import status
 TERMINAL_COLUMNS = 100  # characters in a printed line
 MAX_BRIEF_LINES = 22  # lines of brief output, so that it fits a terminal of the usual 24
 MAX_SEPARATE_PROBLEMS = 5  # with more distinct messages than this, each kind gets only one line
+DEVIATION_CAPTION = (
+    "Deviation of Γ* (measured minus potential flow) in each group of cases. The bias is the mean "
+    'deviation, and "rel." means relative to potential flow. Only the row "all" includes flagged '
+    "cases."
+)
 
 
 def warn(message: str) -> None:
@@ -24,7 +29,7 @@ def warn(message: str) -> None:
 
 
 def conclude(results: xr.Dataset, arguments: Namespace) -> int:
-    """Print the conclusion, and return the exit status."""
+    """Print the summary that ends an analysis, and return the exit status."""
     warnings, failures = all_warnings(results), problems(results)
     if len(warnings) + len(failures) > MAX_SEPARATE_PROBLEMS and not arguments.details:
         warnings, failures = all_warnings(results, by_kind), problems(results, by_kind)
@@ -75,7 +80,7 @@ def _in_full(results: xr.Dataset, found: Findings) -> list[str]:
     table = summary_table(results)
     if len(table):
         heading, *rows = table.drop(columns="grouping").to_string(index=False).splitlines()
-        lines += ["", 'Deviation of Γ* from the model; flagged cases count only in "all"', heading]
+        lines += ["", *textwrap.wrap(DEVIATION_CAPTION, TERMINAL_COLUMNS), heading]
         for i, row in enumerate(rows):
             if i > 0 and table.grouping[i] != table.grouping[i - 1]:
                 lines.append("")
@@ -86,22 +91,23 @@ def _in_full(results: xr.Dataset, found: Findings) -> list[str]:
 def _next_step(results: xr.Dataset, found: Findings, some_failed: bool) -> str:
     """Return the one action that would most improve the result."""
     if some_failed:
-        return "put right the cases that have no value, and run again."
+        return "correct the problems listed for the cases that have no value, and run again."
     if found.rig.outcome is Outcome.FAILED:
-        return "check the rig's settings against what the data suggest, and run again."
+        return "compare your campaign file with what the data suggest, correct it, and run again."
     if (results["flags"] != "").any():
-        return "look at the flagged cases before you use their numbers."
+        return "read why each flagged case is flagged before you use its numbers."
     if results.attrs["warnings"] or (results.warnings != "").any():
         return "read the warnings before you use the numbers."
     is_table = not found.rig.checks
     if not is_table and results.uncertainty_angle.isnull().all():
-        return "state the rig's tolerances in [uncertainty], to complete the intervals."
+        return "add your rig's tolerances to [uncertainty], so that the 95% intervals include them."
     if found.explanation and "viscous_effect" not in results and not is_moving(results):
         keys = "--section and --reynolds" if is_table else "`section` and `reynolds` in [model]"
-        return f"to see how much viscosity explains, give {keys}."
-    return "look through the cases before you use the numbers."
+        return f"to see how much of the deviation is due to viscosity, set {keys}."
+    return "check the results of each case before you use the numbers."
 
 
 def _where_to_look(arguments: Namespace) -> str:
     path = Path(arguments.output, "results.nc" if arguments.no_figures else "report.html")
-    return f"See {path}" if arguments.details else f"See {path}, or add --details for the rest."
+    more = "" if arguments.details else " To print more of them here, add --details."
+    return f"The full results are in {path}.{more}"

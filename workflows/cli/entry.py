@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_: commands.warn(str(message))
             return commands.execute(arguments)
     except KeyboardInterrupt:
-        print("\ninterrupted; any earlier results are as they were", file=sys.stderr)
+        print("\ninterrupted; any earlier results are unchanged", file=sys.stderr)
         return status.INTERRUPTED
     except BrokenPipeError:  # the reading program, such as head, has closed the pipe
         sys.stdout = io.StringIO()

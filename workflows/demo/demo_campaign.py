@@ -29,8 +29,8 @@ SYNTHETIC = "synthetic"
 SIMULATED = {"plate": "plate", "viscous": "fixed", "pitching": "pitching"}
 SEED = 20191205  # of the random noise in the synthetic frames
 CAMPAIGN = """\
-# The data are synthetic, with an invented loss of circulation. truth.csv holds the true values.
-# Copy this file as a start for your own campaign.
+# These frames are synthetic (made from formulae), with an invented loss of circulation.
+# truth.csv lists the true circulations. You can copy this file to start your own campaign.
 title = "Synthetic plate above a wall (demo, not a measurement)"
 chord = "95 mm"
 speed = "0.11 m/s"
@@ -39,14 +39,14 @@ speed = "0.11 m/s"
 files = "frames/alpha{alpha}_D{d_star}.nc"
 
 [rig]
-flow = "+x"
-up = "+y"
-reference = "leading_edge"
-origin = ["0 mm", "0 mm"]   # in the files' own axes
-origin_on = "ground"        # the origin is on the wall, below the reference point
+flow = "+x"                  # the direction of the free stream, in the files' own axes
+up = "+y"                    # the direction away from the ground
+reference = "leading_edge"   # the point of the wing whose height is d_star
+origin = ["0 mm", "0 mm"]    # a position in the files' own axes
+origin_on = "ground"         # that position is on the ground, below the reference point
 
 [contour]
-# Without a box, contours are chosen from the data.
+# The integration contours are chosen automatically, unless you specify a rectangle here.
 # box = [-0.15, 1.12, -0.14, 0.16]   # x0, x1, y0, y1 in chords from the reference point
 
 [uncertainty]   # the standard uncertainties of an imagined rig
@@ -60,7 +60,8 @@ speed = "0.5%"
 def write_demo(folder: Path, example: str = SYNTHETIC) -> Path:
     """Write the campaign and its fields, and return the campaign file."""
     if example not in (SYNTHETIC, *SIMULATED):
-        raise DataError(f"there is no demo {example!r}; use {', '.join([SYNTHETIC, *SIMULATED])}")
+        names = ", ".join([SYNTHETIC, *SIMULATED])
+        raise DataError(f"there is no demo {example!r}; use one of {names}")
     shipped = {name: files(__package__) / "simulated" / own for name, own in SIMULATED.items()}
     unedited = [
         CAMPAIGN.encode(),
@@ -70,7 +71,8 @@ def write_demo(folder: Path, example: str = SYNTHETIC) -> Path:
     occupied = folder.is_dir() and any(not path.name.startswith(".") for path in folder.iterdir())
     if occupied and not (campaign.is_file() and campaign.read_bytes() in unedited):
         raise DataError(
-            f"{folder} holds files other than an unedited demo; choose another output folder"
+            f"{folder} contains files that the demo could overwrite, and they are not an unedited "
+            "demo of this version; choose another output folder"
         )
     with staged(folder, job="demo") as scratch:
         if example == SYNTHETIC:

@@ -53,7 +53,7 @@ def plan_cases(found: FolderContents, folder: Path) -> Plan:
     if ambiguities := [ambiguity for reading in readings for ambiguity in reading.ambiguities]:
         return table._replace(reason=ambiguities[0])
     if any(reading.alpha is None for reading in readings):
-        return table._replace(reason="not every name shows an angle")
+        return table._replace(reason="not every file name contains an angle of attack")
     # The * of a time stands for its sign and its decimal point too.
     typical = [group.pattern if "*" in group.pattern else group.sample for group in groups]
     shapes = [template(name, labels_present(readings)) for name in typical]
@@ -61,7 +61,7 @@ def plan_cases(found: FolderContents, folder: Path) -> Plan:
     chosen = [i for i, each in enumerate(shapes) if each == shape]
     cases = [readings[i] for i in chosen]
     if len(set(cases)) < len(cases):
-        return table._replace(reason="the files of one case differ in more than a frame number")
+        return table._replace(reason="the names of one case differ in more than a frame number")
     if may_contain_height(shape, [groups[i].pattern for i in chosen]):
         return table._replace(reason="another number in the names may be a height")
     has_height = "{d_star}" in shape or "{height}" in shape
@@ -69,9 +69,9 @@ def plan_cases(found: FolderContents, folder: Path) -> Plan:
     for pattern in (shape, shape.replace("*", COUNTER)):
         if only_repeats and _matches_exactly(pattern, [groups[i] for i in chosen], cases, folder):
             repeats = [group for i, group in enumerate(groups) if i not in chosen]
-            found.leave_out(repeats, "the same angles and heights under another pattern")
+            found.leave_out(repeats, "the same angles and heights, named in another way")
             return Plan(found, folder, cases, pattern, tuple(others))
-    return table._replace(reason="no one pattern fits them all")
+    return table._replace(reason="no single file pattern matches all the cases")
 
 
 def _matches_exactly(
@@ -111,10 +111,10 @@ def case_table(plan: Plan, prefix: str) -> str:
         stem = re.sub(r"\(\d+x[^)]*\)", "", stem)  # DaVis's interrogation window sizes
         numbers = dict.fromkeys(re.findall(r"\d+(?:[.p]\d+)?(?:[mc]m)?", stem))
         if None in values and numbers:
-            notes.append(f"the name holds {' and '.join(numbers)}")
+            notes.append(f"the name contains {' and '.join(numbers)}")
         if None not in values and repeats[reading] > 1:
             notes.append(
-                "another row has this angle and height: keep one or add a repeat or view column"
+                "another row has this angle and height: delete one or add a repeat or view column"
             )
         files = prefix + _files_cell(group, plan.folder)
         # A spreadsheet would read such a cell as a formula, and ~ would mean the home folder.

@@ -27,7 +27,7 @@ _STORAGE_WORDS = (
     rf"{_MEAN}|{_FLUCTUATION}|b|v|frames?|fields?|vectors?|inst|instantaneous|exports?|exported|piv|mp"
     r"|postproc|statistics|standard|davis|tecplot|ascii|text|netcdf|vc|dat|txt|csv|nc|mat|vec"
 )
-_UNREADABLE = "not readable as vectors"
+_UNREADABLE = "not readable as a vector field"
 
 
 @dataclass
@@ -48,10 +48,14 @@ class FolderContents:
         """Return a summary of the files used and left out, whose counts add up to the total."""
         used = sum(len(group.names) for group in self.groups)
         total = used + sum(map(len, self.left_out.values()))
-        lines = [f"Found {count(total, 'file')}: {used} in {count(len(self.groups), noun)}."]
+        groups = count(len(self.groups), noun)
+        lines = [f"Found {count(total, 'file')}, and put {used} into {groups}."]
         for reason, names in self.left_out.items():
             more = len(names) > MAX_EXAMPLES
-            lines.append(f"Left out {len(names)}, {reason}: {_examples(names)}{', ...' * more}")
+            lines.append(
+                f"Left out {count(len(names), 'file')} ({reason}): "
+                f"{_examples(names)}{', ...' * more}"
+            )
             if reason == _UNREADABLE:
                 causes = [f"  {name}: {cause}" for cause, name in self.read_errors.items()]
                 lines += causes[:MAX_EXAMPLES]
@@ -85,13 +89,13 @@ def scan_folder(folder: Path) -> FolderContents:
     for path, is_output in sorted(_files(folder), key=lambda each: natural_key(each[0])):
         name = path.relative_to(folder).as_posix()
         if is_output:
-            found.left_out["the results of an earlier run"].append(name)
+            found.left_out["output of an earlier run"].append(name)
         elif path.suffix.lower() not in SUFFIXES or path.name.startswith((".", "~$")):
-            found.left_out["not named as vector data"].append(name)
+            found.left_out["not a type of file that contains vectors"].append(name)
         elif set_members(path):
-            found.left_out["a DaVis .set, whose frames are counted themselves"].append(name)
+            found.left_out["DaVis .set file, whose frames are used directly"].append(name)
         elif _is_fluctuation_statistic(name):
-            found.left_out["named as a standard deviation or the like"].append(name)
+            found.left_out["named as a standard deviation or a similar statistic"].append(name)
         else:
             candidates.append(name)
     for group in group_frames(candidates):
@@ -101,8 +105,8 @@ def scan_folder(folder: Path) -> FolderContents:
             found.left_out[_UNREADABLE] += group.names
             cause = str(error).removeprefix(f"{folder / group.sample}: ")
             found.read_errors.setdefault(cause, group.sample)
-    found.leave_out(_redundant_means(found.groups), "a mean beside its frames")
-    found.leave_out(_duplicate_exports(found.groups), "a second export of a case")
+    found.leave_out(_redundant_means(found.groups), "mean field, whose frames are used instead")
+    found.leave_out(_duplicate_exports(found.groups), "the same recording in another format")
     return found
 
 

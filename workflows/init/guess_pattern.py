@@ -140,19 +140,19 @@ def read_names(names: list[str]) -> list[NameReading]:
                 and clue.start() == clue.start(1)  # as in 2_5deg
             )
             if split and clue[1].lstrip("+-mp").isdigit():
-                ambiguities.append("an underscore may be a decimal point")
+                ambiguities.append("an underscore in a name may stand for a decimal point")
             elif key == "alpha" and value < 0 and hyphen_is_separator:
-                ambiguities.append("the hyphen may not be a minus sign")
+                ambiguities.append("the hyphen before an angle may not be a minus sign")
             elif key == "alpha" and value > 0 and _may_be_negative(name, clue, hyphen_may_be_sign):
-                ambiguities.append("the angle may be negative")
+                ambiguities.append("a name leaves it unclear whether its angle is negative")
             elif key == "alpha" and abs(value) > MAX_ALPHA:
-                ambiguities.append(f"{value:g} is too large for an angle")
+                ambiguities.append(f"{value:g} is too large to be an angle of attack")
             elif key == "d_star" and other_unit:
-                ambiguities.append("the heights may not be in chords")
+                ambiguities.append("the heights in the names may not be in chords")
             elif key == "height" and (len(units) > 1 or heights):
-                ambiguities.append("the heights are not all in one unit")
+                ambiguities.append("the heights in the names are not all in one unit")
             elif key == "height" and re.match(r"0\d", clue[1]) and "cm" in units:
-                ambiguities.append("a height may lack its decimal point")
+                ambiguities.append("a height in a name may lack its decimal point")
             else:
                 values[key] = value
         unit = found["height"][2].lower() if "height" in values else ""

@@ -41,17 +41,19 @@ def motion_lines(plan: Plan) -> dict[str, list[str]]:
     extent = span(min(phases), max(phases), "g")
     setting = None if unit else likely_setting(np.array(list(phases)))
     extent += "" if setting else {"rad": " radians", "cycle": " cycles"}.get(unit, " degrees")
-    lines = [f"# The wing moves: there are {count(len(phases), 'phase')}, from {extent}."]
+    lines = [
+        f"# The wing seems to move: the data have {count(len(phases), 'phase')}, from {extent}."
+    ]
     unit_lines = {}
     if setting:
         key = KEYS[f"motion.{setting[0]}"]
-        why = "proposed, because the phases then go round one cycle; check it"
+        why = "proposed, because the phases then span one cycle; check it"
         unit_lines[f"motion.{key.name}"] = [key.line(toml_value(setting[1]), why)]
     if not all(reading.frequency for reading in plan.readings):
         lines.append(KEYS["motion.frequency"].line(BLANK))
     hints = {
-        "pitch": 'about `reference`, such as "5 deg"; or 0',
-        "heave": 'such as "6 mm"; or 0. The height is d_star + heave sin(phase)',
+        "pitch": 'the amplitude of pitch about the reference point, such as "5 deg", or 0',
+        "heave": 'the amplitude of heave, such as "6 mm", or 0',
     }
     return {
         "motion.frequency": lines,

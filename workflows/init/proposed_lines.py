@@ -1,6 +1,7 @@
 """Write a proposed rig as lines of a campaign file, and as a summary for the terminal."""
 
 import math
+import textwrap
 
 import xarray as xr
 
@@ -10,7 +11,7 @@ from groundeffect.workflows.campaign.settings import KEYS
 
 from .rig_proposal import Proposal
 
-PROPOSED = "proposed from the data; check it against the picture"
+COMMENT_COLUMNS = 100  # characters in a line of comment
 SPEED_DIGITS = 3  # significant digits of a proposed speed
 # A position is rounded to about one part in this many of the field's width. Finer digits would be
 # noise.
@@ -28,29 +29,38 @@ def proposed_lines(proposal: Proposal, field: xr.Dataset) -> dict[str, list[str]
         blank = f"[{BLANK}, {BLANK}]" if path == "rig.origin" else BLANK
         if value is None:
             optional = "# " if path in ("rig.tilt", "model.floor") else ""
-            lines[path] = [f"# Not proposed: {why}.", optional + key.line(blank)]
+            lines[path] = [*_comment(f"No value is proposed: {why}."), optional + key.line(blank)]
             continue
-        lines[path] = [f"# Evidence: {why}.", key.line(value, PROPOSED)]
+        lines[path] = [*_comment(f"Proposed from the data: {why}."), f"{key.name} = {value}"]
         if PLACEHOLDER in value:
             unit = "velocity_unit" if path == "speed" else "length_unit"
-            advice = f"put your {unit} in, or convert pixels"
-            lines[path].insert(1, f"# The number is in the files' own unit: {advice}.")
-    lines["speed"].insert(-1, '# Or write "measured", to take each case\'s speed from its field.')
+            lines[path][-1:-1] = _comment(
+                f"The files state no unit, so replace {PLACEHOLDER} with the `{unit}` that you set "
+                "in [data]. If the files are in pixels, convert the value to a physical unit."
+            )
+    lines["speed"][-1:-1] = _comment(
+        'To measure the speed of each case from its own field, write speed = "measured".'
+    )
     if proposal.chord:
-        apparent_chord = _length(proposal.chord, field).replace(PLACEHOLDER, "of the files' units")
+        apparent_chord = _length(proposal.chord, field).replace(PLACEHOLDER, "file units")
         hint = (
-            f"# The wing looks about {apparent_chord} long, but a mask is no measure: "
-            "give the true chord."
+            f"The wing looks about {apparent_chord} long, but that is a rough estimate. Enter the "
+            "true chord."
         )
-        lines["chord"] = [hint, KEYS["chord"].line(BLANK)]
+        lines["chord"] = [*_comment(hint), KEYS["chord"].line(BLANK)]
     if (origin := proposal.origin.value) is not None:
         lines["rig.origin_on"] = [KEYS["rig.origin_on"].line(toml_value(origin.on))]
         if origin.reference != "leading_edge":
             lines["rig.reference"] = [
-                f"# The wing turns about its {origin.reference.replace('_', ' ')}: {PROPOSED}.",
+                f"# Proposed from the data: the wing turns about its {origin.point_name}.",
                 KEYS["rig.reference"].line(toml_value(origin.reference)),
             ]
     return lines
+
+
+def _comment(text: str) -> list[str]:
+    """Return a text as lines of a TOML comment."""
+    return [f"# {line}" for line in textwrap.wrap(text, COMMENT_COLUMNS - 2)]
 
 
 def summary(proposal: Proposal, field: xr.Dataset) -> list[str]:
@@ -73,9 +83,9 @@ def _values(proposal: Proposal, field: xr.Dataset) -> dict[str, tuple[str | None
         if unit in _WRITTEN_UNITS:
             values["speed"] = toml_value(f"{speed} {_WRITTEN_UNITS[unit][1]}"), proposal.speed.why
         elif unit == OVER_SPEED:
-            values["speed"] = None, "the files' velocities are over it"
+            values["speed"] = None, "the files' velocities are already divided by the free stream's"
         else:
-            values["speed"] = None, f"it is {speed} {unit}, which needs your calibration"
+            values["speed"] = None, f"the speed is {speed} {unit}, which you must convert"
     for path, (direction, why) in (("rig.flow", proposal.flow), ("rig.up", proposal.up)):
         values[path] = toml_value(direction) if direction else None, why
     origin, why = proposal.origin
@@ -84,7 +94,10 @@ def _values(proposal: Proposal, field: xr.Dataset) -> dict[str, tuple[str | None
         x, y = _length(origin.place.real, field), _length(origin.place.imag, field)
         values["rig.origin"] = f'["{x}", "{y}"]', why
         if field.x.attrs["units"] == OVER_CHORD:
-            values["rig.origin"] = None, f"{why} is at ({x}, {y}), to be multiplied by your chord"
+            values["rig.origin"] = (
+                None,
+                f"the files are in chords, so multiply ({x}, {y}) by your chord; {why}",
+            )
     tilt, why = proposal.tilt
     if why:
         values["rig.tilt"] = None if tilt is None else toml_value(f"{tilt:.1f} deg"), why

@@ -25,7 +25,7 @@ def proposal_png(proposal: Proposal, samples: Sequence[Sample]) -> bytes:
     shown = [observations[i] for i in sorted({0, len(observations) - 1})]
     picture = io.BytesIO()
     with style.drawing():
-        title = "The proposed rig, in the files' axes; grey has no vector"
+        title = "The proposed directions and origin, in the files' axes (grey: missing vectors)"
         figure, panels = raw_figure([each.sample.mean for each in shown], title)
         legend: dict[str, Artist] = {}
         for axes, each in zip(panels, shown, strict=True):
@@ -56,16 +56,18 @@ def _draw_rig(axes: Axes, proposal: Proposal, observation: Observation, factor: 
             * along
             * np.array([observation.wing.leading_edge, observation.wing.trailing_edge])
         )
-        axes.plot(ends.real, ends.imag, "k-o", markevery=[0], ms=4, label="wing, from its nose")
-    walls = [(wall.n * 1j * along, "-", "wall, from its layer") for wall in observation.walls]
+        label = "estimated chord line (dot: leading edge)"
+        axes.plot(ends.real, ends.imag, "k-o", markevery=[0], ms=4, label=label)
+    label = "wall, located from its boundary layer"
+    walls = [(wall.n * 1j * along, "-", label) for wall in observation.walls]
     origin = proposal.origin.value
     position = factor * origin.place if origin else 0j
     if origin and not (_near(position.real, x) and _near(position.imag, y)):
         axes.set_title(
-            f"{observation.sample.name}; the origin is outside this frame", parse_math=False
+            f"{observation.sample.name} (the origin is outside this picture)", parse_math=False
         )
     elif origin:
-        label = f"origin: {proposal.origin.why.split(',')[0]}"
+        label = f"origin: {origin.description}"
         axes.plot(
             position.real,
             position.imag,

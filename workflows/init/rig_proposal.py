@@ -99,6 +99,16 @@ class Origin(NamedTuple):
     on: str
     reference: str
 
+    @property
+    def point_name(self) -> str:
+        """The reference point, in words."""
+        return self.reference.replace("_chord", "-chord point").replace("_", " ")
+
+    @property
+    def description(self) -> str:
+        """The point that the origin marks, in words."""
+        return f"the {'ground below the ' if self.on == 'ground' else ''}{self.point_name}"
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -121,14 +131,14 @@ def propose_rig(samples: Sequence[Sample]) -> Proposal:
     """Return the rig settings on which the sample cases agree, each with its evidence."""
     directions = [stream_direction(sample.mean) for sample in samples]
     if len(set(directions) - {None}) > 1:
-        return _no_proposal("the stream's direction differs between cases")
+        return _no_proposal("the direction of the free stream differs between the cases")
     samples = [sample for sample, clear in zip(samples, directions, strict=True) if clear]
     direction = next((each for each in directions if each), None)
     if direction is None:
-        return _no_proposal("no clear stream runs along an axis")
-    flow = Inference(direction, "the way the outer flow runs")
+        return _no_proposal("no free stream runs clearly along the x or the y axis")
+    flow = Inference(direction, "the free stream runs in this direction")
     if any(continuity_warnings(sample.mean) for sample in samples):
-        return _no_proposal("v may be reversed: see flip_v", flow)
+        return _no_proposal("the sign of v seems to be reversed (see `flip_v` in [data])", flow)
     observations = [_observe(sample, direction) for sample in samples]
     attached = [
         each for each in observations if abs(each.sample.alpha or 0) <= MAX_ATTACHED_ANGLE
@@ -141,9 +151,8 @@ def propose_rig(samples: Sequence[Sample]) -> Proposal:
     if origin.value is None and len(attached) < len(observations):
         origin = _origin(attached, side.value)
         if origin.value:
-            origin = Inference(
-                origin.value, f"{origin.why}, but only up to {MAX_ATTACHED_ANGLE:g} degrees"
-            )
+            limit = f"it fits only the cases at angles up to {MAX_ATTACHED_ANGLE:g}°"
+            origin = Inference(origin.value, f"{origin.why}; {limit}")
     if origin.value:
         origin = Inference(origin.value._replace(place=origin.value.place * unit), origin.why)
     chord = float(np.median(chords)) if chords else None
@@ -186,11 +195,12 @@ def _floor(observations: list[Observation], up: int | None) -> Inference[str]:
 def _speed(observations: list[Observation]) -> Inference[float]:
     speeds = [each.speed for each in observations if each.speed]
     if not speeds:
-        return Inference(None, "the stream could not be told from the wing's own flow")
+        return Inference(None, "the free stream could not be separated from the wing's disturbance")
     spread = np.ptp(speeds) / np.median(speeds)
     if spread > MAX_SPEED_RANGE:
-        return Inference(None, f"the cases' free streams differ by {spread:.0%}")
-    return Inference(float(np.median(speeds)), "the stream without the wing's disturbance")
+        return Inference(None, f"the free-stream speed differs by {spread:.0%} between the cases")
+    why = "this is the free-stream speed, with the wing's disturbance removed"
+    return Inference(float(np.median(speeds)), why)
 
 
 def _tilt(observations: list[Observation], up: int | None) -> Inference[float]:
@@ -207,12 +217,15 @@ def _tilt(observations: list[Observation], up: int | None) -> Inference[float]:
     ):
         return NO_TILT
     if up is None:
-        return Inference(None, f"the stream is turned by {abs(angle):.1f}°, but `up` is not known")
+        why = f"the free stream is inclined by {abs(angle):.1f}°, but the sign depends on `up`"
+        return Inference(None, why)
     if 0 < up * angle < BOUNDARY_LAYER_DEFLECTION:
         return NO_TILT
-    why = "the stream's angle without the wing"
+    why = "this is the free stream's angle, with the wing's disturbance removed"
     if any(each.walls for each in observations):
-        why += f", of which the ground's layer may give up to +{BOUNDARY_LAYER_DEFLECTION}°"
+        why += (
+            f"; up to +{BOUNDARY_LAYER_DEFLECTION}° of it may be due to the ground's boundary layer"
+        )
     return Inference(float(up * angle), why)
 
 
@@ -225,16 +238,18 @@ def _up_side(observations: list[Observation]) -> Inference[int]:
     votes = set()
     for each in observations:
         if len(each.walls) == 1 and _may_be_ground(each.walls[0], each):
-            votes.add(("a wall's layer", -each.walls[0].side))
+            votes.add(("the wall's boundary layer", -each.walls[0].side))
     for first, second in combinations(observations, 2):
         votes |= _pair_votes(first, second)
     sides = {side for _, side in votes}
-    kinds = ", ".join(sorted({kind for kind, _ in votes}))
     if not sides:
-        return Inference(None, "no wall shows, nor any change with the angle or the height")
+        why = "no wall was found, and no change with the angle or the height shows which way is up"
+        return Inference(None, why)
+    *others, last = sorted({kind for kind, _ in votes})
+    kinds = f"{', '.join(others)} and {last}" if others else last
     if len(sides) > 1:
         return Inference(None, f"the evidence conflicts ({kinds}); check the sign of the angles")
-    return Inference(sides.pop(), kinds)
+    return Inference(sides.pop(), f"this follows from {kinds}")
 
 
 def _may_be_ground(wall: Wall, seen: Observation) -> bool:
@@ -264,7 +279,8 @@ def _pair_votes(first: Observation, second: Observation) -> set[tuple[str, int]]
             (second.wing.leading_edge - first.wing.leading_edge).imag / first.wing.chord / rise
         )
         follows = one.alpha == other.alpha and HEIGHT_RATIO[0] < abs(height_ratio) < HEIGHT_RATIO[1]
-        return {("the wing's climb with height", int(np.sign(height_ratio)))} if follows else set()
+        kind = "the wing's rise with height"
+        return {(kind, int(np.sign(height_ratio)))} if follows else set()
     if (
         one.alpha is None
         or other.alpha is None
@@ -276,14 +292,14 @@ def _pair_votes(first: Observation, second: Observation) -> set[tuple[str, int]]
     if first.loading is not None and second.loading is not None and np.isfinite(rise):
         gain = (second.loading - first.loading) / angle_change
         if abs(gain) > MIN_CIRCULATION_SLOPE:
-            votes.add(("the circulation's change with angle", int(np.sign(gain))))
+            votes.add(("the change of circulation with angle", int(np.sign(gain))))
     sides = first.wing.slopes.keys() & second.wing.slopes.keys()
     # Without a mask, the outline is that of a low-speed region, which tilts with the wake.
     if sides and first.wing.masked and second.wing.masked:
         tilts = [np.arctan(first.wing.slopes[s]) - np.arctan(second.wing.slopes[s]) for s in sides]
         ratio = np.degrees(np.mean(tilts)) / angle_change
         if MASK_ROTATION_RATIO[0] < abs(ratio) < MASK_ROTATION_RATIO[1]:
-            votes.add(("the wing's tilt with angle", int(np.sign(ratio))))
+            votes.add(("the mask's rotation with angle", int(np.sign(ratio))))
     return votes
 
 
@@ -300,13 +316,14 @@ def _origin(observations: list[Observation], up: int | None) -> Inference[Origin
         if wing.leading_edge_from_flow or not wing.leading_edge_in_shadow
     ]
     if not seen:
-        return Inference(None, "a shadow hides the nose" if found else "no wing could be made out")
+        why = "a shadow hides the leading edge" if found else "no wing was found in the fields"
+        return Inference(None, why)
     if len({s.d_star for _, s in seen}) < min(
         2, len({each.sample.d_star for each in observations})
     ):
-        return Inference(None, "the wing could be made out at one height only")
+        return Inference(None, "the wing was found at only one of the heights")
     if unseen := {each.sample.view for each in observations} - {s.view for _, s in seen}:
-        return Inference(None, f"no wing could be made out in the view {min(unseen)}")
+        return Inference(None, f"no wing was found in the view {min(unseen)}")
     chord = float(np.median([wing.chord for wing, _ in seen]))
     heights = np.array([np.nan if s.d_star is None else s.d_star for _, s in seen])
     walls = [w.n for each in observations for w in each.walls if -w.side == up]
@@ -332,14 +349,16 @@ def _origin(observations: list[Observation], up: int | None) -> Inference[Origin
     reference = pivots[0] if len(pivots) == 1 else "leading_edge"
     fit = fit_of(reference) or fit_of(reference, 2 * CROSS_STREAM_TOLERANCE)
     if fit is None:
-        return Inference(None, "no one origin serves all cases; give each its own in a case table")
-    point = reference.replace("_", " ")
-    why = f"the wall below the {point}" if fit.on == "ground" else f"the {point}"
+        return Inference(
+            None, "no single origin fits all the cases; list their origins in a case table"
+        )
+    origin = Origin(fit.position * chord, fit.on, reference)
+    why = f"this is the position of {origin.description}"
     if fit.scatter > CROSS_STREAM_TOLERANCE / 2:
-        why += f", whose place varies by {fit.scatter:.2f} chords between cases"
+        why += f"; it varies by {fit.scatter:.2f} chords between the cases"
     if all(wing.masked and not wing.leading_edge_from_flow for wing, _ in seen):
-        why += ", from the mask alone, which may be larger than the wing"
-    return Inference(Origin(fit.position * chord, fit.on, reference), why)
+        why += "; it was estimated from the mask alone, which may be larger than the wing"
+    return Inference(origin, why)
 
 
 class _CommonPoint(NamedTuple):

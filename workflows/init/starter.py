@@ -44,7 +44,7 @@ def write_starter(folder: Path, path: Path | None = None) -> Starter:
     """
     path = path or folder / "campaign.toml"
     if not folder.is_dir():
-        raise DataError(f"{folder} is not a folder; give the one that holds the PIV files")
+        raise DataError(f"{folder} is not a folder; name the folder that contains the PIV files")
     if path.exists():
         raise DataError(f"{path} already exists; move it, or choose another name with -o")
     found = scan_folder(folder)
@@ -134,32 +134,34 @@ def _lines(
         **reminders,
     }
     heading = [
-        f"# Replace each {PLACEHOLDER}, and check the rest, which was inferred from",
-        f"# {sample_name} ({field.attrs['format']}, {field.x.size} × {field.y.size} vectors).",
+        f"# Replace each {PLACEHOLDER} with your own value, and check the other values.",
+        "# To use a key that is commented out, remove its # and replace the example value.",
+        f"# The first file read was {sample_name} "
+        f"({field.attrs['format']}, {field.x.size} × {field.y.size} vectors).",
     ]
     if picture:
-        heading.append(f"# The picture of what is proposed is {toml_value(picture.name)}.")
-    return [*heading, *starter_lines(inferred)]
+        heading.append(f"# Check the directions and the origin against {toml_value(picture.name)}.")
+    return [*heading, "", *starter_lines(inferred)]
 
 
 def _reminders(plan: Plan) -> dict[str, list[str]]:
     """Return comments on the settings that heights and views in the file names leave open."""
     lines = {}
     if height_unit(plan.readings):
-        remark = "if the heights are ride heights, and not those of the reference point"
+        remark = "if the heights are measured to the wing's lowest point (ride heights)"
         lines["rig.height_to"] = ["# " + KEYS["rig.height_to"].line('"lowest_point"', remark)]
     if view := max(reading.view for reading in plan.readings):
         lines["views"] = [
-            "# All views take the origin and axes of [rig]. For one that has its own, add a",
-            f"# section such as [views.{toml_value(view)}] with its origin, flow and up.",
+            "# Every view (camera or laser pass) uses the origin and axes in [rig]. If a view has",
+            f"# its own, set origin, flow and up in a section such as [views.{toml_value(view)}].",
         ]
     return lines
 
 
 def _table_lines(plan: Plan, table: Path) -> list[str]:
     return [
-        f"# The cases are in a table, because {plan.reason}.",
-        f"# Check its rows, and replace any {PLACEHOLDER} there too.",
+        f"# The cases are listed in a table, because {plan.reason}.",
+        f"# Check the table's rows, and replace each {PLACEHOLDER} there too.",
         KEYS["data.table"].line(toml_value(table.name)),
     ]
 
@@ -171,20 +173,24 @@ def _pattern_lines(plan: Plan, prefix: str) -> list[str]:
             {getattr(r, key) for r in plan.readings} for key in ("alpha", "d_star", "height")
         )
     )
-    lines = [f"# Angles in degrees: {angles}."]
+    lines = [f"# Angles of attack, in degrees: {angles}."]
     if heights:
-        lines.append(f"# Heights in chords: {heights}.")
+        lines.append(f"# Heights, in chords: {heights}.")
     elif lengths:
-        lines.append(f"# Heights in {height_unit(plan.readings)}: {lengths}.")
+        lines.append(f"# Heights, in {height_unit(plan.readings)}: {lengths}.")
     else:
-        lines.append("# The names show no height in chords, so this is taken as free air.")
+        lines.append(
+            "# The names contain no height, so the cases are treated as being in free air."
+        )
     for key in labels_present(plan.readings):
         labels = dict.fromkeys(getattr(reading, key) for reading in plan.readings)
         lines.append(f"# {key.capitalize()}s: {', '.join(labels)}.")
     files = KEYS["data.files"]
     lines.append(files.line(toml_value(prefix + plan.pattern)))
     for other in plan.other_patterns[:MAX_OTHER_PATTERNS]:
-        lines.append("# " + files.line(toml_value(prefix + other), "also here"))
+        lines.append(
+            "# " + files.line(toml_value(prefix + other), "other files with the same cases")
+        )
     if lengths:
         lines.append(KEYS["data.height_unit"].line(toml_value(height_unit(plan.readings))))
     return lines

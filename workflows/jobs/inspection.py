@@ -29,17 +29,21 @@ def describe(field: xr.Dataset) -> str:
     length, speed = field.x.attrs["units"], field.u.attrs["units"]
     frames, valid = field.attrs["frames"], int(field.u.count())
     mean = complex(field.u.sum() + 1j * field.v.sum()) / (valid or np.nan)
+    direction = stream_direction(field)
     lines = {
         "file": field.attrs["source"],
         "format": field.attrs["format"],
-        "frames": f"{frames}" + ("; the figures below are for the first" if frames > 1 else ""),
-        "grid": f"{field.x.size} × {field.y.size} (x × y)",
+        "frames": f"{frames}"
+        + (" (the lines below describe the first frame)" if frames > 1 else ""),
+        "grid": f"{field.x.size} × {field.y.size} vectors (x × y)",
         **{axis: _axis(field[axis]) for axis in "xy"},
         "units": f"length {length}, velocity {speed}",
         "valid": f"{valid / field.u.size:.1%} ({valid} of {field.u.size} vectors)",
         "mean flow": f"u = {mean.real:.4g}, v = {mean.imag:.4g} ({speed}), "
         + f"{np.degrees(np.angle(mean)):z.0f}° from +x towards +y",
-        "direction": stream_direction(field) or "no clear stream along an axis",
+        "direction": f"{direction} (the direction of the free stream, which is `flow` in [rig])"
+        if direction
+        else "unclear (the free stream does not run along +x, -x, +y or -y)",
     }
     if "stress_uu" in field:
         shear = ", ⟨u′v′⟩" if field.stress_uv.count() else ""
@@ -48,7 +52,7 @@ def describe(field: xr.Dataset) -> str:
     rows = [*lines.items(), *(("warning", note) for note in notes)]
     units = {name: field[name].attrs["units"] for name in "xyuv"}
     if needs := missing_settings(units, field.attrs.get("pulse_separation")):
-        rows.append(("to run", f"give {needs}"))
+        rows.append(("to run", f"in [data] of the campaign file, set {needs}"))
     return "\n".join(f"{name:<11}{text}" for name, text in rows)
 
 
