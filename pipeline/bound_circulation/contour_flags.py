@@ -94,16 +94,16 @@ def quality_flags(
 
 
 def flags_without_contour(
-    classified: ClassifiedField, *, stalled: bool, layered: Sequence[Edge]
+    classified: ClassifiedField, *, stalled: bool, rotational_sides: Sequence[Edge]
 ) -> set[Flag]:
     """Return the flags for a circulation that comes from the outer-flow fit.
 
-    `layered` lists the sides of the wing that have no irrotational flow.
+    `rotational_sides` lists the sides of the wing that have no irrotational flow.
     """
     flags = set()
     if stalled:
         flags.add(Flag.STALL)
-    for edge in layered:
+    for edge in rotational_sides:
         flags.add(Flag.MERGED_LAYERS if _near_wall(classified, edge) else Flag.NO_CLEAN_CONTOUR)
     if not _wing_detected(classified, front_too=True):
         flags.add(Flag.WING_NOT_SEEN)

@@ -81,7 +81,7 @@ def by_fit(field: FlowField) -> RunCirculation:
     flow, classified = field.mean.flow, field.mean.for_contours
     assert flow
     flags = flags_without_contour(
-        classified, stalled=field.mean.stalled, layered=rotational_sides(classified)
+        classified, stalled=field.mean.stalled, rotational_sides=rotational_sides(classified)
     )
     flags.update(flags_on(GAMMA, field.notes))
     return RunCirculation(field, flow.gamma, flow.block_shares[Term.CIRCULATION], flags, fit=flow)

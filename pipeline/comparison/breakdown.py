@@ -14,7 +14,7 @@ PARTS = ("gamma_ideal", "section_effect", "far_wall_effect", "unexplained")
 
 
 def breakdown(
-    places: ActualPositions, predicted: xr.DataArray, deviation: xr.DataArray, model: Model
+    positions: ActualPositions, predicted: xr.DataArray, deviation: xr.DataArray, model: Model
 ) -> dict[str, xr.DataArray]:
     """Split `gamma` into `PARTS`, each with its baseline subtracted if the measurement's is.
 
@@ -23,8 +23,8 @@ def breakdown(
     wall's effect.
     """
     one_wall = replace(model, channel_width=None)
-    ideal = places.predicted(replace(one_wall, section=FLAT_PLATE))
-    real_section = places.predicted(one_wall) if model.channel_width else predicted
+    ideal = positions.predicted(replace(one_wall, section=FLAT_PLATE))
+    real_section = positions.predicted(one_wall) if model.channel_width else predicted
     return {
         "gamma_ideal": ideal,
         "section_effect": real_section - ideal,

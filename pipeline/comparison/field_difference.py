@@ -54,10 +54,10 @@ def velocity_by_phase(run: FlowField) -> xr.Dataset:
 
 
 def with_unsteady_model(
-    fields: xr.Dataset, model: Model, motion: Oscillation, place: tuple[float, float]
+    fields: xr.Dataset, model: Model, motion: Oscillation, position: tuple[float, float]
 ) -> xr.Dataset:
     """Add the unsteady model's velocity at each phase, for this angle and height."""
-    solution, x, y = solve_cycle(model, motion, *place), fields.x.values, fields.y.values
+    solution, x, y = solve_cycle(model, motion, *position), fields.x.values, fields.y.values
     flows = np.array([velocity_at(solution, phase, x, y) for phase in fields.phase.values], "f4")
     return fields.assign(
         {

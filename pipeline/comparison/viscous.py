@@ -68,13 +68,13 @@ def with_viscous(
             details["floor_seen"] = seen.kind
             details["floor_run_seen"], details["floor_run_seen_uncertainty"] = seen.run
         notes = [floor_warning.on(GAMMA)] if floor_warning else []
-        if warning := prediction.warning or _floor_doubt(floor_warning):
+        if warning := prediction.warning or _wrong_floor_warning(floor_warning):
             notes.append(warning.on(VISCOUS))
         solved[index] = replace(case, details=case.details | details, notes=case.notes + notes)
     return solved
 
 
-def _floor_doubt(floor_warning: Note | None) -> Note | None:
+def _wrong_floor_warning(floor_warning: Note | None) -> Note | None:
     """Return a warning if the prediction is for a declared floor that the data contradict."""
     if floor_warning and floor_warning.code in WRONG_FLOOR:
         return note(Remark.FLOOR_DOUBT)

@@ -306,18 +306,18 @@ class Remark(Code):
     MODEL_STALLS = (
         "in the viscous model, the flow separates from much of the wing or from a wall, and the "
         "model does not apply to such flow. The measured values are not affected. If the measured "
-        "flow is attached, check the Reynolds number, `n_crit` and `trip` in [model]"
+        "flow is attached, check the Reynolds number and the settings `n_crit` and `trip`"
     )
     MODEL_LAYERS_MERGE = (
         "in the viscous model, the boundary layers fill the clearance between the wing and a "
         "wall, and the model needs inviscid flow there. The measured values are not affected. If "
-        "the measured boundary layers are separate, check the Reynolds number and `floor` in "
-        "[model]"
+        "the measured boundary layers are separate, check the Reynolds number and the settings "
+        "`floor` and `floor_run`"
     )
     MODEL_NOT_CONVERGED = (
         "the viscous model found no steady solution, which may mean that the flow is stalled or "
         "unsteady. The measured values are not affected. If the measured flow is steady and "
-        "attached, check the Reynolds number, `n_crit` and `trip` in [model]"
+        "attached, check the Reynolds number and the settings `n_crit` and `trip`"
     )
 
 

@@ -46,17 +46,17 @@ class Profile(NamedTuple):
 
 
 def smoothing(
-    wake: Wake, shares: Complexes, facts: Mapping[Any, float], fall: Spread, parts: int
+    wake: Wake, shares: Complexes, attrs: Mapping[Any, float], fall: Spread, parts: int
 ) -> tuple[Floats, float]:
     """Return the excess drag in each part of the wake, and the uncertainty of the correction.
 
     The true drag is the same at every station, whereas the excess decreases as the wake widens. The
     `fall` of the measured drag from the first part to the last is therefore evidence of the
     window's width. `shares` contains each block's contribution to the velocity's sampling error,
-    and `facts` the field's attributes.
+    and `attrs` the field's attributes.
     """
     profile, noise = _wake_profile(wake, parts), 2 * np.nan_to_num(fall.sampling.size)
-    stated = float(np.hypot(np.nan_to_num(facts["window"]), facts["blur"]))
+    stated = float(np.hypot(np.nan_to_num(attrs["window"]), attrs["blur"]))
 
     def excesses(window: float) -> tuple[Floats, float]:
         """Return the excess that the data allow, and its geometric mean with the nominal one."""
@@ -65,8 +65,8 @@ def smoothing(
 
     excess, scale = excesses(stated)
     uncertainty = WINDOW_UNCERTAINTY * scale
-    if np.isnan(facts["window"]):  # the 95% interval must then cover the largest window
-        largest = _largest_window(shares, profile, fall.value - noise, facts["spacing"])
+    if np.isnan(attrs["window"]):  # the 95% interval must then cover the largest window
+        largest = _largest_window(shares, profile, fall.value - noise, attrs["spacing"])
         bound = max(excesses(largest)[1], _excess_from_fall(wake, fall, parts) - excess.mean())
         uncertainty = np.hypot(uncertainty, bound / 2)
     return excess, float(uncertainty)

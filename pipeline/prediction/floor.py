@@ -77,8 +77,10 @@ def floor_conditions(
                     each.layers.n_crit,
                     None if isinstance(declared_run, str) else declared_run,
                 )
-    sound = {run: each for run, each in found.items() if not flags_on(GAMMA, cases[run[0]].notes)}
-    return sound or found
+    unflagged = {
+        run: each for run, each in found.items() if not flags_on(GAMMA, cases[run[0]].notes)
+    }
+    return unflagged or found
 
 
 def floors_of_cases(

@@ -17,14 +17,14 @@ from .tolerances import Tolerances, with_tolerances
 
 
 def table_cases(
-    rows: dict[Setting, MeasuredRow], places: list[NominalPosition], model: Model
+    rows: dict[Setting, MeasuredRow], positions: list[NominalPosition], model: Model
 ) -> dict[CaseIndex, Measurement]:
     """Return a measurement for each row of the table, with any baseline subtracted from Γ*.
 
-    `places` contains the nominal angle and height of each row.
+    `positions` contains the nominal angle and height of each row.
     """
     settings = {
-        CaseIndex(*position): setting for position, setting in zip(places, rows, strict=True)
+        CaseIndex(*position): setting for position, setting in zip(positions, rows, strict=True)
     }
     wanted = "circulation or load" if any(row.loads for row in rows.values()) else "circulation"
 

@@ -48,7 +48,7 @@ def test_a_named_section_has_four_attributes():
 def test_a_section_is_never_guessed_from_a_file_name(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     np.savetxt("wing.dat", coordinates())
-    with pytest.raises(ModelError, match="not stored"):
+    with pytest.raises(ModelError, match="does not contain"):
         Model.from_attrs(Model().attrs() | {"section": name})
 
 
