@@ -28,7 +28,7 @@ HERE = Path(__file__).parent
 sys.path += [str(HERE.parents[1] / folder) for folder in ("benchmarks", "tests")]
 DPI = 130
 BOX = (-0.2, 1.25, -0.17, 0.25)
-SIMULATED = "Simulated NACA 0006 over a fixed floor, at 3° and D* = 0.3"
+SIMULATED = "Simulated NACA 0006 over a fixed floor, at α = 3° and D* = 0.3"
 
 
 def arrow(axes, start, stop, colour="black", heads="->"):
@@ -37,7 +37,7 @@ def arrow(axes, start, stop, colour="black", heads="->"):
 
 
 def sketch(outline, ground, limits, size):
-    """A wing over its wall, with no axes."""
+    """Return axes that show a wing above the ground, without ticks or a frame."""
     axes = Figure(figsize=size, layout="constrained").subplots()
     axes.add_patch(Polygon(np.column_stack([outline.real, outline.imag]), color="0.15"))
     axes.fill_between(limits[:2], ground - 0.05, ground, color="0.6", linewidth=0)
@@ -60,7 +60,7 @@ def rig():
     axes.text(0.55, 0.3, "contour: Γ* is positive clockwise", ha="center", color=style.BLUE)
     for y in (-0.1, 0.05, 0.2):
         arrow(axes, (-0.95, y), (-0.65, y), "0.4")
-    axes.text(-0.8, 0.25, "stream, U", ha="center", color="0.3")
+    axes.text(-0.8, 0.25, "free stream, U", ha="center", color="0.3")
 
     axes.plot([0, 1.2], [0, 0], ":", color="0.3", linewidth=0.8)
     axes.add_patch(Arc((0, 0), 2.2, 2.2, theta1=-alpha, theta2=0))
@@ -68,7 +68,7 @@ def rig():
     axes.plot(0, 0, "o", color=style.VERMILION, zorder=3)
     axes.text(-0.04, 0.09, 'reference point: origin_on = "wing"', color=style.VERMILION)
     arrow(axes, (0, ground + 0.02), (0, -0.03), heads="<->")
-    axes.text(0.03, -0.27, "D = D* c")
+    axes.text(0.03, -0.27, "height D = D* c")
     axes.plot(0, ground, "o", color=style.VERMILION, mfc="white", zorder=3)
     axes.text(-0.04, ground - 0.13, 'or origin_on = "ground"', color=style.VERMILION)
     axes.text(1.72, ground + 0.03, "ground", ha="right", color="0.3")
@@ -95,20 +95,24 @@ def shadow():
     fields = on_cases(given, alpha=3, d_star=0.3)
     (prepared,) = prepared_runs(fields, [RunIndex(CaseIndex(3, 0.3))], model, None).values()
     found = flow_field(prepared.value()).mean
-    aside = found.classified.field[["u", "v", "rejected"]]
-    z = aside.x.values + 1j * aside.y.values[:, None]
-    gap = (aside.rejected.values > 0) & (z.imag > 0.07)
-    bridged = aside[["u", "v"]].copy(deep=True)
-    fitted = found.flow.velocity(z[gap], found.flow.coefficients)
-    bridged.u.values[gap], bridged.v.values[gap] = fitted.real, -fitted.imag
+    cleaned = found.classified.field[["u", "v", "rejected"]]
+    z = cleaned.x.values + 1j * cleaned.y.values[:, None]
+    missing = (cleaned.rejected.values > 0) & (z.imag > 0.07)
+    filled = cleaned[["u", "v"]].copy(deep=True)
+    fitted = found.flow.velocity(z[missing], found.flow.coefficients)
+    filled.u.values[missing], filled.v.values[missing] = fitted.real, -fitted.imag
 
     figure = Figure(figsize=(5, 6), layout="compressed")
     style.add_title(figure, f"{SIMULATED}, with a shadow added")
     panels = figure.subplots(3, sharex=True)
-    shown = {"As recorded": given, "Set aside as not flow": aside, "Bridged by the fit": bridged}
+    shown = {
+        "As recorded": given,
+        "Spurious vectors rejected (hatched)": cleaned,
+        "Interpolated by the outer-flow fit": filled,
+    }
     for axes, (title, field) in zip(panels, shown.items(), strict=True):
         scene = Scene.of(model, 3, 0.3)
-        frame(axes, view(aside, scene))
+        frame(axes, view(cleaned, scene))
         for name in "xyuv":
             field[name].attrs["units"] = "1"
         image, scale = paint(axes, field, "speed", scene)
@@ -136,7 +140,7 @@ def momentum():
     y = np.linspace(y0, y1, 100)
     axes.plot(leaving(y), y, color="0.4")
     axes.fill_betweenx(y, leaving(y), x1 + 0.3, color=style.ORANGE, alpha=0.5, linewidth=0)
-    axes.text(x1 + 0.33, -0.14, "the wake's\ndeficit", va="center")
+    axes.text(x1 + 0.33, -0.14, "momentum\ndeficit of\nthe wake", va="center")
     axes.text(x1 + 0.3, y1 + 0.04, "momentum out", ha="center", color="0.3")
     for x in np.linspace(0, 1.1, 5):
         arrow(axes, (x, y1 + 0.11), (x, y1), style.GREEN)
@@ -161,10 +165,23 @@ def polars():
     for axes, source in zip(figure.subplots(1, 2, sharey=True), titles, strict=True):
         polar = compared(table[table.source == source])
         lift, size = polar.lift_coefficient_viscous, 2 * polar.lift_coefficient_uncertainty
-        doubted = polar.doubt != ""
-        axes.fill_between(polar.alpha, lift - size, lift + size, alpha=0.25, label="±2σ", lw=0)
+        has_warning = polar.doubt != ""
+        axes.fill_between(
+            polar.alpha,
+            lift - size,
+            lift + size,
+            alpha=0.25,
+            label="±2 standard uncertainties",
+            lw=0,
+        )
         axes.plot(polar.alpha, lift, color=style.BLUE, label="viscous prediction")
-        axes.plot(polar.alpha[doubted], lift[doubted], "x", c=style.VERMILION, label="cautioned")
+        axes.plot(
+            polar.alpha[has_warning],
+            lift[has_warning],
+            "x",
+            c=style.VERMILION,
+            label="prediction with a warning",
+        )
         axes.plot(polar.alpha, polar.lift_coefficient, "k.", label="measured")
         axes.set(title=f"{titles[source]} ({source})", xlabel=style.ALPHA)
     figure.axes[0].set_ylabel("$C_L$")

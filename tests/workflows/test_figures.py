@@ -131,7 +131,7 @@ def test_points_are_the_data_and_curves_the_model(plate):
 def test_an_error_names_the_kinds_that_can_be_filled(plate):
     kinds = ["gamma_and_ratio", "gamma_vs_height", "ratio_vs_height", "gamma_vs_alpha"]
     kinds += ["deviation_map", "account"]
-    with pytest.raises(ValueError, match=f"needs slope.*can fill {', '.join(kinds)}$"):
+    with pytest.raises(ValueError, match=f"needs slope.*can be drawn are: {', '.join(kinds)}$"):
         plot_results(plate, "slope")
     with pytest.raises(ValueError, match="select one run"):
         plot_results(plate.expand_dims(run=2))
@@ -155,7 +155,7 @@ def test_a_stored_result_rebuilds_its_model(stored):
 def test_several_panels(results):
     figure, grid = plt.subplots(2, 2)
     assert list(plot_results(results, "edge_sensitivity", ax=grid)) == list(grid.flat)
-    with pytest.raises(ValueError, match="takes 2 axes, or one to subdivide, but ax holds 4"):
+    with pytest.raises(ValueError, match="takes 2 axes, or one to subdivide, but ax contains 4"):
         plot_results(results, "slope", ax=grid)
     assert len(plot_results(results, "slope", ax=figure.add_axes((0.1, 0.1, 0.3, 0.3)))) == 2
 

@@ -181,7 +181,7 @@ def test_the_report_tells_of_views_repeats_and_what_was_matched(tmp_path):
     results = run_campaign(campaign, tmp_path / "out", figures=False, workers=1)
     write_report(results, [], {}, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
-    for text in ("Run at α = 3.99°", "Blended from 2 views", "2 of 2 repeats", ">a&amp;b</td>"):
+    for text in ("run at α = 3.99°", "stitched from 2 views", "2 of 2 repeats", ">a&amp;b</td>"):
         assert text in page
 
 

@@ -150,7 +150,7 @@ def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
     assert "no viscous prediction for 3 of 6 cases" in said and "doubtful in 1 of 6" in said
     write_report(results, [], {}, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert not re.search(r"\bnan\b|leaves –|adds –", page) and "a blunt tail" in page
+    assert not re.search(r"\bnan\b|leaves –|viscosity is –", page) and "a blunt tail" in page
 
 
 def test_a_check_that_was_not_made_has_not_passed(plate, run):

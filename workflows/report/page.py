@@ -36,7 +36,7 @@ from .messages import (
     table_with_notes,
 )
 from .picture import Picture
-from .wording import number
+from .wording import TERM_SOURCES, count, number
 
 
 def write_report(
@@ -46,7 +46,7 @@ def write_report(
     path: Path,
     flow: Sequence[Picture] = (),
 ) -> None:
-    """Write the page. `flow` holds the picture of the case that its first screen shows, if any."""
+    """Write the page. `flow` contains the picture of the flow for its first screen, if any."""
     folder, table = files(__package__), table_with_notes(results)
     cases = _cases(results, table, by_case)
     failures, warnings = problems(results, by_kind), all_warnings(results, by_kind)
@@ -65,6 +65,7 @@ def write_report(
         map=linked_map,
         causes=causes_in(table),
         terms=[str(term) for term in budget(results).term.values],
+        sources=TERM_SOURCES,
         flags=_flag_meanings(GAMMA, table),
         circulation=bool(results.gamma_raw.notnull().any()),
         loads=loads_in(table),
@@ -101,6 +102,7 @@ def _template() -> jinja2.Template:
     )
     environment.filters |= {
         "number": number,
+        "counted": count,
         "point": reference_name,
         "height_label": height_label,
         "base64": lambda data: base64.b64encode(data).decode(),

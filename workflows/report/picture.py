@@ -1,4 +1,4 @@
-"""Hold a rendered figure with its caption, and save it to files."""
+"""Define a rendered figure with its caption, and save it to files."""
 
 from pathlib import Path
 from typing import Final, Literal, NotRequired, TypedDict
@@ -16,7 +16,7 @@ class Picture(TypedDict):
     files: dict[str, bytes]  # the content of each file, by its suffix
     webp: bytes  # a compact copy for the report
     size: tuple[int, int]  # of the full image, in pixels
-    is_folded: NotRequired[bool]  # whether the report collapses it, as showing little
+    is_folded: NotRequired[bool]  # whether the report shows it only in a collapsed section
     steps: NotRequired[dict[str, bytes]]  # images by label, which the report steps through instead
 
 

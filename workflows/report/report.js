@@ -1,4 +1,4 @@
-// A link to a case opens it and folds the others. Without scripts, each still opens by a click.
+// A link to a case expands that case and collapses the others. Without scripts, a click still expands it.
 const folds = [...document.querySelectorAll("details")];
 
 function reveal(hash) {
@@ -16,17 +16,17 @@ document.addEventListener("click", (event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey) return;
   const link = event.target.closest("a[href^='#']");
   if (link) {
-    // After the browser's own jump, which raises no event if the address stays the same.
+    // Wait for the browser's own jump, which raises no event if the address stays the same.
     setTimeout(() => reveal(link.hash));
   } else if (getSelection().isCollapsed) {
-    // Not while numbers are being selected, to be copied.
+    // A click on a row opens its case, unless the user is selecting numbers to copy.
     event.target.closest("tr.linked")?.querySelector("a").click();
   }
 });
 addEventListener("hashchange", () => reveal(location.hash));
 reveal(location.hash);
 
-// A moving case steps through its phases. Without scripts, the first is shown.
+// A slider steps through a moving wing's phases. Without scripts, only the first phase is shown.
 const STEP_MILLISECONDS = 150;
 for (const stepper of document.querySelectorAll(".stepper")) {
   const images = [...stepper.parentElement.querySelectorAll("img")];
@@ -49,7 +49,7 @@ for (const stepper of document.querySelectorAll(".stepper")) {
   show(0);
 }
 
-// Paper has no folds.
+// Expand every section for printing, and collapse those sections again afterwards.
 let folded = [];
 addEventListener("beforeprint", () => {
   folded = folds.filter((fold) => !fold.open);

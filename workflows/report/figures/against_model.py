@@ -1,4 +1,4 @@
-"""Plot a campaign's measured circulation against the model's."""
+"""Plot a campaign's measured circulation against potential flow."""
 
 from functools import partial
 
@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from groundeffect.data.cases.finding import height_label
 from groundeffect.pipeline.prediction.potential_flow import Model
 
 from . import style
@@ -23,7 +24,7 @@ SCALE_OF_ZEROS = 1e-3  # the colour limit, in Γ*, if every deviation is zero
 
 def gamma_against_height(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
     key = against_height(place, results, _gamma(results, model), model)
-    return f"Circulation against height, for each angle. {key}"
+    return f"Circulation against height, for each angle of attack. {key}"
 
 
 def gamma_against_angle(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
@@ -39,7 +40,7 @@ def _gamma(results: xr.Dataset, model: Model | None) -> Plotted:
 def ratio_against_height(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
     key = against_height(place, results, _gamma_ratio(results, model), model)
     far = results.attrs.get("gamma_0_d_star", np.nan)
-    return f"Circulation over its own value at D* = {far:g}. {key}"
+    return f"The ratio Γ/Γ₀ against height, where {_gamma_0(far)}. {key}"
 
 
 def gamma_and_ratio(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
@@ -54,9 +55,13 @@ def gamma_and_ratio(place: Canvas, results: xr.Dataset, model: Model | None) -> 
     place.symbol_legend(key.symbols)
     far = results.attrs.get("gamma_0_d_star", np.nan)
     return (
-        "(a) Circulation against height, for each angle, and (b) its ratio to its own value at "
-        f"D* = {far:g}. {key.caption()}"
+        "(a) Circulation against height, for each angle of attack. (b) The ratio Γ/Γ₀, where "
+        f"{_gamma_0(far)}. {key.caption()}"
     )
+
+
+def _gamma_0(far: float) -> str:
+    return f"Γ₀ is the circulation at the same angle and the greatest height ({height_label(far)})"
 
 
 def _gamma_ratio(results: xr.Dataset, model: Model | None) -> Plotted:
@@ -82,7 +87,7 @@ def plot_deviation_map(place: Canvas, results: xr.Dataset, model: Model | None) 
     values = results.deviation.values.T
     limit = float(np.nanmax(np.abs(values))) or SCALE_OF_ZEROS
     mesh = axes.pcolormesh(values, cmap=style.DIVERGING, vmin=-limit, vmax=limit)
-    axes.figure.colorbar(mesh, ax=axes, label=r"$\Gamma^* - \Gamma^*_\mathrm{model}$")
+    axes.figure.colorbar(mesh, ax=axes, label=r"$\Gamma^* - \Gamma^*_\mathrm{potential\ flow}$")
     for axis, ticks in ((axes.xaxis, results.alpha.values), (axes.yaxis, results.d_star.values)):
         shown = np.arange(0, ticks.size, 1 + ticks.size // (LABELLED_CELLS + 1))
         axis.set_ticks(shown + 0.5, [style.signed(t).replace("inf", "∞") for t in ticks[shown]])
@@ -90,8 +95,8 @@ def plot_deviation_map(place: Canvas, results: xr.Dataset, model: Model | None) 
     if results.sizes["alpha"] <= NUMBERED_COLUMNS and results.sizes["d_star"] <= NUMBERED_ROWS:
         _number_cells(axes, results, limit)
     return (
-        "Deviation of the data from the model, one cell a case. A value in brackets is within its "
-        "95% interval, † marks a flagged case, and a grey cell has no value."
+        "The measured Γ* minus that of potential flow, with one cell for each case. A value in "
+        "brackets is within its 95% interval, † marks a flagged case, and a grey cell has no value."
     )
 
 

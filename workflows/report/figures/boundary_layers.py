@@ -43,8 +43,9 @@ def plot_boundary_layers(place: Canvas, results: xr.Dataset, model: Model | None
     height = style.case_title(CaseIndex(0, d_star)).split(", ", 1)[1]
     place.series_legend(panels.all[0], f"$\\alpha$ at\n{height}")
     caption = (
-        f"Displacement thickness of the boundary layers ({height}). Symbols are the data, in "
-        "their 95% intervals. They are absent where the vectors cannot show the boundary layer."
+        f"Displacement thickness δ* of the boundary layers ({height}). Symbols are measurements, "
+        "and the shaded bands are their 95% intervals. There is no symbol where the boundary layer "
+        "could not be measured."
     )
     if "displacement_thickness_viscous" in results:
         place.symbol_legend({"viscous prediction": {"linestyle": "--"}})
@@ -70,7 +71,7 @@ def bubble_length(results: xr.Dataset, suffix: str = "") -> xr.DataArray:
 
 
 def plot_bubble_length(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
-    """Plot the bubble's length against the angle, with a panel a surface and a series a height."""
+    """Plot the bubble's length against the angle, for each surface and each height."""
     if "layer" not in results.dims:
         results = results.expand_dims("layer")
     length = bubble_length(results)
@@ -92,13 +93,14 @@ def plot_bubble_length(place: Canvas, results: xr.Dataset, model: Model | None) 
             if predicted is not None:
                 axes.plot(x, predicted.sel(series), "+", color=look["color"], markeredgewidth=0.7)
         axes.set(title=WALL_TITLES[wall], xlabel=style.ALPHA, ylim=(0, 1))
-    panels.all[0].set_ylabel("bubble length / $c$")
+    panels.all[0].set_ylabel("separation bubble length / $c$")
     place.series_legend(panels.all[0], style.height_name(results))
     caption = (
-        "Length of the separation bubble, with its 95% interval. The heights are drawn side by "
-        "side at each angle. A bubble that is too thin for the vectors to show has no symbol."
+        "Length of the separation bubble, with its 95% interval. At each angle, the symbols for "
+        "different heights are displaced sideways. A bubble that is too thin for the vector grid "
+        "to resolve has no symbol."
     )
     if predicted is not None:
         place.symbol_legend({"viscous prediction": {"marker": "+", "linestyle": "none"}})
-        caption += " Crosses are the viscous prediction."
+        caption += " Plus signs are the viscous prediction."
     return caption

@@ -16,7 +16,7 @@ BAR_WIDTH = 0.65  # as a fraction of the spacing of the bars
 LABELS_ACROSS = 28  # with this many angles in a row of panels, their labels would touch
 
 _TERMS = {  # the label, the colour, and the hatching that tells them apart in greyscale
-    "section_effect": ("section shape", style.BLUE, ""),
+    "section_effect": ("thickness and shape", style.BLUE, ""),
     "far_wall_effect": ("far wall", style.GREEN, "xxxx"),
     "viscous_effect": ("viscosity", style.PINK, "////"),
     "wing_effect": ("wing's boundary layers", style.PINK, "////"),
@@ -46,25 +46,26 @@ def plot_breakdown(place: Canvas, results: xr.Dataset, model: Model | None) -> s
         if place.cramped and axes not in panels.bottom:
             axes.set_xlabel("")
     for axes in panels.left:
-        axes.set_ylabel(r"$\Gamma^* - \Gamma^*_\mathrm{ideal\ plate}$")
+        axes.set_ylabel(r"$\Gamma^* - \Gamma^*_\mathrm{ideal\ flat\ plate}$")
     if (style.flagged(results) & results.unexplained.notnull()).any():
         for label, look in style.FLAGGED.items():
             panels.all[-1].plot([], [], color="black", label=label, **look)
     place.row_legend(panels.all[-1])  # farthest from the wall, where the bars are shortest
     caption = (
-        "The departure of the data from the ideal plate over one wall (dots, hollow if flagged), "
-        "split into the effects that are predicted, and what is left."
+        "Breakdown of the deviation. Dots are the measured Γ* minus that of an ideal (thin, "
+        "inviscid) flat plate above one wall, and are hollow if the case is flagged. The bars "
+        "split this difference into the predicted effects and an unexplained part."
     )
     if "floor_effect" in results:
         caption += (
-            " The wing's boundary layers are added first, over a moving floor, and then the "
-            "floor's, so the floor's part includes their interaction."
+            " The effect of the wing's boundary layers is computed over a moving belt, so the "
+            "effect of the floor's boundary layer includes its interaction with them."
         )
     return caption
 
 
 def _with_viscous_parts(results: xr.Dataset) -> xr.Dataset:
-    """Keep the parts of the viscous effect in the cases over a fixed floor, and else the whole."""
+    """Split the viscous effect into its parts over a fixed floor, and leave it whole otherwise."""
     if not {"viscous_effect", "wing_effect", "floor_effect"} <= set(results):
         return results.drop_vars(["wing_effect", "floor_effect"], errors="ignore")
     is_split = results.floor_effect.notnull() & (abs(results.floor_effect) > 0).any()
@@ -105,7 +106,7 @@ def _stacked_bars(axes: Axes, row: xr.Dataset, label_step: int) -> None:
         )
         top, bottom = top + np.maximum(values, 0), bottom + np.minimum(values, 0)
     total, bars = row.gamma - row.gamma_ideal, style.error_bars(row, "gamma")
-    axes.errorbar(at, total, bars, fmt="o", color="black", markersize=3, label="sum")
+    axes.errorbar(at, total, bars, fmt="o", color="black", markersize=3, label="measured")
     axes.plot(at, total.where(style.flagged(row)), "o", color="black", mfc="white", zorder=4)
     axes.axhline(0, color="black", linewidth=0.5)
     axes.use_sticky_edges = False
@@ -119,7 +120,7 @@ def zero_incidence(place: Canvas, results: xr.Dataset, model: Model | None) -> s
     axes = place.axes()
     at = style.height_axis(axes, results)
     bars = style.error_bars(results, "gamma_zero")
-    axes.errorbar(at, results.gamma_zero, bars, fmt="o", color=style.VERMILION, label="data")
+    axes.errorbar(at, results.gamma_zero, bars, fmt="o", color=style.VERMILION, label="measured")
     axes.plot(
         at,
         results.gamma_zero_model,
@@ -134,4 +135,7 @@ def zero_incidence(place: Canvas, results: xr.Dataset, model: Model | None) -> s
     axes.set_ylabel(r"raw $\Gamma^*$ at $\alpha = 0$")
     axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
     axes.legend()
-    return "The circulation at zero incidence, which subtracting the baseline otherwise hides."
+    return (
+        "The raw circulation at α = 0 against height. If the baseline is subtracted, this is the "
+        "amount that is subtracted from the other cases at each height."
+    )

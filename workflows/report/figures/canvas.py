@@ -38,7 +38,7 @@ class Panels(NamedTuple):
 class Canvas(ABC):
     """The axes and legends that a plot can ask for.
 
-    Plotting functions take a Canvas as their argument `place`. `used` holds the axes that the plot
+    Plotting functions take a Canvas as their argument `place`. `used` lists the axes that the plot
     was given.
     """
 
@@ -76,7 +76,7 @@ class Canvas(ABC):
 
 
 class WholeFigure(Canvas):
-    """A figure that holds nothing else, so it may be resized and have legends in its margins."""
+    """A figure that contains nothing else, so it may be resized and have legends in its margins."""
 
     def __init__(self, figure: Figure) -> None:
         self.figure = figure
@@ -124,7 +124,7 @@ class UsersAxes(Canvas):
             return Panels(self.given, left=self.given, bottom=self.given)
         if len(self.given) > 1:
             wanted = "one axes" if count == 1 else f"{count} axes, or one to subdivide"
-            raise ValueError(f"this plot takes {wanted}, but ax holds {len(self.given)}")
+            raise ValueError(f"this plot takes {wanted}, but ax contains {len(self.given)}")
         self.cramped = True
         panels = _in_grid(_subdivide(self.given[0], count, columns), columns)
         for axes in panels.all:

@@ -19,12 +19,12 @@ SYMBOL_WIDTH = 4.5 / 72  # inches
 # From a case to the first viscous prediction beside it, and from that to the next, in inches.
 CLEARANCE, BAR_SPACING = 7 / 72, 2.8 / 72
 NESTED_SIZES = (8.5, 4.6)  # of the first series' symbols and of the last's, in points
-NESTED_OUTLINE = {"markeredgecolor": "white", "markeredgewidth": 0.35}  # parts each from the next
-# The shifted symbols of one setting take at most this fraction of the way to the next setting.
+NESTED_OUTLINE = {"markeredgecolor": "white", "markeredgewidth": 0.35}  # separates nested symbols
+# The displaced symbols at one angle or height span at most this fraction of the way to the next.
 MAX_SPREAD = 0.5
-NESTED_CAPTION = "Symbols that would hide one another are nested."
-SHIFTED_CAPTION = "Symbols that would hide one another are shifted sideways."
-BESIDE_CAPTION = "Where crowded, the viscous predictions stand to the right of their cases."
+NESTED_CAPTION = "Overlapping symbols have different sizes, so that all can be seen."
+SHIFTED_CAPTION = "Overlapping symbols are displaced sideways, so that all can be seen."
+BESIDE_CAPTION = "The viscous predictions are drawn slightly to the right of their cases."
 
 
 class Separation(NamedTuple):
@@ -40,7 +40,7 @@ def separations(
 ) -> list[Separation]:
     """Return the separation of each of the `series`, which are values of one dimension.
 
-    `x` holds the positions of the settings, in any unit that is linear on the axis.
+    `x` contains the nominal angles or heights, in any unit that is linear on the axis.
     """
     count = series.size
     if name not in results or count < 2 or not _is_crowded(results, name, series):

@@ -17,16 +17,26 @@ from .canvas import Canvas
 from .style import SYMBOLS_CAPTION
 
 LABELS = {
-    **{GAMMA: style.GAMMA_LABEL, LIFT: "$C_L$", DRAG: "$C_D$", MOMENT: "$C_M$", POWER: "$C_P$"},
+    **{GAMMA: style.GAMMA_LABEL, LIFT: "$C_L$", DRAG: "$C_D$", MOMENT: "$C_M$"},
+    POWER: "input power, $C_P$",
     **{"efficiency": "efficiency", f"{LIFT}_amplitude": "amplitude of $C_L$"},
     f"{LIFT}_lag": "lag of $C_L$ (deg)",
 }
-CAPTION_NAMES = {GAMMA: "Γ*", LIFT: "Lift", DRAG: "Drag", MOMENT: "The moment"}
+CAPTION_NAMES = {
+    GAMMA: "Circulation",
+    LIFT: "Lift coefficient",
+    DRAG: "Drag coefficient",
+    MOMENT: "Quarter-chord moment coefficient",
+}
+MODEL_CAPTION = "Lines join the values of unsteady potential flow at the same cases."
 MAX_CYCLE_PANELS = 6  # panels in one figure
 PANEL_HEIGHT = 2.2  # inches
 CURVE_PHASES = np.arange(0, 361, 3.0)  # degrees; the phases at which the model's curves are drawn
 MODEL_AT_CASES: Any = {"linestyle": "-", "marker": "_", "markersize": style.DASH_SIZE}
-LINE_STYLES = {"data": {"linestyle": "none", "marker": "o"}, "unsteady model": {"linestyle": "-"}}
+LINE_STYLES = {
+    "measured": {"linestyle": "none", "marker": "o"},
+    "unsteady potential flow": {"linestyle": "-"},
+}
 
 
 def through_cycle(name: str, place: Canvas, results: xr.Dataset, model: Model | None) -> str:
@@ -53,7 +63,9 @@ def through_cycle(name: str, place: Canvas, results: xr.Dataset, model: Model | 
         axes.set_xlabel(r"phase $\varphi$ (deg)")
     place.series_legend(panels.all[0], style.height_name(results))
     place.symbol_legend(_symbols(results))
-    some = f" {len(picks)} of {len(every)} sets are shown." if len(picks) < len(every) else ""
+    some = ""
+    if len(picks) < len(every):
+        some = f" Only {len(picks)} of the {len(every)} pairs of angle and frequency are shown."
     return (
         f"{CAPTION_NAMES[name]} through the cycle. {SYMBOLS_CAPTION} "
         f"Lines are unsteady potential flow.{some}"
@@ -77,8 +89,8 @@ def means(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
     lift, *_ = _side_by_side(place, results, names)
     lift.axhline(0, color="0.6", linewidth=0.6, zorder=0)
     return (
-        f"Means over the cycle; a negative drag is thrust. {SYMBOLS_CAPTION} "
-        "Lines join the model's values."
+        "Mean coefficients over the cycle. A negative drag is thrust. "
+        f"{SYMBOLS_CAPTION} {MODEL_CAPTION}"
     )
 
 
@@ -93,8 +105,8 @@ def first_harmonic(place: Canvas, results: xr.Dataset, model: Model | None) -> s
     }
     _side_by_side(place, results.assign(wrapped), [f"{LIFT}_amplitude", lag])
     return (
-        f"The lift's first harmonic, as amplitude × sin(φ − lag). {SYMBOLS_CAPTION} "
-        "Lines join the model's values."
+        "The first harmonic of the lift coefficient, which is amplitude × sin(φ − lag), where φ is "
+        f"the phase of the motion. {SYMBOLS_CAPTION} {MODEL_CAPTION}"
     )
 
 

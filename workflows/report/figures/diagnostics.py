@@ -8,6 +8,7 @@ import xarray as xr
 
 from groundeffect.pipeline.core.variables import budget
 from groundeffect.pipeline.prediction.potential_flow import Model
+from groundeffect.workflows.report.wording import TERM_SOURCES
 
 from . import style
 from .canvas import Canvas
@@ -35,7 +36,7 @@ def slopes(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
         at = style.height_axis(axes, results)
     data, predicted = style.VERMILION, style.MODEL_GREY
     bars = style.error_bars(results, "slope")
-    upper.errorbar(at, results.slope, bars, fmt="o", color=data, label="data")
+    upper.errorbar(at, results.slope, bars, fmt="o", color=data, label="measured")
     upper.plot(at, results.slope_model, "_-", color=predicted, label="potential flow")
     lower.plot(at, results.zero_lift_angle, "o", color=data)
     lower.plot(at, results.zero_lift_angle_model, "_-", color=predicted)
@@ -43,8 +44,9 @@ def slopes(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
     lower.set_ylabel(r"zero-lift $\alpha$ (deg)")
     upper.legend()
     return (
-        "The slope and the root of a line through the raw circulation at each height, beside the "
-        "model's over the same angles. Flagged cases are left out."
+        "The slope dΓ*/dα and the zero-lift angle, from a straight line fitted to the raw Γ* at "
+        "each height. Potential flow is fitted over the same angles. Flagged cases are left out, "
+        "unless only their baseline is flagged."
     )
 
 
@@ -52,7 +54,9 @@ def uncertainty_budget(place: Canvas, results: xr.Dataset, model: Model | None) 
     axes = place.axes()
     compared = ~style.is_baseline(results)
     terms = budget(results).where(compared)
-    rows = {str(term): terms.sel(term=term) for term in terms.term.values}
+    rows = {
+        TERM_SOURCES[term].removeprefix("the "): terms.sel(term=term) for term in terms.term.values
+    }
     rows["combined"] = results.gamma_uncertainty.where(compared)
     for i, (name, term) in enumerate(rows.items()):
         values = term.values[np.isfinite(term.values)]
@@ -62,13 +66,21 @@ def uncertainty_budget(place: Canvas, results: xr.Dataset, model: Model | None) 
             axes.plot(values, np.full(values.size, i), "|", color="black", markeredgewidth=0.6)
         else:
             axes.text(
-                0.01, i, "unknown", va="center", color="0.35", transform=axes.get_yaxis_transform()
+                0.01,
+                i,
+                "not estimated",
+                va="center",
+                color="0.35",
+                transform=axes.get_yaxis_transform(),
             )
     axes.set_yticks(range(len(rows)), list(rows))
     axes.set(ylim=(len(rows) - 0.4, -0.6), xlabel=r"standard uncertainty of $\Gamma^*$")
     axes.set_xlim(left=0)
     axes.locator_params("x", nbins=5)
-    return "The uncertainty budget. Bars are medians, and each tick is a case."
+    return (
+        "The standard uncertainty of Γ* from each source. Each bar is the median over the cases, "
+        "and each black tick is one case."
+    )
 
 
 def edge_sensitivity(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
@@ -83,13 +95,14 @@ def edge_sensitivity(place: Canvas, results: xr.Dataset, model: Model | None) ->
         low, high = np.clip(axes.get_ylim(), -MAX_GAMMA_AXIS_LIMIT, MAX_GAMMA_AXIS_LIMIT)
         axes.set_ylim(min(low, -MIN_GAMMA_AXIS_LIMIT), max(high, MIN_GAMMA_AXIS_LIMIT))
     for axes in panels.bottom:
-        axes.set_xlabel("outward shift / $c$")
+        axes.set_xlabel("outward displacement / $c$")
     for axes in panels.left:
         axes.set_ylabel(r"change in $\Gamma^*$")
     place.series_legend(panels.all[0], r"$\alpha$")
     return (
-        "The raw circulation as each edge of the box moves alone, one line a case. A line is flat "
-        "where the flow is irrotational, and turns where the edge enters a shear layer."
+        "The change in the raw Γ* when one edge of the contour is displaced, with one line for "
+        "each case. A line is flat while the edge lies in irrotational flow, and bends where the "
+        "edge enters a boundary layer or the wake."
     )
 
 
@@ -100,7 +113,7 @@ def plot_convergence(place: Canvas, results: xr.Dataset, model: Model | None) ->
         results, "running_frames", "running_gamma", "gamma_raw"
     ):
         axes.plot(frames, running - gamma, **look)
-    axes.set(xlabel="frames averaged", ylabel=r"$\Gamma^*$ less its final value")
+    axes.set(xlabel="number of frames averaged", ylabel=r"$\Gamma^*$ minus its final value")
     axes.locator_params("x", integer=True)
     place.series_legend(axes, r"$\alpha$")
-    return "The raw circulation as frames are added, one line a case."
+    return "Convergence of the raw Γ* as more frames are averaged, with one line for each case."

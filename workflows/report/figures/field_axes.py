@@ -60,7 +60,7 @@ class Scale(NamedTuple):
 FIXED_SCALES = {  # in the flow frame, the same for every case so that they can be compared
     "u_difference": Scale("(u − model)/U", style.DIVERGING, -0.3, 0.3),
     "v_difference": Scale("(v − model)/U", style.DIVERGING, -0.1, 0.1),
-    "vorticity": Scale("ωc/U", "PuOr_r", -5, 5),
+    "vorticity": Scale("vorticity ωc/U", "PuOr_r", -5, 5),
 }
 
 
@@ -191,7 +191,7 @@ def _scale(values: xr.DataArray, quantity: str, is_in_chords: bool) -> Scale:
     if in_flow_frame and quantity == "speed":
         beyond = np.sum(abs(values.values - 1) > USUAL_DISTURBANCE)
         half_range = 1.0 if beyond > MAX_SATURATED_FRACTION * valid.sum() else USUAL_DISTURBANCE
-        return Scale("|u|/U", style.DIVERGING, 1 - half_range, 1 + half_range)
+        return Scale("speed |u|/U", style.DIVERGING, 1 - half_range, 1 + half_range)
     if not valid.any():
         return Scale(label, "viridis", 0, 1)
     low, high = np.percentile(values.values[valid], [100 - SCALE_PERCENTILE, SCALE_PERCENTILE])

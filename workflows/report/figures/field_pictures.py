@@ -49,21 +49,23 @@ def draw_mean(field: xr.Dataset, case: CaseIndex, scene: Scene, title: str) -> P
         ", any wall (dark) and the contour (dashed)" if scene.contour else " and any wall (dark)"
     )
     caption = (
-        f"Mean speed and streamlines, with the wing (black){walls}. Red is faster than the stream "
-        "and blue slower; the colours saturate beyond the scale. Light grey has no valid vector."
+        f"Mean speed and streamlines, with the wing (black){walls}. Red is faster than the free "
+        "stream and blue is slower. The colours saturate beyond the scale. Light grey marks "
+        "missing vectors."
     )
     if shows_reversed_flow(field):
         caption += " The yellow line outlines reversed flow."
     if "rejected" in field and field.rejected.values.any():
-        caption += " Hatched patches are not flow, and were set aside."
+        caption += " Hatching marks spurious vectors, which were treated as missing."
     return _draw(field, ["speed"], case, scene, title, f"field_{case.stem}", caption)
 
 
 def draw_difference(compared: xr.Dataset, case: CaseIndex, scene: Scene, title: str) -> Picture:
     """Draw the measured minus the model's velocity, and the measured vorticity, on fixed scales."""
     caption = (
-        "The measured velocity minus that of potential flow, with no baseline subtracted, and the "
-        "measured vorticity. The colours saturate beyond the scales."
+        "The measured velocity components u and v minus those of the potential-flow model, and the "
+        "measured vorticity (positive anticlockwise). No baseline is subtracted. The colours "
+        "saturate beyond the scales."
     )
     name = f"difference_{case.stem}"
     return _draw(compared, list(FIXED_SCALES), case, scene, title, name, caption)

@@ -66,7 +66,7 @@ def _wake() -> Figure:
     figure = Figure(figsize=(7, 2.6), layout="constrained")
     wing = OscillatingAerofoil("NACA 0010", 0, 0.4, reduced_frequency=1.5, pitch=5)
     axes = wing.solve().at_phase(90).plot(figure.subplots(), xlim=(-0.3, 3.6), ylim=(-0.08, 1))
-    axes.set_title("The wake of a wing that pitches by 5° at $k$ = 1.5")
+    axes.set_title("The wake of a wing that pitches by ±5° at $k$ = 1.5")
     return figure
 
 
@@ -80,7 +80,9 @@ def _equilibrium() -> Figure:
         lift = grid.lift_coefficient.sel(alpha=0, reduced_frequency=k)
         axes.plot(heights, lift, marker=".", label=f"$k$ = {k:g}")
     axes.axhline(0, color="black", linewidth=0.5)
-    axes.set(xlabel=style.D_STAR, ylabel="mean $C_L$", title="A plate that pitches by 5°")
+    axes.set(
+        xlabel=style.D_STAR, ylabel="mean $C_L$", title="Mean lift of a plate that pitches by ±5°"
+    )
     axes.legend()
     return figure
 

@@ -15,13 +15,13 @@ from .canvas import Canvas
 from .series import Plotted, against_angle, against_height, has_value
 
 _LABELS = {LIFT: "$C_L$", DRAG: "$C_D$"}
-_WORDS = {LIFT: "Lift", DRAG: "Drag"}
+_WORDS = {LIFT: "Lift coefficient", DRAG: "Drag coefficient"}
 _NO_DRAG = "Potential flow has no drag."
 
 
 def load_against_height(name: str, place: Canvas, results: xr.Dataset, model: Model | None) -> str:
     key = against_height(place, _without_model_drag(results), _plotted(name, results, model), model)
-    return _caption(name, "height, for each angle", key)
+    return _caption(name, "height, for each angle of attack", key)
 
 
 def load_against_angle(name: str, place: Canvas, results: xr.Dataset, model: Model | None) -> str:
@@ -46,7 +46,7 @@ def _lift(model: Model, angles: np.ndarray, heights: np.ndarray) -> xr.DataArray
 def _caption(name: str, against: str, key: str) -> str:
     if name == DRAG:
         key += f" {_NO_DRAG}"
-    return f"{_WORDS[name]} against {against}, with no baseline subtracted. {key}"
+    return f"{_WORDS[name]} against {against}. No baseline is subtracted. {key}"
 
 
 def drag_polar(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
@@ -73,16 +73,15 @@ def drag_polar(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
     axes.set(xlabel=_LABELS[DRAG], ylabel=_LABELS[LIFT])
     axes.locator_params("x", nbins=6)
     place.series_legend(axes, style.height_name(results))
-    notes = ["Crosses are from the balance."] if balance else []
+    notes = ["Crosses are from the force balance."] if balance else []
     symbols = dict(style.FLAGGED) if (flagged & has_value(results, DRAG)).any() else {}
     if f"{DRAG}_viscous" in results:
         notes.append(style.VISCOUS_CAPTION)
         symbols["viscous prediction"] = style.VISCOUS
     place.symbol_legend(symbols)
     return (
-        "The drag polar at each height. Symbols are the data, hollow if flagged, with bars of one "
-        "standard uncertainty; dotted lines join the unflagged ones in order of angle. "
-        + " ".join([*notes, _NO_DRAG])
+        f"The drag polar at each height. {style.SYMBOLS_CAPTION} Dotted lines join the unflagged "
+        "cases in order of angle. " + " ".join([*notes, _NO_DRAG])
     )
 
 

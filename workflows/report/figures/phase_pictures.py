@@ -32,9 +32,9 @@ def draw_phases(
 ) -> Picture:
     """Draw a figure of a few phases, and an image of every phase for the report to step through."""
     shown = view(fields, Scene(None, *solids.walls))
-    flows = {"data": fields[["u", "v"]]}
+    flows = {"measured": fields[["u", "v"]]}
     if "u_model" in fields:
-        flows["unsteady model"] = fields[["u_model", "v_model"]].rename(u_model="u", v_model="v")
+        flows["potential flow"] = fields[["u_model", "v_model"]].rename(u_model="u", v_model="v")
 
     def paint_phase(row: list[Axes], index: int) -> None:
         phase = fields.phase.values[index]
@@ -42,7 +42,7 @@ def draw_phases(
         for axes, (name, flow) in zip(row, flows.items(), strict=True):
             for earlier in (*axes.images, *axes.collections, *axes.patches):
                 earlier.remove()
-            scene = Scene(wing, *solids.walls, contour if name == "data" else None)
+            scene = Scene(wing, *solids.walls, contour if name == "measured" else None)
             paint(axes, flow.isel(phase=index), "vorticity", scene)
             axes.title.set_text(f"{name}, φ = {phase:.4g}°")
 
@@ -65,8 +65,9 @@ def draw_phases(
         _finish_layout(figure, [axes for row in rows for axes in row])
         caption = (
             "Phase-averaged vorticity, with the wing (black), any wall (dark) and the contour "
-            "(dashed). Light grey has no valid vector. The model's wake is a sheet, spread out to "
-            "be seen, and its wing has no boundary layers."
+            "(dashed). Light grey marks missing vectors. In unsteady potential flow the wing has "
+            "no boundary layers, and the wake is a vortex sheet, which is smoothed here to make it "
+            "visible."
         )
         return style.finish(figure, f"phases_{case.stem}", caption) | {"steps": steps}
 
@@ -91,5 +92,7 @@ def _finish_layout(figure: Figure, panels: list[Axes]) -> None:
     image: Any = (panels[0].images or panels[0].collections)[0]
     low, high = image.get_clim()
     ticks = [low, 0, high]
-    figure.colorbar(image, ax=panels, ticks=ticks, pad=0.02, aspect=6 * len(panels), label="ωc/U")
+    figure.colorbar(
+        image, ax=panels, ticks=ticks, pad=0.02, aspect=6 * len(panels), label="vorticity ωc/U"
+    )
     style.fix_layout(figure)

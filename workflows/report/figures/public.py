@@ -26,40 +26,45 @@ def plot_results(
     *,
     ax: "Axes | Sequence[Axes] | np.ndarray | None" = None,
 ) -> Any:
-    """Draw one of a run's overview figures.
+    """Draw one of the report's overview figures from a Dataset of results.
 
-    Symbols are the data, hollow if flagged, with bars of one standard uncertainty where it is
-    known. Lines are the model that the attributes describe. Where they do not describe it, a dash
-    marks `gamma_model` at each case.
+    Symbols are measurements, and are hollow if the case is flagged. Error bars are one standard
+    uncertainty, where that is known. Lines are potential flow, computed for the section and walls
+    that the Dataset's attributes describe. If the attributes do not describe them, a horizontal
+    dash marks the stored `gamma_model` of each case instead.
 
     Parameters
     ----------
     results : xarray.Dataset
-        From `run_campaign`, `open_results` or `compare`, or any selection from one.
+        The output of `run_campaign`, `open_results` or `compare`, or any selection from it.
     kind : str
-        The figure's file name in a run: "gamma_vs_height", "ratio_vs_height",
-        "gamma_and_ratio" (those two side by side), "gamma_vs_alpha",
-        "deviation_map", "account" (the breakdown of the deviation, with a panel for each height),
-        "zero_incidence", "slope" (two panels), "uncertainty_budget", "edge_sensitivity" (four
-        panels) or "convergence". The loads have "lift_vs_height", "drag_vs_height",
-        "lift_vs_alpha", "drag_vs_alpha", "drag_polar" and "surface_pressure" (a panel for each
-        case; with more than six cases, only those at the extreme angles and heights). The
-        boundary layers have "boundary_layers" (a panel for each wall, at the lowest height) and
-        "bubble_length" (a panel for each surface that has a separation bubble). A moving wing
-        has "cycle_means", "first_harmonic", "lift_by_phase", "drag_by_phase",
-        "moment_by_phase" and "gamma_by_phase".
+        Which figure to draw. A run saves the same figure under this name in its `figures` folder.
+
+        - Circulation: "gamma_vs_height", "ratio_vs_height", "gamma_and_ratio" (those two side by
+          side), "gamma_vs_alpha", "deviation_map", "account" (the breakdown of the deviation,
+          with a panel for each height), "zero_incidence" and "slope" (two panels).
+        - Diagnostics: "uncertainty_budget", "edge_sensitivity" (four panels) and "convergence".
+        - Loads: "lift_vs_height", "drag_vs_height", "lift_vs_alpha", "drag_vs_alpha",
+          "drag_polar" and "surface_pressure" (a panel for each case, up to six).
+        - Boundary layers: "boundary_layers" (a panel for each wall, at the lowest height) and
+          "bubble_length" (a panel for each surface that has a separation bubble).
+        - A moving wing: "cycle_means", "first_harmonic", "lift_by_phase", "drag_by_phase",
+          "moment_by_phase" and "gamma_by_phase".
     ax : matplotlib.axes.Axes or a sequence of them, optional
-        Where to draw; the rest of the figure is left alone. A kind with several panels takes as
-        many axes, or one that it subdivides. By default a new pyplot figure is made.
+        The axes to draw on. The rest of their figure is not changed. For a kind with several
+        panels, pass one Axes for each panel, or a single Axes to be subdivided. By default a new
+        pyplot figure is made.
 
     Returns
     -------
-    matplotlib.axes.Axes, or a flat array of them if there are several panels
+    matplotlib.axes.Axes or numpy.ndarray
+        The axes that were drawn on, as a flat array if there are several panels.
 
     Raises
     ------
     ValueError
-        If the results lack what this kind shows. The message names the kinds that can be drawn.
+        If the results lack a variable that this kind needs. The message lists the kinds that can
+        be drawn.
 
     Examples
     --------
@@ -89,7 +94,7 @@ def plot_results(
     if lacking := KINDS[kind].lacks(results):
         raise ValueError(
             f"{kind!r} needs {', '.join(lacking)}, which these results lack; "
-            f"they can fill {', '.join(drawable_kinds(results)) or 'no kind'}"
+            f"the kinds that can be drawn are: {', '.join(drawable_kinds(results)) or 'none'}"
         )
     model = model_of(results)
     if ax is None:
@@ -107,9 +112,10 @@ def plot_field(
     ax: "Axes | None" = None,
     box: Sequence[float] | None = None,
 ) -> "Axes":
-    """Draw one quantity of a field, with a colour bar. Light grey has no valid value.
+    """Draw one quantity of a velocity field as a colour map, with a colour bar.
 
-    The wing (black) and the walls (dark) are drawn where the field's attributes place them.
+    Light grey marks missing values, and hatching marks vectors that were rejected as spurious. The
+    wing (black) and the walls (dark grey) are drawn if the field's attributes give their positions.
 
     Parameters
     ----------
@@ -117,17 +123,19 @@ def plot_field(
         One field on (y, x): a case of `open_campaign`, a file from a run's `fields` folder, or
         the output of `open_field`, `orient` or a model solution's `field`.
     quantity : str
-        "speed", which has streamlines; "vorticity", ∂v/∂x − ∂u/∂y, so
-        anticlockwise-positive; or the name of any variable on (y, x).
+        "speed" (drawn with streamlines), "vorticity" (∂v/∂x − ∂u/∂y, which is positive
+        anticlockwise), or the name of any variable on (y, x).
     ax : matplotlib.axes.Axes, optional
-        Where to draw. The colour bar takes its space from these axes, and the rest of the figure
-        is left alone. By default a new pyplot figure is made.
+        The axes to draw on. The colour bar takes its space from these axes, and the rest of their
+        figure is not changed. By default a new pyplot figure is made.
     box : (x0, x1, y0, y1), optional
-        A contour to draw dashed, in the field's own coordinates, as `circulation` takes it.
+        A rectangular contour to draw as a dashed line, in the field's own coordinates. It has the
+        same form as the `box` of `circulation`.
 
     Returns
     -------
     matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Examples
     --------

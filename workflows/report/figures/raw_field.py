@@ -48,6 +48,6 @@ def draw_raw(field: xr.Dataset, path: Path) -> None:
     """Save a picture of a field's speed to `path`."""
     if path.suffix.lower()[1:] not in ("png", "pdf", "svg", "jpg", "jpeg"):
         raise DataError("the plot's name must end in .png, .pdf, .svg or .jpg")
-    title = f"{field.attrs['source']} ({field.attrs['format']}); grey has no valid vector"
+    title = f"{field.attrs['source']} ({field.attrs['format']}); grey marks missing vectors"
     with style.drawing():
         raw_figure([field], title)[0].savefig(path)

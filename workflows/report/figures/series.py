@@ -235,7 +235,7 @@ class _Marks:
         """Draw a dash for each stored model value that no curve passes through."""
         values = row[name].values
         if on_curve is None:
-            self.key.notes.append("A dash is the model at one case.")
+            self.key.notes.append("Each horizontal dash is potential flow for one case.")
         else:
             span = np.fmax(self.results[name].max() - self.results[name].min(), 0).item()
             apart = abs(values - on_curve) > MIN_VISIBLE_DIFFERENCE * (span or abs(values))
@@ -243,8 +243,8 @@ class _Marks:
                 return
             values = np.where(apart, values, np.nan)
             self.key.notes.append(
-                "They are at the nominal settings; a dash is the model at a case's actual ones, "
-                "and the deviation is measured from it."
+                "The lines are for the nominal angles and heights. A horizontal dash is potential "
+                "flow at a case's actual angle and height, from which its deviation is measured."
             )
         self.axes.plot(x, values, "_", color=look["color"], markersize=style.DASH_SIZE)
 
@@ -273,7 +273,7 @@ class _Marks:
                 small: Any = {"markersize": REPEAT_SIZE, "mfc": face, "markeredgewidth": 0.5}
                 offset = self._offset_transform(at, y, SYMBOL_OFFSET)
                 self.axes.plot(at, y, "o", color=look["color"], transform=offset, **small)
-                self.key.notes.append("Small dots to the right are the repeats.")
+                self.key.notes.append("Small dots to the right of a case are its repeats.")
 
     def _balance(self, x: np.ndarray, row: xr.Dataset, look: Any) -> None:
         name = f"{self.plotted.name}_balance"
@@ -285,7 +285,7 @@ class _Marks:
             )
             cross: Any = {"fmt": "x", "color": look["color"], **style.BARS}
             self.axes.errorbar(x, y, bars, transform=offset, **cross)
-            self.key.notes.append("Crosses to the left are from the balance.")
+            self.key.notes.append("Crosses to the left of a case are from the force balance.")
 
     def _offset_transform(self, x: np.ndarray, y: np.ndarray, inches: float) -> Any:
         """Return a transform that offsets symbols sideways.

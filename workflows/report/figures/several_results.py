@@ -34,7 +34,7 @@ def _draw(compared: xr.Dataset, file_stem: str, heading: str) -> Picture:
     by_height = compared.sizes["d_star"] > 1
     with style.drawing():
         figure = style.new_figure(
-            f"{heading}Bars are one standard uncertainty",
+            f"{heading}Error bars are one standard uncertainty",
             (style.WIDTH, COMPARISON_HEIGHT + LEGEND_LINE_HEIGHT * len(names)),
         )
         upper, lower = figure.subplots(2, sharex=True, height_ratios=(3, 2))
@@ -72,7 +72,7 @@ def _draw(compared: xr.Dataset, file_stem: str, heading: str) -> Picture:
                     lower.errorbar(at, row.difference, bars, ls="", **look)
         lower.axhline(0, color="0.5", linewidth=0.6)
         upper.set_ylabel(style.GAMMA_LABEL)
-        lower.set_ylabel(r"$\Gamma^* - \Gamma^*_1$")
+        lower.set_ylabel(r"$\Gamma^*$ minus that of campaign 1")
         if by_height:
             WholeFigure(figure).series_legend(upper, r"$\alpha$")
         for text in figure.legend(handles=key, loc="outside lower left").get_texts():

@@ -38,8 +38,13 @@ BLUE, VERMILION, GREEN, PINK, ORANGE, SKY_BLUE, BLACK = OKABE_ITO
 MODEL_GREY = "0.3"
 # The viscous prediction is known only at the cases, so it has symbols and no line.
 VISCOUS: Any = {"linestyle": "none", "marker": "+", "markersize": 8, "markeredgewidth": 0.8}
-VISCOUS_CAPTION = "Plus signs are the viscous prediction, on pale bars of one standard uncertainty."
-SYMBOLS_CAPTION = "Symbols are the data, hollow if flagged, with bars of one standard uncertainty."
+VISCOUS_CAPTION = (
+    "Plus signs are the viscous prediction, with pale bars of one standard uncertainty."
+)
+SYMBOLS_CAPTION = (
+    "Symbols are measurements, with error bars of one standard uncertainty, and are hollow if the "
+    "case is flagged."
+)
 BAND_OPACITY = 0.2  # of an uncertainty band, from 0 to 1
 PALE_BAR: Any = {"alpha": 0.3, "linewidth": 2.4, "zorder": 1}
 FLAGGED_LABEL = "flagged case"  # the legend's entry for the hollow symbols
@@ -47,7 +52,7 @@ FLAGGED: Any = {FLAGGED_LABEL: {"linestyle": "none", "marker": "o", "markerfacec
 DASH_SIZE = 12  # of the mark for the model's value at one case, in points
 BARS: Any = {"elinewidth": 0.8, "capsize": 2}  # the style of error bars
 ROUND_STEPS = [1, 2, 5, 10]  # the allowed tick spacings, times a power of ten
-# In inches. Reduced to a journal's column of 3.4 inches, the first still has lettering of 7 points.
+# Figure widths in inches. The first has 7-point lettering when reduced to a column of 3.4 inches.
 WIDTH, FULL_WIDTH = 4.8, 7.2
 # A typeface for journal papers. It has no ligature tables, which would take longer to embed in a
 # PDF than everything else.

@@ -44,11 +44,16 @@ def plot_surface_pressure(place: Canvas, results: xr.Dataset, model: Model | Non
     for axes in panels.left:
         axes.set_ylabel("$C_p$")
     place.row_legend(panels.all[-1])
-    some = ", at the extremes of angle and height" if len(cases) < known.sum() else ""
-    return (
-        f"Pressure on the wing{some}, with suction upward. Dots are the data, hollow where the "
-        "mask or a shadow makes them an extrapolation. Solid lines are potential flow."
+    caption = (
+        "Pressure coefficient on the wing, with suction plotted upward. Dots are computed from the "
+        "measured velocity, and are hollow where the mask or a shadow makes them an extrapolation. "
+        "Solid lines are potential flow."
     )
+    if "surface_pressure_viscous" in surface:
+        caption += " Dashed lines are the viscous prediction."
+    if len(cases) < known.sum():
+        caption += f" Only {len(cases)} of the {known.sum().item()} cases are shown."
+    return caption
 
 
 def _cases_to_plot(known: xr.DataArray, flagged: xr.DataArray) -> list[tuple[float, float]]:
@@ -76,7 +81,7 @@ def _plot_surfaces(axes: Axes, case: xr.Dataset) -> None:
         pressure = surface.surface_pressure.values
         extrapolated = np.asarray(surface.get("surface_pressure_extrapolated", 0)) == 1
         dots: Any = {"color": colour, "markersize": 3, "markeredgewidth": 0.6}
-        axes.plot(x, np.where(extrapolated, np.nan, pressure), "o", label=side, **dots)
+        axes.plot(x, np.where(extrapolated, np.nan, pressure), "o", label=f"{side} surface", **dots)
         axes.plot(x, np.where(extrapolated, pressure, np.nan), "o", mfc="white", **dots)
         in_scale.append(pressure)
         if "surface_pressure_model" in surface:
@@ -85,7 +90,7 @@ def _plot_surfaces(axes: Axes, case: xr.Dataset) -> None:
         if "surface_pressure_viscous" in surface:
             axes.plot(x, surface.surface_pressure_viscous, "--", color=colour, linewidth=0.8)
     if "surface_pressure_viscous" in case:
-        axes.plot([], [], "--", color="0.3", linewidth=0.8, label="viscous")
+        axes.plot([], [], "--", color="0.3", linewidth=0.8, label="viscous prediction")
     if "surface_pressure_extrapolated" in case:
         axes.plot([], [], "o", color="0.3", mfc="white", markersize=3, label="extrapolated")
     if "surface_pressure_model" in case:

@@ -51,11 +51,11 @@ def on_case_grid(results: xr.Dataset, further: tuple[str, ...] = ()) -> xr.Datas
     for name in CASE:
         if name not in results.coords or results[name].dims not in ((), (name,)):
             raise ValueError(
-                f"results need {name} as a dimension or a scalar coordinate; "
-                "select from them without drop=True, and not point by point"
+                f"the results need {name} as a dimension or a scalar coordinate; select from them "
+                "without drop=True, and without pointwise indexing"
             )
         if results[name].size == 0:
-            raise ValueError(f"these results hold no case, as the selection left no {name}")
+            raise ValueError(f"these results contain no case, because the selection left no {name}")
     results = _squeeze_other_dims(results, keep=(*CASE, *further, *_INNER_DIMS), what="results")
     results = results.compute()
     results = results.expand_dims([name for name in CASE if name not in results.dims])
@@ -128,7 +128,7 @@ def on_plane(field: xr.Dataset, quantity: str) -> xr.Dataset:
     patches = ["rejected"] if "rejected" in drawable and quantity != "rejected" else []
     field = _squeeze_other_dims(field[needed + patches], keep=("x", "y"), what="a field").compute()
     if not any(np.isfinite(field[name]).any() for name in needed):
-        raise ValueError(f"this field has no valid {quantity}; was its case measured?")
+        raise ValueError(f"this field has no valid {quantity}; check that its case was measured")
     return field.sortby(["x", "y"]).transpose("y", "x")
 
 
