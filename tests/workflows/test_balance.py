@@ -177,7 +177,7 @@ def test_the_views_of_a_run_share_one_reading(tmp_path, second, kept):
     text = f"alpha,d_star,view,files,CL\n3,0.3,a,a.nc,0.3\n3,0.3,b,b.nc,{second}\n"
     plan = load_campaign(RIG | {"data": {"table": str(write(tmp_path, text))}})
     assert [LIFT in run for run in plan.analysis.balance.values()] == [kept]
-    assert any("views differ" in note for note in plan.analysis.warnings) != kept
+    assert any("views differ in" in note for note in plan.analysis.warnings) != kept
 
 
 def test_a_run_stores_the_balance_and_does_not_lean_on_it(tmp_path):

@@ -74,7 +74,7 @@ def test_a_threshold_switches_the_median_test_on(outliers, threshold):
         ({"contour": 1}, "[contour] is a section, which takes box, max_bridged"),
         ({"CHORD": "1 m"}, "`chord` is given twice"),
         ({"rig": {}}, 'such as origin = ["0 mm", "0 mm"], the position of the reference point'),
-        ({"contour": {"box": [1, 0, 0, 1]}}, "`box` in [contour]: give [x0, x1, y0, y1]"),
+        ({"contour": {"box": [1, 0, 0, 1]}}, "`box` in [contour]: write [x0, x1, y0, y1]"),
     ],
 )
 def test_a_mistake_is_named_with_its_remedy(change, message):

@@ -127,7 +127,7 @@ def test_a_table_may_name_its_cases(by_table):
     plan = by_table(heading, "0.3,31,0,3", "2.6,28,3,3", matching=on)
     assert places(plan) == [(0, 0.3), (3, 0.3)]
     assert [(c.alpha, c.d_star) for c in setups(plan)] == [(0.3, 0.31), (2.6, 0.28)]
-    with pytest.raises(DataError, match="2 rows are nominally"):
+    with pytest.raises(DataError, match="2 rows are matched to the same nominal case"):
         by_table(heading, "2.7,31,3,3", "2.6,28,3,3", matching=on)
 
 

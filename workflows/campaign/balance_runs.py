@@ -28,8 +28,9 @@ def balance_by_run(
             uncertainties = {r.uncertainty for r in given if not math.isnan(r.uncertainty)}
             if len(values) > 1 or len(uncertainties) > 1:
                 warnings.append(
-                    f"{index.label}: its views differ in the table's {load} or its uncertainty, so "
-                    "that is not used; give one reading a run, in any or all of its rows"
+                    f"{index.label}: the rows of its views differ in {load} or in its uncertainty, "
+                    "so that balance reading is not used; enter it in only one of the rows, or "
+                    "make the rows agree"
                 )
             elif values:
                 uncertainty = uncertainties.pop() if uncertainties else math.nan

@@ -28,7 +28,7 @@ def read_toml(path: Path) -> tuple[dict[str, Any], str]:
             cause = str(error)
     raise DataError(
         f"this is not valid TOML: {cause}. Put text and quantities in straight quotes, as in "
-        'chord = "95 mm", and write / in paths'
+        'chord = "95 mm", and use forward slashes in paths'
     )
 
 
@@ -63,7 +63,11 @@ def _read_values(tables: Mapping[str, Any]) -> dict[str, Any]:
             entries = [(f"{name}.{key}".lower(), value) for key, value in content.items()]
         elif isinstance(content, Mapping) and name.lower() != "views":
             close = difflib.get_close_matches(name.lower(), [*SECTIONS, "views"], 1)
-            hint = f"did you mean [{close[0]}]?" if close else f"use {', '.join(SECTIONS)}"
+            hint = (
+                f"did you mean [{close[0]}]?"
+                if close
+                else f"the sections are {', '.join(SECTIONS)}"
+            )
             raise DataError(f"unknown section [{name}]; {hint}")
         else:
             entries = [(name.lower(), content)]
@@ -71,7 +75,7 @@ def _read_values(tables: Mapping[str, Any]) -> dict[str, Any]:
             if key not in KEYS:
                 raise DataError(f"unknown key {key_label(key)}; {_suggestion(key)}")
             if key in settings:
-                raise DataError(f"{key_label(key)} is given twice; keep one")
+                raise DataError(f"{key_label(key)} is given twice; remove one of the two lines")
             if PLACEHOLDER in str(value):
                 unfilled.append(key_label(key))
                 continue
@@ -97,7 +101,7 @@ def _suggestion(key: str) -> str:
     by_name = {known.rpartition(".")[2]: known for known in [*reversed(KEYS), *here]}
     close = difflib.get_close_matches(name, by_name, 1, MIN_KEY_SIMILARITY)
     if not close:
-        return "the keys here are " + ", ".join(known.rpartition(".")[2] for known in here)
+        return "the keys allowed here are " + ", ".join(known.rpartition(".")[2] for known in here)
     meant = by_name[close[0]]
     where = ", above the first [section]" if section and "." not in meant else ""
     return f"did you mean {key_label(meant)}{where}?"

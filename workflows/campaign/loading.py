@@ -155,7 +155,10 @@ def _find_cases(settings: Settings, given: GivenCases, root: Path, chord: float)
             forces=_force_scale(settings),
         )
         return _FoundCases(*found, tables=[table])
-    raise DataError('[data] needs either `files`, such as "alpha{alpha}/*.dat", or `table`')
+    raise DataError(
+        '[data] needs exactly one of `files` (a file pattern, such as "alpha{alpha}/*.dat") and '
+        '`table` (a case table, such as "cases.csv")'
+    )
 
 
 def _force_scale(settings: Settings) -> ForceScale:
@@ -165,7 +168,7 @@ def _force_scale(settings: Settings) -> ForceScale:
         settings.density,
         speed=settings.speed if isinstance(settings.speed, float) else None,
         speed_is_measured=settings.speed == MEASURED,
-        remedy="to turn it into a coefficient, give {} at the top of the campaign file",
+        remedy="to convert it into a coefficient, set {} at the top of the campaign file",
     )
 
 
@@ -180,7 +183,10 @@ def _check_view_labels(cases: list[Case], settings: Settings) -> None:
 
 def _unused_axes_warnings(listed: list[Case], matched: list[Case]) -> list[str]:
     if any(case.flow or case.up for case in listed) and not any(case.view for case in matched):
-        return ["the table's flow and up are not used, since no case has several views"]
+        return [
+            "the case table's columns `flow` and `up` are ignored, because they apply to views and "
+            "no case has several views; set `flow` and `up` in [rig] instead"
+        ]
     return []
 
 
@@ -287,7 +293,10 @@ def _tolerances(stated: UncertaintySettings, chord: float, lowest_speed: float) 
     An uncertainty in m/s is divided by the lowest free-stream speed, for which it matters most.
     """
     if stated.shared_speed and math.isnan(stated.shared_speed.fraction_of(lowest_speed)):
-        raise DataError('with speed = "measured", give `shared_speed` as a percentage')
+        raise DataError(
+            'with speed = "measured", `shared_speed` in [uncertainty] must be a percentage, such '
+            'as "1%"'
+        )
 
     def fraction(tolerance: Tolerance | None, whole: float) -> float:
         return math.nan if tolerance is None else tolerance.fraction_of(whole)

@@ -43,8 +43,8 @@ def motions_of(cases: Sequence[Case], settings: Settings, chord: float) -> list[
     if not declares_motion(settings):
         if any(c.frequency or piece.phase is not None for c in cases for piece in c.pieces):
             raise DataError(
-                "{phase} and {frequency} are those of a moving wing; add [motion], with its "
-                "`pitch` or `heave`"
+                "the cases have a {phase} or a {frequency}, which only a moving wing can have; add "
+                "a [motion] section with the amplitude of `pitch` or `heave`"
             )
         return []
     _refuse_steady_keys(settings)
@@ -70,8 +70,8 @@ def motions_of(cases: Sequence[Case], settings: Settings, chord: float) -> list[
 def _refuse_steady_keys(settings: Settings) -> None:
     if settings.model.reynolds or settings.model.viscosity:
         raise DataError(
-            "the viscous prediction is steady, and cannot go with [motion]; remove `reynolds` or "
-            "`viscosity` from [model]"
+            "the viscous prediction is steady, so it cannot be made for a wing with [motion]; "
+            "remove `reynolds` or `viscosity` from [model]"
         )
     if settings.stated.get("baseline.subtract"):
         raise DataError("no baseline is subtracted from a moving wing; remove [baseline]")
@@ -85,8 +85,9 @@ def _reduced_frequencies(
     if MEASURED in speeds:
         if len(set(frequencies)) > 1:
             raise DataError(
-                'with speed = "measured", the reduced frequencies are not known in time to sort '
-                "the cases; give `speed`, or run each frequency by itself"
+                'speed = "measured" cannot be used with several frequencies, because the cases are '
+                "grouped by reduced frequency before any speed is measured; set a value for "
+                "`speed`, or make a campaign for each frequency"
             )
         return [math.nan] * len(cases)
     return [math.pi * f * chord / float(u) for f, u in zip(frequencies, speeds, strict=True)]
@@ -106,7 +107,7 @@ def _nominal_frequencies(reduced: list[float]) -> list[float]:
 
 
 def _first_step(cases: Sequence[Case], settings: Settings) -> float:
-    """Return the lowest count in the campaign, if its phases count the steps of a cycle."""
+    """Return the lowest phase number in the campaign, if the phases are numbered steps."""
     steps = settings.motion.phases_per_cycle
     if steps is None:
         return 0.0
@@ -115,13 +116,13 @@ def _first_step(cases: Sequence[Case], settings: Settings) -> float:
     counts = [piece.phase for case in cases for piece in case.pieces if piece.phase is not None]
     if not counts:
         raise DataError(
-            "`phases_per_cycle` needs the counts; put {phase} in `files`, or a column `phase` in "
-            "the table"
+            "`phases_per_cycle` is set, but no file has the number of a phase; put {phase} in "
+            "`files`, or a column `phase` in the case table"
         )
     if fractions := [count for count in counts if count != round(count)]:
         raise DataError(
-            f"`phases_per_cycle` is for whole counts, but one phase is {fractions[0]:g}; give "
-            "`phase_unit` in its place"
+            "`phases_per_cycle` needs phases that are whole numbers, but one phase is "
+            f"{fractions[0]:g}; set `phase_unit` instead"
         )
     return min(counts)
 
@@ -140,8 +141,9 @@ def _clock(case: Case, frequency: float, first_step: float, settings: Settings) 
         )
     if stated.frame_rate and any(piece.phase is not None for piece in case.pieces):
         raise DataError(
-            f"{case_label(case.alpha, case.d_star)} has phases in its names or rows, and [motion] "
-            "has a `frame_rate` too; keep whichever says when the frames were taken"
+            f"{case_label(case.alpha, case.d_star)} has phases in its file names or table rows, "
+            "but [motion] also has a `frame_rate`; remove `frame_rate` if the frames are "
+            "phase-locked, or remove the phases if they are free-running"
         )
     first = stated.first_phase if case.first_phase is None else case.first_phase
     unit = case.phase_unit or stated.phase_unit

@@ -33,10 +33,13 @@ def match_cases(
 ) -> MatchedCases:
     """Match the cases by their heights as given, then convert those to the reference point's.
 
-    `reduced` holds the nominal reduced frequency of each case, if the wing moves.
+    `reduced` contains the nominal reduced frequency of each case, if the wing moves.
     """
     if model.ride_height and settings.model.height == MIDDLE:
-        raise DataError('with height_to = "lowest_point", give `height` in [model] as a length')
+        raise DataError(
+            'height = "middle" cannot be used with height_to = "lowest_point"; set `height` in '
+            "[model] to a length"
+        )
     several = len({k for k in reduced if not math.isnan(k)}) > 1
     frequency_keys = [((FREQUENCY, k),) for k in reduced] if several else [()] * len(cases)
     cases = _with_height(cases, settings.model, chord)
@@ -52,8 +55,8 @@ def match_cases(
     for (key, _, _), number in recordings.items():
         if number > 1:
             raise DataError(
-                f"{number} rows are nominally {key.label}; "
-                "keep one, or tell them apart in a `repeat` or `view` column"
+                f"{number} rows are matched to the same nominal case, {key.label}; keep only one, "
+                "or distinguish them in a `repeat` or `view` column"
             )
     actual = [replace(c, d_star=float(model.reference_height(c.alpha, c.d_star))) for c in cases]
     return MatchedCases(actual, keys, notes)
@@ -81,9 +84,9 @@ def _match(
 
 
 def _remark_fields(cases: list[Case], keys: list[CaseIndex], views_declared: bool) -> list[str]:
-    """Return the fields of `Case` whose columns hold only remarks, such as a count of repeats.
+    """Return the fields of `Case` whose columns contain only remarks, such as a repeat count.
 
-    A column holds labels only if it distinguishes the rows of one case. Views that are not listed
+    A column contains labels only if it distinguishes the rows of one case. Views that are not listed
     at exactly the same angle and height must also make up most of the table. Otherwise a remark
     could merge two neighbouring cases of a fine sweep.
     """
@@ -121,15 +124,18 @@ def _with_height(cases: list[Case], model: ModelSettings, chord: float) -> list[
     if height is None:
         if width and any(lacks_height):
             raise DataError(
-                "with channel_width every case needs a height; add to [model] the reference "
-                'point\'s distance from the ground, as height = "0.2 m" or height = "middle"'
+                "`channel_width` is set, so every case needs a height; add the height of the "
+                'reference point to [model], as in height = "0.2 m" or height = "middle"'
             )
         return cases
     if not any(lacks_height):
-        raise DataError("`height` in [model] is for cases that have none of their own; remove it")
+        raise DataError(
+            "`height` in [model] would have no effect, because every case already has a height; "
+            "remove it"
+        )
     if height == MIDDLE:
         if not width:
-            raise DataError('height = "middle" needs channel_width in [model]')
+            raise DataError('height = "middle" needs `channel_width` in [model]')
         height = width / 2
     d_star = in_chords(height, chord)
     with_height = [
@@ -138,5 +144,8 @@ def _with_height(cases: list[Case], model: ModelSettings, chord: float) -> list[
     if len({(c.alpha, c.d_star, c.repeat, c.view, c.frequency) for c in with_height}) < len(
         with_height
     ):
-        raise DataError("`height` in [model] gives two cases the same angle and height; drop one")
+        raise DataError(
+            "`height` in [model] gives two cases the same angle and height; leave one of them out, "
+            "or change `height`"
+        )
     return with_height

@@ -52,10 +52,10 @@ def bare_number(value: Any) -> float:
 def fraction(value: Any) -> float:
     """Read a fraction from 0 to 1, which may be written as a percentage."""
     percent = isinstance(value, str) and value.endswith("%")
-    share = bare_number(value[:-1]) / 100 if percent else bare_number(value)
-    if not 0 <= share <= 1:
+    size = bare_number(value[:-1]) / 100 if percent else bare_number(value)
+    if not 0 <= size <= 1:
         raise DataError(f'{value!r} must be a fraction from 0 to 1, or a percentage such as "10%"')
-    return share
+    return size
 
 
 def one_of(choices: Iterable[str]) -> Callable[[Any], str]:
@@ -82,7 +82,7 @@ def reference(value: Any) -> str | float:
 def position(value: Any) -> Point:
     """Read a position (x, y), as lengths or in pixels."""
     if not isinstance(value, list | tuple) or len(value) != 2:
-        raise DataError('give two lengths, as in ["0 mm", "-13 mm"]')
+        raise DataError('write the position as two lengths, as in ["0 mm", "-13 mm"]')
     x, y = map(length_or_pixels, value)
     return x, y
 
@@ -102,7 +102,7 @@ def polygons(value: Any) -> list[list[Point]]:
     shapes = [value] if is_polygon(value) else value
     if not isinstance(shapes, list | tuple) or not all(map(is_polygon, shapes)):
         raise DataError(
-            "give polygons of three or more corners, as in "
+            "write a list of polygons, each with three or more corners, as in "
             '[[["0 mm", "5 mm"], ["9 mm", "5 mm"], ["9 mm", "20 mm"]]]'
         )
     return [[position(corner) for corner in shape] for shape in shapes]
@@ -117,7 +117,10 @@ def window(value: Any) -> float | str:
 
 def tilt(value: Any) -> float:
     if not abs(degrees := signed_angle(value)) <= MAX_TILT:
-        raise DataError(f"{value!r} is beyond {MAX_TILT}°; turn `flow` and `up` instead")
+        raise DataError(
+            f"{value!r} is more than {MAX_TILT}°; set `flow` and `up` to the nearest axes, and "
+            "`tilt` to the angle that remains"
+        )
     return degrees
 
 
@@ -155,7 +158,7 @@ def length_unit(value: Any) -> str:
 
 
 def box(value: Any) -> tuple[float, float, float, float]:
-    refusal = DataError("give [x0, x1, y0, y1] in chords, with x0 < x1 and y0 < y1")
+    refusal = DataError("write [x0, x1, y0, y1] in chords, with x0 < x1 and y0 < y1")
     if not isinstance(value, list | tuple) or len(value) != 4:
         raise refusal
     try:
@@ -171,7 +174,7 @@ def columns(value: Any) -> dict[str, Any]:
     if isinstance(value, list | tuple) and len(value) == len(FIELD_ROLES):
         return dict(zip(FIELD_ROLES, value, strict=True))
     if not isinstance(value, Mapping):
-        raise DataError('name them as in {x = "X", y = "Y", u = "Ux", v = "Uy"}')
+        raise DataError('name the columns as in {x = "X", y = "Y", u = "Ux", v = "Uy"}')
     return {role.lower(): column for role, column in value.items()}
 
 
@@ -202,12 +205,14 @@ def phase_unit(value: Any) -> str:
 def frame_range(value: Any) -> tuple[int, int | None]:
     """Read the first and last frame numbers. None stands for the end of the recording."""
     if not isinstance(value, list | tuple) or len(value) != 2:
-        raise DataError('give the first and last frames, from 1, as in [21, 500] or [21, "end"]')
+        raise DataError(
+            'write the first and last frames, counted from 1, as in [21, 500] or [21, "end"]'
+        )
     first, last = value
     if isinstance(last, str) and last.strip().lower() == "end":
         return frame_count(first), None
     if type(last) is not int or last < frame_count(first):
-        raise DataError(f'the last frame must be "end", or a whole number from {first} up')
+        raise DataError(f'the last frame must be "end", or a whole number that is {first} or more')
     return first, last
 
 
@@ -271,7 +276,10 @@ def reynolds(value: Any) -> float:
     """
     found = positive(value)
     if found < LEAST_REYNOLDS:
-        raise DataError(f"{value!r} is too low for thin layers; write it in full, as in 11800")
+        raise DataError(
+            f"{value!r} is below {LEAST_REYNOLDS:g}, where the boundary layers are too thick for "
+            "the viscous model; write the number without a thousands separator, as in 11800"
+        )
     return found
 
 
@@ -283,7 +291,7 @@ def viscosity(value: Any) -> float:
             return positive(digits.strip()) * size
     raise DataError(
         f'{value!r} must be a kinematic viscosity with its unit, as in "1.0e-6 m2/s" or "1 cSt"; '
-        "divide a dynamic one by the density"
+        "if you have the dynamic viscosity, divide it by the density"
     )
 
 
@@ -292,7 +300,7 @@ def trip(value: Any) -> float | tuple[float, float]:
     if not isinstance(value, list | tuple):
         return fraction(value)
     if len(value) != 2:
-        raise DataError("give one x/c, or two as [upper, lower]")
+        raise DataError("write one x/c for both surfaces, or two as [upper, lower]")
     upper, lower = map(fraction, value)
     return upper, lower
 

@@ -112,24 +112,27 @@ def run_demo(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
-    """Write an example campaign, none of whose data are measured, and analyse it.
+    """Write an example campaign, and analyse it as `run_campaign` does.
+
+    None of the examples contains measured data.
 
     Parameters
     ----------
     output : path
         The folder for the results. The campaign and its fields go in `output`/campaign.
     example : {"synthetic", "plate", "viscous", "pitching"}
-        "synthetic" is noisy synthetic frames at 7 angles and 7 heights, with their true
-        circulations. "plate" is a simulation of the paper's experiment, with separation bubbles
-        and vortex shedding. "viscous" is simulated steady laminar flow over a fixed floor, and
-        "pitching" is a simulated pitching wing.
+        "synthetic" is noisy frames of a flat plate at 7 angles and 7 heights. They are made from
+        formulae, and truth.csv lists their true circulations. The other three are Navier–Stokes
+        simulations. "plate" resembles the experiment of Baddoo, Kurt, Ayton & Moored, and has
+        separation bubbles and vortex shedding. "viscous" is steady laminar flow round a NACA 0006
+        over a fixed floor. "pitching" is a NACA 0010 that pitches over a moving belt.
     figures, workers, scheduler, progress
         As for `run_campaign`.
 
     Returns
     -------
     xarray.Dataset
-        The contents of results.nc, on (alpha, d_star).
+        The contents of results.nc, as from `run_campaign`.
 
     Examples
     --------

@@ -1,1 +1,1 @@
-"""How work is run: the scheduler, the cache of each step, and the safe replacement of output."""
+"""Run the steps of a job in parallel, cache their values, and replace the output safely."""

@@ -1,4 +1,4 @@
-"""The average of each recording, cached for as long as its files hold the same bytes."""
+"""Average each recording, and cache the average for as long as its files are unchanged."""
 
 import os
 import uuid
@@ -26,8 +26,8 @@ from groundeffect.pipeline.execution import Step
 from .engine import Engine
 from .store import Store, key_of
 
-# With so many recordings for each worker, no worker waits long at the end. Each recording is then
-# one task, which spares sending its sums from one process to another.
+# With at least this many recordings for each worker, no worker is idle for long at the end. Each
+# recording is then a single task, so its partial sums need not be sent between processes.
 RECORDINGS_PER_WORKER = 4
 
 Checksums = dict[str, str]  # of the files that were read, by their names
@@ -43,7 +43,7 @@ def cached_averages(
 ) -> list[CachedAverage]:
     """Average the recordings whose files or settings have changed.
 
-    Each average is stored as soon as it is made, so a run that is stopped resumes where it was.
+    Each average is stored as soon as it is made, so an interrupted run can resume.
     """
     files = [_Files(recording, store) for recording in recordings]
     outcomes: dict[int, Checksums | Note | None] = dict(enumerate(f.unchanged() for f in files))
@@ -57,7 +57,7 @@ def cached_averages(
 
 @dataclass(frozen=True)
 class _Files:
-    """One recording's files. The store lists their states and checksums at the last reading."""
+    """One recording's files. The cache lists their states and checksums when last read."""
 
     recording: Recording
     store: Store
@@ -77,20 +77,20 @@ class _Files:
         return key_of("average", self.list_key, checksums, datasets)
 
     def average(self, outcome: Checksums | Note) -> CachedAverage:
-        """A failure is not cached, so its files are tried again in the next run."""
+        """Return the averaging step. A failure is not cached, so the next run tries again."""
         if isinstance(outcome, Note):
             return CachedAverage(Step(_failed, outcome), {})
         step = self.store.step(self.average_key(outcome), average_recording, self.recording)
         return CachedAverage(step, outcome)
 
     def unchanged(self) -> Checksums | None:
-        """Return the checksums of the last reading, if its average is cached and still holds."""
+        """Return the checksums of the last reading, if the cached average is still valid."""
         pieces, states, listed = self.recording.pieces, self.states, self.store.get(self.list_key)
         if listed is None or not all(isinstance(piece.content, Path) for piece in pieces):
             return None
         earlier_states, checksums = listed
         for piece, old, new in zip(pieces, earlier_states, states, strict=True):
-            # A file that was touched, copied or linked may still hold the same bytes.
+            # A file that was touched, copied or linked may still contain the same bytes.
             if old != new and _checksum(cast(Path, piece.content)) != checksums.get(piece.name):
                 return None
         if earlier_states != states:
@@ -110,9 +110,13 @@ class _Files:
 
 
 def _task(files: _Files, *, split: bool) -> Delayed:
-    """Inside a partial the pieces are one item to dask, which would otherwise search each one."""
+    """Return the task that averages a recording, in parallel batches if `split` is true.
+
+    The functions are wrapped in `partial`, so that dask does not search each file's record for
+    further tasks.
+    """
     jobs = failure_as_note(files.recording.batches)() if split else []
-    if isinstance(jobs, Note) or len(jobs) < 2:  # reading it whole finds any failure again
+    if isinstance(jobs, Note) or len(jobs) < 2:  # `read` reports any failure
         return cast(Delayed, delayed(partial(files.read))())
     sums = [delayed(partial(_run_batch, job))() for job in jobs]
     return cast(Delayed, delayed(partial(files.read))(sums))
@@ -135,7 +139,10 @@ def _checksum(path: Path) -> str:
 
 
 def _state(content: Path | xr.Dataset) -> str:
-    """What changes whenever a file does. The change time cannot be set back, as the other can."""
+    """Return a token that changes whenever the file does.
+
+    It includes the status-change time, which cannot be set back as the modification time can.
+    """
     if isinstance(content, xr.Dataset):
         return uuid.uuid4().hex  # a Dataset may have been changed in place, or have lazy parts
     try:

@@ -1,7 +1,7 @@
-"""Values as bytes, in MessagePack.
+"""Serialise the values in the cache with MessagePack.
 
-Output folders are passed between people, so reading one must run nothing that it holds. Only plain
-values, arrays, Datasets and the pipeline's records can be written, or come back. A record is a
+Output folders are passed between people, so reading a cache must never execute code from it. Only
+plain values, arrays, Datasets and the pipeline's records can be written or read. A record is a
 dataclass, a named tuple or a member of an enumeration.
 """
 
@@ -14,23 +14,23 @@ import msgpack
 import numpy as np
 import xarray as xr
 
-# Our own records are plain data. Nothing else is ever looked up by a name that a file gives.
+# The records of these packages are plain data. A cache file can name no other class.
 _RECORD_PACKAGES = ("groundeffect.pipeline.", "groundeffect.model.geometry.oscillation")
 _KIND = "__kind__"
 
 
 def encode(value: object) -> bytes:
-    return bytes(msgpack.packb(value, default=_taken_apart, strict_types=True))
+    return bytes(msgpack.packb(value, default=_serialise, strict_types=True))
 
 
 def decode(content: bytes | memoryview) -> Any:
-    return msgpack.unpackb(content, object_hook=_put_together, strict_map_key=False)
+    return msgpack.unpackb(content, object_hook=_deserialise, strict_map_key=False)
 
 
-def _taken_apart(value: Any) -> Any:
+def _serialise(value: Any) -> Any:
     kind = type(value).__name__
     if isinstance(value, np.generic):
-        return value.item() if kind != "complex128" else _taken_apart(value.item())
+        return value.item() if kind != "complex128" else _serialise(value.item())
     if isinstance(value, np.ndarray):
         items = value.ravel().tolist() if value.dtype == object else value.tobytes()
         parts = [value.dtype.str, value.shape, items]
@@ -42,11 +42,11 @@ def _taken_apart(value: Any) -> Any:
     elif type(value) is tuple:
         parts = list(value)
     else:
-        return _record_taken_apart(value)
+        return _serialise_record(value)
     return {_KIND: kind, "parts": parts}
 
 
-def _record_taken_apart(value: Any) -> Any:
+def _serialise_record(value: Any) -> Any:
     kind = f"{type(value).__module__}.{type(value).__name__}"
     _record_type(kind)
     parts: list[Any]
@@ -59,7 +59,7 @@ def _record_taken_apart(value: Any) -> Any:
     return {_KIND: kind, "parts": parts}
 
 
-def _put_together(entries: dict[Any, Any]) -> Any:
+def _deserialise(entries: dict[Any, Any]) -> Any:
     if _KIND not in entries:
         return entries
     kind, parts = entries[_KIND], entries["parts"]

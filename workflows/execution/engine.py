@@ -1,4 +1,4 @@
-"""Where dask tasks run: on local processes, or on any dask.distributed cluster."""
+"""Run dask tasks on local processes or on a dask.distributed cluster."""
 
 import logging
 import os
@@ -26,10 +26,10 @@ from .garbage_collection import spare_the_collector
 
 CONNECT_SECONDS = 5
 LOCAL_TRIES = 2  # a worker may have been killed from outside, through no fault of its task
-IDLE_SECONDS = 60  # after which a local worker ends, so that jobs in one script can share them
+IDLE_SECONDS = 60  # an idle local worker waits this long, so a script's next job can reuse it
 PARENT_POLL_SECONDS = 0.2
 TERMINAL_REFRESH_SECONDS = 0.2
-LOG_REFRESH_SECONDS = 5.0  # a log wants few lines
+LOG_REFRESH_SECONDS = 5.0  # progress is written less often to a log file
 # Each worker has one core, so its libraries should not start threads of their own.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A worker grows as it imports and compiles, which loky would by default report as a leak.
@@ -55,15 +55,16 @@ def _start_worker(parent: int) -> None:
 class Engine:
     """Runs dask tasks.
 
-    In order of precedence they go to the `scheduler` at an address, a number of local `workers`, an
-    active Client, a scheduler named in dask's configuration, or a process for every core.
+    The tasks go to the first of these that is available: the `scheduler` at an address, a number of
+    local `workers`, an active Client, a scheduler named in dask's configuration, or one process for
+    every core.
     """
 
     def __init__(
         self, workers: int | None = None, scheduler: str | None = None, progress: bool = False
     ) -> None:
         if workers is not None and scheduler is not None:
-            raise DataError("give a number of local workers or a scheduler's address, not both")
+            raise DataError("specify a number of local workers or a scheduler's address, not both")
         if workers is not None and workers < 1:
             raise DataError(f"the number of workers must be 1 or more, not {workers}")
         self.workers, self.address, self.progress = workers or CPU_COUNT, scheduler, progress
@@ -71,7 +72,7 @@ class Engine:
         self.named = dask.config.get("scheduler", None) if workers is None else None
         if self.workers == 1 and not self.named:
             self.named = "synchronous"
-        self.started = False  # whether it has local workers up
+        self.started = False  # whether local workers have been started
 
     def __enter__(self) -> Self:
         if self.address:
@@ -100,15 +101,16 @@ class Engine:
         return max(sum(self.client.nthreads().values()), self.workers)  # it may still be growing
 
     def warm(self, prepare: Callable[[], None]) -> None:
-        """Start local workers on their imports, while this process gets on with something else."""
+        """Start `prepare` on the local workers without waiting, so that they import early."""
         if not (self.client or self.named):
             for _ in range(self.workers):
                 self._pool().submit(prepare)
 
     def compute(self, tasks: Sequence[Delayed], label: str, *, if_lost: Any = None) -> list[Any]:
-        """Return the value of each task. Work that a dead worker held is done again.
+        """Return the value of each task. The tasks of a worker that dies are run again.
 
-        A task that kills every worker that takes it is an error, unless it is to give `if_lost`.
+        If a task kills every worker that runs it, its value is `if_lost`. If `if_lost` is None,
+        DataError is raised instead.
         """
         results: dict[int, Any] = {}
         with self._bar(len(tasks), label) as bar:
@@ -129,13 +131,13 @@ class Engine:
             else:
                 for _ in range(LOCAL_TRIES):
                     self._locally({i: t for i, t in enumerate(tasks) if i not in results}, finished)
-                for i in sorted(set(range(len(tasks))) - set(results)):  # now find the culprit
+                for i in sorted(set(range(len(tasks))) - set(results)):  # run the rest singly
                     if not self._locally({i: tasks[i]}, finished):
                         finished(i, _LOST)
         return [results[i] for i in range(len(tasks))]
 
     def stream(self, writing: Delayed, label: str) -> None:
-        """Run a graph that writes an array. The model's kernels release the GIL, so threads do."""
+        """Run a graph that writes an array. Threads suffice, as the kernels release the GIL."""
         if self.client:
             self.compute([writing], label)
             return
@@ -148,7 +150,7 @@ class Engine:
                 writing.compute(scheduler="threads", num_workers=self.workers)
 
     def _locally(self, tasks: dict[int, Delayed], finished: Finished) -> bool:
-        """Return False if a worker died."""
+        """Run tasks on this machine, and return False if a worker died."""
         indices = {task.key: index for index, task in tasks.items()}
 
         def report(key: Any, value: Any, *_: Any) -> None:
@@ -182,7 +184,8 @@ class Engine:
 
 
 class _Bar(tqdm):
-    monitor_interval = 0  # no thread of its own, beside which NetCDF must be read out of process
+    # tqdm must start no thread, since NetCDF is read in a subprocess if other threads are running.
+    monitor_interval = 0
 
 
 def _active_client() -> Any:
@@ -221,10 +224,13 @@ def _on_cluster(client: Any, tasks: Sequence[Delayed]) -> Iterator[tuple[int, An
                 yield indices[future.key], _LOST
     except CancelledError:
         raise DataError(
-            "the dask scheduler was lost or cancelled the work; run again to resume"
+            "the connection to the dask scheduler was lost, or the work was cancelled; run the "
+            "command again to resume"
         ) from None
     except ModuleNotFoundError as error:
-        raise DataError(f"the cluster lacks {error.name}; install groundeffect there too") from None
+        raise DataError(
+            f"the cluster's workers cannot import {error.name}; install groundeffect on them too"
+        ) from None
     finally:
         for future in futures:
             future.release()

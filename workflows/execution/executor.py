@@ -1,4 +1,4 @@
-"""The executor of a run: it caches every step on disk, and computes them in parallel on dask."""
+"""Compute the steps of a run in parallel with dask, and cache each step on disk."""
 
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
@@ -27,7 +27,7 @@ class CachingExecutor:
         return [average.step for average in self.averages]
 
     def step(self, function: Callable[..., Value], *inputs: object) -> Step[Value]:
-        # A stage that is handed the executor gives the same value whichever executor that is.
+        # The executor is left out of the key, because a step's value does not depend on it.
         relevant = [each for each in inputs if each is not self]
         key = key_of(function.__name__, function.__module__, *relevant)
         return self.store.step(key, function, *inputs)

@@ -1,9 +1,9 @@
-"""Keep Python's garbage collector from searching the libraries again and again."""
+"""Reduce the time that Python's garbage collector spends scanning imported libraries."""
 
 import atexit
 import gc
 
-NEW_OBJECTS = 50_000  # between searches. Arrays are freed at once in any case
+NEW_OBJECTS = 50_000  # allocations between collections; arrays are still freed at once
 
 
 def spare_the_collector() -> None:
@@ -12,4 +12,4 @@ def spare_the_collector() -> None:
     Call this only in a process that groundeffect started, never in a user's own.
     """
     gc.set_threshold(NEW_OBJECTS)
-    atexit.register(gc.freeze)  # at the end the system takes back all memory anyway
+    atexit.register(gc.freeze)  # skip the last collection; the system frees the memory at exit

@@ -1,6 +1,7 @@
-"""The output folder. Everything is made in a scratch folder and moved into place at the end.
+"""Replace the files of an output folder either completely or not at all.
 
-The earlier files step aside first, and come back unless every new one gets into place.
+A job writes to a scratch folder. At the end, the earlier files are moved to a backup folder and the
+new files are moved in. If any move fails, the earlier files are restored.
 """
 
 import os
@@ -18,16 +19,19 @@ from groundeffect.data.errors import MAKE_ROOM, DataError, is_full
 
 _SCRATCH = ".groundeffect-partial-"
 _LOCK = ".groundeffect-lock"
-_PREVIOUS = ".groundeffect-previous"  # holds the earlier files during the exchange
-_ADDED = ".added"  # in that folder until the exchange is complete: files that replace nothing
+_PREVIOUS = ".groundeffect-previous"  # the backup folder for the earlier files
+# This file lists the new files that replace nothing. It stays in the backup folder until the
+# exchange is complete.
+_ADDED = ".added"
 _OUTPUT_NAME = re.compile(r"(\w+/)?\w[\w.+-]*|\.groundeffect-\w+")
 
 
 @contextmanager
 def staged(folder: Path, inputs: Iterable[Path] = (), job: str = "results") -> Iterator[Path]:
-    """Yield a scratch folder, whose files replace the last such job's if the block succeeds.
+    """Yield a scratch folder, whose files replace the earlier output if the block succeeds.
 
-    The system holds the folder for this job alone, and frees it however the job ends.
+    Only the output of the last job of the same kind (`job`) is replaced, and never one of the
+    `inputs`. The folder is locked, and the operating system releases the lock however the job ends.
     """
     lock, scratch = FileLock(folder / _LOCK, timeout=0), None
     try:
@@ -41,7 +45,8 @@ def staged(folder: Path, inputs: Iterable[Path] = (), job: str = "results") -> I
         _publish(scratch, folder / f".groundeffect-{job}", inputs)
     except Timeout:
         raise DataError(
-            f"{folder} is in use by another job; wait for that, or choose another output folder"
+            f"{folder} is in use by another job; wait for that job to finish, or choose another "
+            "output folder"
         ) from None
     except OSError as error:
         raise _unwritable(folder, error) from None
@@ -58,8 +63,11 @@ def _unwritable(folder: Path, error: OSError) -> DataError:
 
 
 @contextmanager
-def changing(path: Path, outcome: str = "The earlier results are as they were") -> Iterator[None]:
-    """Windows refuses to move or remove a file that another program, such as Excel, has open."""
+def changing(path: Path, outcome: str = "The earlier results are unchanged") -> Iterator[None]:
+    """Turn a PermissionError into a DataError that says what to do.
+
+    Windows refuses to move or remove a file that another program, such as Excel, has open.
+    """
     try:
         yield
     except PermissionError as error:
@@ -70,7 +78,7 @@ def changing(path: Path, outcome: str = "The earlier results are as they were") 
 
 
 def _publish(scratch: Path, manifest: Path, inputs: Iterable[Path]) -> None:
-    """The manifest lists what the last job wrote, so that this one removes nothing else."""
+    """Move the new files in, and remove only the old ones that the last job's manifest lists."""
     folder = manifest.parent
     files = (path for path in scratch.rglob("*") if path.is_file())
     new = sorted(path.relative_to(scratch).as_posix() for path in files)
@@ -82,11 +90,12 @@ def _publish(scratch: Path, manifest: Path, inputs: Iterable[Path]) -> None:
     for name in new:
         if must_stay(name):
             raise DataError(
-                f"{folder / name} is an input or a folder; choose another output folder"
+                f"{folder / name} is an input file or a folder, so it cannot be replaced; choose "
+                "another output folder"
             )
     outdated = [name for name in sorted(_listed(manifest) - set(new)) if not must_stay(name)]
     (scratch / manifest.name).write_text("\n".join(new), encoding="utf-8")
-    # The main dataset leaves first and arrives last, so that it never stands in a mixed set.
+    # The main NetCDF file is removed first and added last, so its presence marks a complete set.
     arriving = sorted([manifest.name, *new], key=lambda n: n.endswith(".nc") and "/" not in n)
     try:
         _exchange(scratch, folder, arriving, outdated)
@@ -109,10 +118,10 @@ def _exchange(scratch: Path, folder: Path, arriving: list[str], outdated: list[s
 
 
 def _settle(folder: Path) -> None:
-    """Undo an exchange that is not complete, and clear up after one that is. It can be repeated."""
+    """Undo an incomplete exchange, or clean up after a complete one. It is safe to repeat."""
     previous = folder / _PREVIOUS
     if (previous / _ADDED).exists():
-        outcome = f"That will put back the earlier files, which are in {previous}"
+        outcome = f"The next run will restore the earlier files, which are in {previous}"
         for name in _listed(previous / _ADDED):
             if (folder / name).is_file():
                 with changing(folder / name, outcome):

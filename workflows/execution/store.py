@@ -1,7 +1,7 @@
-"""The result of each step of a run, cached under a digest of all that it depends on.
+"""Cache the value of each step of a run, under a hash of everything that the step depends on.
 
-A step is done again only if that digest is new. Nothing is ever marked as stale, so nothing stale
-can be found: a changed input, setting or line of code simply gives another key.
+A step is computed only if its hash, or key, is not in the cache. No entry ever needs to be
+invalidated, because a changed input, setting or line of code gives a different key.
 """
 
 import hashlib
@@ -31,10 +31,10 @@ PACKAGES = ("model", "data", "pipeline", "workflows")
 LIBRARIES = ("numpy", "scipy", "xarray", "matplotlib")
 SUFFIX = ".kept"
 CHECKSUM_BYTES = 4
-# Entries that a run did not use are kept for a return to earlier settings, up to the size of those
-# that it did use, and up to this.
+# Entries that a run did not use stay in the cache, in case the user returns to earlier settings.
+# Their total size is limited to that of the entries in use, and to this many bytes.
 MAX_SPARE_BYTES = 100e6
-CLOCK_SLACK = 2.0  # seconds; some file systems keep times no more finely
+CLOCK_SLACK = 2.0  # seconds; some file systems record times only to this resolution
 
 
 def key_of(step: str, *inputs: object) -> str:
@@ -53,7 +53,7 @@ def _key_of_step(step: Step[Any]) -> str:
 
 @dataclass(frozen=True)
 class Store:
-    """The cache's folder. It holds whatever encoding.py can write, and may be sent to a worker."""
+    """A cache folder, for any value that encoding.py can write. It may be sent to a worker."""
 
     folder: Path
 
@@ -63,7 +63,7 @@ class Store:
             content = memoryview((self.folder / (key + SUFFIX)).read_bytes())
             checksum, body = content[:CHECKSUM_BYTES], content[CHECKSUM_BYTES:]
             return decode(body) if checksum == _checksum(body) and self.holds(key) else None
-        except Exception:  # whatever is wrong with it, the remedy is to make it again
+        except Exception:  # an entry that is damaged in any way is simply recomputed
             return None
 
     def put(self, key: str, value: object) -> None:
@@ -82,7 +82,7 @@ class Store:
     def step(
         self, key: str, function: Callable[..., Value], *inputs: object
     ) -> "CachedStep[Value]":
-        self.holds(key)  # it stays in use, even if a later step spares the need to read it
+        self.holds(key)  # mark it as in use, even if a cached later step means it is never read
         return CachedStep(self, key, function, *inputs)
 
     def prune(self, started: float) -> None:
@@ -96,11 +96,11 @@ class Store:
                 with suppress(OSError):
                     path.unlink()
         for abandoned in (*self.folder.glob(".*.partial"), *self.folder.glob("alpha*.npz")):
-            abandoned.unlink(missing_ok=True)  # by a run that was killed, or by an earlier release
+            abandoned.unlink(missing_ok=True)  # left by a killed run, or by an earlier release
 
 
 class CachedStep(Step[Value]):
-    """A step that is computed only if the store does not hold its value."""
+    """A step that is computed only if its value is not in the cache."""
 
     def __init__(
         self, store: Store, key: str, function: Callable[..., Value], *inputs: object
@@ -132,7 +132,7 @@ def _checksum(body: bytes | memoryview) -> bytes:
 
 @cache
 def code_digest() -> str:
-    """A digest of all of the package's files and of its libraries' versions.
+    """Return a hash of all of the package's files and of its libraries' versions.
 
     Every key depends on all of the code, so nobody has to list the modules that a step uses.
     """

@@ -36,38 +36,54 @@ from groundeffect.workflows.campaign.loading import (
 
 from .case_reader import CaseReader, open_view
 
-_SHARED_GRID = "the cases share this grid, each over the part of it that was in view"
+_SHARED_GRID = "all cases lie on this grid, and each is NaN outside its own field of view"
 _INTERPOLATED = "the cases lie on different grids, and are interpolated linearly onto this one"
 
 
 def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.Dataset:
-    """Open a campaign as its mean fields in the flow frame, backed by dask.
+    """Open a campaign as one lazy Dataset of mean velocity fields.
 
-    Each vector is the mean over the frames in which it is valid, read, oriented and checked just
-    as in a run. Only each case's first file is read now, for its grid. A case's other frames are
-    read when its values are first needed, on whichever dask scheduler is in use, and its mean is
+    The fields are in the flow frame: x points downstream and y away from the ground, both in chords
+    from the reference point. The frames are read, oriented and checked just as in `run_campaign`,
+    and each vector is the mean over the frames in which it is valid. Pass the Dataset to `measure`
+    to obtain the circulation and the loads.
+
+    This call reads only the first file of each case, to find its grid. The other frames of a case
+    are read when its values are first needed, on whichever dask scheduler is in use. The mean is
     then cached in a temporary folder, so that no frame is read twice.
 
     Parameters
     ----------
     campaign : path or mapping
-        A campaign file, its folder, or its tables as a mapping.
+        A campaign file, a folder that contains campaign.toml, or a dictionary with the same
+        sections and keys as the file.
     cases : mapping, optional
-        In place of the campaign's `files` or `table`: from (alpha in degrees, d_star in chords) to
-        a Dataset or a path, or to a list of them.
+        The data of each case, to use instead of the campaign's `files` or `table`. Each key is
+        (alpha in degrees, d_star in chords). Each value is a Dataset, a path, or a list of them.
 
     Returns
     -------
     xarray.Dataset
-        `u` and `v` over U, the `count` of valid frames, and the Reynolds stresses `stress_uu`,
-        `stress_vv` and `stress_uv` over U², on (alpha, d_star, y, x), with x and y
-        in chords from the reference point. A case that was not measured is NaN; so is one that
-        fails, with a warning that says why. Cases on different grids are interpolated linearly
-        onto one that is as fine as the finest: the attribute `interpolated` is then 1, and `grid`
-        says so in words. A case's views are stitched, and its repeats averaged. Where `alpha` and
-        `d_star` are nominal, the coordinates `alpha_actual` and `d_star_actual` hold the actual
-        values. The other variables, and the coordinates `recording` and `declared_runs`, are for
-        `measure`. A moving wing's fields also have the dimension `phase`.
+        The velocities `u` and `v` divided by the free-stream speed U, the Reynolds stresses
+        `stress_uu`, `stress_vv` and `stress_uv` divided by U², and the `count` of valid frames.
+        Their dimensions are (alpha, d_star, y, x), and also `phase` for a moving wing. The views
+        of each case are stitched, and its repeats are averaged. The other variables, and the
+        coordinates `recording` and `declared_runs`, are used by `measure`.
+
+    Raises
+    ------
+    DataError
+        If the campaign file contains a mistake, or no case can be opened.
+
+    Notes
+    -----
+    A case that was not recorded is NaN. A case that fails is NaN too, and a warning says why.
+
+    If the cases lie on different grids, they are interpolated linearly onto one grid that is as
+    fine as the finest. The attribute `interpolated` is then 1, and the attribute `grid` says so.
+
+    If measured angles and heights were matched to nominal ones, `alpha` and `d_star` are the
+    nominal values, and the coordinates `alpha_actual` and `d_star_actual` are the actual values.
 
     Examples
     --------
@@ -148,7 +164,7 @@ def _report_unopened(cases: Mapping[CaseIndex, list[View]]) -> None:
     for index, views in cases.items():
         causes = [view.recording.problem for view in views if view.recording.problem]
         if len(causes) == len(views):
-            problems.append(f"{index.label} is NaN: {several(causes)}")
+            problems.append(f"{index.label} failed, so its fields are NaN: {several(causes)}")
     if len(problems) == len(cases):
         raise DataError("\n  ".join(["no case could be opened:", *problems]))
     for problem in problems:

@@ -90,6 +90,6 @@ def _warn(run: RunIndex, prepared: PreparedRun | Note, views: Sequence[View]) ->
         for each in prepared.notes:
             warn_from_task(f"{run.label}: {each}")
     elif run.repeat:
-        warn_from_task(f"{run.label} is left out: {prepared}")
+        warn_from_task(f"{run.label} is left out of the mean of the repeats: {prepared}")
     elif not all(view.recording.problem for view in views):
-        warn_from_task(f"{run.label} is NaN: {prepared}")
+        warn_from_task(f"{run.label} failed, so its fields are NaN: {prepared}")

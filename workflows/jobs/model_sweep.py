@@ -17,12 +17,15 @@ from groundeffect.workflows.report.provenance import stamp
 
 
 def write_grid(grid: xr.Dataset, path: Path, engine: Engine) -> None:
-    """Stream a lazy grid to Zarr if the name ends in .zarr, and otherwise to NetCDF."""
+    """Write a lazy grid to Zarr if the name ends in .zarr, and otherwise to NetCDF."""
     grid, path = following_cf(grid.assign_attrs(stamp())), path.absolute()
     zarr = path.suffix.lower() == ".zarr"
     store = is_store(path)
     if path.exists() and (path.is_dir() != zarr or (zarr and not store)):
-        raise DataError(f"{path} is in the way; name a .nc file or a .zarr store")
+        raise DataError(
+            f"{path} already exists, and is not a NetCDF file or a Zarr store that can be "
+            "replaced; choose another name with -o"
+        )
     with naming(path), writing_netcdf(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Consolidated metadata")
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -17,6 +17,7 @@ from groundeffect.pipeline.comparison.between_results import align_results, pref
 from groundeffect.workflows.execution.staging import staged
 from groundeffect.workflows.report.picture import save
 from groundeffect.workflows.report.provenance import stamp
+from groundeffect.workflows.report.wording import count
 
 
 def compare_results(
@@ -25,27 +26,34 @@ def compare_results(
     *,
     figures: bool = True,
 ) -> xr.Dataset:
-    """Align results on their shared cases, and take each one's difference from the first.
+    """Compare the results of two or more campaigns, at the angles and heights that they share.
 
-        difference = Γ* − Γ*_first,   difference_uncertainty = √(u² + u²_first)
+    Each campaign is compared with the first::
 
-    The campaigns are taken to be independent. A load that the first result and another both have
-    gives `NAME_difference`, `NAME_difference_uncertainty` and `NAME_significance` likewise.
+        difference = Γ* − Γ*_first
+        difference_uncertainty = √(u² + u²_first)
+        significance = difference / difference_uncertainty
+
+    Here Γ* = Γ/(cU) is the circulation, and u is its standard uncertainty. The errors of the
+    campaigns are assumed to be independent. Each load coefficient that is in both the first
+    campaign and another is compared in the same way, as `NAME_difference`,
+    `NAME_difference_uncertainty` and `NAME_significance`.
 
     Parameters
     ----------
     results : sequence of paths
-        Two or more results.nc files, or the folders that hold them.
+        Two or more results.nc files, or the folders that contain them.
     output : path
         The folder for comparison.nc, comparison.csv and figures/comparison.png and .pdf.
     figures : bool
-        Whether to draw the figure, which is of the circulations.
+        Whether to draw the figure that compares the circulations.
 
     Returns
     -------
     xarray.Dataset
-        On (campaign, alpha, d_star), with circulations over cU. Results of several frequencies
-        keep the dimension `reduced_frequency`, and have a figure for each.
+        The values and their differences, with the dimensions (campaign, alpha, d_star). Results
+        at several frequencies keep the dimension `reduced_frequency`, and have one figure for each
+        frequency.
 
     Examples
     --------
@@ -92,11 +100,16 @@ def describe_differences(compared: xr.Dataset) -> str:
     lines = []
     for quantity in _compared_quantities(compared):
         label = "Γ*" if quantity == "gamma" else quantity.replace("_", " ")
-        lines.append(f"Differences in {label} from: {compared.campaign.values[0]}")
+        lines.append(
+            f'Differences in {label}, as each campaign minus "{compared.campaign.values[0]}":'
+        )
         for i, name in enumerate(compared.campaign.values[1:], 1):
             lines.append(f"  {name}: {_describe_one(compared.isel(campaign=i), quantity)}")
     if (unknown := compared.attrs["unknown_terms"]) and "gamma" in _compared_quantities(compared):
-        lines.append(f"Unknown terms ({unknown}) make that significance too high.")
+        lines.append(
+            f"Some terms of the uncertainty of Γ* are unknown ({unknown}), so its differences may "
+            "look more significant than they are."
+        )
     return "\n".join(lines)
 
 
@@ -108,10 +121,11 @@ def _describe_one(campaign: xr.Dataset, quantity: str) -> str:
     if quantity == "gamma":  # a baseline is zero in every campaign, so it is left out
         counted &= (campaign.alpha != 0) | (difference != 0)
     values = difference.values[counted.transpose(*difference.dims).values]
-    text = f"{values.size} shared cases"
+    text = f"{count(values.size, 'case')} in common"
     if values.size:
-        text += f", mean {values.mean():+.4f}, RMS {np.sqrt(np.mean(values**2)):.4f}"
+        text += f", mean difference {values.mean():+.4f}, RMS {np.sqrt(np.mean(values**2)):.4f}"
     if with_uncertainty := int(significance.count()):
         beyond = int((abs(significance) > 2).sum())
-        text += f"; {beyond} of {with_uncertainty} exceed twice their standard uncertainty"
+        text += "; the difference exceeds twice its standard uncertainty in "
+        text += f"{beyond} of {count(with_uncertainty, 'case')}"
     return text

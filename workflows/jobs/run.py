@@ -42,21 +42,26 @@ def run_campaign(
 ) -> xr.Dataset:
     """Analyse a campaign, and write results.nc, results.csv, figures/ and report.html.
 
+    This does the same as the command `groundeffect run`. It measures the circulation, loads and
+    boundary layers of each case, and compares them with the predictions. Each step is cached in
+    the output folder, so a later run recomputes only what has changed.
+
     Parameters
     ----------
     campaign : path or mapping
-        A campaign file, its folder, or its tables as a mapping.
+        A campaign file, a folder that contains campaign.toml, or a dictionary with the same
+        sections and keys as the file.
     output : path
         The folder to write to. Earlier results there are replaced only if this run succeeds.
     cases : mapping, optional
-        In place of the campaign's `files` or `table`: from (alpha in degrees, d_star in chords) to
-        a Dataset or a path, or to a list of them.
+        The data of each case, to use instead of the campaign's `files` or `table`. Each key is
+        (alpha in degrees, d_star in chords). Each value is a Dataset, a path, or a list of them.
     figures : bool or "summary"
-        Whether to write the figures, the fields and the report. "summary" writes them all except
-        the pictures of each case, which take the longest.
+        Whether to write the figures, the fields and the report. "summary" leaves out only the
+        pictures of each case, which take the longest to draw.
     workers : int, optional
-        The number of local processes. With neither this nor `scheduler`, the work runs on the
-        active dask Client, or else on every core.
+        The number of local processes. If neither `workers` nor `scheduler` is set, the work runs
+        on the active dask Client if there is one, and otherwise on every core.
     scheduler : str, optional
         The address of a dask scheduler to run on.
     progress : bool
@@ -65,17 +70,18 @@ def run_campaign(
     Returns
     -------
     xarray.Dataset
-        The contents of results.nc, on (alpha, d_star) and any `phase`. A case that fails is NaN,
-        and `status` says why.
+        The contents of results.nc, with the dimensions (alpha, d_star), and also `phase` for a
+        moving wing. A case that fails is NaN, and the variable `status` says why.
 
     Raises
     ------
     DataError
-        If the campaign is wrong, or no case can be analysed.
+        If the campaign file contains a mistake, or no case can be analysed.
 
     Examples
     --------
-    The exact flow round a plate, given as if it were measured, leaves no deviation:
+    Here the exact flow round a plate is supplied as if it had been measured, so the measured and
+    the predicted circulation agree:
 
     >>> import numpy as np
     >>> from groundeffect.model import FlatPlate

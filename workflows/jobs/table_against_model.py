@@ -60,51 +60,59 @@ def compare_table(
     density: str | None = None,
     speed: str | None = None,
 ) -> xr.Dataset:
-    """Compare a table of circulations or loads with the model, and write a run's outputs.
+    """Compare a table of circulations or loads with the predictions, and write a report.
+
+    Use this for values that you already have, from a force balance or a publication, for example.
+    It writes results.nc, the tables, the figures and report.html, as `run_campaign` does.
 
     Parameters
     ----------
     table : path
-        A table with the columns `alpha` (degrees), `d_star` (chords) and `gamma` (Γ* = Γ/(cU),
-        clockwise-positive), and optionally its standard `uncertainty`. With or without `gamma`,
-        it may have `lift_coefficient`, `drag_coefficient` and `moment_coefficient` (nose-up about
-        the quarter chord), or `CL`, `CD` and `CM`, each optionally with a `NAME_uncertainty`.
-        Forces and moments with their units, such as `lift [N]`, may take their place. The table
-        is text, which may be compressed, or an .xlsx workbook.
+        A text table, which may be compressed, or an .xlsx workbook. It needs the columns `alpha`
+        (degrees) and `d_star` (chords), and at least one of the following:
+
+        - `gamma`, the circulation Γ* = Γ/(cU), positive clockwise. A column `uncertainty` may
+          contain its standard uncertainty.
+        - `lift_coefficient`, `drag_coefficient` or `moment_coefficient` (nose-up about the quarter
+          chord), which may also be named `CL`, `CD` and `CM`. Each may have a `NAME_uncertainty`.
+        - Forces or moments with their units, such as `lift [N]`.
     output : path
         The folder to write to.
     reference : {"leading_edge", "quarter_chord", "mid_chord", "trailing_edge"} or float
-        The point whose height is `d_star`.
+        The point of the chord whose height is `d_star`. A number is a fraction of the chord.
     section : str
         The wing's shape: a name such as "NACA 0012", or a coordinate file.
     channel_width : float, optional
-        The distance from the ground to a second wall, in chords. None or `inf` is one wall.
+        The distance from the ground to a second wall, in chords. With None or `inf` there is no
+        second wall.
     subtract_baseline : bool
-        Whether to subtract α = 0 at the same height, from the table and the model alike.
-        Loads never have it subtracted.
+        Whether to subtract the circulation at α = 0 and the same height (the baseline), from both
+        the table's value and the prediction. No baseline is ever subtracted from the loads.
     title : str, optional
-        For the figures and the report. By default it is the table's name.
+        The title of the figures and the report. By default it is the table's file name.
     figures : bool
         Whether to write the figures and the report.
     match_angle, match_height : float
-        How far a row may lie from its nominal case, in degrees and in chords. 0 turns this
-        matching off.
+        How far a row's angle (in degrees) and height (in chords) may lie from their nominal
+        values. 0 turns this matching off.
     nominal_columns : bool
-        Whether the table's `nominal_alpha` and `nominal_d_star` name the cases.
+        Whether to take the nominal values from the columns `nominal_alpha` and `nominal_d_star`.
     reynolds : float, optional
-        Uc/ν, which adds the viscous prediction.
+        The Reynolds number Uc/ν. Setting it adds the viscous prediction.
     n_crit, trip, floor, floor_run
         The boundary-layer settings, as for `groundeffect.model.ViscousAerofoil`.
     section_axis : {"chord", "file"}
-        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
+        The line from which the angle of attack is measured: the chord line, or the x axis of the
+        coordinate file. With "file" the coordinates also keep their scale, as a deflected flap
+        needs.
     chord, span, density, speed : str, optional
-        With their units, such as "95 mm" and "998 kg/m3". They turn forces and moments into
-        coefficients. A column `speed` gives each row its own.
+        Quantities with their units, such as "95 mm" and "998 kg/m3". They are needed to convert
+        forces and moments into coefficients. A column `speed` can give each row its own speed.
 
     Returns
     -------
     xarray.Dataset
-        The contents of results.nc, on (alpha, d_star).
+        The contents of results.nc, with the dimensions (alpha, d_star).
 
     Examples
     --------
@@ -131,7 +139,10 @@ def compare_table(
     positions = nominal_positions(list(rows), tolerances, baselines=subtract_baseline)
     notes += matching_notes(list(rows), positions)
     if duplicates := [position for position in positions if positions.count(position) > 1]:
-        raise DataError(f"{path}: two rows are nominally {case_label(*duplicates[0])}; keep one")
+        raise DataError(
+            f"{path}: two rows are matched to the same nominal case, {case_label(*duplicates[0])}; "
+            "keep only one"
+        )
     settings = AnalysisSettings(model, viscous=viscous, warnings=[*notes, *model.section.notes])
     results = compare_steady_cases(table_cases(rows, positions, model), settings, InMemory())
     checksums = {path.name: Source(path).checksum()}
@@ -159,7 +170,7 @@ def _force_scale(
         in_si("span", span, "length"),
         in_si("density", density, "density"),
         in_si("speed", speed, "speed"),
-        remedy='to turn it into a coefficient, give {} as options, as in --span "190 mm"',
+        remedy='to convert it into a coefficient, add {} to the options, as in --span "190 mm"',
     )
 
 
@@ -172,6 +183,7 @@ def _reversed_lift_warnings(results: xr.Dataset) -> list[str]:
     if np.sign((measured * predicted).values[clear.values]).sum() >= 0:
         return []
     return [
-        "most lift coefficients have the opposite sign to the model's; lift is positive away from "
-        "the ground and alpha nose-up, so name a column of downforce `downforce_coefficient`"
+        "most lift coefficients have the opposite sign to the prediction, so the table may use "
+        "another sign convention. Here lift is positive away from the ground, and alpha is "
+        "positive nose-up; if the column contains downforce, name it `downforce_coefficient`"
     ]

@@ -1,4 +1,6 @@
-"""Measure the circulation of a wing near a wall from PIV, and compare it with potential flow.
+"""Measure the circulation, loads and boundary layers of a wing near a wall from PIV fields.
+
+The measurements are compared with potential flow and with a viscous prediction. For example::
 
     import groundeffect as ge
 
@@ -9,7 +11,7 @@ The most used names of `model`, `data`, `pipeline` and `workflows` are available
 imported on first use, so that importing the package is quick.
 """
 
-# This folder installs as the package `groundeffect` itself, with the four others inside it.
+# This folder installs as the package `groundeffect` itself, with the other four packages inside it.
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
