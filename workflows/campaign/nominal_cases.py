@@ -86,9 +86,9 @@ def _match(
 def _remark_fields(cases: list[Case], keys: list[CaseIndex], views_declared: bool) -> list[str]:
     """Return the fields of `Case` whose columns contain only remarks, such as a repeat count.
 
-    A column contains labels only if it distinguishes the rows of one case. Views that are not listed
-    at exactly the same angle and height must also make up most of the table. Otherwise a remark
-    could merge two neighbouring cases of a fine sweep.
+    A column contains labels only if it distinguishes the rows of one case. Views that are not
+    listed at exactly the same angle and height must also make up most of the table. Otherwise a
+    remark could merge two neighbouring cases of a fine sweep.
     """
 
     def rows_sharing_a_case(label: str, positions: Sequence[Hashable]) -> int:

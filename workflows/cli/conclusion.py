@@ -18,9 +18,8 @@ TERMINAL_COLUMNS = 100  # characters in a printed line
 MAX_BRIEF_LINES = 22  # lines of brief output, so that it fits a terminal of the usual 24
 MAX_SEPARATE_PROBLEMS = 5  # with more distinct messages than this, each kind gets only one line
 DEVIATION_CAPTION = (
-    "Deviation of Γ* (measured minus potential flow) in each group of cases. The bias is the mean "
-    'deviation, and "rel." means relative to potential flow. Only the row "all" includes flagged '
-    "cases."
+    "Deviation of Γ* (measured minus potential flow) in each group of cases. The columns marked "
+    '"rel." are relative to potential flow. Only the row "all" includes flagged cases.'
 )
 
 
