@@ -1,4 +1,4 @@
-"""A run keeps its figures and fields, and none of them may be stale."""
+"""A run caches its figures and fields, and none of them may be stale."""
 
 import io
 import shutil
@@ -122,7 +122,7 @@ def plane(x, y, u, v):
     return xr.Dataset(parts, {"x": ("x", x, one), "y": ("y", y, one)})
 
 
-def test_streamlines_of_a_rotation_are_circles_and_skip_a_gap():
+def test_streamlines_of_a_rotation_are_circles_and_skip_missing_vectors():
     x, y = np.sinh(np.linspace(-1, 1, 70)), np.linspace(-1, 1, 50)
     field = plane(x, y, -y[:, None], x)
     axes = plot_field(field.where((abs(field.x) > 0.08) | (field.y < 0)), ax=Figure().subplots())
@@ -148,7 +148,7 @@ def test_a_fast_patch_is_painted_where_it_is(height):
     drawn(~fast)
     assert drawn(fast) == alone  # the figure is used again, and keeps nothing of the last case
     pixels = np.asarray(Image.open(io.BytesIO(alone["files"]["png"]))).astype(int)[::-1]
-    field, scales = plane(x, y, 1, 0), (Scale("|u|/U", style.DIVERGING, 0.6, 1.4),)
+    field, scales = plane(x, y, 1, 0), (Scale("speed |u|/U", style.DIVERGING, 0.6, 1.4),)
     shown = view(field, scene)
     (axes,) = field_pictures._empty_figure(
         scales, "title", is_stacked=shown.height < shown.width

@@ -15,7 +15,7 @@ from groundeffect.workflows.report.figures.overview import KINDS, OF_CYCLES
 from groundeffect.workflows.report.figures.public import plot_field, plot_results
 from groundeffect.workflows.report.figures.users_datasets import model_of, on_case_grid
 
-# How the kinds begin that the stored result cannot fill, since it has no loads or boundary layers.
+# Prefixes of the kinds that cannot be drawn, as the stored result has no loads or boundary layers.
 LATER_KINDS = ("lift", "drag", "surface", "boundary_layers", "bubble_length")
 STORED_KINDS = [kind for kind in KINDS if not kind.startswith((*LATER_KINDS, *OF_CYCLES))]
 NAMES = ["flat plate", "inverted NACA 4412", "plate 0%", "plate 3.123456789%", "arc -3.33333333%"]
@@ -128,7 +128,7 @@ def test_points_are_the_data_and_curves_the_model(plate):
     np.testing.assert_allclose(points.get_ydata(), 0.9 * np.pi * np.sin(np.radians([0, 2, 4])))
 
 
-def test_an_error_names_the_kinds_that_can_be_filled(plate):
+def test_an_error_names_the_kinds_that_can_be_drawn(plate):
     kinds = ["gamma_and_ratio", "gamma_vs_height", "ratio_vs_height", "gamma_vs_alpha"]
     kinds += ["deviation_map", "account"]
     with pytest.raises(ValueError, match=f"needs slope.*can be drawn are: {', '.join(kinds)}$"):

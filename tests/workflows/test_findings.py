@@ -78,13 +78,13 @@ def test_a_reversed_sign_is_not_called_a_smaller_size(tmp_path):
     assert "-200.0%" in headline and "In 2 cases the two have opposite signs" in headline
 
 
-def test_a_large_share_of_almost_nothing_is_said_to_be_so(plate):
+def test_a_large_percentage_of_a_tiny_circulation_has_a_caveat(plate):
     cases = table_with_notes(plate).query("alpha != 0").copy()
     cases.loc[cases.index[0], ["gamma_model", "relative_deviation"]] = 0.001, 3.0
     assert "a predicted Γ* of only 0.0010" in next(agreement(cases, "flat plate")).text
 
 
-def test_flagged_cases_move_no_figure_and_the_headline_is_the_tables(plate):
+def test_flagged_cases_change_no_number_and_the_headline_matches_the_table(plate):
     flagged = noted(plate, [note(Flag.STALL)], alpha=3, d_star=0.3)
     sound = flagged["flags"] == ""
     wild = flagged.copy(deep=True)
@@ -123,7 +123,7 @@ def test_agreement_is_not_called_unexplained(tmp_path, plate):
     assert "none of the deviation is explained" in text(findings(plate).explanation)
 
 
-def test_the_account_adds_up_and_stands_against_the_interval(tmp_path):
+def test_the_breakdown_adds_up_and_is_given_with_its_interval(tmp_path):
     results = table(tmp_path, {3: 0.8}, section="NACA 0012", channel_width=5)
     said = text(findings(results).explanation)
     whole, *parts = map(float, re.findall(r"[+-]\d\.\d{4}", said))
@@ -170,7 +170,7 @@ def test_a_check_that_was_not_made_has_not_passed(plate, run):
     assert "speed" not in findings(measured).rig.text
 
 
-def test_a_failed_case_is_not_passed_and_its_orphan_is_counted(tmp_path):
+def test_a_failed_baseline_is_not_passed_and_its_case_is_counted(tmp_path):
     cases = synthetic()[0] | {(0, 0.3): tmp_path / "lost.dat"}
     found = findings(run_campaign(RIG, tmp_path, cases=cases, figures=False, workers=1))
     assert found.rig.outcome is Outcome.PARTLY_MADE and "in 1 failed case" in found.rig.text
