@@ -68,6 +68,8 @@ def summary(proposal: Proposal, field: xr.Dataset) -> list[str]:
     lines = []
     for path, (value, why) in _values(proposal, field).items():
         name = KEYS[path].name
+        if value and PLACEHOLDER in value:
+            why += f" ({PLACEHOLDER} stands for the unit, which the files do not state)"
         lines.append(
             f"Proposed {name} = {value}: {why}." if value else f"No {name} proposed: {why}."
         )
