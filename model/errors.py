@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 
 class ModelError(ValueError):
-    """An impossible geometry or flow, or a solver that did not converge.
+    """The error raised for an impossible geometry or flow, or by a solver that does not converge.
 
     Examples
     --------

@@ -54,13 +54,13 @@ class Sum(Flow):
 class Uniform(Flow):
     """A uniform free stream along the wall, whose complex potential tends to `speed` z far away.
 
-    Over a wall W = `speed` a∞ (K(ζ) − ½), where a∞ is the wing's `residue` and K is
-    `prime_log_derivative`.
+    Over a wall the complex potential is W = `speed` a∞ (K(ζ) − ½). Here ζ is the position in the
+    annulus, a∞ is the wing's `residue`, and K is `prime_log_derivative`.
 
     Parameters
     ----------
     speed : float
-        In units of U, positive towards +x.
+        The speed of the free stream in units of U, positive towards +x.
 
     Examples
     --------
@@ -74,14 +74,15 @@ class Uniform(Flow):
 
 @dataclass(frozen=True)
 class Circulation(Flow):
-    """A given circulation round the wing: W = (iΓ/2π) log ζ.
+    """A specified circulation round the wing, with the complex potential W = (iΓ/2π) log ζ.
 
-    It replaces the Kutta condition, unless `solve` is given `kutta=True`.
+    A flow that includes a `Circulation` is solved without the Kutta condition, unless `solve` is
+    given `kutta=True`.
 
     Parameters
     ----------
     gamma : float
-        Γ over cU, clockwise-positive.
+        The circulation Γ/(cU), positive clockwise.
 
     Examples
     --------
@@ -100,18 +101,19 @@ class Circulation(Flow):
 class Vortex(Flow):
     """A point vortex, with its images in the wing and the wall.
 
-    Over a wall W = (iΓ/2π) log(|β| P(ζ/β) / P(ζβ̄)), where β is its position in the annulus and P
-    is `prime`. This has no circulation round the wing.
+    Over a wall the complex potential is W = (iΓ/2π) log(|β| P(ζ/β) / P(ζβ̄)), where β is the
+    vortex's position in the annulus and P is `prime`. This potential adds no circulation round the
+    wing, but the vortex changes the circulation that the Kutta condition requires.
 
     Parameters
     ----------
     x, y : float
-        Its position in the fluid, in chords.
+        The position of the vortex in chords, which must be in the fluid.
     gamma : float
-        Its circulation Γ over cU, clockwise-positive.
+        The circulation Γ/(cU) of the vortex, positive clockwise.
     fixed : bool
-        Whether the vortex is held stationary. A free vortex moves, so the flow is unsteady and has
-        no pressure or loads.
+        Whether the vortex is held stationary. A free vortex makes the flow unsteady, and the
+        pressure and the loads are then not available.
 
     Examples
     --------
@@ -132,14 +134,15 @@ class Vortex(Flow):
 class Strain(Flow):
     """Stagnation-point flow, with the complex potential `strength` (z − `x`)² far from the wing.
 
-    There u = 2 `strength` (x − `x`) and v = −2 `strength` y.
+    Far from the wing, u = 2 `strength` (x − `x`) and v = −2 `strength` y.
 
     Parameters
     ----------
     strength : float
-        In units of U/c. With a positive strength the flow is towards the wall.
+        Half the rate of strain, in units of U/c. If it is positive, the flow is towards the wall.
     x : float
-        Where the undisturbed flow stagnates on the wall, in chords behind the leading edge.
+        The position of the undisturbed flow's stagnation point on the wall, in chords behind the
+        leading edge.
 
     Examples
     --------
@@ -161,11 +164,12 @@ class Motion(Flow):
     Parameters
     ----------
     heave_rate : float
-        ḣ, the pivot's upward speed over U.
+        The pivot's upward speed ḣ, in units of U.
     pitch_rate : float
-        α̇ in degrees per c/U, nose-up.
+        The rate of pitch α̇ in degrees per time c/U, positive nose-up.
     pivot : float or (float, float)
-        A fraction of the chord behind the leading edge, or any point (x, y) in chords.
+        The point about which the wing pitches: a fraction of the chord behind the leading edge, or
+        any point (x, y) in chords.
 
     Examples
     --------

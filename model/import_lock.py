@@ -1,4 +1,4 @@
-"""The lock that every deferred import holds.
+"""The lock that must be held during every deferred import.
 
 A few libraries, such as Matplotlib, are slow to import, so only the functions that use them import
 them. Those functions may run in dask's worker threads, and a thread must not use a package that

@@ -77,39 +77,50 @@ def evaluate_grid(
     heave: float = 0,
     pitch_lead: float = 0,
 ) -> xr.Dataset:
-    """Evaluate the flow at every angle and height: potential, viscous or unsteady.
+    """Compute the circulation and loads at every combination of angle of attack and height.
 
-    The free stream is uniform, and no baseline is subtracted. Γ* = Γ/cU is clockwise-positive; for
-    a flat plate it tends to π sin α far from the ground. A wing that touches a wall gives NaN and a
-    warning. So does a viscous point that is stalled or does not converge, or whose boundary layers
-    merge.
+    The default model is potential flow in a uniform free stream, with the Kutta condition. Specify
+    `reynolds` for the viscous model, or `reduced_frequency` for a wing that pitches or heaves.
+
+    The circulation `gamma` is Γ* = Γ/(cU), positive clockwise. For a flat plate it tends to π sin α
+    far from the ground. Its value at α = 0 is not subtracted.
+
+    Where the wing would touch a wall, the result is NaN and a warning is issued. The same happens
+    where the viscous flow is stalled, does not converge, or has boundary layers that merge.
 
     Parameters
     ----------
     alpha : array_like
-        Angles of attack in degrees, nose-up, from −90 to 90.
+        The angles of attack in degrees, positive nose-up, from −90 to 90.
     d_star : array_like
-        Heights of the `reference` point over the wall, in chords. `inf` is free air.
+        The heights of the `reference` point above the ground, in chords. Use `inf` for free air.
     reference : str or float
-        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
+        The point of the chord whose height is `d_star`: "leading_edge", "quarter_chord",
+        "mid_chord", "trailing_edge", or a fraction of the chord such as 0.33.
     section : str, path or array
-        "flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file, each of which may be
-        preceded by "inverted". An array gives rows of x and y at any scale.
+        A name such as "flat plate", "NACA 0012", "plate 4%" or "arc 5%", the path of a coordinate
+        file, or an array with rows of x and y at any scale. Put "inverted" before a name or a path
+        to mirror the section in its chord line.
     quantities : sequence of str
-        Any of "gamma", "lift_coefficient", "drag_coefficient" and "moment_coefficient" (nose-up,
-        about the quarter-chord). Potential flow also has "gamma_error" and, for a plate or an arc
-        over one wall, "q". A moving wing has "gamma_error", "power_coefficient" and "efficiency".
+        Any of "gamma", "lift_coefficient", "drag_coefficient" and "moment_coefficient" (about the
+        quarter-chord, positive nose-up). Potential flow also has "gamma_error", the estimated
+        numerical error. A plate or an arc over one wall has "q", the inner radius of its annulus.
+        A moving wing has "gamma_error", "power_coefficient" and "efficiency".
     chunks : int, tuple, mapping or "auto", optional
-        Dask's chunks along `alpha` and `d_star`. With them the result is lazy.
+        The dask chunk sizes along `alpha` and `d_star`. If they are specified, the result is lazy:
+        its values are computed when they are used.
     channel_width : float, optional
-        The height of a second wall, in chords. With `None` or `inf` there is only one wall.
+        The distance from the ground to a second, parallel wall, in chords. With `None` or `inf`
+        there is only one wall.
     reynolds : float, optional
         The Reynolds number Uc/ν, which selects the viscous model. The section must then have some
         thickness.
     n_crit, trip, floor, floor_run
         The boundary-layer settings, as for `ViscousAerofoil`. They need `reynolds`.
     section_axis : {"chord", "file"}
-        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
+        With "chord", tabulated coordinates are scaled to unit chord, and are rotated if their chord
+        line is over 3° from their x axis. With "file" they keep their own x axis and scale, as a
+        section with a deflected flap needs, and must be in chords.
     reduced_frequency : float or array_like, optional
         The reduced frequency k = πfc/U, which makes the wing oscillate. Several values add a
         dimension to the result.
@@ -119,9 +130,10 @@ def evaluate_grid(
     Returns
     -------
     xarray.Dataset
-        Each quantity on (alpha, d_star). All are dimensionless. With `reynolds`, each has a
-        standard uncertainty, as `NAME_uncertainty`. For a moving wing each is the mean over a
-        cycle, with its phase-resolved values as `NAME_by_phase`, and the power is always included.
+        One dimensionless variable for each quantity, on the dimensions (alpha, d_star). With
+        `reynolds`, each quantity also has a standard uncertainty, named `NAME_uncertainty`. For a
+        moving wing, each quantity is the mean over a cycle, and its phase-resolved values are in
+        `NAME_by_phase`. A moving wing's result always includes `power_coefficient`.
 
     Examples
     --------

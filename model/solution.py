@@ -48,8 +48,8 @@ def labelled(dataset: xr.Dataset) -> xr.Dataset:
 class Solution(ABC):
     """The flow round a wing, as returned by `wing.solve(flow)`.
 
-    `gamma` is the circulation round the wing over cU, clockwise-positive, and `error` estimates its
-    numerical error.
+    `gamma` is the circulation Γ* = Γ/(cU) round the wing, positive clockwise. `error` estimates the
+    numerical error in `gamma`, and is zero for an exact solution.
 
     Examples
     --------
@@ -79,7 +79,7 @@ class Solution(ABC):
 
     @property
     def steady(self) -> bool:
-        """False if the wing moves or a vortex is free, so that the pressure depends on history.
+        """Whether the flow is steady. It is not if the wing moves or a vortex is free to move.
 
         Examples
         --------
@@ -99,24 +99,25 @@ class Solution(ABC):
         return sum(term.speed for term in self.flow.terms if isinstance(term, Uniform)) or 1.0
 
     def field(self, x: ArrayLike, y: ArrayLike, *, chunks: Any = None) -> xr.Dataset:
-        """Evaluate the flow on a grid: u − iv = dW/dz, ψ = Im W and C_p = 1 − (u² + v²)/speed².
+        """Evaluate the velocity, stream function and pressure on a rectangular grid.
 
-        The speed is that of the free stream, or 1 if there is none. Points in the wing or beyond a
-        wall are NaN.
+        With W the complex potential, u − iv = dW/dz and ψ = Im W. The pressure coefficient is
+        C_p = 1 − (u² + v²)/speed², where the speed is that of the free stream, or 1 if there is no
+        free stream. Points inside the wing or beyond a wall give NaN.
 
         Parameters
         ----------
         x, y : array_like
-            The grid's two axes in chords, from the wall below the leading edge. In free air they
-            are from the leading edge itself.
+            The grid's two axes, in chords. The origin is on the ground below the leading edge. In
+            free air it is the leading edge itself.
         chunks : int, mapping or "auto", optional
-            Dask's chunks along `x` and `y`. With them the result is lazy.
+            The dask chunk sizes along `x` and `y`. If they are specified, the result is lazy.
 
         Returns
         -------
         xarray.Dataset
-            `u` and `v` over U, `stream_function` over cU and, if the flow is steady,
-            `pressure_coefficient`, on (y, x).
+            `u` and `v` in units of U, and `stream_function` in units of cU, on the dimensions
+            (y, x). A steady flow also has `pressure_coefficient`.
 
         Examples
         --------
@@ -136,7 +137,7 @@ class Solution(ABC):
         return labelled(self._dataset(grid.x_, grid.y_).assign_coords(axes))
 
     def at(self, x: ArrayLike, y: ArrayLike) -> xr.Dataset:
-        """Evaluate the flow at any points.
+        """Evaluate the velocity, stream function and pressure at any set of points.
 
         Parameters
         ----------
@@ -186,9 +187,11 @@ class Solution(ABC):
         return velocity.real, -velocity.imag, psi
 
     def surface_pressure(self, chord_fraction: ArrayLike | None = None) -> xr.Dataset:
-        """Compute the steady pressure coefficient on the upper and lower surfaces.
+        """Compute the pressure coefficient on the upper and lower surfaces.
 
-        C_p = 1 − (u² + v²)/speed², where the speed is that of the free stream.
+        In a steady flow C_p = 1 − (u² + v²)/speed², where the speed is that of the free stream. An
+        `OscillatingAerofoil` uses the unsteady Bernoulli equation. Any other unsteady flow raises
+        `ModelError`.
 
         Parameters
         ----------
@@ -226,13 +229,18 @@ class Solution(ABC):
         return labelled(xr.Dataset(pressure, coords | positions, self._attrs()))
 
     def loads(self) -> xr.Dataset:
-        """Compute the steady force and moment by Blasius's theorem: D − iL = (iρ/2) ∮ (dW/dz)² dz.
+        """Compute the coefficients of lift, drag and pitching moment.
+
+        In potential flow they come from Blasius's theorem, D − iL = (iρ/2) ∮ (dW/dz)² dz, where W
+        is the complex potential. In viscous flow they include the skin friction. A flow with a
+        `Motion` or a free `Vortex` is unsteady, and raises `ModelError`.
 
         Returns
         -------
         xarray.Dataset
-            `lift_coefficient`, `drag_coefficient` and the nose-up, quarter-chord
-            `moment_coefficient`, based on the chord and the free-stream speed. It also has `gamma`.
+            `gamma`, `lift_coefficient`, `drag_coefficient` and `moment_coefficient`. The
+            coefficients are based on the chord and the free-stream speed. The moment is about the
+            quarter-chord, and is positive nose-up.
 
         Examples
         --------
@@ -260,7 +268,7 @@ class Solution(ABC):
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            Where to draw. By default a new figure is made.
+            The axes to draw on. By default a new figure is made.
         xlim, ylim : (float, float), optional
             The axis limits, in chords. By default they include the wing and any vortices.
 

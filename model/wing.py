@@ -28,14 +28,15 @@ class Wing(Body):
             Any sum of `Uniform`, `Circulation`, `Vortex`, `Strain` and `Motion`. The default is a
             uniform free stream of unit speed.
         kutta : bool, optional
-            By default the condition applies, unless the flow includes a `Circulation` or the wing
-            has no trailing edge. `True` applies it in place of any given circulation, and `False`
-            leaves the circulation as given, or at zero.
+            Whether to apply the Kutta condition. By default it is applied, unless the flow includes
+            a `Circulation` or the wing has no trailing edge. With `True`, any `Circulation` is
+            ignored. With `False`, the circulation is that of the `Circulation`, or else zero.
 
         Returns
         -------
         Solution
-            It has `gamma`, `field`, `at`, `surface_pressure`, `loads` and `plot`.
+            The solution has the circulation `gamma`, and the methods `field`, `at`,
+            `surface_pressure`, `loads` and `plot`.
 
         Examples
         --------

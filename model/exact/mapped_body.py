@@ -58,7 +58,9 @@ class MappedBody(Body):
 
     @property
     def residue(self) -> complex:
-        """The residue a∞ in f(ζ) ≈ a∞/(ζ − 1), in chords. The map in free air has none.
+        """The residue a∞ of the conformal map at its pole, f(ζ) ≈ a∞/(ζ − 1), in chords.
+
+        In free air the map has no pole, and `ModelError` is raised.
 
         Examples
         --------
@@ -78,7 +80,7 @@ class MappedBody(Body):
         Parameters
         ----------
         zeta : array_like of complex
-            Points of the annulus q ≤ |ζ| ≤ 1, or in free air of |ζ| ≥ 1.
+            Points in the annulus q ≤ |ζ| ≤ 1. For a wing in free air, points with |ζ| ≥ 1.
 
         Examples
         --------
@@ -96,7 +98,7 @@ class MappedBody(Body):
         Parameters
         ----------
         zeta : array_like of complex
-            Points of the annulus q ≤ |ζ| ≤ 1, or in free air of |ζ| ≥ 1.
+            Points in the annulus q ≤ |ζ| ≤ 1. For a wing in free air, points with |ζ| ≥ 1.
 
         Examples
         --------

@@ -1,4 +1,8 @@
-"""The four wings with exact solutions: circle, flat plate, circular arc and centred arc."""
+"""The four wings with exact solutions: circle, flat plate, circular arc and centred arc.
+
+The solutions are those of Baddoo, Kurt, Ayton and Moored, "Exact solutions for ground effect"
+(arXiv:1912.02713), which this package calls "the paper".
+"""
 
 import math
 from dataclasses import KW_ONLY, dataclass
@@ -31,7 +35,7 @@ class ExactWing(MappedBody, Wing):
 
 @dataclass(frozen=True)
 class Circle(ExactWing):
-    """A circle of unit diameter, with its centre `d_star` above the wall.
+    """A circle of unit diameter above the ground, whose potential flow is known exactly.
 
     With H = `d_star`, its map is z = ½ + i√(H² − ¼) (1 + ζ)/(1 − ζ). It has no trailing edge, so
     its circulation is zero unless the flow includes a `Circulation`.
@@ -39,7 +43,7 @@ class Circle(ExactWing):
     Parameters
     ----------
     d_star : float
-        The height of the centre in diameters, above ½. `inf` is free air.
+        The height of the centre in diameters, which must exceed ½. Use `inf` for free air.
 
     Examples
     --------
@@ -60,7 +64,9 @@ class Circle(ExactWing):
 
     @classmethod
     def from_annulus(cls, q: float) -> Self:
-        """Return the circle for the paper's parameter q. Its centre is at the height (q + 1/q)/4.
+        """Return the circle for the parameter q of Baddoo et al.
+
+        Its centre is at the height (q + 1/q)/4.
 
         Parameters
         ----------
@@ -124,7 +130,7 @@ class Circle(ExactWing):
 
 
 class _Arc(ExactWing):
-    """A circular arc of no thickness. `camber` is its height above the chord, over the chord."""
+    """A circular arc of no thickness. `camber` is its rise above the chord line, in chords."""
 
     camber: float
 
@@ -204,18 +210,20 @@ class _Arc(ExactWing):
 
 @dataclass(frozen=True)
 class FlatPlate(_Arc):
-    """A plate of unit chord and no thickness, over a wall.
+    """A flat plate of zero thickness above the ground, whose potential flow is known exactly.
 
+    The solution is that of Baddoo et al. (arXiv:1912.02713), by conformal mapping from an annulus.
     In a uniform free stream its circulation tends to Γ* = π sin α far from the wall.
 
     Parameters
     ----------
     alpha : float
-        The angle of attack in degrees, nose-up, from −90 to 90.
+        The angle of attack in degrees, positive nose-up, from −90 to 90.
     d_star : float
-        The height of the `reference` point over the wall, in chords. `inf` is free air.
+        The height of the `reference` point above the ground, in chords. Use `inf` for free air.
     reference : str or float
-        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
+        The point of the chord whose height is `d_star`: "leading_edge", "quarter_chord",
+        "mid_chord", "trailing_edge", or a fraction of the chord such as 0.33.
 
     Examples
     --------
@@ -232,7 +240,7 @@ class FlatPlate(_Arc):
 
     @classmethod
     def from_annulus(cls, q: float, alpha: float) -> Self:
-        """Return the plate for the paper's parameter q.
+        """Return the plate for the parameter q of Baddoo et al.
 
         Parameters
         ----------
@@ -240,7 +248,7 @@ class FlatPlate(_Arc):
             The inner radius of the annulus, between 0 and 1. It tends to 1 as the wing nears the
             wall.
         alpha : float
-            The angle of attack in degrees, nose-up, from −90 to 90.
+            The angle of attack in degrees, positive nose-up, from −90 to 90.
 
         Examples
         --------
@@ -255,7 +263,7 @@ class FlatPlate(_Arc):
 
 @dataclass(frozen=True)
 class CircularArc(_Arc):
-    """A circular arc of unit chord and no thickness, over a wall.
+    """A circular arc of zero thickness above the ground, whose potential flow is known exactly.
 
     In a uniform free stream its circulation tends to Γ* = π (sin α + 2 `camber` cos α) far from the
     wall.
@@ -263,13 +271,14 @@ class CircularArc(_Arc):
     Parameters
     ----------
     alpha : float
-        The angle of attack in degrees, nose-up, from −90 to 90.
+        The angle of attack in degrees, positive nose-up, from −90 to 90.
     d_star : float
-        The height of the `reference` point over the wall, in chords. `inf` is free air.
+        The height of the `reference` point above the ground, in chords. Use `inf` for free air.
     camber : float
         The arc's rise above its chord, in chords. It is positive away from the wall.
     reference : str or float
-        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
+        The point of the chord whose height is `d_star`: "leading_edge", "quarter_chord",
+        "mid_chord", "trailing_edge", or a fraction of the chord such as 0.33.
 
     Examples
     --------
@@ -286,7 +295,7 @@ class CircularArc(_Arc):
 
     @classmethod
     def from_annulus(cls, q: float, gamma: complex) -> Self:
-        """Return the arc for the paper's parameters q and γ.
+        """Return the arc for the parameters q and γ of Baddoo et al.
 
         Parameters
         ----------
@@ -311,18 +320,20 @@ class CircularArc(_Arc):
 
 @dataclass(frozen=True)
 class CentredArc(_Arc):
-    """An arc whose centre is on the wall, so that its angle and height fix its camber.
+    """A circular arc whose centre of curvature is on the ground.
 
-    With h the height of the middle of the chord, camber = ½ tan(½ arctan(cos α / 2h)).
+    Its potential flow is known exactly. Its angle and height fix its camber: with h the height of
+    the middle of the chord, camber = ½ tan(½ arctan(cos α / 2h)).
 
     Parameters
     ----------
     alpha : float
-        The angle of attack in degrees, nose-up, from −90 to 90.
+        The angle of attack in degrees, positive nose-up, from −90 to 90.
     d_star : float
-        The height of the `reference` point over the wall, in chords. `inf` is free air.
+        The height of the `reference` point above the ground, in chords. Use `inf` for free air.
     reference : str or float
-        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
+        The point of the chord whose height is `d_star`: "leading_edge", "quarter_chord",
+        "mid_chord", "trailing_edge", or a fraction of the chord such as 0.33.
 
     Examples
     --------
@@ -354,7 +365,7 @@ class CentredArc(_Arc):
 
     @classmethod
     def from_annulus(cls, q: float, phi: float) -> Self:
-        """Return the centred arc for the paper's parameters q and φ.
+        """Return the centred arc for the parameters q and φ of Baddoo et al.
 
         Parameters
         ----------

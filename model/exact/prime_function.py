@@ -27,10 +27,13 @@ def prime(zeta: ArrayLike, q: float) -> Complexes:
 
         P(ζ) = (1 − ζ) ∏ₖ (1 − q²ᵏζ)(1 − q²ᵏ/ζ),    k = 1, 2, …
 
+    The conformal maps and complex potentials of Baddoo et al. (arXiv:1912.02713) are built from
+    this function.
+
     Parameters
     ----------
     zeta : array_like of complex
-        Any points ζ except 0. They are dimensionless.
+        Any points ζ except 0.
     q : float
         The inner radius of the annulus, between 0 and 1. It tends to 1 as the wing nears the wall.
 

@@ -96,7 +96,7 @@ class Oscillation:
         heights = np.array([pose.place(from_pivot).imag for pose in self.poses(alpha)])
         return float(heights.min()), float(heights.max())
 
-    def steepest_at(self, from_pivot: float, alpha: float) -> float:
+    def largest_effective_angle(self, from_pivot: float, alpha: float) -> float:
         """Return the largest effective angle of attack at one point of the chord, in degrees.
 
         This is the angle between the chord and the free stream as seen from the moving point.

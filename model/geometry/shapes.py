@@ -20,8 +20,8 @@ from .polygons import arc_length
 SURFACE_PANELS = 20  # Each surface has this many panels at the coarsest level.
 # Each quarter circle of a thick plate's round leading edge has this many panels.
 LEADING_EDGE_PANELS = 5
-# A spline's panels are shared out by length. A surface with about half the length then gets all of
-# `SURFACE_PANELS`.
+# A spline's segments get this many panels in proportion to their lengths. A surface with about half
+# the length then gets all of `SURFACE_PANELS`.
 SPLINE_PANELS = 2.4 * SURFACE_PANELS
 MIN_PANELS = 4  # Even the shortest segment between corners has this many panels.
 # This gives 160 panels on each surface, which lie within about 10⁻⁵ chords of the curve.
@@ -38,6 +38,8 @@ def clustered(count: int) -> Floats:
 
 @dataclass(frozen=True, repr=False)
 class Section(ABC):
+    """The shape of a wing of unit chord. `notes` are the warnings from reading its coordinates."""
+
     name: str
     inverted: bool = field(default=False, kw_only=True)
     notes: tuple[str, ...] = field(default=(), kw_only=True)
@@ -170,7 +172,7 @@ class Spline(Section):
 
     points: tuple[complex, ...]
     corners: tuple[int, ...]  # the indices of the corners, including both ends
-    nose: int
+    nose: int  # the index of the leading edge
 
     @cached_property
     def _segments(self) -> list[SplineSegment]:

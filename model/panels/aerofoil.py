@@ -43,26 +43,33 @@ UNRESOLVED_LEADING_EDGE = 0.005
 
 @dataclass(frozen=True)
 class Aerofoil(Wing):
-    """Any section of unit chord, over a wall or in a channel.
+    """A wing of any section in potential flow: in free air, over the ground or between two walls.
 
-    A plate or an arc over one wall is solved exactly. Anything else is solved by panels, and only
-    in a uniform free stream with the Kutta condition.
+    A flat plate or a circular arc is solved exactly, unless there is a second wall. Every other
+    geometry is solved by a linear-vorticity panel method, with the walls represented by images. The
+    panel method solves only a uniform free stream with the Kutta condition. It refines the panels
+    until the estimated error in Γ* is under 1e-5, or at worst 5e-4.
 
     Parameters
     ----------
     section : str, path or array
-        "flat plate", "NACA 0012", "plate 4%", "arc 5%" or a coordinate file, each of which may be
-        preceded by "inverted". An array gives rows of x and y at any scale.
+        A name such as "flat plate", "NACA 0012", "plate 4%" or "arc 5%", the path of a coordinate
+        file, or an array with rows of x and y at any scale. Put "inverted" before a name or a path
+        to mirror the section in its chord line.
     alpha : float
-        The angle of attack in degrees, nose-up, from −90 to 90.
+        The angle of attack in degrees, positive nose-up, from −90 to 90.
     d_star : float
-        The height of the `reference` point over the wall, in chords. `inf` is free air.
+        The height of the `reference` point above the ground, in chords. Use `inf` for free air.
     reference : str or float
-        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
+        The point of the chord whose height is `d_star`: "leading_edge", "quarter_chord",
+        "mid_chord", "trailing_edge", or a fraction of the chord such as 0.33.
     channel_width : float, optional
-        The height of a second wall, in chords. With `None` or `inf` there is only one wall.
+        The distance from the ground to a second, parallel wall, in chords. With `None` or `inf`
+        there is only one wall.
     section_axis : {"chord", "file"}
-        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
+        With "chord", tabulated coordinates are scaled to unit chord, and are rotated if their chord
+        line is over 3° from their x axis. With "file" they keep their own x axis and scale, as a
+        section with a deflected flap needs, and must be in chords.
 
     Examples
     --------
@@ -123,7 +130,7 @@ class Aerofoil(Wing):
         return self._placed(self.section.outline if count is None else self.section.sampled(count))
 
     def panels(self, multiple: int) -> VortexPanels:
-        """Return the section as one set of panels, solved in a free stream of unit speed.
+        """Return the panel solution at one level of refinement, in a free stream of unit speed.
 
         Parameters
         ----------

@@ -36,19 +36,22 @@ MAX_LIFT_ERROR = 0.05
 
 @dataclass(frozen=True)
 class OscillatingAerofoil(Wing):
-    """A section of unit chord that pitches and heaves, with the free wake that it sheds.
+    """A wing that pitches and heaves sinusoidally, with the wake that it sheds.
 
-    At the phase φ = 2πft its angle is `alpha` + `pitch` sin(φ + `pitch_lead`), and the height
-    of its `reference` point, about which it pitches, is `d_star` + `heave` sin φ. The flow is
-    inviscid, and vorticity is shed only from the trailing edge. `outline` gives the wing at its
-    mean position.
+    The wing pitches about its `reference` point. At the phase φ = 2πft, its angle of attack is
+    `alpha` + `pitch` sin(φ + `pitch_lead`), and the height of the reference point is `d_star` +
+    `heave` sin φ.
+
+    The flow is solved by an unsteady panel method with a free wake. It is inviscid, and vorticity
+    is shed only from the trailing edge. The model therefore holds only while a real flow would stay
+    attached at the leading edge, which is up to an effective angle of attack of about 15°.
 
     Parameters
     ----------
     section, alpha, d_star, reference, channel_width, section_axis
-        As for `Aerofoil`.
+        These are as for `Aerofoil`. `alpha` and `d_star` are the mean angle and height.
     reduced_frequency : float
-        The reduced frequency k = πfc/U.
+        The reduced frequency k = πfc/U, from 1e-4 to 20.
     pitch, pitch_lead : float
         The pitch amplitude, and the phase by which pitch leads heave, in degrees.
     heave : float
@@ -121,13 +124,14 @@ class OscillatingAerofoil(Wing):
         Parameters
         ----------
         flow, kutta : optional
-            As for any wing, but only the defaults apply: a free stream of unit speed, with the
-            Kutta condition.
+            Leave these at their defaults, which are a free stream of unit speed and the Kutta
+            condition. Any other value raises `ModelError`.
 
         Returns
         -------
-        Solution
-            Its values are means over the cycle. It also has `cycle` and `at_phase`.
+        CycleSolution
+            Its `gamma`, `loads`, `field` and `surface_pressure` are means over a cycle. Use its
+            methods `cycle` and `at_phase` for phase-resolved values.
 
         Examples
         --------
@@ -173,7 +177,7 @@ class OscillatingAerofoil(Wing):
 
     def _warnings(self, solution: CycleSolution) -> list[str]:
         messages, cycle = [], solution.cycle()
-        angle = self.motion.steepest_at(-chord_fraction(self.reference), self.alpha)
+        angle = self.motion.largest_effective_angle(-chord_fraction(self.reference), self.alpha)
         if angle > SEPARATION_ANGLE:
             messages.append(
                 f"the effective angle of attack at the leading edge reaches {angle:.0f}°. Above "

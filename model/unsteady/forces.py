@@ -1,7 +1,8 @@
 """Circulation, unsteady loads and power of an oscillating wing through one cycle.
 
 Across a vortex sheet whose points move at V, the pressure jumps by γ (w − V)·t + ∂Γ/∂t, where Γ(s)
-is the circulation from the start of the sheet. The force on the sheet, as X + iY over ρU²c, is then
+is the circulation from the start of the sheet. The force on the sheet, as X + iY in units of
+ρU²c, is then
 
     Σ iγ (w − V) ds + i ∂/∂t Σ γ (z_TE − z) ds,
 
@@ -76,9 +77,10 @@ def _nose_up_moment(force: complex, arm: complex) -> float:
 
 
 def _sheet_loads(march: TimeMarch, now: Instant) -> tuple[complex, float, complex, float]:
-    """Return the force and moment of the first sum above, and the impulse and angular impulse.
+    """Return the sheet's force, moment, impulse and angular impulse.
 
-    The time derivatives of the two impulses complete the force and the moment.
+    The force and the moment are those of the first sum in this module's docstring. The time
+    derivatives of the two impulses complete the force and the moment.
     """
     _, pose, panels, wake = now
     centre = pose.place(QUARTER_CHORD - march.fraction)

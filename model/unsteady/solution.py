@@ -31,7 +31,10 @@ MEAN_PHASES = 12  # The mean field is the average over this many phases.
 
 
 class CycleSolution(Solution):
-    """The periodic flow. `gamma`, `loads`, `field` and `surface_pressure` are means over a cycle.
+    """The periodic flow round an oscillating wing.
+
+    `gamma`, `loads`, `field` and `surface_pressure` are means over a cycle. Γ* is the circulation
+    of a contour that crosses the wake 0.1 chords behind the trailing edge's mean position.
 
     `error` estimates the largest numerical error in Γ* over the cycle, and `errors` does the same
     for each quantity of `cycle`. `caution` is None, or a warning that says why the results may be
@@ -82,10 +85,10 @@ class CycleSolution(Solution):
         Returns
         -------
         xarray.Dataset
-            `gamma`, `lift_coefficient`, `drag_coefficient` (negative for thrust) and
-            `moment_coefficient`; `power_coefficient`, the input power over ½ρU³c; and `efficiency`,
-            the thrust coefficient over the power coefficient, which is NaN unless the input power
-            is positive.
+            `gamma`, `lift_coefficient`, `drag_coefficient`, `moment_coefficient`,
+            `power_coefficient` and `efficiency`. A negative drag is a thrust. The power coefficient
+            is the input power divided by ½ρU³c. The efficiency is the thrust coefficient divided by
+            the power coefficient, and is NaN unless the input power is positive.
 
         Examples
         --------
@@ -106,6 +109,11 @@ class CycleSolution(Solution):
         ----------
         phase : array_like
             The phases in degrees. By default there are 24, evenly spaced.
+
+        Returns
+        -------
+        xarray.Dataset
+            The variables of `loads`, except `efficiency`, on the dimension `phase`.
 
         Examples
         --------
@@ -156,7 +164,7 @@ class CycleSolution(Solution):
 
 
 class InstantSolution(Solution):
-    """A periodic flow at one `phase`. `bound` is the circulation on the wing alone."""
+    """A periodic flow at one `phase`. `bound` is the circulation of the wing without its wake."""
 
     def __init__(self, whole: CycleSolution, phase: float) -> None:
         self.wing, self.phase, self.error, self._whole = whole.wing, phase, whole.error, whole

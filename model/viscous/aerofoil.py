@@ -37,7 +37,7 @@ from .validity import (
 __all__ = ["ViscousAerofoil", "ViscousLimit", "checked_viscous_settings"]
 
 FLOORS = MOVING, FIXED, TRIPPED = "moving", "fixed", "tripped"
-# A laminar boundary layer is then a sixth of the chord thick, and no longer thin.
+# At this Reynolds number a laminar boundary layer is a sixth of the chord thick, which is not thin.
 LEAST_REYNOLDS = 1e3
 MAX_REYNOLDS = 1e9  # This is far beyond any wing, and beyond the data behind the turbulent closure.
 MAX_FLOOR_RUN = 1e3  # This many chords is longer than the floor of any wind tunnel.
@@ -106,9 +106,9 @@ def checked_viscous_settings(
         )
     if floor != MOVING and not 0 < _number(floor_run) <= MAX_FLOOR_RUN:
         raise ModelError(
-            "a fixed floor needs floor_run, which is the distance in chords ahead of the leading "
-            "edge at which the floor's boundary layer starts. It must be above 0 and at most "
-            f"1000, not {floor_run!r}"
+            "a fixed floor needs floor_run, the development length of its boundary layer. This is "
+            "the distance from the start of that boundary layer to the leading edge, and must be "
+            f"above 0 and at most 1000 chords, not {floor_run!r}"
         )
     run = None if floor_run is None else float(floor_run)
     return ViscousSettings(section, float(reynolds), float(n_crit), _checked_trip(trip), floor, run)
@@ -116,44 +116,47 @@ def checked_viscous_settings(
 
 @dataclass(frozen=True)
 class ViscousAerofoil(Wing):
-    """A thick section of unit chord with its boundary layers and wake, over a wall or in a channel.
+    """A wing with its boundary layers and wake: in free air, over the ground or between two walls.
 
-    `solve()` raises `ViscousLimit` if the flow is stalled, if the boundary layers fill the space
-    between the wing and a wall, or if it finds no solution. Otherwise its result also has
-    `boundary_layer()`, and its `gamma` is that of a contour which crosses the wake 0.1 chords
-    behind the trailing edge.
+    Integral boundary layers are coupled to a panel method, as in XFOIL (Drela and Giles, AIAA
+    Journal 25, 1987). The model holds for steady, two-dimensional, incompressible flow that is
+    attached or only mildly separated.
 
     Parameters
     ----------
     section : str, path or array
-        As for `Aerofoil`, but it must have a thickness.
+        The section, as for `Aerofoil`. It must have some thickness, as "plate 2%" has.
     alpha : float
-        The angle of attack in degrees, nose-up.
+        The angle of attack in degrees, positive nose-up.
     d_star : float
-        The height of the `reference` point over the wall, in chords. `inf` is free air.
+        The height of the `reference` point above the ground, in chords. Use `inf` for free air.
     reynolds : float
         The Reynolds number based on the chord and the free-stream speed, from 1e3 to 1e9.
     n_crit : float
-        The amplification factor N at which transition occurs in the eᴺ method. It is 9 in a quiet
-        wind tunnel, and less in others.
+        The amplification factor N at which transition occurs in the eᴺ method. The default of 9
+        suits a wind tunnel with low turbulence. Use a smaller value for a more turbulent one.
     trip : float or (float, float), optional
-        The x/c at which transition is forced, unless it has occurred already. Give one value for
-        both surfaces, or (upper, lower) as the wing is mounted. A value of 1 leaves transition free
-        on the surface, and trips only the wake.
+        The x/c at which transition is forced, unless it has occurred already. Specify one value for
+        both surfaces, or (upper, lower) as the wing is mounted. Any trip also makes the wake
+        turbulent. A value of 1 leaves transition free on the surface, and trips only the wake.
     floor : str
         "moving" is a belt at the free-stream speed, with no boundary layer. "fixed" has its own
         boundary layer, whose transition is set by `n_crit`. "tripped" is a fixed floor whose
         boundary layer is turbulent from its start. A channel's far wall is of the same kind as its
         floor.
     floor_run : float, optional
-        For a fixed floor, the distance in chords ahead of the leading edge at which its boundary
-        layer starts.
+        The development length of the floor's boundary layer: the distance from its start to the
+        wing's leading edge, in chords. It is required for a fixed or tripped floor.
     reference : str or float
-        "leading_edge", "quarter_chord", "mid_chord", "trailing_edge", or a fraction such as 0.33.
+        The point of the chord whose height is `d_star`: "leading_edge", "quarter_chord",
+        "mid_chord", "trailing_edge", or a fraction of the chord such as 0.33.
     channel_width : float, optional
-        The height of a second wall, in chords. With `None` or `inf` there is only one wall.
+        The distance from the ground to a second, parallel wall, in chords. With `None` or `inf`
+        there is only one wall.
     section_axis : {"chord", "file"}
-        With "file", coordinates keep their own x axis and scale, as for a deflected flap.
+        With "chord", tabulated coordinates are scaled to unit chord, and are rotated if their chord
+        line is over 3° from their x axis. With "file" they keep their own x axis and scale, as a
+        section with a deflected flap needs, and must be in chords.
 
     Examples
     --------
@@ -204,13 +207,28 @@ class ViscousAerofoil(Wing):
         return self._inviscid.outline(count)
 
     def solve(self, flow: Flow = FREE_STREAM, *, kutta: bool | None = None) -> ViscousSolution:
-        """Solve the boundary layers and the outer flow together, from a cold start.
+        """Solve the boundary layers and the outer flow together, by Newton's method.
+
+        The iteration starts from the inviscid flow, so the result does not depend on any wing that
+        was solved earlier.
 
         Parameters
         ----------
         flow, kutta : optional
-            As for any wing, but only the defaults apply: a free stream of unit speed, with the
-            Kutta condition.
+            Leave these at their defaults, which are a free stream of unit speed and the Kutta
+            condition. Any other value raises `ModelError`.
+
+        Returns
+        -------
+        ViscousSolution
+            The solution has the methods of every `Solution`, and also `boundary_layer` and
+            `uncertainty`. Check its `caution`, which is a warning or None.
+
+        Raises
+        ------
+        ViscousLimit
+            If the flow is stalled, if the boundary layers fill the gap between the wing and a wall,
+            or if the iteration does not converge.
 
         Examples
         --------
@@ -244,8 +262,8 @@ class ViscousAerofoil(Wing):
                 "reynolds"
             )
         solution = self._steady_flow(flow)
-        is_free = self.trip is None or min(self.trip) == 1
-        if is_free and is_tested_plate(self.section, self.alpha, self.reynolds, solution.layers):
+        untripped = self.trip is None or min(self.trip) == 1
+        if untripped and is_tested_plate(self.section, self.alpha, self.reynolds, solution.layers):
             return solution
         messages = (
             trailing_edge_warning(self.section),
@@ -291,7 +309,11 @@ class ViscousAerofoil(Wing):
         return None
 
     def _shedding_warning(self, solution: ViscousSolution) -> str | None:
-        """If both surfaces are laminar, compare a laminar wake with a tripped one."""
+        """Return a warning if a real wake would shed vortices that change Γ* appreciably.
+
+        This applies only if both surfaces are laminar. The effect is estimated by solving the flow
+        with both a laminar and a tripped wake, and the second solution is stored in `solution`.
+        """
         if any(solution.layers[surface].turbulent.any() for surface in ("upper", "lower")):
             return None
         try:

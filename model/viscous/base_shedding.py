@@ -1,6 +1,6 @@
-"""The effects on the mean flow of the vortices that a wide base sheds at a low Reynolds number.
+"""The effects on the mean flow of the vortices that a blunt trailing edge sheds at low Re.
 
-A steady dead-air region alone closes far too slowly, and leaves out three things.
+A steady dead-air region behind the base closes far too slowly, and leaves out three effects.
 
 1. The vortex street mixes the wake within a few widths of the base. It acts as an eddy viscosity
    proportional to U h, where h is the base's width. That lowers the base pressure, and so gives the
@@ -25,14 +25,15 @@ WIDEST_BASE, FULLY_BLUNT = 0.01, 0.02
 BASE_ROUNDING = 1e-6  # This relative margin keeps "plate 1%" within that limit despite rounding.
 # They also set in between these Reynolds numbers based on the width.
 SHEDDING_ONSET = (100.0, 240.0)
-# They fade out between these. Above them a shear layer's own transition comes first, and the
+# They fade out between these Reynolds numbers. Above them natural transition comes first, and the
 # closure of a turbulent wake already gives nearly the measured base drag.
 SHEDDING_END = (850.0, 1300.0)
 
-EDDY_VISCOSITY = 0.015  # over U h. The simulations give 0.03, and Hoerner's correlation about 0.005
+# This is in units of U h. The simulations give 0.03, and Hoerner's correlation gives about 0.005.
+EDDY_VISCOSITY = 0.015
 # The Strouhal number, based on the width of the base plus the δ* of both laminar boundary layers.
 STROUHAL = 0.25
-BOTH_DISPLACEMENTS = 2 * 1.72  # over the square root of ν/(Uc), from Blasius's solution
+BOTH_DISPLACEMENTS = 2 * 1.72  # in units of c/√Re, from Blasius's solution
 GROWTH_PER_PERIOD = 4.7  # the rise in n over the distance U/f
 ROLL_UP_STRESS = 1.4  # the factor on the initial √cτ after transition
 
@@ -41,7 +42,7 @@ class BaseShedding(NamedTuple):
     """The strength of each effect. The defaults are those of a trailing edge that does not shed."""
 
     strength: float = 0.0  # from 0 to 1
-    eddy_viscosity: float = 0.0  # over Uc
+    eddy_viscosity: float = 0.0  # in units of Uc
     forced_growth: float = 0.0  # dn/ds in separated flow
     stress_factor: float = 1.0
 

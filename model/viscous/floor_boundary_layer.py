@@ -1,7 +1,8 @@
 """The boundary layer of a fixed floor by itself, under a given edge speed.
 
-The equations and the nodes upstream are those of the coupled solution. A run that is found from
-measured thicknesses with this function therefore gives the same thicknesses there.
+This is used to find the floor's development length from its measured thicknesses. The equations and
+the upstream nodes are those of the coupled viscous solution, so that solution reproduces the
+thicknesses when it is given that development length.
 """
 
 from collections.abc import Callable
@@ -36,7 +37,7 @@ def floor_thicknesses(
 ) -> FloorThicknesses:
     """Return δ* and θ at `x`, for a boundary layer that starts at x = −run.
 
-    Lengths are in chords from the wing's leading edge, and speeds are over U.
+    Lengths are in chords from the wing's leading edge, and speeds are in units of U.
     """
     nodes = wall_nodes(0.0, run, TYPICAL_WING, None, tripped=tripped).real
     nodes = nodes[: np.searchsorted(nodes, x.max()) + 2]

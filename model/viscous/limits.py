@@ -11,12 +11,11 @@ from .boundary_layers import WALL_NAMES, IntegralBoundaryLayer
 
 NOT_CONVERGED, STALLED, MERGED = "not converged", "stalled", "layers merge"
 # A surface is stalled if its length of reversed flow, in chords, exceeds any of these limits.
-# Separation is open if it reaches the trailing edge. At this length most of the surface has
-# separated.
+# The first is for open separation, which is separation that extends to the trailing edge.
 MAX_OPEN_SEPARATION = 0.5
-# This applies to open turbulent separation, and is about where the model's lift peaks.
+# The second is for open turbulent separation. The model's lift peaks at about this length.
 MAX_TURBULENT_SEPARATION = 0.3
-# This includes any closed separation bubbles, which are then about to burst.
+# The third includes closed separation bubbles, which are about to burst at this length.
 MAX_REVERSED_LENGTH = 0.8
 # For this many chords behind the trailing edge, the wake must be clear of a wall's boundary layer.
 NEAR_WAKE = 0.25
@@ -25,7 +24,14 @@ NEAR_WAKE = 0.25
 class ViscousLimit(ModelError):
     """The error raised for a case that is beyond the limits of the viscous model.
 
-    Its `reason` is "not converged", "stalled" or "layers merge".
+    Parameters
+    ----------
+    reason : str
+        "stalled" if much of a surface has separated, or if a wall's boundary layer separates and
+        does not reattach. "layers merge" if the boundary layers fill the gap between the wing and a
+        wall. "not converged" if the iteration found no solution. It is stored as `reason`.
+    detail : str
+        A fuller description of the cause, which is stored as `detail`.
 
     Examples
     --------

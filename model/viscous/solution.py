@@ -49,10 +49,14 @@ BOUNDARY_LAYER_LONG_NAMES = {
 
 
 class ViscousSolution(Solution):
-    """The boundary layers, and the outer flow that they displace.
+    """The viscous flow round a wing: the boundary layers, and the outer flow that they displace.
 
-    The numerical `error` is not estimated, and is NaN. `caution` is None, or a warning that says
-    why the results may be unreliable although the solution converged.
+    `gamma` is the circulation Γ/(cU) of a contour that crosses the wake 0.1 chords behind the
+    trailing edge. Its numerical `error` is not estimated, and is NaN. `caution` is None, or a
+    warning that says why the results may be unreliable although the solution converged.
+
+    `field`, `at` and `plot` give the outer flow. Inside a boundary layer or the wake they give a
+    continuation of the outer flow, which is not the real velocity.
     """
 
     error = np.nan
@@ -88,7 +92,7 @@ class ViscousSolution(Solution):
 
     @property
     def potential_values(self) -> Floats:
-        """The same four values in potential flow, on the same panels."""
+        """Γ* and the three load coefficients in potential flow, on the same panels."""
         inviscid = self._panels_with(self._outer.inviscid)
         lift, moment = lift_and_moment(inviscid, [], self.wing.on_chord(0.25))
         return np.array([inviscid.gamma, lift, 0.0, moment])
@@ -116,8 +120,15 @@ class ViscousSolution(Solution):
     def uncertainty(self) -> xr.Dataset:
         """Return the standard uncertainty of Γ* and of each load, as predictions of a real flow.
 
-        The uncertainty comes from transition, the wake and the size of the viscous correction. It
+        It combines the sensitivity to `n_crit`, the possible effect of vortex shedding, and the
+        errors of the closure relations, which were sized on simulations and wind-tunnel data. It
         does not cover the effects that `caution` warns of.
+
+        Returns
+        -------
+        xarray.Dataset
+            The uncertainties, under the names `gamma`, `lift_coefficient`, `drag_coefficient` and
+            `moment_coefficient`.
 
         Examples
         --------
@@ -141,9 +152,10 @@ class ViscousSolution(Solution):
     def _loads(self) -> tuple[float, float, float]:
         """Return the lift, the drag and the moment.
 
-        The surface pressure would give the drag only as a small difference of large terms, so that
-        comes from the momentum balance. It also overstates the lift of a wide base, because the
-        pressure changes across so thick and curved a near wake.
+        The drag comes from the momentum balance, because the surface pressure would give it only as
+        a small difference of large terms. The lift comes from the surface pressure, unless a blunt
+        trailing edge sheds vortices. The surface pressure then overstates the lift, because the
+        pressure changes across the thick, curved near wake, so the momentum balance is used.
         """
         surfaces, wake = [self.layers["upper"], self.layers["lower"]], self.layers["wake"]
         lift, moment = lift_and_moment(self._panels, surfaces, self.wing.on_chord(0.25))
@@ -201,13 +213,18 @@ class ViscousSolution(Solution):
         Returns
         -------
         xarray.Dataset
-            On (layer, station): `thickness`, `displacement_thickness`, `momentum_thickness`,
-            `shape_factor`, `friction_coefficient` (based on the free-stream speed) and
-            `edge_speed`, at `x`, `y` and `position` (x/c). Each surface starts at the stagnation
-            point, and shorter boundary layers are padded with NaN. On `layer`: the x/c of
-            `transition`, of the first `separation` and its `reattachment`, and of
-            `tail_separation`, which is a separation that extends to the trailing edge. Each is NaN
-            if there is none.
+            The dimension `layer` has the labels "upper", "lower" and "wake", and also "floor" and
+            "far_wall" for walls that have a boundary layer. The dimension `station` runs downstream
+            along each, and the shorter ones are padded with NaN. The upper and lower boundary
+            layers start at the stagnation point.
+
+            Each station has a `thickness`, `displacement_thickness` and `momentum_thickness` in
+            chords, a `shape_factor`, a `friction_coefficient` based on the free-stream speed, and
+            an `edge_speed` in units of U. Its coordinates are `x`, `y` and `position` (x/c).
+
+            Each boundary layer also has the x/c of its `transition`, of its first `separation` and
+            the `reattachment` that follows, and of its `tail_separation`, which is a separation
+            that extends to the trailing edge. Each of these is NaN if it does not occur.
 
         Examples
         --------

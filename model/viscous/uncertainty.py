@@ -21,13 +21,13 @@ from .boundary_layers import IntegralBoundaryLayer
 N_CRIT_FACTOR = 2 / 3
 # A surface that is turbulent over this many chords has the full errors of the turbulent closure.
 TURBULENT_RUN = 0.05
-BOUND_IN_SIGMAS = np.sqrt(3)
+BOUND_IN_SIGMAS = np.sqrt(3)  # the half-width of a uniform distribution, in standard deviations
 
 
 class ErrorSizes(NamedTuple):
     of_correction: Floats  # fractions of the difference between viscous and potential flow
-    of_value: Floats
-    minimum: Floats
+    of_value: Floats  # fractions of the predicted value
+    minimum: Floats  # constant terms
 
 
 # The laminar closures are fitted to exact profiles, and are compared with simulations.
@@ -45,24 +45,24 @@ TURBULENT_ERRORS = ErrorSizes(
 )
 
 
-# Where a wide base sheds vortices at a low Reynolds number, these replace both. They come from
-# simulated plates, and the minimum is in `ERRORS_PER_BASE`.
+# Where a blunt trailing edge sheds vortices, these replace the laminar and the turbulent sizes.
+# They come from simulated plates, and their constant terms are in `ERRORS_PER_BASE`.
 SHEDDING_ERRORS = ErrorSizes(
     of_correction=np.array([0.05, 0.05, 0.04, 0.3]),
     of_value=np.array([0.04, 0.04, 0.0, 0.0]),
     minimum=np.zeros(4),
 )
-# The errors of a shedding base, over its width. That of the drag spans the base pressures of both
-# the simulations and Hoerner's measurements.
+# These are the errors per unit thickness of a trailing edge that sheds vortices. The drag's error
+# spans the base pressures of both the simulations and Hoerner's measurements.
 ERRORS_PER_BASE = np.array([0.13, 0.27, 0.07, 0.08])
 
 
 class ViscousErrors(NamedTuple):
     transition: Floats  # the change when n_crit is lowered
     wake: Floats  # the change with the other kind of wake, if a laminar wake would shed vortices
-    correction: Floats
-    loading: Floats
-    rest: Floats
+    correction: Floats  # the closure error that is proportional to the viscous correction
+    loading: Floats  # the closure error that is proportional to the predicted value
+    rest: Floats  # the constant closure error, which has no sign
 
     @property
     def total(self) -> Floats:

@@ -19,12 +19,12 @@ BLUNTEST_WEDGE = 60.0
 WARNING_REVERSED_LENGTH = 0.5
 # In wind tunnels a wing stalls when this model has about 0.1 chords of turbulent separation.
 NEARLY_STALLED = 0.06
-# The surface's peak speed over U must also exceed this, because a very thick section separates even
-# at zero lift.
+# The surface's peak speed, in units of U, must also exceed this, because a very thick section
+# separates even at zero lift.
 LOADED_PEAK_SPEED = 1.9
 # A wing also stalls when the pressure must recover from too high a suction peak at the leading edge
-# (Valarezo and Chin's rule). At each Reynolds number, this peak speed over U is reached about two
-# degrees before a NACA 0012 stalls. The reference data confirm the values from 3e6 to 6e6.
+# (Valarezo and Chin's rule). At each Reynolds number, a NACA 0012 reaches this peak speed, in units
+# of U, about two degrees before it stalls. The reference data confirm the values from 3e6 to 6e6.
 PEAK_SPEEDS = {1e5: 2.25, 1e6: 2.95, 3e6: 3.4, 6e6: 3.55, 1e7: 3.65}
 # A suction peak further aft than this, in chords, is due to the flow between wing and ground.
 SUCTION_PEAK_REGION = 0.1
@@ -36,8 +36,8 @@ NEARBY_STEP, NEARBY_REACH = 0.25, 0.76  # degrees
 # Turbulence dies out below this Reynolds number based on θ (Preston's limit).
 MIN_TURBULENT_RE_THETA = 320.0
 # Where a laminar wake's shape factor is above the first value, its centre is nearly at rest and it
-# is absolutely unstable. Vortex shedding starts when the length of that region over θ reaches the
-# second value. Time-resolved simulations are steady at 9.2, and shed at 10.6.
+# is absolutely unstable. Vortex shedding starts when the length of that region, divided by θ,
+# reaches the second value. Time-resolved simulations are steady at 9.2, and shed at 10.6.
 UNSTABLE_WAKE_SHAPE, SHEDDING_LENGTH = 3.0, 10.0
 # The model of a blunt trailing edge has been tested on flat plates within these limits, which have
 # a small margin for the actual settings of a rig. Lengths are in chords, and the angle in degrees.

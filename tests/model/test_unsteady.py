@@ -1,4 +1,4 @@
-"""The moving wing against Theodorsen, Garrick, another march, the exact solution and momentum."""
+"""The unsteady model against Theodorsen, Garrick, other solvers and conservation of momentum."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""The viscous wing against XFOIL, simulations, a tunnel and its own limits."""
+"""The viscous model against XFOIL, simulations, wind-tunnel data and its limiting cases."""
 
 from pathlib import Path
 

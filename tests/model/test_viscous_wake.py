@@ -1,4 +1,4 @@
-"""The laminar wake: its fits against the profiles they stand for, and when it is said to shed."""
+"""The laminar wake: its closure against Falkner–Skan profiles, and the warning of shedding."""
 
 from dataclasses import replace
 from pathlib import Path
