@@ -193,5 +193,5 @@ def test_a_run_stores_the_balance_and_does_not_lean_on_it(tmp_path):
     plain, checked = found
     assert checked.lift_coefficient_balance == 0.9
     assert checked.lift_coefficient_balance_uncertainty == 0.01
-    assert "from the balance" in checked.warnings.item()
+    assert "from the force balance" in checked.warnings.item()
     xr.testing.assert_equal(plain[[LIFT, "gamma"]], checked[[LIFT, "gamma"]])

@@ -112,7 +112,7 @@ def test_phases_without_a_motion_are_no_steady_flow():
         ({"motion": {"frequency": "1 Hz"}}, "needs an amplitude"),
         ({"motion": {"pitch": "5 deg"}}, r"`frequency` in \[motion\] is missing"),
         ({"motion": MOTION | {"frequency": 1}}, "with its unit"),
-        ({"motion": MOTION | {"phases_per_cycle": 12}}, "needs the counts"),
+        ({"motion": MOTION | {"phases_per_cycle": 12}}, "no file has the number"),
         ({"motion": MOTION | {"heave": "40 mm"}}, "touches the ground"),
         ({"model": {"section": "NACA 0010", "reynolds": 3000}}, "viscous prediction is steady"),
         ({"baseline": {"subtract": True}}, "no baseline is subtracted"),

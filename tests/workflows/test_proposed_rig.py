@@ -52,7 +52,7 @@ def samples(angles=(0, 4), heights=(0.4, 0.8), edit=lambda z, w, alpha, height: 
 def assert_origin(proposal, place, on, reference="leading_edge"):
     origin = proposal.origin.value
     assert (origin.on, origin.reference) == (on, reference)
-    assert abs(origin.place / CHORD - place) < 0.025
+    assert abs(origin.position / CHORD - place) < 0.025
 
 
 @pytest.mark.parametrize("margin", [0.03, 0.08])
@@ -78,8 +78,8 @@ def test_the_proposal_turns_and_mirrors_with_the_axes(turn, mirrored, shift):
     other = propose_rig(samples(heights=[0.4], edit=lambda z, w, *_: (moved(z) + shift, moved(w))))
     assert (UNITS[other.flow.value], UNITS[other.up.value]) == (moved(1), moved(1j))
     assert other.speed.value == pytest.approx(plain.speed.value, rel=2e-3)
-    expected = moved(plain.origin.value.place) + CHORD * shift
-    assert other.origin.value.place == pytest.approx(expected, abs=2e-3 * CHORD)
+    expected = moved(plain.origin.value.position) + CHORD * shift
+    assert other.origin.value.position == pytest.approx(expected, abs=2e-3 * CHORD)
 
 
 @pytest.mark.parametrize("side", [1, -1])

@@ -10,7 +10,7 @@ from groundeffect.pipeline.core.notes import note
 from groundeffect.workflows import compare_table
 from groundeffect.workflows.cli import commands, main
 
-KINDS = (Flag.INFLOW_SHEAR.value, Flag.WING_HEIGHT.value, "differs from the rest")
+KINDS = (Flag.INFLOW_SHEAR.value, Flag.WING_HEIGHT.value, "differs from that in the others")
 CAUSES = ("the file is truncated", "its grid is not regular")
 
 

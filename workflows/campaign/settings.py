@@ -529,7 +529,7 @@ class Settings:
     )
     span: float | None = key(
         values.length,
-        "The wing's span, which is needed to convert the readings of a [force balance](loads.md) "
+        "The wing's span, which is needed to convert the readings of a [force balance](balance.md) "
         "into coefficients",
         example='"190 mm"',
     )

@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from groundeffect.workflows.execution.garbage_collection import spare_the_collector
+from groundeffect.workflows.execution.garbage_collection import collect_garbage_less_often
 
 from . import status
 from .arguments import build_parser
@@ -26,7 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.print_help()
         return status.NOTHING_RAN
     if argv is None:  # run as a program, and not called from other Python code
-        spare_the_collector()
+        collect_garbage_less_often()
     try:
         from . import commands
 

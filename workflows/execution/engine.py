@@ -22,7 +22,7 @@ from groundeffect.data.errors import DataError
 from groundeffect.model.import_lock import IMPORT_LOCK
 from groundeffect.pipeline.core.codes import Cause
 
-from .garbage_collection import spare_the_collector
+from .garbage_collection import collect_garbage_less_often
 
 CONNECT_SECONDS = 5
 LOCAL_TRIES = 2  # a worker may have been killed from outside, through no fault of its task
@@ -47,7 +47,7 @@ def _start_worker(parent: int) -> None:
             time.sleep(PARENT_POLL_SECONDS)
         os._exit(1)
 
-    spare_the_collector()
+    collect_garbage_less_often()
     threading.Thread(target=follow_parent, daemon=True).start()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent reports an interruption, once
 

@@ -6,7 +6,7 @@ import gc
 NEW_OBJECTS = 50_000  # allocations between collections; arrays are still freed at once
 
 
-def spare_the_collector() -> None:
+def collect_garbage_less_often() -> None:
     """Collect garbage less often, which saves about a second of each run.
 
     Call this only in a process that groundeffect started, never in a user's own.

@@ -1,6 +1,6 @@
 """Estimate the leading edge and the free stream before the chord and the walls are known.
 
-This uses the same fit of the outer flow as the analysis of a campaign.
+This uses the same outer-flow fit as the analysis of a campaign.
 """
 
 from dataclasses import replace
@@ -32,7 +32,7 @@ NO_WALLS = Walls(-np.inf, np.inf)
 
 
 class FlowEstimate(NamedTuple):
-    """What the fit of the outer flow gives. A value that it cannot determine is None."""
+    """What the outer-flow fit gives. A value that it cannot determine is None."""
 
     leading_edge: complex | None = None
     stream: complex | None = None  # the free-stream velocity, without the wing's disturbance

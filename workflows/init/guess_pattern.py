@@ -10,7 +10,7 @@ from groundeffect.data.cases.spreadsheets import MAX_ALPHA
 from groundeffect.data.file_patterns import NUMBER_IN_NAME, number_from_name
 
 STORE_SUFFIXES = {".zarr", ".nc"}  # suffixes of datasets that may be folders
-SUFFIXES = {  # suffixes of files that may hold vectors
+SUFFIXES = {  # suffixes of files that may contain vectors
     *(".vc7", ".set", ".mat", ".nc4", ".cdf", ".h5", ".hdf5", ".hdf", *STORE_SUFFIXES),
     *(".dat", ".txt", ".csv", ".tsv", ".asc", ".vec", ".v3d", ".jvc", ".plt", ".tec", ".tp"),
     *(".vtk", ".vtp", ".vtu", ".vti", ".vtr", ".vts", ".raw", ".xlsx", ".gz", ".bz2", ".xz"),

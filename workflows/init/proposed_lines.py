@@ -93,7 +93,7 @@ def _values(proposal: Proposal, field: xr.Dataset) -> dict[str, tuple[str | None
     origin, why = proposal.origin
     values["rig.origin"] = None, why
     if origin is not None:
-        x, y = _length(origin.place.real, field), _length(origin.place.imag, field)
+        x, y = _length(origin.position.real, field), _length(origin.position.imag, field)
         values["rig.origin"] = f'["{x}", "{y}"]', why
         if field.x.attrs["units"] == OVER_CHORD:
             values["rig.origin"] = (

@@ -61,7 +61,7 @@ def _draw_rig(axes: Axes, proposal: Proposal, observation: Observation, factor: 
     label = "wall, located from its boundary layer"
     walls = [(wall.n * 1j * along, "-", label) for wall in observation.walls]
     origin = proposal.origin.value
-    position = factor * origin.place if origin else 0j
+    position = factor * origin.position if origin else 0j
     if origin and not (_near(position.real, x) and _near(position.imag, y)):
         axes.set_title(
             f"{observation.sample.name} (the origin is outside this picture)", parse_math=False
@@ -79,7 +79,7 @@ def _draw_rig(axes: Axes, proposal: Proposal, observation: Observation, factor: 
             zorder=5,
         )
         if origin.on == "ground":
-            walls.append((origin.place, "--", "proposed ground"))
+            walls.append((origin.position, "--", "proposed ground"))
     stations = (np.array([complex(x.min(), y.min()), complex(x.max(), y.max())]) / along).real
     for point, dashes, label in walls:
         ends = along * (stations + 1j * factor * (point / along).imag)

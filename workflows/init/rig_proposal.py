@@ -95,7 +95,7 @@ NO_FLOOR: Inference[str] = Inference(None, "")  # likewise, if there is no sign 
 
 
 class Origin(NamedTuple):
-    place: complex  # x + iy in the file
+    position: complex  # x + iy in the file
     on: str
     reference: str
 
@@ -154,7 +154,7 @@ def propose_rig(samples: Sequence[Sample]) -> Proposal:
             limit = f"it fits only the cases at angles up to {MAX_ATTACHED_ANGLE:g}°"
             origin = Inference(origin.value, f"{origin.why}; {limit}")
     if origin.value:
-        origin = Inference(origin.value._replace(place=origin.value.place * unit), origin.why)
+        origin = Inference(origin.value._replace(position=origin.value.position * unit), origin.why)
     chord = float(np.median(chords)) if chords else None
     tilt, floor = _tilt(attached, side.value), _floor(observations, side.value)
     return Proposal(flow, _speed(attached), up, origin, tilt, chord, observations, floor)

@@ -31,7 +31,7 @@ class WingEstimate(NamedTuple):
     trailing_edge: complex
     slopes: dict[int, float]  # dn/ds of the mask's outline, on each side that has no shadow
     masked: bool  # if False, the estimated trailing edge may lie in the wake
-    leading_edge_from_flow: bool  # whether the leading edge comes from the fit of the outer flow
+    leading_edge_from_flow: bool  # whether the leading edge comes from the outer-flow fit
     leading_edge_in_shadow: bool  # if True, the mask alone does not locate the leading edge
     stream: complex | None  # the free-stream velocity, if the fit determines it
 
