@@ -154,6 +154,8 @@ def bubble_rows(cases):
         f"true value; median error {errors.median():.3f}, largest {errors.max():.3f}",
         "within 0.08 chords",
     )
+    short = surfaces[surfaces.reattachment_true <= LONG_BUBBLE]
+    yield f"Plates: {len(short)} shorter bubbles", f"{short.reattachment.count()} found", ""
     attached = surfaces[np.isnan(surfaces.reattachment_true)]
     yield (
         f"Plates: bubbles reported on the {len(attached)} surfaces that have none",
