@@ -167,7 +167,10 @@ def _empty_folders(
             key = _key(texts, scale)
             if path.is_dir() and abs(key.alpha) <= MAX_ALPHA and not any(map(key.includes, known)):
                 known.append(key)
-                problem = f"the folder {_display_path(path, root)} contains no {rest} files"
+                problem = (
+                    f"the folder {_display_path(path, root)} contains no {rest} files; add its "
+                    "frames, or move the folder away"
+                )
                 empty.append(Case(**key._asdict(), pieces=(), problem=problem))
     return empty
 

@@ -19,11 +19,17 @@ UNIT_AFTER_NUMBER = (
 def check_pattern(pattern: str, height_unit: str | None) -> None:
     """Raise an error if a pattern's placeholders are unknown, ambiguous or in the wrong unit."""
     placeholders = {name.lower() for name in re.findall(r"\{(\w*)\}", pattern)}
-    if "alpha" not in placeholders or placeholders - {*NUMBER_IN_NAME, *LABEL_IN_NAME, "frame"}:
+    if unknown := placeholders - {*NUMBER_IN_NAME, *LABEL_IN_NAME, "frame"}:
         raise DataError(
-            f"the pattern {pattern!r} must contain {{alpha}}, as in "
-            '"alpha{alpha}_D{d_star}/*.dat". The only other placeholders allowed are {d_star} or '
-            "{height}, {view}, {repeat}, {phase}, {frequency} and {frame}"
+            f"the pattern {pattern!r} contains the unknown placeholder {{{min(unknown)}}}; replace "
+            "it with *, or with one of {alpha}, {d_star}, {height}, {view}, {repeat}, {phase}, "
+            "{frequency} and {frame}"
+        )
+    if "alpha" not in placeholders:
+        raise DataError(
+            f"the pattern {pattern!r} must contain {{alpha}} where the names give the angle of "
+            'attack, as in "alpha{alpha}_D{d_star}/*.dat". If the names do not give the angle, '
+            "list the cases in a case table instead"
         )
     if {"d_star", "height"} <= placeholders:
         raise DataError(

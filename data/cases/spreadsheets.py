@@ -296,7 +296,8 @@ def _check_headings(
         if name in ("d", "h", "hc", "height", "distance", "clearance") and no_height:
             close = ["d_star"]
         if close and not column and not is_claimed:
-            raise DataError(f"unknown column {cell!r}; did you mean {close[0]}?")
+            meaning = ", the height in chords" if close[0] == "d_star" else ""
+            raise DataError(f"unknown column {cell!r}; did you mean {close[0]}{meaning}?")
 
 
 def _rows(

@@ -116,3 +116,12 @@ def test_table_rows_share_no_file_and_unused_numbers_are_reported(tmp_path):
     table.write_text("alpha,files\n0,run1*/*\n3,run10/*\n")
     with pytest.raises(DataError, match="also belongs to line 2"):
         cases_from_table(table, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "message"),
+    [("a{alpha}_{run}.dat", "unknown placeholder {run}"), ("*.dat", "must contain {alpha}")],
+)
+def test_a_wrong_placeholder_is_named(tmp_path, pattern, message):
+    with pytest.raises(DataError, match=message):
+        cases_from_pattern(pattern, tmp_path)
