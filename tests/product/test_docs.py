@@ -27,15 +27,25 @@ BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 KEY_TABLE = re.compile(r"^\| Key \|.*(?:\n\|.*)*", re.MULTILINE)
 
 
+def assert_printed(shown, printed):
+    """Check a page's block of output. A "…" in the block stands for text that is left out."""
+    printed = " ".join(printed.split())
+    for part in shown.split("…"):
+        assert " ".join(part.split()) in printed
+
+
 def run_examples(page, tmp_path):
+    """Run a page's commands, and compare each `text` block with the last command's output."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     settings = {"PATH": path, "MPLBACKEND": "agg", "DASK_SCHEDULER": "synchronous"}
-    options = {"cwd": tmp_path, "env": os.environ | settings}
+    settings |= {"PYTHONUTF8": "1"}
+    options = {"cwd": tmp_path, "env": os.environ | settings, "encoding": "utf-8"}
+    printed = ""
     for language, mark, code in BLOCK.findall(PAGES[page]):
-        if language == "text":
-            continue
         if mark == "notest":
-            assert language == "sh" or compile(code, page, "exec")
+            assert language != "python" or compile(code, page, "exec")
+        elif language == "text":
+            assert_printed(code, printed)
         elif language == "toml":
             assert read_settings(tomllib.loads(code)).stated
             if mark:
@@ -45,8 +55,9 @@ def run_examples(page, tmp_path):
             assert cases_from_table(tmp_path / "cases.csv", tmp_path)
         else:
             program = {"sh": ["sh", "-ec"], "python": [sys.executable, "-c"]}[language]
-            done = subprocess.run([*program, code], capture_output=True, text=True, **options)
+            done = subprocess.run([*program, code], capture_output=True, **options)
             assert done.returncode == 0, done.stderr
+            printed = done.stdout + done.stderr
 
 
 @pytest.mark.slow
