@@ -196,7 +196,7 @@ def report():
     with tempfile.TemporaryDirectory() as folder, chromium(program, Path(folder, "tab")) as tab:
         run_demo(Path(folder, "demo"), example="plate")
         tab.call("Emulation.setScrollbarsHidden", hidden=True)
-        tab.open(Path(folder, "demo", "report.html").as_uri(), width=1280, height=700)
+        tab.open(Path(folder, "demo", "report.html").as_uri(), width=1280, height=760)
         return base64.b64decode(tab.call("Page.captureScreenshot")["data"])
 
 

@@ -148,7 +148,7 @@ def test_a_fast_patch_is_painted_where_it_is(height):
     drawn(~fast)
     assert drawn(fast) == alone  # the figure is used again, and keeps nothing of the last case
     pixels = np.asarray(Image.open(io.BytesIO(alone["files"]["png"]))).astype(int)[::-1]
-    field, scales = plane(x, y, 1, 0), (Scale("speed |u|/U", style.DIVERGING, 0.6, 1.4),)
+    field, scales = plane(x, y, 1, 0), (Scale("speed / U", style.DIVERGING, 0.6, 1.4),)
     shown = view(field, scene)
     (axes,) = field_pictures._empty_figure(
         scales, "title", is_stacked=shown.height < shown.width

@@ -43,9 +43,9 @@ def plot_boundary_layers(place: Canvas, results: xr.Dataset, model: Model | None
     height = style.case_title(CaseIndex(0, d_star)).split(", ", 1)[1]
     place.series_legend(panels.all[0], f"$\\alpha$ at\n{height}")
     caption = (
-        f"Displacement thickness δ* of the boundary layers ({height}). Symbols are measurements, "
-        "and the shaded bands are their 95% intervals. There is no symbol where the boundary layer "
-        "could not be measured."
+        f"Displacement thickness δ* of the boundary layers ({height}), with x measured from the "
+        "leading edge. Symbols are measurements, and the shaded bands are their 95% intervals. "
+        "There is no symbol where the boundary layer could not be measured."
     )
     if "displacement_thickness_viscous" in results:
         place.symbol_legend({"viscous prediction": {"linestyle": "--"}})

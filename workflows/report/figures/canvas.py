@@ -14,7 +14,7 @@ from . import style
 
 LEGEND_ROWS = 16  # the most rows of a legend that fit beside a figure
 INNER_LEGEND_COLUMNS = 4  # the most columns of a legend that fit across a subplot
-LEGEND_ENTRY_WIDTH = 1.4  # inches, on average
+LEGEND_ENTRY_WIDTH = 1.55  # inches, on average
 MAX_LEGEND_HEADROOM = 0.3  # the largest fraction of a subplot's height that is cleared for a legend
 # The space for labels between panels if there is no layout engine, as a fraction of a panel's size.
 PANEL_GAP = 0.45

@@ -191,7 +191,7 @@ def _scale(values: xr.DataArray, quantity: str, is_in_chords: bool) -> Scale:
     if in_flow_frame and quantity == "speed":
         beyond = np.sum(abs(values.values - 1) > USUAL_DISTURBANCE)
         half_range = 1.0 if beyond > MAX_SATURATED_FRACTION * valid.sum() else USUAL_DISTURBANCE
-        return Scale("speed |u|/U", style.DIVERGING, 1 - half_range, 1 + half_range)
+        return Scale("speed / U", style.DIVERGING, 1 - half_range, 1 + half_range)
     if not valid.any():
         return Scale(label, "viridis", 0, 1)
     low, high = np.percentile(values.values[valid], [100 - SCALE_PERCENTILE, SCALE_PERCENTILE])

@@ -27,9 +27,9 @@ DPI, FONT_SIZE = 200, 10.0  # dots per inch, and points
 PREVIEW_BYTES = 100_000
 PREVIEW_TRIES = ((70, 1), (45, 1), (60, 2), (40, 3))  # (WebP quality, reduction factor)
 ALPHA = r"$\alpha$ (deg)"
-D_STAR = r"$D^* = D/c$"
+D_STAR = r"height, $D^* = D/c$"
 RIDE_HEIGHT = r"ride height / $c$"
-GAMMA_LABEL = r"$\Gamma^* = \Gamma/(cU)$"
+GAMMA_LABEL = r"circulation, $\Gamma^* = \Gamma/(cU)$"
 DIVERGING = "RdBu_r"  # the colour map for signed values
 MASK = "#cfcfcf"  # the colour of missing values
 # A palette that colour-blind readers can distinguish.
