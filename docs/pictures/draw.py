@@ -205,7 +205,11 @@ def boundary_layers():
         results = run_demo(folder, example="plate", figures=False)
     figure = Figure(figsize=(8, 3), layout="constrained")
     ge.plot_results(results, "boundary_layers", ax=figure.subplots())
-    figure.suptitle("Simulated: a 4% plate over a fixed floor", fontsize="medium")
+    figure.suptitle(
+        "Simulated: a 4% plate over a fixed floor. Symbols are measured from the velocity field, "
+        "and dashed lines are the viscous prediction",
+        fontsize=9,
+    )
     return figure
 
 

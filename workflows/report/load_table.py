@@ -1,4 +1,4 @@
-"""Summarise the unflagged loads in one small table, for the report and the terminal."""
+"""Summarise the unflagged load coefficients in a table, for the report and the terminal."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

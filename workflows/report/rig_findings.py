@@ -64,7 +64,7 @@ OTHER_FAULTS = {
     Flag.WING_NOT_SEEN: "wing position",
     Flag.MOVING_WING: "steadiness of the wing",
     Flag.UNSTEADY_WAKE: "steadiness of the wake",
-    Flag.NET_FLUX: "planar continuity",
+    Flag.NET_FLUX: "two-dimensional flow",
     Flag.MIXED_VIEWS: "single field of view",
     Flag.VIEWS_DISAGREE: "agreement between views",
 }
@@ -176,7 +176,7 @@ def _verdict(checks: list[RigCheck]) -> RigVerdict:
     if failed:
         outcome = Outcome.FAILED
         text = "The rig checks failed: the data contradict the assumed "
-        text += f"{'; the '.join(f'{c.name} {c.where}' for c in failed)}."
+        text += f"{'; the assumed '.join(f'{c.name} {c.where}' for c in failed)}."
     elif passed or partly:
         outcome = Outcome.PARTLY_MADE if partly or unmade else Outcome.PASSED
         which = "" if outcome is Outcome.PASSED else " that could be made"

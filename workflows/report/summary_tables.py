@@ -21,7 +21,7 @@ from .messages import table_with_notes
 from .wording import sources_of
 
 SIGNIFICANT_FIGURES = 2  # of an interval; its value is rounded to the same decimal place
-DEFAULT_DECIMALS, MAX_DECIMALS = 4, 6  # the first is for a value that has no interval
+DEFAULT_DECIMALS, MAX_DECIMALS = 4, 6  # the default is for a value that has no interval
 ROWS_PER_TABLE = 40  # a longer table would not fit on a page
 DOUBTFUL_PREDICTION = "viscous prediction doubtful"
 SYMBOLS = {GAMMA: r"$\Gamma^*$", LIFT: "$C_L$", DRAG: "$C_D$", MOMENT: "$C_M$"}

@@ -1,8 +1,8 @@
 """Keep the series of a plot from hiding one another.
 
-Where there are curves, the data stay at their true positions, since a shift would look like a
-deviation. Their symbols are nested instead, with the smaller ones on top. Only the viscous
-predictions are then set side by side.
+Where there are curves, the data stay at their true positions, since a displacement would look like
+a deviation. Their symbols are nested instead, with the smaller ones on top. Only the viscous
+predictions are then drawn side by side.
 """
 
 from typing import Any, NamedTuple

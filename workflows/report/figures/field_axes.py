@@ -144,7 +144,7 @@ def paint(axes: Axes, field: xr.Dataset, quantity: str, scene: Scene) -> tuple[A
 
 
 def shows_reversed_flow(field: xr.Dataset) -> bool:
-    """Return whether a field is in the flow frame, and runs upstream anywhere."""
+    """Return whether a field is in the flow frame, and has reversed flow anywhere."""
     return "u" in field and is_in_chords(field) and bool((field.u.values < REVERSED_SPEED).any())
 
 

@@ -31,16 +31,16 @@ MIN_POLAR_POINTS = 3  # a drag polar needs this many unflagged cases at one heig
 class Kind(NamedTuple):
     """One kind of figure, and the variables that it needs.
 
-    `plot` draws the figure and returns its caption. The model passed to it is None if only the
-    model's stored values are known.
+    `plot` draws the figure and returns its caption. The model passed to it is None if it could not
+    be rebuilt from the results' attributes, in which case only its stored values are drawn.
     """
 
     plot: Callable[[Canvas, xr.Dataset, Model | None], str]
     shows: str  # the variable that must have some value
     also_needs: tuple[str, ...] = ()
     size: tuple[float, float] = SIZE
-    skips_baseline: bool = False  # a case that is its own baseline does not count as a value
-    paired: bool = False  # a value counts only where the first of `also_needs` has one too
+    skips_baseline: bool = False  # whether the baseline cases are ignored when looking for a value
+    paired: bool = False  # whether one case must have both `shows` and the first of `also_needs`
 
     def lacks(self, results: xr.Dataset) -> list[str]:
         """Return what the results lack for this figure, or an empty list if it can be drawn."""

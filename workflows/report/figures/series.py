@@ -29,7 +29,7 @@ MIN_VISIBLE_DIFFERENCE = 0.003
 SYMBOL_OFFSET = 6 / 72  # inches; the sideways offset of a repeat or a balance's value from its case
 REPEAT_SIZE, SMALL_PLUS = 2.2, 4.0  # of a repeat's marker and a crowded prediction's, in points
 
-SHIFTED_MARGIN = 0.09  # of the x axis, as a fraction; it leaves room for shifted symbols
+SHIFTED_MARGIN = 0.09  # of the x axis, as a fraction; it leaves room for displaced symbols
 
 CurvePredictor = Callable[[np.ndarray, np.ndarray], xr.DataArray]
 
@@ -50,7 +50,7 @@ class Key(NamedTuple):
     """What a plot's caption and its legend of symbols must explain."""
 
     notes: list[str]
-    symbols: dict[str, Any]  # the look of each entry, by its label
+    symbols: dict[str, Any]  # the line style of each legend entry, by its label
 
     def caption(self) -> str:
         return " ".join([style.SYMBOLS_CAPTION, *dict.fromkeys(self.notes)])
@@ -202,7 +202,7 @@ class _Marks:
 
     @contextmanager
     def _shifted(self, inches: float, note: str) -> Iterator[None]:
-        """Shift sideways whatever is drawn within the context, and say so in the caption."""
+        """Displace sideways whatever is drawn within the context, and say so in the caption."""
         earlier = {*self.axes.lines, *self.axes.collections}
         yield
         offset = ScaledTranslation(inches, 0, self.axes.figure.dpi_scale_trans)
