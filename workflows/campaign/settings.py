@@ -86,7 +86,8 @@ class DataSettings:
     window: float | str | None = key(
         values.window,
         "The width of the final interrogation window, as a length or in pixels. The "
-        "[drag](loads.md) is corrected for the window's smoothing. Set 0 for a simulation",
+        "[drag](loads.md#the-interrogation-window) is corrected for the window's smoothing. Set 0 "
+        "for a simulation",
         example='"3.5 mm"',
         unset="the files' own, or unknown",
         starter=StarterLine.EXAMPLE,
