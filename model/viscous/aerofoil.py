@@ -105,10 +105,11 @@ def checked_viscous_settings(
             "or leave out floor_run"
         )
     if floor != MOVING and not 0 < _number(floor_run) <= MAX_FLOOR_RUN:
+        given = "" if floor_run is None else f", not {floor_run!r}"
         raise ModelError(
-            "a fixed floor needs floor_run, the development length of its boundary layer. This is "
-            "the distance from the start of that boundary layer to the leading edge, and must be "
-            f"above 0 and at most 1000 chords, not {floor_run!r}"
+            "a fixed floor needs floor_run (--floor-run on the command line), which is the "
+            "distance from the start of the floor's boundary layer to the leading edge. It must be "
+            f"above 0 and at most {MAX_FLOOR_RUN:g} chords{given}"
         )
     run = None if floor_run is None else float(floor_run)
     return ViscousSettings(section, float(reynolds), float(n_crit), _checked_trip(trip), floor, run)

@@ -124,6 +124,20 @@ def test_downforce_given_as_lift_is_noticed(tmp_path):
     assert "opposite sign" in results.attrs["warnings"]
 
 
+def test_a_table_whose_baseline_is_already_subtracted_is_told_what_to_do(tmp_path):
+    def compared(rows, **options):
+        table = write(tmp_path, f"alpha,d_star,gamma\n{rows}")
+        return compare_table(table, tmp_path / "out", section="NACA 0012", figures=False, **options)
+
+    assert "add a row with α = 0 and gamma = 0" in compared("3,0.3,0.2\n").attrs["warnings"]
+    advised = compared("0,0.3,0\n3,0.3,0.2\n")
+    raw = compared("0,0.3,0\n3,0.3,0.2\n", subtract_baseline=False).gamma_model.squeeze()
+    assert advised.attrs["warnings"] == ""
+    assert advised.gamma.sel(alpha=3).item() == 0.2
+    assert advised.gamma_model.sel(alpha=3).item() == pytest.approx(raw.diff("alpha").item())
+    assert abs(raw.sel(alpha=0)) > 0.05  # the error that --no-baseline would have made
+
+
 @pytest.mark.parametrize(("flags", "angles"), [([], 2), (["--match-angle", "0.3"], 1)])
 def test_the_command_takes_the_tolerances(tmp_path, flags, angles):
     table = write(tmp_path, "alpha,d_star,CL\n2.8,0.3,0.35\n3.2,0.6,0.36\n")

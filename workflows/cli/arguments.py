@@ -256,7 +256,8 @@ def build_parser() -> argparse.ArgumentParser:
     compare.add_argument(
         "--no-baseline",
         action="store_true",
-        help="do not subtract the circulation at alpha = 0 and the same height from each case",
+        help="do not subtract the circulation at alpha = 0 from the table or from the prediction. "
+        "If you have already subtracted it, give rows with gamma = 0 at alpha = 0 instead",
     )
     compare.add_argument(
         "--title", help="the title of the figures and the report (default: the table's name)"

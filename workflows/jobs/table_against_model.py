@@ -87,7 +87,8 @@ def compare_table(
         second wall.
     subtract_baseline : bool
         Whether to subtract the circulation at α = 0 and the same height (the baseline), from both
-        the table's value and the prediction. No baseline is ever subtracted from the loads.
+        the table's value and the prediction. No baseline is ever subtracted from the loads. If
+        you have already subtracted it, leave this on, and give rows with gamma = 0 at α = 0.
     title : str, optional
         The title of the figures and the report. By default it is the table's file name.
     figures : bool
@@ -148,7 +149,11 @@ def compare_table(
     checksums = {path.name: Source(path).checksum()}
     results = with_provenance(results, title or path.name, {}, checksums)
     results.attrs["warnings"] = "\n".join(
-        [*results.attrs["warnings"].splitlines(), *_reversed_lift_warnings(results)]
+        [
+            *results.attrs["warnings"].splitlines(),
+            *_missing_baseline_warnings(results),
+            *_reversed_lift_warnings(results),
+        ]
     )
     with staged(Path(output), [path]) as scratch, tempfile.TemporaryDirectory() as cache_folder:
         engine = Engine(1) if figures else None  # too few figures to be worth starting workers
@@ -172,6 +177,21 @@ def _force_scale(
         in_si("speed", speed, "speed"),
         remedy='to convert it into a coefficient, add {} to the options, as in --span "190 mm"',
     )
+
+
+def _missing_baseline_warnings(results: xr.Dataset) -> list[str]:
+    """Return advice for a table that lacks the circulation at α = 0 at some height.
+
+    Such a table has often had its baseline subtracted already. Turning the subtraction off would
+    then compare it with a prediction that still contains the circulation at α = 0.
+    """
+    if not results.status.str.startswith("no baseline").any():
+        return []
+    return [
+        "the table has no circulation at α = 0 to subtract. If you have already subtracted it, add "
+        "a row with α = 0 and gamma = 0 for each height, so that the prediction is treated in the "
+        "same way. If you have not, add --no-baseline to compare the values as they are"
+    ]
 
 
 def _reversed_lift_warnings(results: xr.Dataset) -> list[str]:
