@@ -43,7 +43,7 @@ def test_a_potential_flow_in_a_channel_is_explained_wholly(tmp_path):
         ('section = "plate 50%"\nchannel_width = "70 mm"', "touches the far wall"),
         ('channel_width = "75 mm"', "top edge is at y = 0.3 and the wall is at y = 0.25"),
         ('section = "foil.dat"', "neither a known name nor an existing file"),
-        ('height = "middle"', "none of their own"),
+        ('height = "middle"', "already has a height"),
     ],
 )
 def test_bad_geometry(tmp_path, model, message):

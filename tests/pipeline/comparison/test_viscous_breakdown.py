@@ -55,7 +55,7 @@ def test_settings_that_make_no_sense_are_refused():
         ({"reynolds": 1e4}, "thickness"),
         (THIN | {"viscosity": "1e-6 m2/s"}, "not both"),
         ({"section": "NACA 0006", "viscosity": "1e-3 Pa s"}, "kinematic"),
-        ({"section": "NACA 0006", "reynolds": 11.8}, "in full"),
+        ({"section": "NACA 0006", "reynolds": 11.8}, "without a thousands separator"),
         ({"section": "NACA 0006", "floor": "fixed", "floor_run": 2}, "Reynolds number"),
         (THIN | {"floor_run": "measured"}, 'set floor = "fixed"'),
     ],

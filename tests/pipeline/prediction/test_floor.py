@@ -1,4 +1,4 @@
-"""The floor as the data show it: its run, its check, and its part of the viscous effect."""
+"""The floor: its development length, its check, and its part of the viscous effect."""
 
 import shutil
 import tomllib

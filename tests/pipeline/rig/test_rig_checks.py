@@ -1,4 +1,4 @@
-"""The rig as the data show it: a fault that matters is flagged, and a harmless one is not."""
+"""The checks of the rig: a fault that matters is flagged, and a harmless one is not."""
 
 import numpy as np
 import pytest
@@ -78,7 +78,7 @@ def test_a_measured_speed():
     assert_sound(lifting(results), truth(4, 0.5, 0.04), within=0.005)
     fields = open_campaign(SETTINGS | ARC | {"speed": "measured"}, cases=cases)
     assert abs(fields.u.median(["x", "y"]) - 1).max() < 0.05
-    with pytest.raises(DataError, match="as a percentage"):
+    with pytest.raises(DataError, match="must be a percentage"):
         analysed(cases, speed="measured", uncertainty={"shared_speed": "0.1 m/s"})
 
 

@@ -122,7 +122,7 @@ def test_comparing_campaigns(tmp_path, capsys):
         compare_table(tmp_path / f"{name}.csv", tmp_path / name, title=f"={name}", figures=False)
     folders = [str(tmp_path / name) for name in tables]
     assert main(["compare", *folders, "-o", folders[0]]) == 0
-    assert "1 of 1 exceed" in capsys.readouterr().out
+    assert "twice its standard uncertainty in 1 of 1 case" in capsys.readouterr().out
     compared = xr.load_dataset(tmp_path / "a" / "comparison.nc")
     assert compared.gamma.shape == (2, 2, 1) and (tmp_path / "a" / "results.csv").exists()
     assert compared.significance[1, 1, 0] == pytest.approx(0.03 / 0.013)
