@@ -146,8 +146,8 @@ def angles_to_try(alpha: float, boundary_layers: dict[str, IntegralBoundaryLayer
 
 def nearby_stall_warning(stalled_at: float) -> str:
     return (
-        f"the viscous model predicts stall at the nearby angle alpha = {stalled_at:g}°, so a real "
-        f"flow at this angle may or may not be stalled. {QUALITATIVE}"
+        f"the viscous model predicts that the flow separates widely (stall) at the nearby angle "
+        f"α = {stalled_at:g}°, so a real flow may already do so at this angle. {QUALITATIVE}"
     )
 
 

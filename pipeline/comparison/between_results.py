@@ -73,6 +73,8 @@ def align_results(results: Sequence[xr.Dataset], names: Sequence[str]) -> xr.Dat
         )
     unknown = {term for result in results for term in _unknown_terms(result)}
     stack.attrs = {"warnings": "\n".join(notes), "unknown_terms": ", ".join(sorted(unknown))}
+    if with_gamma:
+        stack.attrs["subtract_baseline"] = int(with_gamma[0].attrs["subtract_baseline"])
     if all("height_to" in result.attrs for result in results):
         stack.attrs["height_to"] = results[0].attrs["height_to"]
     return stack.transpose("campaign", *CASE, ...)

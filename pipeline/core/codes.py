@@ -160,8 +160,8 @@ class Remark(Code):
     )
     NOT_FLOW = (
         "about {percent:g}% of the vectors violate continuity, as vectors in a shadow or a "
-        "reflection do, and are treated as missing; check the hatched region in the picture of "
-        "this case"
+        "reflection do, and are treated as missing. They are hatched in the report's picture "
+        "of this case; if they lie in a shadow or a reflection, no action is needed"
     )
     MASK_MISSES = (
         "`mask` in [rig] covers no vector, so it has no effect; give its corners in the "
@@ -177,9 +177,8 @@ class Remark(Code):
         "so Γ* is taken from the outer-flow fit instead"
     )
     WINDOW_UNKNOWN = (
-        "the size of the interrogation window is not known, so the drag's interval allows for "
-        "all the usual sizes; give `window` in [data] to correct the drag and narrow its "
-        "interval"
+        "the interrogation window smooths the wake, but its size is not known, so the drag is "
+        'uncorrected and its interval is wider; set it in [data], as in window = "3.5 mm"'
     )
     UNSTEADY_MEAN = (
         "the files contain a mean field without its Reynolds stresses, and the wake does not "
@@ -237,7 +236,8 @@ class Remark(Code):
         "[rig]; otherwise the true angle of attack is {incidence:.1f}°"
     )
     SHEAR_SEEN = (
-        "u changes by {seen:+.1%} per chord of height; use gamma_fit, which excludes the shear"
+        "u changes by {seen:+.1%} per chord of height; gamma_fit excludes the shear, but like "
+        "gamma_raw it has no baseline subtracted"
     )
     HEIGHT_SEEN = (
         "the data suggest D* = {seen:.2f}; check the height, and `origin` and `reference` in [rig]"

@@ -66,7 +66,7 @@ def test_deviations_of_opposite_sign_give_a_range_and_no_mean(tmp_path):
 @given(st.lists(st.floats(-0.9, 0.9), min_size=6, max_size=6))
 def test_a_mean_is_given_only_where_it_stands_for_every_case(plate, shares):
     cases = table_with_notes(plate).query("alpha != 0").assign(relative_deviation=shares)
-    headline = next(agreement(cases, "flat plate")).text
+    headline = next(agreement(cases, "flat plate", subtracted=True)).text
     assert f"{np.abs(shares).max():.1%}" in headline
     if "average" in headline:
         ratios = np.array(shares) / np.mean(shares)
@@ -81,7 +81,8 @@ def test_a_reversed_sign_is_not_called_a_smaller_size(tmp_path):
 def test_a_large_percentage_of_a_tiny_circulation_has_a_caveat(plate):
     cases = table_with_notes(plate).query("alpha != 0").copy()
     cases.loc[cases.index[0], ["gamma_model", "relative_deviation"]] = 0.001, 3.0
-    assert "a predicted Γ* of only 0.0010" in next(agreement(cases, "flat plate")).text
+    headline = next(agreement(cases, "flat plate", subtracted=True)).text
+    assert "a predicted Γ* of only 0.0010" in headline
 
 
 def test_flagged_cases_change_no_number_and_the_headline_matches_the_table(plate):
@@ -119,16 +120,36 @@ def test_cases_with_no_uncertainty_are_not_counted_as_agreeing(plate):
 
 
 def test_agreement_is_not_called_unexplained(tmp_path, plate):
-    assert "none is needed" in text(findings(table(tmp_path, {})).explanation)
-    assert "none of the deviation is explained" in text(findings(plate).explanation)
+    assert "nothing more is needed" in text(findings(table(tmp_path, {})).explanation)
+    assert "cannot show what causes the deviation" in text(findings(plate).explanation)
 
 
 def test_the_breakdown_adds_up_and_is_given_with_its_interval(tmp_path):
     results = table(tmp_path, {3: 0.8}, section="NACA 0012", channel_width=5)
     said = text(findings(results).explanation)
-    whole, *parts = map(float, re.findall(r"[+-]\d\.\d{4}", said))
+    whole, *parts = map(float, re.findall(r"[+-]?\d\.\d{4}", said))
     assert len(parts) == 3 and sum(parts) == pytest.approx(whole, abs=2e-4)
-    assert "interval of ±" in said and "viscosity is not predicted" in said
+    assert "viscosity is not predicted" in said
+
+    wing, floor = results.deviation / 2, results.deviation / 5
+    viscous = results.assign(
+        viscous_effect=wing + floor,
+        wing_effect=wing,
+        floor_effect=floor,
+        unexplained=results.deviation - wing - floor,
+        unexplained_interval=0 * wing + 0.02,
+        viscous_status=results.status,
+    )
+    said = findings(viscous).lead.partition("The largest deviation")[2]
+    whole, *parts = map(float, re.findall(r"[+-]\d\.\d{4}", said))
+    assert abs(whole) == pytest.approx(abs(results.deviation).max(), abs=1e-4)
+    assert len(parts) == 3 and sum(parts) == pytest.approx(whole, abs=2e-4)
+    assert "± 0.0200 unexplained" in said
+
+
+def test_the_headline_says_whether_the_baseline_was_subtracted(tmp_path, plate):
+    assert "after the value at α = 0 is subtracted" in findings(plate).answer[0].text
+    assert "subtracted" not in findings(table(tmp_path, {}, subtract_baseline=False)).lead
 
 
 def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
@@ -142,7 +163,7 @@ def test_a_missing_or_doubtful_viscous_prediction_is_said(tmp_path, plate):
     results["unexplained_interval"] = 0 * effect + 1
     said = text(findings(results).explanation)
     rms = np.sqrt((plate.deviation.sel(d_star=2, alpha=[-3, 1, 3]) ** 2).mean()).item()
-    assert f"reduces the RMS deviation of 3 cases from {rms:.4f} to {rms / 2:.4f}" in said
+    assert f"the RMS deviation in Γ* falls from {rms:.4f} to {rms / 2:.4f}" in said
     assert (
         "within the combined 95% interval of the measurement and the prediction in 3 of 3" in said
     )
@@ -202,8 +223,8 @@ def test_differences_from_a_balance_do_not_cancel(run):
     table = load_table(cases, STEADY_ROWS)
     lift, drag, _ = (dict(zip(table.headings, row, strict=True)) for row in table.rows)
     assert "-0.0500 to +0.0500 for the lift" in balance
-    assert lift["minus balance"] == "-0.050 to +0.050"
-    assert drag["measured"] == "0.0200" and drag["minus balance"] == "–"
+    assert lift["measured − balance"] == "-0.050 to +0.050"
+    assert drag["measured"] == "0.0200" and drag["measured − balance"] == "–"
 
 
 def test_the_answer_is_three_sentences_and_what_is_lacking_is_said_once(tmp_path, plate, run):

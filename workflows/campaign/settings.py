@@ -86,8 +86,9 @@ class DataSettings:
     window: float | str | None = key(
         values.window,
         "The width of the final interrogation window, as a length or in pixels. The "
-        "[drag](loads.md#the-interrogation-window) is corrected for the window's smoothing. Set 0 "
-        "for a simulation",
+        "[drag](loads.md#the-interrogation-window) is corrected for the window's smoothing. If the "
+        "width is unknown, the drag is not corrected and its interval is wider. Set 0 for a "
+        "simulation",
         example='"3.5 mm"',
         unset="the files' own, or unknown",
         starter=StarterLine.EXAMPLE,
@@ -116,7 +117,7 @@ class DataSettings:
     zeros: str | None = key(
         values.one_of(("valid", "invalid")),
         'Whether vectors that are exactly (0, 0) are `"valid"` measurements, or `"invalid"` '
-        "because they mark masked points",
+        "because they mark masked points. Setting either value removes the warning",
         example='"invalid"',
         unset="[invalid](formats.md#invalid-vectors), with a warning if they look like a mask",
     )
@@ -142,12 +143,12 @@ class RigSettings:
     )
     up: str = key(
         values.one_of(DIRECTIONS),
-        "The direction away from the ground. The leading edge moves this way as the angle of "
-        "attack increases",
+        "The direction away from the ground, also for a wing that makes downforce. At a positive "
+        "angle of attack, the leading edge is further this way than the trailing edge",
         example='"-y"',
         default=Rig.up,
         starter=StarterLine.BLANK,
-        hint="away from the ground; the leading edge moves this way as alpha increases",
+        hint="away from the ground; at alpha > 0 the nose points this way",
     )
     tilt: float = key(
         values.tilt,
@@ -166,7 +167,7 @@ class RigSettings:
     reference: str | float = key(
         values.reference,
         "The reference point, which is the point of the chord whose height is D*: `leading_edge`, "
-        "`quarter_chord`, `mid_chord`, `trailing_edge`, or a fraction of the chord",
+        "`quarter_chord`, `mid_chord`, `trailing_edge`, or a fraction of the chord such as `0.3`",
         example='"mid_chord"',
         default="leading_edge",
         starter=StarterLine.DEFAULT,
@@ -175,7 +176,9 @@ class RigSettings:
     height_to: str = key(
         values.one_of(("reference", "lowest_point")),
         'The point to which the heights are measured: the `"reference"` point, or the '
-        '`"lowest_point"` of the wing for [ride heights](campaign.md#heights)',
+        '`"lowest_point"` of the wing for [ride heights](campaign.md#heights). In that case '
+        "`d_star` in the results is the ride height too, but `origin` still locates the reference "
+        "point",
         example='"lowest_point"',
         default="reference",
     )
@@ -192,11 +195,12 @@ class RigSettings:
     origin_on: str = key(
         values.one_of(ORIGINS),
         'What `origin` marks: the reference point on the `"wing"`, or the point of the `"ground"` '
-        "directly below it",
+        'directly below it. Use `"ground"` if the wing moves in the image when you change its '
+        'height, and `"wing"` if the ground does',
         example='"ground"',
         default=Rig.origin_on,
         starter=StarterLine.DEFAULT,
-        hint='origin is the reference point ("wing") or the point below it ("ground")',
+        hint='"wing": origin is the reference point; "ground": it is on the ground below that',
     )
 
 
@@ -232,15 +236,15 @@ class MotionSettings:
     )
     frame_rate: float | None = key(
         values.frequency,
-        "The rate at which free-running frames were recorded. Leave it out for phase-locked frames",
+        "The rate at which free-running frames were recorded. Leave it out if the frames are "
+        "phase-locked, or if the files [store their times](moving-wing.md)",
         example='"15 Hz"',
-        unset="the frames are phase-locked",
     )
     first_phase: float = key(
         values.signed_angle,
-        "The phase φ of the first frame, if the frames are free-running or state their times. If "
-        "the frames state their phases, `first_phase` is added to those. A column of the case "
-        "table can give each run its own value",
+        "An angle that is added to the phase of every frame. For free-running frames it is "
+        "therefore φ at the first frame. A column of the case table can give each recording its "
+        "own value",
         example='"40 deg"',
         default=0,
     )
@@ -252,8 +256,8 @@ class MotionSettings:
     )
     phases_per_cycle: int | None = key(
         values.step_count,
-        "The number of equal steps in a cycle, if `{phase}` numbers those steps (01 to 24, for "
-        "example). The lowest number in the campaign is at `first_phase`",
+        "The number of equal steps in a cycle, if `{phase}` in `files` is a step number (01 to 24, "
+        "for example) and not an angle. The lowest number in the campaign is at `first_phase`",
         example="24",
         unset="phases are angles",
     )
@@ -290,8 +294,8 @@ class OutlierSettings:
     )
     threshold: float | None = key(
         values.positive,
-        "The threshold of the median test. Setting it switches the test on, unless `median_test` "
-        "is `false`",
+        "The threshold of the median test. Setting it switches the test on, unless you also write "
+        "`median_test = false`",
         example="3",
         unset=f"`{MEDIAN_TEST_THRESHOLD:g}`",
     )
@@ -316,14 +320,14 @@ class OutlierSettings:
 class UncertaintySettings:
     angle: float | None = key(
         values.angle,
-        "The uncertainty of the angle of attack, which is independent in each run",
+        "The uncertainty of the angle of attack, which is independent in each recording",
         example='"0.05 deg"',
         unset="unknown",
         starter=StarterLine.EXAMPLE,
     )
     height: Tolerance | None = key(
         values.tolerance("length"),
-        "The uncertainty of the height, which is independent in each run: a length, or a "
+        "The uncertainty of the height, which is independent in each recording: a length, or a "
         "percentage of the chord",
         example='"0.3 mm"',
         unset="unknown",
@@ -338,34 +342,34 @@ class UncertaintySettings:
     )
     speed: Tolerance | None = key(
         values.tolerance("speed"),
-        "The uncertainty of the free-stream speed, which is independent in each run: a speed or a "
-        "percentage. A speed that is measured from the field has its own uncertainty instead",
+        "The uncertainty of the free-stream speed, which is independent in each recording: a speed "
+        "or a percentage. A speed that is measured from the field has its own uncertainty instead",
         example='"1%"',
         unset="unknown",
         starter=StarterLine.EXAMPLE,
     )
     vectors: float = key(
         values.fraction,
-        "The [bias of the PIV vectors](uncertainty.md), such as peak locking, as a fraction of "
-        "each vector's difference from the free stream",
+        "The uncertainty from [bias in the PIV vectors](uncertainty.md#terms-that-you-state), such "
+        "as peak locking, as a fraction of Γ* and of each load",
         example='"1%"',
         default=Tolerances.vectors,
     )
     shared_angle: float | None = key(
         values.angle,
-        "The uncertainty of the zero of the angles, which is common to all runs",
+        "The uncertainty of the zero of the angles, which is common to all recordings",
         example='"0.2 deg"',
         unset="none",
     )
     shared_height: Tolerance | None = key(
         values.tolerance("length"),
-        "The uncertainty of the datum of the heights, which is common to all runs",
+        "The uncertainty of the datum of the heights, which is common to all recordings",
         example='"0.5 mm"',
         unset="none",
     )
     shared_speed: Tolerance | None = key(
         values.tolerance("speed"),
-        "The uncertainty of the speed's calibration, which is common to all runs",
+        "The uncertainty of the speed's calibration, which is common to all recordings",
         example='"1%"',
         unset="none",
     )
@@ -404,7 +408,7 @@ class BaselineSettings:
     subtract: bool = key(
         values.switch,
         "Whether to subtract the circulation of the baseline, from both the measurement and the "
-        "prediction",
+        "prediction. Nothing is subtracted from the loads, or for a moving wing",
         example="false",
         default=True,
     )
@@ -424,8 +428,8 @@ class ModelSettings:
     section_axis: str = key(
         values.one_of(AXES),
         'The line from which the angle of attack is measured: the `"chord"` line, or the x axis of '
-        'the coordinate `"file"`. With `"file"` the coordinates also keep their scale, as a '
-        "deflected flap needs",
+        'the coordinate `"file"`. With `"file"` the coordinates are not rescaled, so they must be '
+        "in chords. Use it for a wing with a deflected flap",
         example='"file"',
         default="chord",
     )
@@ -451,13 +455,13 @@ class ModelSettings:
         example='"middle"',
         unset="free air",
         starter=StarterLine.EXAMPLE,
-        hint="for cases with no height of their own: a length, or mid-channel",
+        hint="only if the file names give no height; a length, or mid-channel",
     )
 
     reynolds: float | None = key(
         values.reynolds,
-        "The Reynolds number Uc/ν at the campaign's `speed`. Setting it adds the [viscous "
-        "prediction](viscous.md)",
+        "The Reynolds number Uc/ν at the campaign's `speed`, or at the cases' mean speed if "
+        "that is measured. Setting it adds the [viscous prediction](viscous.md)",
         example="11800",
         unset="potential flow alone",
     )
@@ -495,7 +499,7 @@ class ModelSettings:
         'leading edge it starts: a number of chords, a length, or `"measured"` to [find it from '
         "the data](floor.md)",
         example='"150 mm"',
-        unset='`"measured"`, for a fixed floor',
+        unset='`"measured"`, unless the floor is moving',
     )
 
     @property
@@ -543,14 +547,15 @@ class Settings:
     views: dict[str, dict[str, Any]] | None = key(
         values.views,
         "The `origin`, `flow`, `up`, `tilt` and `mask` of each [view](several-runs.md) (one camera "
-        "or laser pass), where they differ from those in `[rig]`",
+        "or laser pass), where they differ from those in `[rig]`. In the example, `upper` is a "
+        "view's name",
         example='{upper = {up = "-y"}}',
-        unset="as in `[rig]`",
+        unset="those of `[rig]`",
     )
     data: DataSettings = section(DataSettings, "Where the PIV files are, and how to read them")
     rig: RigSettings = section(
         RigSettings,
-        "How the experiment lies in the files. Directions and positions are in the files' own axes",
+        "The position of the wing and the direction of the flow, in the files' own coordinates",
         hint="directions and positions, in the files' own axes",
     )
     motion: MotionSettings = section(
@@ -570,8 +575,8 @@ class Settings:
     )
     matching: MatchingSettings = section(
         MatchingSettings,
-        "How [measured angles and heights](several-runs.md), such as 2.93° and 3.04°, are matched "
-        "to one nominal value",
+        "How [measured angles and heights](several-runs.md), such as 2.93° and 3.04°, are grouped "
+        "under one round nominal value. Values that are further apart stay separate",
     )
     baseline: BaselineSettings = section(
         BaselineSettings, "The baseline of a case is the case at α = 0 and the same height"

@@ -70,15 +70,16 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
     wing.add_argument(
         "--section",
         default="flat plate",
-        help='the section of the wing: a name such as "NACA 0012", "plate 4%%" or "arc 5%%", or a '
-        'coordinate file; put "inverted" before it to turn it upside down (default: %(default)s)',
+        help='the section of the wing: a name such as "NACA 0012", "plate 4%%" (4%% thick) or '
+        '"arc 5%%" (5%% camber), or a coordinate file; write "inverted NACA 4412", for example, to '
+        "turn it upside down (default: %(default)s)",
     )
     wing.add_argument(
         "--section-axis",
         default="chord",
         choices=("chord", "file"),
-        help="the line from which the angle of attack is measured: the chord line, or the x axis "
-        "of the coordinate file, whose scale is then kept too, as a deflected flap needs (default: "
+        help="with file, the angle of attack is measured from the x axis of the coordinate file, "
+        "and its coordinates are not rescaled; use this for a deflected flap (default: "
         "%(default)s)",
     )
     wing.add_argument(
@@ -122,7 +123,7 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
         type=float,
         metavar="CHORDS",
         help="the development length of a fixed floor's boundary layer, which is how far ahead of "
-        "the leading edge it starts",
+        "the leading edge it starts; it is required unless the floor is moving",
     )
 
 
@@ -131,7 +132,9 @@ def build_parser() -> argparse.ArgumentParser:
         prog="groundeffect",
         description="Measure the circulation, loads and boundary layers of a wing near a wall from "
         "PIV fields, and compare them with potential flow and with a viscous prediction.",
-        epilog="To see an example, run `groundeffect demo plate`. To analyse your own files, use "
+        epilog="A campaign is a set of PIV recordings of one wing at various angles and heights. "
+        "The exact solutions are those of Baddoo, Kurt, Ayton & Moored (arXiv:1912.02713). "
+        "To see an example, run `groundeffect demo plate`. To analyse your own files, use "
         "inspect, init and run, in that order. Each command has its own --help. The exit status is "
         "0 if every case was analysed, 1 if some cases failed, and 2 if an error stopped the "
         "command.",
@@ -179,10 +182,11 @@ def build_parser() -> argparse.ArgumentParser:
     init = command(
         "init",
         "write a starter campaign file for a folder of PIV files",
-        "Write a campaign file, which tells `groundeffect run` where the PIV files are and how the "
-        "wing lies in them. The angles and heights are read from the file names. The speed, the "
-        "directions and the origin are proposed from a few frames. Anything else that a run needs "
-        'is marked "FILL IN". No existing file is replaced.',
+        "Write a campaign file, which tells `groundeffect run` where the PIV files are and where "
+        "the wing is in their coordinates. The angles and heights are read from names such as "
+        "alpha3_D0.5. The speed, the flow direction, the side of the ground and the wing's "
+        'position are proposed from a few frames. Anything else that is required is marked "FILL '
+        'IN". No existing file is replaced.',
     )
     init.add_argument("folder", help="the folder that contains the PIV files, in any subfolders")
     init.add_argument(
@@ -248,21 +252,26 @@ def build_parser() -> argparse.ArgumentParser:
         nargs="+",
         metavar="INPUT",
         help="either one table, with the columns alpha (degrees), d_star (chords) and any of "
-        "gamma, lift_coefficient, drag_coefficient and moment_coefficient; or two or more "
-        "results.nc files, or the folders that contain them",
+        "gamma (Γ/(cU), positive for positive lift), lift_coefficient, drag_coefficient and "
+        "moment_coefficient (nose-up about the quarter chord); or two or more results.nc files, or "
+        "the folders that contain them",
     )
     _job_options(compare, "out")
     _model_options(compare)
     compare.add_argument(
         "--no-baseline",
         action="store_true",
-        help="do not subtract the circulation at alpha = 0 from the table or from the prediction. "
-        "If you have already subtracted it, give rows with gamma = 0 at alpha = 0 instead",
+        help="compare the circulations as they are. By default, the value at alpha = 0 is "
+        "subtracted from both the table and the prediction. If your table already has it "
+        "subtracted, omit this option and add a row with alpha = 0 and gamma = 0 at each height",
     )
     compare.add_argument(
         "--title", help="the title of the figures and the report (default: the table's name)"
     )
-    forces = compare.add_argument_group("to convert a table's forces and moments into coefficients")
+    forces = compare.add_argument_group(
+        "to convert a table's forces and moments into coefficients",
+        'Head such a column with its unit, as in "lift [N]", "drag [mN]" or "moment [N mm]".',
+    )
     forces.add_argument("--chord", help='the chord, with its unit, such as "95 mm"')
     forces.add_argument("--span", help='the span, such as "190 mm"')
     forces.add_argument("--density", help='the density of the fluid, such as "998 kg/m3"')
@@ -270,7 +279,10 @@ def build_parser() -> argparse.ArgumentParser:
         "--speed",
         help='the free-stream speed, such as "0.11 m/s", unless the table has a column `speed`',
     )
-    matching = compare.add_argument_group("to match measured angles and heights to nominal ones")
+    matching = compare.add_argument_group(
+        "to match measured angles and heights to nominal ones",
+        "Nearby values, such as 2.93 and 3.04 degrees, are grouped under one round nominal value.",
+    )
     # A tolerance that is not given is left out of the arguments, so that the default of
     # `compare_table` applies.
     matching.add_argument(
@@ -299,7 +311,8 @@ def build_parser() -> argparse.ArgumentParser:
         "compute the predictions on a grid of angles and heights",
         "Compute the predicted circulation or loads at every combination of the angles and "
         "heights, and write them to a file. No PIV data are needed. Write each list of values as "
-        "numbers separated by spaces, or as START:STOP:COUNT for evenly spaced values.",
+        "numbers separated by spaces, or as START:STOP:COUNT, so that -3:3:7 means -3, -2, ..., 3. "
+        "Unlike in a report, the value at alpha = 0 is not subtracted.",
     )
     model.add_argument(
         "--alpha",
@@ -323,8 +336,8 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="NAME",
         help="what to compute: any of gamma (the circulation Γ/(cU), which is the default), "
         "lift_coefficient, drag_coefficient, moment_coefficient, gamma_error (the numerical error "
-        "of gamma), q (the inner radius of the conformal map's annulus) and, for a moving wing, "
-        "efficiency",
+        "of gamma), q (the parameter of the exact solution's conformal map) and, for a moving "
+        "wing, efficiency",
     )
     motion = model.add_argument_group("a wing that pitches or heaves")
     motion.add_argument(

@@ -197,7 +197,8 @@ def _init(arguments: Namespace) -> int:
     if starter.picture:
         print(f"Wrote {starter.picture}. Use this picture to check the directions and the origin.")
     written = f"{starter.campaign} and {starter.table}" if starter.table else starter.campaign
-    print(f'Wrote {written}. Replace each "{PLACEHOLDER}" with your own value, and then run:')
+    print(f'Wrote {written}. Replace each "{PLACEHOLDER}" with your own value.')
+    print("Also set the wing's section, the viscosity and the rig's uncertainties. Then run:")
     campaign = f'"{starter.campaign}"' if " " in str(starter.campaign) else starter.campaign
     print(f"  groundeffect run {campaign}")
     return status.SUCCESS

@@ -8,18 +8,18 @@ from pathlib import Path
 import xarray as xr
 
 from groundeffect.pipeline.core.variables import is_moving
-from groundeffect.workflows.report.findings import Findings, findings
+from groundeffect.workflows.report.findings import Findings, definitions, findings
 from groundeffect.workflows.report.messages import all_warnings, by_kind, problems, summary_table
 from groundeffect.workflows.report.rig_findings import Outcome
 
 from . import status
 
 TERMINAL_COLUMNS = 100  # characters in a printed line
-MAX_BRIEF_LINES = 22  # lines of brief output, so that it fits a terminal of the usual 24
+MAX_BRIEF_LINES = 24  # the loads are left out of the brief output if it would be longer than this
 MAX_SEPARATE_PROBLEMS = 5  # with more distinct messages than this, each kind gets only one line
 DEVIATION_CAPTION = (
     "Deviation of Γ* (measured minus potential flow) in each group of cases. The columns marked "
-    '"rel." are relative to potential flow. Only the row "all" includes flagged cases.'
+    '"rel." are relative to potential flow. Any flagged cases are only in the row "all".'
 )
 
 
@@ -56,6 +56,7 @@ def _wrapped(text: str) -> list[str]:
 def _main_findings(results: xr.Dataset, found: Findings) -> list[str]:
     lines = [
         results.attrs["title"],
+        *textwrap.wrap(definitions(results), TERMINAL_COLUMNS),
         *textwrap.wrap(found.lead, TERMINAL_COLUMNS, break_on_hyphens=False),
     ]
     bullets = [f"{found.coverage} {found.rig.text}", *found.warnings]
@@ -99,14 +100,18 @@ def _next_step(results: xr.Dataset, found: Findings, some_failed: bool) -> str:
         return "read the warnings before you use the numbers."
     is_table = not found.rig.checks
     if not is_table and results.uncertainty_angle.isnull().all():
-        return "add your rig's tolerances to [uncertainty], so that the 95% intervals include them."
+        return "fill in [uncertainty] in the campaign file, to complete the 95% intervals."
     if found.explanation and "viscous_effect" not in results and not is_moving(results):
-        keys = "--section and --reynolds" if is_table else "`section` and `reynolds` in [model]"
-        return f"to see how much of the deviation is due to viscosity, set {keys}."
-    return "check the results of each case before you use the numbers."
+        keys = (
+            "--reynolds and a --section" if is_table else "`reynolds` in [model], and a `section`"
+        )
+        return f"to see how much of the deviation is due to viscosity, set {keys} with thickness."
+    if is_table:
+        return "check the values of each case before you use them."
+    return "in the report, check that each case's dashed contour lies outside the boundary layers."
 
 
 def _where_to_look(arguments: Namespace) -> str:
     path = Path(arguments.output, "results.nc" if arguments.no_figures else "report.html")
-    more = "" if arguments.details else " To print more of them here, add --details."
+    more = "" if arguments.details else " Add --details to print every finding and table."
     return f"The full results are in {path}.{more}"

@@ -49,6 +49,7 @@ def proposed_lines(proposal: Proposal, field: xr.Dataset) -> dict[str, list[str]
         )
         lines["chord"] = [*_comment(hint), KEYS["chord"].line(BLANK)]
     if (origin := proposal.origin.value) is not None:
+        lines["rig.origin"][-1:-1] = _comment("If your calibration gives this position, use that.")
         lines["rig.origin_on"] = [KEYS["rig.origin_on"].line(toml_value(origin.on))]
         if origin.reference != "leading_edge":
             lines["rig.reference"] = [

@@ -56,7 +56,7 @@ def _draw_rig(axes: Axes, proposal: Proposal, observation: Observation, factor: 
             * along
             * np.array([observation.wing.leading_edge, observation.wing.trailing_edge])
         )
-        label = "estimated chord line (dot: leading edge)"
+        label = "rough chord line, which a shadow can distort"
         axes.plot(ends.real, ends.imag, "k-o", markevery=[0], ms=4, label=label)
     label = "wall, located from its boundary layer"
     walls = [(wall.n * 1j * along, "-", label) for wall in observation.walls]

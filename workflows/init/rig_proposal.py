@@ -238,7 +238,7 @@ def _up_side(observations: list[Observation]) -> Inference[int]:
     votes = set()
     for each in observations:
         if len(each.walls) == 1 and _may_be_ground(each.walls[0], each):
-            votes.add(("the wall's boundary layer", -each.walls[0].side))
+            votes.add(("which side has the ground's boundary layer", -each.walls[0].side))
     for first, second in combinations(observations, 2):
         votes |= _pair_votes(first, second)
     sides = {side for _, side in votes}
@@ -279,7 +279,7 @@ def _pair_votes(first: Observation, second: Observation) -> set[tuple[str, int]]
             (second.wing.leading_edge - first.wing.leading_edge).imag / first.wing.chord / rise
         )
         follows = one.alpha == other.alpha and HEIGHT_RATIO[0] < abs(height_ratio) < HEIGHT_RATIO[1]
-        kind = "the wing's rise with height"
+        kind = "which way the wing moves as the height increases"
         return {(kind, int(np.sign(height_ratio)))} if follows else set()
     if (
         one.alpha is None
@@ -292,14 +292,16 @@ def _pair_votes(first: Observation, second: Observation) -> set[tuple[str, int]]
     if first.loading is not None and second.loading is not None and np.isfinite(rise):
         gain = (second.loading - first.loading) / angle_change
         if abs(gain) > MIN_CIRCULATION_SLOPE:
-            votes.add(("the change of circulation with angle", int(np.sign(gain))))
+            votes.add(("how the circulation changes with the angle", int(np.sign(gain))))
     sides = first.wing.slopes.keys() & second.wing.slopes.keys()
     # Without a mask, the outline is that of a low-speed region, which tilts with the wake.
     if sides and first.wing.masked and second.wing.masked:
         tilts = [np.arctan(first.wing.slopes[s]) - np.arctan(second.wing.slopes[s]) for s in sides]
         ratio = np.degrees(np.mean(tilts)) / angle_change
         if MASK_ROTATION_RATIO[0] < abs(ratio) < MASK_ROTATION_RATIO[1]:
-            votes.add(("the mask's rotation with angle", int(np.sign(ratio))))
+            votes.add(
+                ("which way the wing's mask turns as the angle increases", int(np.sign(ratio)))
+            )
     return votes
 
 
@@ -353,7 +355,7 @@ def _origin(observations: list[Observation], up: int | None) -> Inference[Origin
             None, "no single origin fits all the cases; list their origins in a case table"
         )
     origin = Origin(fit.position * chord, fit.on, reference)
-    why = f"this is the position of {origin.description}"
+    why = f"this is an estimate of the position of {origin.description}"
     if fit.scatter > CROSS_STREAM_TOLERANCE / 2:
         why += f"; it varies by {fit.scatter:.2f} chords between the cases"
     if all(wing.masked and not wing.leading_edge_from_flow for wing, _ in seen):

@@ -135,6 +135,7 @@ def _lines(
     }
     heading = [
         f"# Replace each {PLACEHOLDER} with your own value, and check the other values.",
+        "# Until you change [model], the prediction is for a thin flat plate without viscosity.",
         "# To use a key that is commented out, remove its # and replace the example value.",
         f"# The first file read was {sample_name} "
         f"({field.attrs['format']}, {field.x.size} × {field.y.size} vectors).",

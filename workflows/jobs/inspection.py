@@ -52,7 +52,7 @@ def describe(field: xr.Dataset) -> str:
     rows = [*lines.items(), *(("warning", note) for note in notes)]
     units = {name: field[name].attrs["units"] for name in "xyuv"}
     if needs := missing_settings(units, field.attrs.get("pulse_separation")):
-        rows.append(("to run", f"in [data] of the campaign file, set {needs}"))
+        rows.append(("needed", f"in [data] of the campaign file, set {needs}"))
     return "\n".join(f"{name:<11}{text}" for name, text in rows)
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from groundeffect.pipeline.comparison.summary import EXTREME, statistics
 from groundeffect.pipeline.core.variables import GAMMA_TERMS
 
-from .wording import Sentence, count, detail, number, out_of, sources_of, span
+from .wording import Sentence, count, detail, number, out_of, round_the, sources_of, span
 
 # The mean of deviations is quoted only if they have one sign and lie within this factor of each
 # other.
@@ -15,18 +15,20 @@ MAX_RATIO_FOR_MEAN = 2.0
 # A relative deviation means little where the model's Γ* is below this fraction of its largest
 # value.
 SMALL_GAMMA_FRACTION = 0.1
+AFTER_SUBTRACTION = ", after the value at α = 0 is subtracted from both"
 
 
-def agreement(sound: pd.DataFrame, section: str) -> Iterator[Sentence]:
+def agreement(sound: pd.DataFrame, section: str, *, subtracted: bool) -> Iterator[Sentence]:
     """Yield sentences that compare the unflagged cases, `sound`, with potential flow.
 
-    The summary numbers come from `statistics`, as do those in the report's tables.
+    `subtracted` says whether the baseline was subtracted. The summary numbers come from
+    `statistics`, as do those in the report's tables.
     """
-    model = f"potential flow ({section})"
+    model = f"potential flow {round_the(section)}"
     if len(sound) == 1:
-        yield Sentence(_one_case(sound.iloc[0], model))
+        yield Sentence(_one_case(sound.iloc[0], model, subtracted))
     else:
-        yield from _relative(sound.dropna(subset="relative_deviation"), model)
+        yield from _relative(sound.dropna(subset="relative_deviation"), model, subtracted)
         worst = sound.loc[sound.deviation.abs().idxmax()]
         yield detail(
             f"The RMS deviation in Γ* is {statistics(sound)['rms']:.4f}. The largest deviation "
@@ -36,29 +38,30 @@ def agreement(sound: pd.DataFrame, section: str) -> Iterator[Sentence]:
     yield from _significance(sound)
 
 
-def _one_case(case: pd.Series, model: str) -> str:
+def _one_case(case: pd.Series, model: str, subtracted: bool) -> str:
     error = f" ± {case.gamma_interval:.4f} (95% interval)" if case.gamma_interval > 0 else ""
     return (
         f"At {case.case.label}, the measured circulation Γ* is {case.gamma:z.4f}{error}, and "
-        f"{model} gives {case.gamma_model:z.4f}."
+        f"{model} gives {case.gamma_model:z.4f}{AFTER_SUBTRACTION if subtracted else ''}."
     )
 
 
-def _relative(cases: pd.DataFrame, model: str) -> Iterator[Sentence]:
+def _relative(cases: pd.DataFrame, model: str, subtracted: bool) -> Iterator[Sentence]:
     if cases.empty:
         return
-    over = f"Over {count(len(cases), 'case')}"
+    over = f"In {count(len(cases), 'case')} with α ≠ 0"
+    after = AFTER_SUBTRACTION if subtracted else ""
     if reversed_sign := int((cases.relative_deviation < -1).sum()):
         extent = span(cases.relative_deviation.min(), cases.relative_deviation.max(), "+.1%")
         text = (
-            f"{over}, the measured circulation Γ* deviates from {model} by {extent}. In "
+            f"{over}, the measured circulation Γ* deviates from {model} by {extent}{after}. In "
             f"{count(reversed_sign, 'case')} the two have opposite signs."
         )
         yield Sentence(text + _small_gamma_caveat(cases))
         return
     text = (
         f"{over}, the magnitude of the measured circulation Γ* is {_relative_range(cases)} that "
-        f"in {model}."
+        f"in {model}{after}."
     )
     yield Sentence(text + _small_gamma_caveat(cases))
     near = cases.d_star <= EXTREME
@@ -123,9 +126,9 @@ def _significance(unflagged: pd.DataFrame) -> Iterator[Sentence]:
     columns = {f"uncertainty_{t}": t for t in GAMMA_TERMS if f"uncertainty_{t}" in with_interval}
     terms = with_interval[list(columns)].rename(columns=columns)
     sizes = terms.dropna(axis=1, how="all").median()
-    median = "" if len(with_interval) == 1 else " median"
+    median, usually = ("", "") if len(with_interval) == 1 else (" median", " typically")
     uncertainty = with_interval.gamma_uncertainty.median()
     yield detail(
         f"The{median} standard uncertainty of Γ* is {uncertainty:.4f}. "
-        f"Its largest{median} term comes from {sources_of([sizes.idxmax()])}."
+        f"The largest contribution{usually} comes from {sources_of([sizes.idxmax()])}."
     )

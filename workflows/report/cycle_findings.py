@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from groundeffect.model.geometry.placement import reference_name
 from groundeffect.pipeline.core.cases import FREQUENCY
 from groundeffect.pipeline.core.quantity import DRAG, LIFT
 
 from .agreement import beyond_interval
-from .wording import Sentence, detail, range_of
+from .wording import Sentence, detail, listed, range_of, round_the, span
 
 
 def moving_wing_findings(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[Sentence]:
@@ -30,6 +31,17 @@ def moving_wing_findings(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[S
         )
 
 
+def motion_sentence(results: xr.Dataset) -> str:
+    """Return a sentence that states the wing's motion."""
+    pitch, heave, lead = (results.attrs[name] for name in ("pitch", "heave", "pitch_lead"))
+    phase = f"sin(φ {'+' if lead > 0 else '−'} {abs(lead):g}°)" if lead else "sin φ"
+    pivot = reference_name(results.attrs["reference"])
+    motions = [f"pitches nose-up by {pitch:g}° {phase} about its {pivot}"] if pitch else []
+    motions += [f"rises by {heave:.4g} c sin φ"] if heave else []
+    k = span(results[FREQUENCY].min().item(), results[FREQUENCY].max().item(), ".4g")
+    return f"At the phase φ the wing {listed(motions)}, with k = πfc/U = {k}."
+
+
 def cycle_warnings(sound: pd.DataFrame) -> Iterator[str]:
     """Yield a warning that the predicted drag is inviscid, if any unflagged case has one."""
     if sound[f"{DRAG}_model"].count():
@@ -45,11 +57,11 @@ def _first_harmonic(cases: pd.DataFrame, section: str) -> str:
     timing = f"lags that prediction by {range_of(relative_lag, '.0f')}°"
     if relative_lag.max() < 0:
         timing = f"leads that prediction by {range_of(-relative_lag, '.0f')}°"
-    where = f"At {cases.case.iloc[0].label}" if len(cases) == 1 else f"Over {len(cases)} cases"
+    where = f"At {cases.case.iloc[0].label}" if len(cases) == 1 else f"In {len(cases)} cases"
     return (
         f"{where}, the amplitude of the measured lift (its first harmonic) is "
-        f"{range_of(amplitude_ratio, '.0%')} of that in unsteady potential flow ({section}). The "
-        f"lift {timing}."
+        f"{range_of(amplitude_ratio, '.0%')} of that in unsteady potential flow "
+        f"{round_the(section)}. The lift {timing}."
     )
 
 
@@ -76,13 +88,15 @@ def _sign_changes(results: xr.Dataset, unflagged: pd.DataFrame) -> Iterator[str]
         height, model = found.zero_lift_height.item(), found.zero_lift_height_model.item()
         names = {"alpha": "α = {:g}°", FREQUENCY: "k = {:g}"}
         which = ", ".join(names[dim].format(at[dim]) for dim in dims if results.sizes[dim] > 1)
-        text = f"At {which}, the mean lift" if which else "The mean lift"
+        text = f"At {which}, the" if which else "The"
         if np.isfinite(height):
-            text += f" changes sign at D* = {height:.2f} ± {found.zero_lift_height_interval:.2f}"
+            text += " mean lift changes sign at the equilibrium height "
+            text += f"D* = {height:.2f} ± {found.zero_lift_height_interval:.2f}"
         else:
-            text += f" shows no clear change of sign from D* = {range_of(cases.d_star, 'g')}"
+            text += " data show no equilibrium height, where the mean lift changes sign, from "
+            text += f"D* = {range_of(cases.d_star, 'g')}"
         if np.isfinite(model):
-            text += f". In potential flow it changes sign at D* = {model:.2f}"
+            text += f". Potential flow gives one at D* = {model:.2f}"
         elif cases[f"{LIFT}_model"].notna().all():
-            text += ". In potential flow it does not change sign"
+            text += ". Potential flow has none in that range"
         yield text + "."

@@ -8,11 +8,11 @@ import pandas as pd
 from .agreement import beyond_interval
 from .wording import Sentence, detail, listed, number, out_of
 
-CAUSES = {
+GEOMETRY_CAUSES = {
     "section_effect": "the section's thickness and shape",
-    "far_wall_effect": "the far wall",
-    "viscous_effect": "viscosity",
+    "far_wall_effect": "the opposite wall of the channel",
 }
+CAUSES = GEOMETRY_CAUSES | {"viscous_effect": "viscosity"}
 # Over a fixed floor, these take the place of viscosity as a whole.
 VISCOUS_CAUSES = {
     "wing_effect": "the wing's boundary layers",
@@ -37,11 +37,11 @@ def causes_in(cases: pd.DataFrame) -> dict[str, str]:
 def explanation(sound: pd.DataFrame) -> Iterator[Sentence]:
     """Yield sentences on what explains the deviation of the unflagged cases, `sound`."""
     if not causes_in(sound):
-        text = "The prediction includes no thickness, far wall or viscosity"
+        text = "The prediction is for a thin plate in inviscid flow above one wall"
         if (sound.deviation.abs() <= sound.gamma_interval).all():
-            yield Sentence(f"{text}, and none is needed to match the measurement.")
+            yield Sentence(f"{text}, and nothing more is needed to match the measurement.")
         else:
-            yield Sentence(f"{text}, so none of the deviation is explained.")
+            yield Sentence(f"{text}, so it cannot show what causes the deviation.")
         return
     if "viscous_effect" not in sound:
         yield Sentence("No Reynolds number was given, so the effect of viscosity is not predicted.")
@@ -49,52 +49,57 @@ def explanation(sound: pd.DataFrame) -> Iterator[Sentence]:
         remainder = beyond_interval(
             predicted.unexplained, predicted.unexplained_interval, COMBINED_INTERVAL
         )
-        yield Sentence(f"{_with_viscosity(predicted)}. This unexplained part {remainder}.")
-    breakdown = _breakdown_sentence(sound)
-    yield Sentence(breakdown) if "floor_effect" in causes_in(sound) else detail(breakdown)
+        yield Sentence(f"{_with_viscosity(predicted)}. What remains {remainder}.")
+        breakdown = _viscous_breakdown(predicted)
+        yield Sentence(breakdown) if "floor_effect" in causes_in(sound) else detail(breakdown)
+    if causes_in(sound).keys() & GEOMETRY_CAUSES.keys() or sound.gamma_ideal.isna().all():
+        yield detail(_geometry_breakdown(sound))
 
 
 def _with_viscosity(cases: pd.DataFrame) -> str:
     before, after = (np.sqrt((cases[name] ** 2).mean()) for name in ("deviation", "unexplained"))
-    what = (
-        "magnitude of the deviation" if len(cases) == 1 else f"RMS deviation of {len(cases)} cases"
+    what = "magnitude of the deviation" if len(cases) == 1 else "RMS deviation"
+    way = "falls" if after < before else "rises"
+    return (
+        f"With viscosity in the prediction, the {what} in Γ* {way} from {before:.4f} to {after:.4f}"
     )
-    way = "reduces" if after < before else "increases"
-    return f"Adding viscosity to the prediction {way} the {what} from {before:.4f} to {after:.4f}"
 
 
-def _breakdown_sentence(unflagged: pd.DataFrame) -> str:
-    """Return the breakdown for the case that differs most from a flat plate in potential flow."""
-    departure = unflagged.gamma - unflagged.gamma_ideal
-    if departure.isna().all():  # the ideal plate would cut the ground
+def _viscous_breakdown(cases: pd.DataFrame) -> str:
+    """Return how much of the largest deviation is due to each boundary layer."""
+    worst = cases.deviation.abs().idxmax()
+    case = cases.loc[worst]
+    parts = [
+        f"{number(case[name], '+.4f')} to {cause}"
+        for name, cause in causes_in(cases.loc[[worst]]).items()
+        if name not in GEOMETRY_CAUSES
+    ]
+    which = "The deviation" if len(cases) == 1 else "The largest deviation"
+    interval = f" ± {case.unexplained_interval:.4f}" if case.unexplained_interval > 0 else ""
+    return (
+        f"{which} is {number(case.deviation, '+.4f')}, at {case.case.label}. The model attributes "
+        f"{listed(parts)}, which leaves {number(case.unexplained, '+.4f')}{interval} unexplained."
+    )
+
+
+def _geometry_breakdown(cases: pd.DataFrame) -> str:
+    """Return the effects of the section and the far wall, in the case where they are largest."""
+    change = cases.gamma_model - cases.gamma_ideal
+    if change.isna().all():  # the thin plate would cut the ground
         return (
             "A flat plate would touch the ground at these angles and heights, so the effect of the "
             "section's thickness and shape cannot be separated."
         )
-    worst = departure.abs().idxmax()
-    case = unflagged.loc[worst]
-    most, where = ("", "") if len(unflagged) == 1 else (" most", f" at {case.case.label},")
-    text = (
-        f"The measured Γ* differs{most} from that of an ideal (thin, inviscid) flat plate{where} "
-        f"by {number(departure[worst], '+.4f')}."
-    )
+    case = cases.loc[change.abs().idxmax()]
     parts = [
-        f"{number(case[name], '+.4f')} is due to {cause}"
-        for name, cause in causes_in(unflagged.loc[[worst]]).items()
-        if np.isfinite(case[name])
+        f"{number(case[name], '+.4f')} for {cause}"
+        for name, cause in causes_in(cases).items()
+        if name in GEOMETRY_CAUSES
     ]
-    if not parts:
-        return text
-    text += f" Of this difference, {listed(parts)}. That leaves "
-    if np.isnan(case.unexplained):
-        text += f"{number(case.deviation, '+.4f')} for viscosity and any other cause"
-    else:
-        text += f"{number(case.unexplained, '+.4f')} unexplained"
-    if case.get("unexplained_interval", np.nan) > 0:
-        text += f", with a combined 95% interval of ±{case.unexplained_interval:.4f}"
-    elif case.gamma_interval > 0:
-        text += f", with a 95% interval of ±{case.gamma_interval:.4f}"
-    return text + "."
+    return (
+        f"At {case.case.label}, the potential-flow Γ* of {case.gamma_model:z.4f} is the sum of "
+        f"{listed([f'{case.gamma_ideal:z.4f} for a thin flat plate above one wall', *parts])}."
+    )
 
 
 def viscous_warnings(sound: pd.DataFrame) -> Iterator[str]:

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from groundeffect.data.cases.finding import height_label
+from groundeffect.model.geometry.placement import reference_name
 from groundeffect.pipeline.comparison.baseline import at_zero
 from groundeffect.pipeline.core.codes import Cause, Flag
 from groundeffect.pipeline.core.notes import flags_on
@@ -16,7 +17,7 @@ from groundeffect.pipeline.core.quantity import GAMMA
 from groundeffect.pipeline.core.variables import is_moving
 
 from .agreement import agreement
-from .cycle_findings import cycle_warnings, moving_wing_findings
+from .cycle_findings import cycle_warnings, motion_sentence, moving_wing_findings
 from .explanation import explanation, viscous_warnings
 from .interval_warnings import interval_warnings
 from .load_findings import balance_findings
@@ -72,7 +73,8 @@ def findings(results: xr.Dataset) -> Findings:
 
     answer, explained = [], []
     if len(unflagged):
-        answer = list(agreement(unflagged, results.attrs["section"]))
+        subtracted = bool(results.attrs["subtract_baseline"])
+        answer = list(agreement(unflagged, results.attrs["section"], subtracted=subtracted))
         explained = list(explanation(unflagged))
     elif len(compared):
         answer = [ALL_FLAGGED]
@@ -93,6 +95,16 @@ def findings(results: xr.Dataset) -> Findings:
         others=[*others, *_views_and_repeats(analysed)],
         separation=list(separation_findings(results)),
     )
+
+
+def definitions(results: xr.Dataset) -> str:
+    """Return the sentences that say what Γ* and D* are, and how the wing moves."""
+    point = reference_name(results.attrs["reference"])
+    if results.attrs.get("height_to") == "lowest_point":
+        point = "wing's lowest point"
+    height = "mean height" if is_moving(results) else "height"
+    text = f"Γ* is the circulation Γ/(cU), and D* is the {height} of the {point} in chords."
+    return f"{motion_sentence(results)} {text}" if is_moving(results) else text
 
 
 def _all_loads_flagged(cases: pd.DataFrame) -> Iterator[str]:
@@ -125,8 +137,10 @@ def _coverage(cases: pd.DataFrame, analysed: pd.DataFrame) -> str:
         )
         text += "the raw Γ* is given."
     if "method" in analysed and (fitted := int((analysed.method == "fit").sum())):
-        text += f" In {count(fitted, 'case')} no usable contour surrounds the wing, so Γ* comes "
-        text += "from the outer-flow fit."
+        text += (
+            f" In {count(fitted, 'case')} no contour can be closed through measured flow, so Γ* "
+            "comes from a fit to the visible outer flow. The interval includes that fit's error."
+        )
     flagged = analysed[analysed["flags"] != ""]
     if len(flagged):
         names = Counter(str(flag) for notes in flagged.notes for flag in flags_on(GAMMA, notes))
@@ -157,7 +171,7 @@ def _slopes(results: xr.Dataset) -> Iterator[str]:
     if fitted.empty:
         return
     ratio = fitted.slope / fitted.slope_model
-    where = f"At {len(fitted)} heights"
+    where = f"Across the {len(fitted)} heights"
     if len(fitted) == 1:
         where = _at_height(fitted.index[0])
     measured, modelled = (span(fitted[n].min(), fitted[n].max(), ".2f") for n in names[2:])
@@ -191,7 +205,8 @@ def _zero_incidence(results: xr.Dataset) -> Iterator[str]:
     text = f"At α = 0°, {height_label(d_star)}, the raw Γ* is {row.gamma_zero:z.4f}, and potential "
     text += f"flow gives {row.gamma_zero_model:z.4f}."
     if len(level) > 1:
-        text += f" This is the largest such difference among {len(level)} unflagged heights."
+        others = "any other" if unflagged.all() else "any other that is not flagged"
+        text += f" They differ more at this height than at {others}."
     if pd.notna(row.get("gamma_zero_viscous")):
-        text += f" The viscous prediction is {number(row.gamma_zero_viscous, '.4f')}."
+        text += f" The viscous prediction there is {number(row.gamma_zero_viscous, '.4f')}."
     yield text

@@ -31,13 +31,16 @@ def interval_warnings(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[str]
             "too narrow."
         )
         if "stresses" in terms and cases[DRAG].count():
-            when = "the cycles differ" if is_moving(results) else "the wake is unsteady"
-            text += f" Without Reynolds stresses, the drag is too low if {when}."
+            when = "varies from cycle to cycle" if is_moving(results) else "is unsteady"
+            text += f" Without Reynolds stresses, the drag is too low if the wake {when}."
         is_campaign = bool(json.loads(results.attrs["settings"]))  # a table has no settings
         if is_campaign and TOLERANCE_TERMS & set(terms):
-            text += " Set the rig's tolerances in [uncertainty]."
+            text += (
+                " Give the rig's standard uncertainties under [uncertainty] in the campaign file."
+            )
         elif is_campaign and "sampling" in terms:
-            text += " The sampling error can be estimated only from a record of many frames."
+            frames = "several frames at each phase" if is_moving(results) else "many frames"
+            text += f" The sampling error can be estimated only from {frames}."
         yield text
     if any(each.code is Remark.WINDOW_UNKNOWN for notes in cases.notes for each in notes):
         text = str(note(Remark.WINDOW_UNKNOWN))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from groundeffect.pipeline.core.quantity import DRAG, LIFT, MOMENT, POWER
 
-from .wording import count, number, range_of
+from .wording import count, range_of
 
 STEADY_ROWS = {LIFT: "lift", DRAG: "drag", MOMENT: "moment"}
 MOVING_ROWS = {
@@ -20,9 +20,10 @@ MOVING_ROWS = {
 # The suffix of each variable with which a load is compared, and the heading of its column.
 COMPARED_COLUMNS = {
     "_model": "potential flow",
-    "_viscous": "viscous prediction",
+    "_viscous": "viscous",
     "_balance": "balance",
 }
+INTERVAL = "95% interval"
 
 
 class LoadTable(NamedTuple):
@@ -53,12 +54,12 @@ def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | Non
     if not names:
         return None
     is_one = len(unflagged) == 1
-    columns: dict[str, list[str]] = {"measured": [], "±95%": []}
+    columns: dict[str, list[str]] = {"measured": [], INTERVAL: []}
     for name in names:
         style = ".4f" if name == DRAG else ".3f"
         columns["measured"].append(range_of(unflagged[name], style))
         intervals = unflagged.reindex(columns=[f"{name}_interval"]).dropna().squeeze(axis=1)
-        columns["±95%"].append(number(intervals.median() if len(intervals) else None, style))
+        columns[INTERVAL].append(f"±{intervals.median():{style}}" if len(intervals) else "–")
         for suffix, word in COMPARED_COLUMNS.items():
             other = unflagged.reindex(columns=[name + suffix]).squeeze(axis=1)
             if name == DRAG:
@@ -66,14 +67,15 @@ def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | Non
             text = (
                 range_of(other, style) if is_one else range_of(unflagged[name] - other, f"+{style}")
             )
-            columns.setdefault(word if is_one else f"minus {word}", []).append(text)
+            columns.setdefault(word if is_one else f"measured − {word}", []).append(text)
     columns = {heading: cells for heading, cells in columns.items() if set(cells) != {"–"}}
 
     if is_one:
         caption = f"Load coefficients at {unflagged.case.iloc[0].label}"
     else:
         caption = (
-            f"Range of the load coefficients over {len(unflagged)} cases, with median intervals"
+            f"Lowest and highest load coefficients of {len(unflagged)} cases, and their median "
+            "interval"
         )
     if flagged := len(measured) - len(unflagged):
         caption += f" ({count(flagged, 'flagged case')} left out)"

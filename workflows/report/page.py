@@ -23,6 +23,7 @@ from groundeffect.pipeline.core.quantity import GAMMA, LIFT
 from groundeffect.pipeline.core.variables import budget, is_moving
 from groundeffect.pipeline.results import text
 
+from .cycle_findings import motion_sentence
 from .deviation_map import CaseRow, deviation_map
 from .explanation import causes_in
 from .findings import findings
@@ -36,7 +37,8 @@ from .messages import (
     table_with_notes,
 )
 from .picture import Picture
-from .wording import TERM_SOURCES, count, number
+from .rig_findings import ALWAYS_PASSING
+from .wording import TERM_SOURCES, count, number, round_the
 
 
 def write_report(
@@ -61,6 +63,8 @@ def write_report(
         script=(folder / "report.js").read_text("utf-8"),
         attrs=results.attrs,
         found=findings(results),
+        motion=motion_sentence(results) if moving else "",
+        limits=ALWAYS_PASSING,
         moving=moving,
         map=linked_map,
         causes=causes_in(table),
@@ -85,11 +89,16 @@ def write_report(
         summary=summary_table(results).to_dict("records"),
         cases=cases,
         versions=json.loads(results.attrs["package_versions"]),
-        settings=json.loads(results.attrs["settings"]),
+        settings=json.loads(results.attrs["settings"], parse_float=_without_round_off),
         inputs=results.sizes["input_file"],
         digest=hashlib.sha256("".join(sorted(results.input_sha256.values)).encode()).hexdigest(),
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _without_round_off(text: str) -> float:
+    """Read a number without the last digits that a conversion of units may have left."""
+    return float(f"{float(text):.12g}")
 
 
 @cache
@@ -104,6 +113,7 @@ def _template() -> jinja2.Template:
         "number": number,
         "counted": count,
         "point": reference_name,
+        "round_the": round_the,
         "height_label": height_label,
         "base64": lambda data: base64.b64encode(data).decode(),
     }

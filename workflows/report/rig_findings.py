@@ -14,7 +14,13 @@ from groundeffect.pipeline.core.notes import flags_on
 from groundeffect.pipeline.core.quantity import GAMMA, LIFT
 from groundeffect.pipeline.core.variables import is_moving
 from groundeffect.pipeline.prediction.floor import WRONG_FLOOR
-from groundeffect.pipeline.uncertainty.rig_checks import CHECKS
+from groundeffect.pipeline.uncertainty.rig_checks import (
+    CHECKS,
+    FLOW_ANGLE_ALLOWANCE,
+    RIG_SIGMAS,
+    SHEAR_ALLOWANCE,
+    SPEED_ALLOWANCE,
+)
 
 from .wording import count, listed, number, out_of, span
 
@@ -68,7 +74,11 @@ OTHER_FAULTS = {
     Flag.MIXED_VIEWS: "single field of view",
     Flag.VIEWS_DISAGREE: "agreement between views",
 }
-FLOOR_CHECK = "floor condition"  # a moving belt, or a fixed floor with its development length
+ALWAYS_PASSING = (
+    f"{RIG_SIGMAS * SPEED_ALLOWANCE:.0%} in speed, {RIG_SIGMAS * FLOW_ANGLE_ALLOWANCE:g}° in flow "
+    f"angle and {RIG_SIGMAS * SHEAR_ALLOWANCE:.2%} of U per chord in shear"
+)
+FLOOR_CHECK = "kind of floor"  # a moving belt, or a fixed floor with its development length
 
 
 def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
@@ -160,11 +170,11 @@ def _floor_check(cases: pd.DataFrame) -> RigCheck:
 
 def _floor_as_seen(case: pd.Series) -> str:
     if np.isnan(case.floor_run_seen):
-        return "no boundary layer"
+        return "found: no boundary layer"
     state = "turbulent" if case.floor_seen == TRIPPED else "laminar"
     return (
-        f"a {state} boundary layer, with a development length of {case.floor_run_seen:.2f} chords "
-        f"(± {case.floor_run_seen_uncertainty:.2f})"
+        f"found: a {state} boundary layer, with a development length of "
+        f"{case.floor_run_seen:.2f} chords (± {case.floor_run_seen_uncertainty:.2f})"
     )
 
 
@@ -179,12 +189,13 @@ def _verdict(checks: list[RigCheck]) -> RigVerdict:
         text += f"{'; the assumed '.join(f'{c.name} {c.where}' for c in failed)}."
     elif passed or partly:
         outcome = Outcome.PARTLY_MADE if partly or unmade else Outcome.PASSED
-        which = "" if outcome is Outcome.PASSED else " that could be made"
-        text = f"The rig checks{which} passed: the data agree with the assumed "
-        text += f"{listed(c.name for c in passed + partly)}."
+        verb = "passed, with" if outcome is Outcome.PASSED else "found"
+        text = f"The rig checks {verb} no significant error in the "
+        text += f"{listed((c.name for c in passed + partly), 'or')}."
         for where in dict.fromkeys(c.where for c in partly):
-            names = listed(c.name for c in partly if c.where == where)
-            text += f" The {names} could be checked only {where}."
+            names = [c.name for c in partly if c.where == where]
+            which = "These" if 1 < len(names) == len(passed + partly) else f"The {listed(names)}"
+            text += f" {which} could be checked only {where}."
     else:
         text = (
             "The rig checks could not be made, because the data determine neither the free stream "

@@ -7,6 +7,7 @@ import xarray as xr
 
 from .wording import count, range_of
 
+ORIGIN_OF_X = "Here x is measured from the leading edge."
 WALLS = {"upper": "the upper surface", "lower": "the lower surface", "floor": "the floor"}
 
 
@@ -19,6 +20,8 @@ def separation_findings(results: xr.Dataset) -> Iterator[str]:
     for layer, wall in WALLS.items():
         if len(cases := separated[separated.layer == layer]):
             yield _sentence(wall, cases)
+    if len(separated):
+        yield ORIGIN_OF_X
 
 
 def _sentence(wall: str, cases: pd.DataFrame) -> str:

@@ -18,7 +18,7 @@ TERM_SOURCES = {
     "views": "differences between views",
     "repeats": "scatter between repeats",
     "stated": "the input table",
-    "baseline": "the baseline",
+    "baseline": "the baseline's sampling",
     "vectors": "PIV bias",
     "angle": "the angle",
     "height": "the height",
@@ -60,15 +60,21 @@ def range_of(values: pd.Series, style: str) -> str:
     return span(values.min(), values.max(), style)
 
 
-def listed(words: Iterable[str]) -> str:
+def listed(words: Iterable[str], conjunction: str = "and") -> str:
     """Join words as "a, b and c"."""
     *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
-def sources_of(terms: Iterable[str]) -> str:
+def sources_of(terms: Sequence[str]) -> str:
     """List the sources of some uncertainty terms, as in "sampling and the angle"."""
-    return listed(TERM_SOURCES[term] for term in terms)
+    named = [term for term in terms if not (term == "baseline" and "sampling" in terms)]
+    return listed(TERM_SOURCES[term] for term in named)
+
+
+def round_the(section: str) -> str:
+    """Return the words that name the wing after "potential flow"."""
+    return "round a flat plate" if section == "flat plate" else f'round the section "{section}"'
 
 
 def some_named(labels: Sequence[str]) -> str:

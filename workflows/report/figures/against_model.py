@@ -34,7 +34,7 @@ def gamma_against_angle(place: Canvas, results: xr.Dataset, model: Model | None)
 
 def _gamma(results: xr.Dataset, model: Model | None) -> Plotted:
     predict = None if model is None else model.gamma
-    return Plotted("gamma", style.GAMMA_LABEL, style.flagged(results), predict)
+    return Plotted("gamma", style.gamma_label(results), style.flagged(results), predict)
 
 
 def ratio_against_height(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
@@ -95,8 +95,9 @@ def plot_deviation_map(place: Canvas, results: xr.Dataset, model: Model | None) 
     if results.sizes["alpha"] <= NUMBERED_COLUMNS and results.sizes["d_star"] <= NUMBERED_ROWS:
         _number_cells(axes, results, limit)
     return (
-        "The measured Γ* minus that of potential flow, with one cell for each case. A value in "
-        "brackets is within its 95% interval, † marks a flagged case, and a grey cell has no value."
+        "The measured Γ* minus that of potential flow, with one cell for each case. Brackets mark "
+        "a deviation that is smaller than its 95% interval, † marks a flagged case, and a grey "
+        "cell has no value."
     )
 
 

@@ -36,12 +36,12 @@ def plot_boundary_layers(place: Canvas, results: xr.Dataset, model: Model | None
         for alpha in angles:
             along_wall = at_height.sel(alpha=alpha, layer=wall)
             _plot_thickness(axes, along_wall, style.angle_style(alpha, results.alpha))
-        axes.set(title=WALL_TITLES[wall], xlabel="$x/c$")
+        axes.set(title=WALL_TITLES[wall], xlabel=style.FROM_LEADING_EDGE)
         axes.set(xlim=(-0.5, 1.5) if wall == "floor" else (0, 1), ylim=(0, None))
         axes.locator_params(nbins=5, steps=style.ROUND_STEPS)
     panels.all[0].set_ylabel(r"$\delta^*/c$")
     height = style.case_title(CaseIndex(0, d_star)).split(", ", 1)[1]
-    place.series_legend(panels.all[0], f"$\\alpha$ at\n{height}")
+    place.series_legend(panels.all[0], f"{height}\n$\\alpha$")
     caption = (
         f"Displacement thickness δ* of the boundary layers ({height}), with x measured from the "
         "leading edge. Symbols are measurements, and the shaded bands are their 95% intervals. "

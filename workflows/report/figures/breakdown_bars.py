@@ -17,7 +17,7 @@ LABELS_ACROSS = 28  # with this many angles in a row of panels, their labels wou
 
 _TERMS = {  # the label, the colour, and the hatching that tells them apart in greyscale
     "section_effect": ("thickness and shape", style.BLUE, ""),
-    "far_wall_effect": ("far wall", style.GREEN, "xxxx"),
+    "far_wall_effect": ("opposite wall", style.GREEN, "xxxx"),
     "viscous_effect": ("viscosity", style.PINK, "////"),
     "wing_effect": ("wing's boundary layers", style.PINK, "////"),
     "floor_effect": ("floor's boundary layer", style.SKY_BLUE, ""),
@@ -52,14 +52,14 @@ def plot_breakdown(place: Canvas, results: xr.Dataset, model: Model | None) -> s
             panels.all[-1].plot([], [], color="black", label=label, **look)
     place.row_legend(panels.all[-1])  # farthest from the wall, where the bars are shortest
     caption = (
-        "Breakdown of the deviation. Dots are the measured Γ* minus that of an ideal (thin, "
-        "inviscid) flat plate above one wall, and are hollow if the case is flagged. The bars "
-        "split this difference into the predicted effects and an unexplained part."
+        "Breakdown of the deviation from an ideal (thin, inviscid) flat plate above one wall. Dots "
+        "are the measured Γ* minus that of this plate, and are hollow if the case is flagged. The "
+        "bars split this difference into the predicted effects and an unexplained part."
     )
     if "floor_effect" in results:
         caption += (
-            " The effect of the wing's boundary layers is computed over a moving belt, so the "
-            "effect of the floor's boundary layer includes its interaction with them."
+            " The wing's part is computed with no boundary layer on the floor. The floor's part is "
+            "the further change when that boundary layer is added."
         )
     return caption
 
@@ -124,9 +124,8 @@ def zero_incidence(place: Canvas, results: xr.Dataset, model: Model | None) -> s
     axes.plot(
         at,
         results.gamma_zero_model,
-        "_-",
+        ".-",
         color=style.MODEL_GREY,
-        markersize=style.DASH_SIZE,
         label="potential flow",
     )
     if "gamma_zero_viscous" in results:
@@ -135,7 +134,7 @@ def zero_incidence(place: Canvas, results: xr.Dataset, model: Model | None) -> s
     axes.set_ylabel(r"raw $\Gamma^*$ at $\alpha = 0$")
     axes.axhline(0, color="0.7", linewidth=0.6, zorder=0)
     axes.legend()
-    return (
-        "The raw circulation at α = 0 against height. If the baseline is subtracted, this is the "
-        "amount that is subtracted from the other cases at each height."
-    )
+    caption = "The raw circulation at α = 0 against height."
+    if results.attrs.get("subtract_baseline"):
+        caption += " This is the baseline, which is subtracted from the other cases at each height."
+    return caption

@@ -24,7 +24,7 @@ NESTED_OUTLINE = {"markeredgecolor": "white", "markeredgewidth": 0.35}  # separa
 MAX_SPREAD = 0.5
 NESTED_CAPTION = "Overlapping symbols have different sizes, so that all can be seen."
 SHIFTED_CAPTION = "Overlapping symbols are displaced sideways, so that all can be seen."
-BESIDE_CAPTION = "The viscous predictions are drawn slightly to the right of their cases."
+BESIDE_CAPTION = "Where they would overlap, the viscous predictions are moved to the right."
 
 
 class Separation(NamedTuple):

@@ -32,7 +32,7 @@ MODEL_CAPTION = "Lines join the values of unsteady potential flow at the same ca
 MAX_CYCLE_PANELS = 6  # panels in one figure
 PANEL_HEIGHT = 2.2  # inches
 CURVE_PHASES = np.arange(0, 361, 3.0)  # degrees; the phases at which the model's curves are drawn
-MODEL_AT_CASES: Any = {"linestyle": "-", "marker": "_", "markersize": style.DASH_SIZE}
+MODEL_AT_CASES: Any = {"linestyle": "-", "marker": "."}
 LINE_STYLES = {
     "measured": {"linestyle": "none", "marker": "o"},
     "unsteady potential flow": {"linestyle": "-"},
@@ -86,7 +86,9 @@ def _smooth(values: xr.DataArray) -> tuple[np.ndarray, np.ndarray]:
 def means(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
     """Plot the cycle means of the lift, drag and power, and the efficiency."""
     names = [n for n in (LIFT, DRAG, POWER, "efficiency") if n in results and results[n].count()]
-    lift, *_ = _side_by_side(place, results, names)
+    lift, *_ = panels = _side_by_side(place, results, names)
+    for axes, name in zip(panels, names, strict=False):
+        axes.set_ylabel(LABELS[name] if name == "efficiency" else f"mean {LABELS[name]}")
     lift.axhline(0, color="0.6", linewidth=0.6, zorder=0)
     return (
         "Mean coefficients over the cycle. A negative drag is thrust. "
@@ -106,7 +108,7 @@ def first_harmonic(place: Canvas, results: xr.Dataset, model: Model | None) -> s
     _side_by_side(place, results.assign(wrapped), [f"{LIFT}_amplitude", lag])
     return (
         "The first harmonic of the lift coefficient, which is amplitude × sin(φ − lag), where φ is "
-        f"the phase of the motion. {SYMBOLS_CAPTION} {MODEL_CAPTION}"
+        f"the phase of the motion. A negative lag is a lead. {SYMBOLS_CAPTION} {MODEL_CAPTION}"
     )
 
 

@@ -37,16 +37,16 @@ def slopes(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
     data, predicted = style.VERMILION, style.MODEL_GREY
     bars = style.error_bars(results, "slope")
     upper.errorbar(at, results.slope, bars, fmt="o", color=data, label="measured")
-    upper.plot(at, results.slope_model, "_-", color=predicted, label="potential flow")
+    upper.plot(at, results.slope_model, ".-", color=predicted, label="potential flow")
     lower.plot(at, results.zero_lift_angle, "o", color=data)
-    lower.plot(at, results.zero_lift_angle_model, "_-", color=predicted)
+    lower.plot(at, results.zero_lift_angle_model, ".-", color=predicted)
     upper.set_ylabel(r"$\mathrm{d}\Gamma^*/\mathrm{d}\alpha$ (1/deg)")
     lower.set_ylabel(r"zero-lift $\alpha$ (deg)")
     upper.legend()
     return (
         "The slope dΓ*/dα and the zero-lift angle, from a straight line fitted to the raw Γ* at "
-        "each height. Potential flow is fitted over the same angles. Flagged cases are left out, "
-        "unless only their baseline is flagged."
+        "each height. Potential flow is fitted over the same angles. The error bars are the "
+        "slope's standard error. A case is left out if it failed a quality check of its own."
     )
 
 
@@ -60,7 +60,7 @@ def uncertainty_budget(place: Canvas, results: xr.Dataset, model: Model | None) 
     rows["combined"] = results.gamma_uncertainty.where(compared)
     for i, (name, term) in enumerate(rows.items()):
         values = term.values[np.isfinite(term.values)]
-        if values.size:
+        if values.any():
             colour = style.ORANGE if name == "combined" else style.SKY_BLUE
             axes.barh(i, np.median(values), height=0.6, color=colour)
             axes.plot(values, np.full(values.size, i), "|", color="black", markeredgewidth=0.6)
@@ -68,7 +68,7 @@ def uncertainty_budget(place: Canvas, results: xr.Dataset, model: Model | None) 
             axes.text(
                 0.01,
                 i,
-                "not estimated",
+                "0" if values.size else "not estimated",
                 va="center",
                 color="0.35",
                 transform=axes.get_yaxis_transform(),
@@ -90,7 +90,7 @@ def edge_sensitivity(place: Canvas, results: xr.Dataset, model: Model | None) ->
         for axes, curve in zip(panels.all, curves, strict=True):
             axes.plot(results.edge_shift.values, curve - gamma, **look)
     for axes, edge in zip(panels.all, results.edge.values, strict=True):
-        axes.set_title(f"{edge} edge")
+        axes.set_title(f"{edge} edge of the contour")
         axes.axvline(0, color="0.7", linewidth=0.6, zorder=0)
         low, high = np.clip(axes.get_ylim(), -MAX_GAMMA_AXIS_LIMIT, MAX_GAMMA_AXIS_LIMIT)
         axes.set_ylim(min(low, -MIN_GAMMA_AXIS_LIMIT), max(high, MIN_GAMMA_AXIS_LIMIT))

@@ -58,8 +58,8 @@ class Scale(NamedTuple):
 
 
 FIXED_SCALES = {  # in the flow frame, the same for every case so that they can be compared
-    "u_difference": Scale("(u − model)/U", style.DIVERGING, -0.3, 0.3),
-    "v_difference": Scale("(v − model)/U", style.DIVERGING, -0.1, 0.1),
+    "u_difference": Scale("(u − potential)/U", style.DIVERGING, -0.3, 0.3),
+    "v_difference": Scale("(v − potential)/U", style.DIVERGING, -0.1, 0.1),
     "vorticity": Scale("vorticity ωc/U", "PuOr_r", -5, 5),
 }
 
@@ -216,6 +216,7 @@ def _scale(values: xr.DataArray, quantity: str, is_in_chords: bool) -> Scale:
 
 def _with_units(name: str, values: xr.DataArray) -> str:
     units = values.attrs.get("units")
+    units = "file's unit" if units == "unknown" else units
     return name if units in (None, "", "1") else f"{name} ({units})"
 
 

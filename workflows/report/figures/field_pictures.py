@@ -104,7 +104,8 @@ def _empty_figure(scales: tuple[Scale, ...], title: str, *, is_stacked: bool) ->
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     bars = [figure.add_axes((0, 0, 1, 1)) for _ in scales]
     for axes, bar, scale in zip(panels, bars, scales, strict=True):
-        axes.set(xlabel="x/c", ylabel="y/c")  # upright, since each font in a PDF is slow to embed
+        # The labels are upright, because each font in a PDF is slow to embed.
+        axes.set(xlabel="x/c from the reference point", ylabel="y/c")
         axes.label_outer()
         colours = ScalarMappable(Normalize(scale.low, scale.high), scale.colours)
         ticks = np.linspace(scale.low, scale.high, 3)

@@ -64,7 +64,8 @@ def draw_phases(
             paint_phase(row, i * count // printed)
         _finish_layout(figure, [axes for row in rows for axes in row])
         caption = (
-            "Phase-averaged vorticity, with the wing (black), any wall (dark) and the contour "
+            "Phase-averaged vorticity (positive anticlockwise), with the wing (black), "
+            "any wall (dark) and the contour "
             "(dashed). Light grey marks missing vectors. In unsteady potential flow the wing has "
             "no boundary layers, and the wake is a vortex sheet, which is smoothed here to make it "
             "visible."

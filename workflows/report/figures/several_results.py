@@ -71,7 +71,7 @@ def _draw(compared: xr.Dataset, file_stem: str, heading: str) -> Picture:
                     bars = row.difference_uncertainty.values
                     lower.errorbar(at, row.difference, bars, ls="", **look)
         lower.axhline(0, color="0.5", linewidth=0.6)
-        upper.set_ylabel(style.GAMMA_LABEL)
+        upper.set_ylabel(style.gamma_label(compared))
         lower.set_ylabel(r"$\Gamma^*$ minus that of campaign 1")
         if by_height:
             WholeFigure(figure).series_legend(upper, r"$\alpha$")

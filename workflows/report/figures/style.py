@@ -30,6 +30,8 @@ ALPHA = r"$\alpha$ (deg)"
 D_STAR = r"height, $D^* = D/c$"
 RIDE_HEIGHT = r"ride height / $c$"
 GAMMA_LABEL = r"circulation, $\Gamma^* = \Gamma/(cU)$"
+SUBTRACTED_LABEL = r"$\Gamma^* = \Gamma/(cU)$, minus its value at $\alpha = 0$"
+FROM_LEADING_EDGE = "$x/c$ from the leading edge"
 DIVERGING = "RdBu_r"  # the colour map for signed values
 MASK = "#cfcfcf"  # the colour of missing values
 # A palette that colour-blind readers can distinguish.
@@ -151,6 +153,11 @@ def flagged(results: xr.Dataset, flags: str = "flags") -> xr.DataArray:
 def is_baseline(results: xr.Dataset) -> xr.DataArray:
     """Return which angle is the subtracted baseline, whose cases are zero by construction."""
     return (results.alpha == 0) & bool(results.attrs.get("subtract_baseline", False))
+
+
+def gamma_label(results: xr.Dataset) -> str:
+    """Return the label of an axis of Γ*, which says if the baseline was subtracted."""
+    return SUBTRACTED_LABEL if results.attrs.get("subtract_baseline") else GAMMA_LABEL
 
 
 def error_bars(results: xr.Dataset, name: str) -> np.ndarray | None:

@@ -40,7 +40,7 @@ def plot_surface_pressure(place: Canvas, results: xr.Dataset, model: Model | Non
         flag_note = " (flagged)" if flagged.sel(alpha=alpha, d_star=d_star) else ""
         axes.set_title(style.case_title(CaseIndex(alpha, d_star)) + flag_note)
     for axes in panels.bottom:
-        axes.set_xlabel("$x/c$")
+        axes.set_xlabel(style.FROM_LEADING_EDGE)
     for axes in panels.left:
         axes.set_ylabel("$C_p$")
     place.row_legend(panels.all[-1])
