@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import ndimage
 
 from groundeffect import run_campaign
 
@@ -24,6 +25,7 @@ SIDES = {1: "above", -1: "below"}
 DELFT_FRAMES = 20
 NOISY_FRAMES, NOISE = 50, 0.002  # a count, and m/s in a free stream of 0.1 m/s
 STRUT_AT, STRUT_HALF_WIDTH = 55, 6  # mm
+WINDOW_CELLS = (3, 5, 7)  # the widths of the simulated interrogation windows, in vector spacings
 
 
 def analysed(campaign, **options):
@@ -138,9 +140,39 @@ def laminar_rows():
         )
 
 
+def window_rows():
+    """Yield the excess drag that an interrogation window causes, and what the correction leaves."""
+    from simulated import flow, frames, measure_one
+
+    z, w = flow("moving", 3)
+    valid, spacing = np.isfinite(w), abs(z[0, 1] - z[0, 0])
+
+    def drag(cells, stated):
+        def mean(values):
+            return ndimage.uniform_filter(values, cells, mode="nearest")
+
+        known = np.nan_to_num(w)
+        smoothed = np.where(
+            valid, (mean(known.real) + 1j * mean(known.imag)) / mean(1.0 * valid), w
+        )
+        case = measure_one(frames(z, smoothed, noise=0.003), data={"window": f"{100 * stated} mm"})
+        return np.array([case.drag_coefficient.item(), case.drag_coefficient_interval.item()])
+
+    original, _ = drag(1, 0)
+    for cells in WINDOW_CELLS:
+        before, _ = drag(cells, 0) / original
+        after, interval = drag(cells, cells * spacing) / original
+        yield (
+            f"The excess drag of a laminar case with a window of {cells * spacing:.4f} chords",
+            f"{before - 1:.0%} before the correction, and {after - 1:z.0%} ± {interval:.0%} after",
+            "",
+        )
+
+
 def measure():
     sys.path += [str(ROOT / "tests"), str(ROOT / "tests" / "product")]
     yield from laminar_rows()
+    yield from window_rows()
     for name, rows in (("delft", delft_rows), ("rans", rans_rows)):
         if (SHARED / name).is_dir():
             yield from rows()

@@ -66,7 +66,7 @@ def open_field(
         Whether vectors of exactly (0, 0) are measurements, or mark missing vectors. By default they
         are invalid in scattered data, and in formats that write invalid vectors as zeros. In other
         formats they are kept, with a warning if the file is one frame and its zeros look like a
-        mask.
+        mask. A campaign differs in this: by default it drops zeros in every format.
     columns : mapping, optional
         The columns or variables to use, if their names are not recognised. The keys are "x", "y",
         "u" and "v"; "valid" or "invalid" for a validity flag; and "stress_uu", "stress_vv" and

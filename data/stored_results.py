@@ -26,7 +26,7 @@ def results_file(path: str | os.PathLike[str]) -> Path:
 
 
 def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
-    r"""Load the results that `groundeffect run` or `groundeffect compare` wrote.
+    r"""Load the results.nc that `groundeffect run`, or `groundeffect compare` of a table, wrote.
 
     Results from any earlier release of groundeffect can be loaded too.
 

@@ -52,10 +52,11 @@ class Sum(Flow):
 
 @dataclass(frozen=True)
 class Uniform(Flow):
-    """A uniform free stream along the wall, whose complex potential tends to `speed` z far away.
+    """A uniform free stream along the wall.
 
-    Over a wall the complex potential is W = `speed` a∞ (K(ζ) − ½). Here ζ is the position in the
-    annulus, a∞ is the wing's `residue`, and K is `prime_log_derivative`.
+    Over a wall the complex potential is W = U a∞ (K(ζ) − ½). Here U is `speed`, and ζ is the
+    position in the annulus that is mapped conformally onto the fluid. a∞ is the residue of that
+    map's pole at ζ = 1, and K is `prime_log_derivative`.
 
     Parameters
     ----------
@@ -76,6 +77,8 @@ class Uniform(Flow):
 class Circulation(Flow):
     """A specified circulation round the wing, with the complex potential W = (iΓ/2π) log ζ.
 
+    Here ζ is the position in the annulus that is mapped conformally onto the fluid.
+
     A flow that includes a `Circulation` is solved without the Kutta condition, unless `solve` is
     given `kutta=True`.
 
@@ -86,7 +89,7 @@ class Circulation(Flow):
 
     Examples
     --------
-    A circle in free air has the Kutta–Joukowski lift, C_L = 2Γ:
+    A circle in free air has the Kutta–Joukowski lift, C_L = 2Γ/(cU):
 
     >>> from groundeffect.model import Circle, Circulation, Uniform
     >>> flow = Circle(float("inf")).solve(Uniform() + Circulation(0.5))
@@ -108,12 +111,13 @@ class Vortex(Flow):
     Parameters
     ----------
     x, y : float
-        The position of the vortex in chords, which must be in the fluid.
+        The position of the vortex in chords, which must be in the fluid. The origin is on the
+        ground below the leading edge, or at the leading edge in free air.
     gamma : float
         The circulation Γ/(cU) of the vortex, positive clockwise.
     fixed : bool
-        Whether the vortex is held stationary. A free vortex makes the flow unsteady, and the
-        pressure and the loads are then not available.
+        Whether the vortex is held stationary. By default it moves with the flow, which makes the
+        flow unsteady. The pressure and the loads are then not available.
 
     Examples
     --------
@@ -132,9 +136,9 @@ class Vortex(Flow):
 
 @dataclass(frozen=True)
 class Strain(Flow):
-    """Stagnation-point flow, with the complex potential `strength` (z − `x`)² far from the wing.
+    """Stagnation-point flow, with the complex potential S (z − x₀)² far from the wing.
 
-    Far from the wing, u = 2 `strength` (x − `x`) and v = −2 `strength` y.
+    S is `strength`, and x₀ is the argument `x`. Far from the wing, u = 2S (x − x₀) and v = −2S y.
 
     Parameters
     ----------
@@ -169,7 +173,7 @@ class Motion(Flow):
         The rate of pitch α̇ in degrees per time c/U, positive nose-up.
     pivot : float or (float, float)
         The point about which the wing pitches: a fraction of the chord behind the leading edge, or
-        any point (x, y) in chords.
+        any point (x, y) in chords, with the origin on the ground below the leading edge.
 
     Examples
     --------

@@ -99,13 +99,13 @@ def evaluate_grid(
         "mid_chord", "trailing_edge", or a fraction of the chord such as 0.33.
     section : str, path or array
         A name such as "flat plate", "NACA 0012", "plate 4%" or "arc 5%", the path of a coordinate
-        file, or an array with rows of x and y at any scale. Put "inverted" before a name or a path
-        to mirror the section in its chord line.
+        file, or an array with rows of x and y at any scale. Put "inverted" before a name or a path,
+        as in "inverted NACA 4412", to mirror the section in its chord line.
     quantities : sequence of str
         Any of "gamma", "lift_coefficient", "drag_coefficient" and "moment_coefficient" (about the
         quarter-chord, positive nose-up). Potential flow also has "gamma_error", the estimated
-        numerical error. A plate or an arc over one wall has "q", the inner radius of its annulus.
-        A moving wing has "gamma_error", "power_coefficient" and "efficiency".
+        numerical error. A plate or an arc over one wall has "q", the parameter of its conformal
+        map. A moving wing has "gamma_error", "power_coefficient" and "efficiency".
     chunks : int, tuple, mapping or "auto", optional
         The dask chunk sizes along `alpha` and `d_star`. If they are specified, the result is lazy:
         its values are computed when they are used.
@@ -118,9 +118,10 @@ def evaluate_grid(
     n_crit, trip, floor, floor_run
         The boundary-layer settings, as for `ViscousAerofoil`. They need `reynolds`.
     section_axis : {"chord", "file"}
-        With "chord", tabulated coordinates are scaled to unit chord, and are rotated if their chord
-        line is over 3° from their x axis. With "file" they keep their own x axis and scale, as a
-        section with a deflected flap needs, and must be in chords.
+        With "chord", tabulated coordinates are scaled to unit chord. The angle of attack is
+        measured from their x axis, as in published data, unless the chord line is over 3° from that
+        axis. It is then measured from the chord line. With "file", the coordinates are neither
+        scaled nor rotated, and must be in chords. Use that for a section with a deflected flap.
     reduced_frequency : float or array_like, optional
         The reduced frequency k = πfc/U, which makes the wing oscillate. Several values add a
         dimension to the result.

@@ -85,7 +85,8 @@ def measure(
     uncertainty : mapping, optional
         Standard uncertainties of the rig, under the keys of a campaign file's [uncertainty] table,
         such as `{"angle": 0.1, "speed": 0.01}`. Angles are in degrees, heights are in chords, and
-        the others are fractions. Each replaces the campaign's value for that key.
+        the others are fractions of their own values, so 0.01 means 1%. Each replaces the campaign's
+        value for that key.
     reduced_frequency, pitch, heave, pitch_lead : float, optional
         The wing's motion, as for `evaluate_grid`. The fields of a moving wing must have a
         coordinate `phase`, in degrees.
@@ -110,7 +111,7 @@ def measure(
     >>> from groundeffect.pipeline import measure
     >>> x, y = np.arange(-0.505, 1.6, 0.01), np.arange(0.005, 0.8, 0.01)
     >>> exact = FlatPlate(alpha=3, d_star=0.3).solve().field(x, y)
-    >>> field = exact.assign_coords(y=exact.y - 0.3)
+    >>> field = exact.assign_coords(y=exact.y - 0.3)  # move the origin up to the leading edge
     >>> case = measure(field, alpha=3, d_star=0.3, subtract_baseline=False).squeeze()
     >>> round(case.gamma.item(), 3), round(case.lift_coefficient.item(), 3), case["flags"].item()
     (0.231, 0.438, '')
@@ -180,7 +181,8 @@ def measure_loads(
     of Betz's wake integral, and is averaged over many stations along the wake.
 
     The flow must be two-dimensional, and steady in the mean. For a moving wing, use `measure`. The
-    section gives only the wing's outline: the predicted flow never enters a measured value.
+    argument `section` is used only for the wing's outline. No predicted flow enters a measured
+    value.
 
     Parameters
     ----------
@@ -207,7 +209,7 @@ def measure_loads(
         `lift_coefficient`, `drag_coefficient` and `moment_coefficient` (nose-up, about the quarter
         chord), named as in a campaign's results. Each has three companions: `_uncertainty` is its
         standard uncertainty, `_interval` is the half-width of its 95% interval, and `_model` is its
-        value in potential flow. The uncertainties do not include the rig's tolerances.
+        value in potential flow. The uncertainties omit those of the angle, height, chord and speed.
 
         A load that cannot be measured is NaN, and `load_status` gives the reason. `load_flags`
         lists any reasons to distrust the loads, and `load_budget` gives the uncertainty from each
@@ -227,7 +229,7 @@ def measure_loads(
     >>> from groundeffect.pipeline import measure_loads
     >>> x, y = np.arange(-0.505, 1.6, 0.01), np.arange(0.005, 0.8, 0.01)
     >>> exact = FlatPlate(alpha=3, d_star=0.3).solve().field(x, y)
-    >>> field = exact.assign_coords(y=exact.y - 0.3)
+    >>> field = exact.assign_coords(y=exact.y - 0.3)  # move the origin up to the leading edge
     >>> loads = measure_loads(field, alpha=3, d_star=0.3)
     >>> round(loads.lift_coefficient.item(), 3), round(loads.lift_coefficient_model.item(), 3)
     (0.438, 0.438)

@@ -66,11 +66,11 @@ def rig():
     axes.add_patch(Arc((0, 0), 2.2, 2.2, theta1=-alpha, theta2=0))
     axes.text(1.12, -0.1, "α")
     axes.plot(0, 0, "o", color=style.VERMILION, zorder=3)
-    axes.text(-0.04, 0.09, 'reference point: origin_on = "wing"', color=style.VERMILION)
+    axes.text(-0.04, 0.09, "reference point", color=style.VERMILION)
     arrow(axes, (0, ground + 0.02), (0, -0.03), heads="<->")
     axes.text(0.03, -0.27, "height D = D* c")
     axes.plot(0, ground, "o", color=style.VERMILION, mfc="white", zorder=3)
-    axes.text(-0.04, ground - 0.13, 'or origin_on = "ground"', color=style.VERMILION)
+    axes.text(-0.04, ground - 0.13, "the point of the ground below it", color=style.VERMILION)
     axes.text(1.72, ground + 0.03, "ground", ha="right", color="0.3")
 
     corner = np.array([-0.95, -0.42])

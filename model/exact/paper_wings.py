@@ -37,8 +37,9 @@ class ExactWing(MappedBody, Wing):
 class Circle(ExactWing):
     """A circle of unit diameter above the ground, whose potential flow is known exactly.
 
-    With H = `d_star`, its map is z = ½ + i√(H² − ¼) (1 + ζ)/(1 − ζ). It has no trailing edge, so
-    its circulation is zero unless the flow includes a `Circulation`.
+    With H = `d_star`, the conformal map z = ½ + i√(H² − ¼) (1 + ζ)/(1 − ζ) takes a point ζ of an
+    annulus to a point z of the fluid. The circle has no trailing edge, so its
+    circulation is zero unless the flow includes a `Circulation`.
 
     Parameters
     ----------

@@ -47,15 +47,18 @@ class Aerofoil(Wing):
 
     A flat plate or a circular arc is solved exactly, unless there is a second wall. Every other
     geometry is solved by a linear-vorticity panel method, with the walls represented by images. The
-    panel method solves only a uniform free stream with the Kutta condition. It refines the panels
-    until the estimated error in Γ* is under 1e-5, or at worst 5e-4.
+    panel method solves only a uniform free stream with the Kutta condition, and does not accept the
+    other elementary flows. It refines the panels until the estimated error in Γ* is under 1e-5. At
+    its greatest number of panels it accepts up to 5e-4, and otherwise raises `ModelError`.
+
+    `solve()` returns a `Solution`, which gives the circulation, the loads and the velocity field.
 
     Parameters
     ----------
     section : str, path or array
         A name such as "flat plate", "NACA 0012", "plate 4%" or "arc 5%", the path of a coordinate
-        file, or an array with rows of x and y at any scale. Put "inverted" before a name or a path
-        to mirror the section in its chord line.
+        file, or an array with rows of x and y at any scale. Put "inverted" before a name or a path,
+        as in "inverted NACA 4412", to mirror the section in its chord line.
     alpha : float
         The angle of attack in degrees, positive nose-up, from −90 to 90.
     d_star : float
@@ -67,9 +70,10 @@ class Aerofoil(Wing):
         The distance from the ground to a second, parallel wall, in chords. With `None` or `inf`
         there is only one wall.
     section_axis : {"chord", "file"}
-        With "chord", tabulated coordinates are scaled to unit chord, and are rotated if their chord
-        line is over 3° from their x axis. With "file" they keep their own x axis and scale, as a
-        section with a deflected flap needs, and must be in chords.
+        With "chord", tabulated coordinates are scaled to unit chord. The angle of attack is
+        measured from their x axis, as in published data, unless the chord line is over 3° from that
+        axis. It is then measured from the chord line. With "file", the coordinates are neither
+        scaled nor rotated, and must be in chords. Use that for a section with a deflected flap.
 
     Examples
     --------

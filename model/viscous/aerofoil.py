@@ -155,9 +155,10 @@ class ViscousAerofoil(Wing):
         The distance from the ground to a second, parallel wall, in chords. With `None` or `inf`
         there is only one wall.
     section_axis : {"chord", "file"}
-        With "chord", tabulated coordinates are scaled to unit chord, and are rotated if their chord
-        line is over 3° from their x axis. With "file" they keep their own x axis and scale, as a
-        section with a deflected flap needs, and must be in chords.
+        With "chord", tabulated coordinates are scaled to unit chord. The angle of attack is
+        measured from their x axis, as in published data, unless the chord line is over 3° from that
+        axis. It is then measured from the chord line. With "file", the coordinates are neither
+        scaled nor rotated, and must be in chords. Use that for a section with a deflected flap.
 
     Examples
     --------

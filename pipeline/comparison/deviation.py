@@ -31,9 +31,9 @@ def compare(
     With Γ* = Γ/(cU) the measured circulation and Γ*_model that of steady potential flow,
 
         deviation = Γ* − Γ*_model,   relative_deviation = deviation / Γ*_model,
-        gamma_ratio = Γ*/Γ*₀,        ratio_deviation = gamma_ratio / gamma_ratio_model − 1,
+        gamma_ratio = Γ/Γ₀,          ratio_deviation = gamma_ratio / gamma_ratio_model − 1,
 
-    where Γ*₀ is the circulation at the same angle and the greatest height that has measurements.
+    where Γ₀ is the circulation at the same angle and the greatest height that has measurements.
 
     If the baseline (the value at α = 0 and the same height) has been subtracted from the
     measurements, the prediction's own baseline is subtracted too. That is assumed if `gamma` comes
@@ -56,9 +56,7 @@ def compare(
         The distance from the ground to a second wall above the wing, in chords. By default there is
         no second wall.
     section_axis : {"chord", "file"}
-        How a section that is given by coordinates is aligned. With "chord", it is scaled to unit
-        length, and is also rotated if its chord line is far from the x axis. With "file", it is
-        neither scaled nor rotated, which suits a section with a deflected flap.
+        How a section that is given by coordinates is aligned, as for `groundeffect.Aerofoil`.
 
     Returns
     -------

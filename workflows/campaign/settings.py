@@ -427,9 +427,9 @@ class ModelSettings:
     )
     section_axis: str = key(
         values.one_of(AXES),
-        'The line from which the angle of attack is measured: the `"chord"` line, or the x axis of '
-        'the coordinate `"file"`. With `"file"` the coordinates are not rescaled, so they must be '
-        "in chords. Use it for a wing with a deflected flap",
+        'How [a coordinate file](sections.md#coordinate-files) is aligned. With `"chord"` it is '
+        "scaled to the chord, and is rotated if its chord line is over 3° from its x axis. "
+        'With `"file"` it is used as it is, and must be in chords. Use that for a deflected flap',
         example='"file"',
         default="chord",
     )

@@ -123,9 +123,9 @@ def run_demo(
     example : {"synthetic", "plate", "viscous", "pitching"}
         "synthetic" is noisy frames of a flat plate at 7 angles and 7 heights. They are made from
         formulae, and truth.csv lists their true circulations. The other three are Navier–Stokes
-        simulations. "plate" resembles the experiment of Baddoo, Kurt, Ayton & Moored, and has
-        separation bubbles and vortex shedding. "viscous" is steady laminar flow round a NACA 0006
-        over a fixed floor. "pitching" is a NACA 0010 that pitches over a moving belt.
+        simulations. "plate" is a plate of 4% thickness over a fixed floor, with separation bubbles
+        and vortex shedding. "viscous" is steady laminar flow round a NACA 0006 over a fixed floor.
+        "pitching" is a NACA 0010 that pitches over a moving belt.
     figures, workers, scheduler, progress
         As for `run_campaign`.
 

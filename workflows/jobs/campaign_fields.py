@@ -41,7 +41,7 @@ _INTERPOLATED = "the cases lie on different grids, and are interpolated linearly
 
 
 def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.Dataset:
-    """Open a campaign as one lazy Dataset of mean velocity fields.
+    """Open a campaign as one Dataset of mean velocity fields, which are read when first needed.
 
     The fields are in the flow frame: x points downstream and y away from the ground, both in chords
     from the reference point. The frames are read, oriented and checked just as in `run_campaign`,
@@ -80,7 +80,8 @@ def open_campaign(campaign: CampaignSource, *, cases: GivenCases = None) -> xr.D
     A case that was not recorded is NaN. A case that fails is NaN too, and a warning says why.
 
     If the cases lie on different grids, they are interpolated linearly onto one grid that is as
-    fine as the finest. The attribute `interpolated` is then 1, and the attribute `grid` says so.
+    fine as the finest. The attribute `interpolated` is then 1, and the attribute `grid` describes
+    the interpolation in words.
 
     If measured angles and heights were matched to nominal ones, `alpha` and `d_star` are the
     nominal values, and the coordinates `alpha_actual` and `d_star_actual` are the actual values.

@@ -31,10 +31,10 @@ def compare_results(
     Each campaign is compared with the first::
 
         difference = Γ* − Γ*_first
-        difference_uncertainty = √(u² + u²_first)
+        difference_uncertainty = √(σ² + σ²_first)
         significance = difference / difference_uncertainty
 
-    Here Γ* = Γ/(cU) is the circulation, and u is its standard uncertainty. The errors of the
+    Here Γ* = Γ/(cU) is the circulation, and σ is its standard uncertainty. The errors of the
     campaigns are assumed to be independent. Each load coefficient that is in both the first
     campaign and another is compared in the same way, as `NAME_difference`,
     `NAME_difference_uncertainty` and `NAME_significance`.

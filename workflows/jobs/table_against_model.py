@@ -88,7 +88,8 @@ def compare_table(
     subtract_baseline : bool
         Whether to subtract the circulation at α = 0 and the same height (the baseline), from both
         the table's value and the prediction. No baseline is ever subtracted from the loads. If
-        you have already subtracted it, leave this on, and give rows with gamma = 0 at α = 0.
+        you have already subtracted it, leave this on so that the prediction is treated in the same
+        way, and give rows with gamma = 0 at α = 0.
     title : str, optional
         The title of the figures and the report. By default it is the table's file name.
     figures : bool
@@ -103,9 +104,7 @@ def compare_table(
     n_crit, trip, floor, floor_run
         The boundary-layer settings, as for `groundeffect.model.ViscousAerofoil`.
     section_axis : {"chord", "file"}
-        The line from which the angle of attack is measured: the chord line, or the x axis of the
-        coordinate file. With "file" the coordinates also keep their scale, as a deflected flap
-        needs.
+        How a section that is given by coordinates is aligned, as for `groundeffect.Aerofoil`.
     chord, span, density, speed : str, optional
         Quantities with their units, such as "95 mm" and "998 kg/m3". They are needed to convert
         forces and moments into coefficients. A column `speed` can give each row its own speed.

@@ -42,8 +42,10 @@ def plot_results(
 
         - Circulation: "gamma_vs_height", "ratio_vs_height", "gamma_and_ratio" (those two side by
           side), "gamma_vs_alpha", "deviation_map", "account" (the breakdown of the deviation,
-          with a panel for each height), "zero_incidence" and "slope" (two panels).
-        - Diagnostics: "uncertainty_budget", "edge_sensitivity" (four panels) and "convergence".
+          with a panel for each height), "zero_incidence" (the raw Γ* at α = 0) and "slope"
+          (dΓ*/dα and the zero-lift angle, in two panels).
+        - Diagnostics: "uncertainty_budget", "edge_sensitivity" (the effect of moving each edge of
+          the contour, in four panels) and "convergence".
         - Loads: "lift_vs_height", "drag_vs_height", "lift_vs_alpha", "drag_vs_alpha",
           "drag_polar" and "surface_pressure" (a panel for each case, up to six).
         - Boundary layers: "boundary_layers" (a panel for each wall, at the lowest height) and
