@@ -236,8 +236,7 @@ class Remark(Code):
         "[rig]; otherwise the true angle of attack is {incidence:.1f}°"
     )
     SHEAR_SEEN = (
-        "u changes by {seen:+.1%} per chord of height; gamma_fit excludes the shear, but like "
-        "gamma_raw it has no baseline subtracted"
+        "u changes by {seen:+.1%} per chord of height; gamma_fit is the raw Γ* without the shear"
     )
     HEIGHT_SEEN = (
         "the data suggest D* = {seen:.2f}; check the height, and `origin` and `reference` in [rig]"

@@ -38,7 +38,7 @@ def test_every_angle_near_an_isolated_stall_has_a_warning():
             return limit.reason
 
     assert warning(2.5) == "stalled"
-    assert all("stall at the nearby angle" in warning(alpha) for alpha in (2, 2.3, 2.75, 3))
+    assert all("(stall) at the nearby angle" in warning(alpha) for alpha in (2, 2.3, 2.75, 3))
     assert warning(6) is None
 
 

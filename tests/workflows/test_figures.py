@@ -115,7 +115,7 @@ def test_selections_draw_the_same_cases(results, kind):
 
 def test_selections_within_a_case(results):
     axes = plot_results(results.sel(edge="top"), "edge_sensitivity")
-    assert axes.get_title() == "top edge"
+    assert axes.get_title() == "top edge of the contour"
     assert plot_results(results.where(results.alpha > 0), "slope").shape == (2,)
 
 

@@ -157,8 +157,8 @@ def test_the_findings_leave_out_flagged_loads_and_tell_of_the_balance(loads):
     loads["lift_coefficient"] += loads.load_flags != ""
     table = loads.drop_dims(["side", "chord_fraction", "load"]).to_dataframe().reset_index()
     (balance,), brief = balance_findings(table), load_table(table, STEADY_ROWS)
-    assert brief.rows[0][brief.headings.index("minus potential flow")].endswith("0.030")
-    assert "over 11 cases" in brief.caption and "1 flagged" in brief.caption
+    assert brief.rows[0][brief.headings.index("measured − potential flow")].endswith("0.030")
+    assert "of 11 cases" in brief.caption and "1 flagged" in brief.caption
     assert "+0.0100 for the lift" in balance and "in 0 of 11" in balance
     assert "-0.0020 for the drag" in balance
     assert load_table(table[["alpha", "d_star", "gamma"]], STEADY_ROWS) is None

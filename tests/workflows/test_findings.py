@@ -142,7 +142,7 @@ def test_the_breakdown_adds_up_and_is_given_with_its_interval(tmp_path):
     )
     said = findings(viscous).lead.partition("The largest deviation")[2]
     whole, *parts = map(float, re.findall(r"[+-]\d\.\d{4}", said))
-    assert abs(whole) == pytest.approx(abs(results.deviation).max(), abs=1e-4)
+    assert abs(whole) == pytest.approx(abs(results.deviation).max().item(), abs=1e-4)
     assert len(parts) == 3 and sum(parts) == pytest.approx(whole, abs=2e-4)
     assert "± 0.0200 unexplained" in said
 

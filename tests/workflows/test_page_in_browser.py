@@ -116,7 +116,7 @@ def test_text_stays_text_and_the_page_fits_and_fetches_nothing(tab, awkward, wid
     assert tab.value("document.title").startswith(MARKUP)
     assert tab.value("document.images[0].alt") == MARKUP
     text = tab.value("document.body.innerText")
-    assert f"{MARKUP}a" in text and "<i id=mine>.nc" in text and f"flow ({MARKUP})" in text
+    assert f"{MARKUP}a" in text and "<i id=mine>.nc" in text and f'section "{MARKUP}"' in text
     fetched = {sent["request"]["url"] for sent in tab.seen("Network.requestWillBeSent")}
     assert {url for url in fetched if not url.startswith("data:")} == {awkward}
     assert not tab.seen("Runtime.exceptionThrown")

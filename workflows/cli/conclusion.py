@@ -37,7 +37,7 @@ def conclude(results: xr.Dataset, arguments: Namespace) -> int:
     closing = []
     if not arguments.quiet:
         found = findings(results)
-        closing = _wrapped(f"Next: {_next_step(results, found, bool(failures))}")
+        closing = _wrapped(f"Next: {_next_step(results, found, bool(failures), arguments)}")
         closing.append(_where_to_look(arguments))
         room = MAX_BRIEF_LINES - len(closing) - sum(len(_wrapped(line)) for line in problem_lines)
         lines = _in_full(results, found) if arguments.details else _in_brief(results, found, room)
@@ -88,7 +88,9 @@ def _in_full(results: xr.Dataset, found: Findings) -> list[str]:
     return [*lines, ""]
 
 
-def _next_step(results: xr.Dataset, found: Findings, some_failed: bool) -> str:
+def _next_step(
+    results: xr.Dataset, found: Findings, some_failed: bool, arguments: Namespace
+) -> str:
     """Return the one action that would most improve the result."""
     if some_failed:
         return "correct the problems listed for the cases that have no value, and run again."
@@ -108,6 +110,8 @@ def _next_step(results: xr.Dataset, found: Findings, some_failed: bool) -> str:
         return f"to see how much of the deviation is due to viscosity, set {keys} with thickness."
     if is_table:
         return "check the values of each case before you use them."
+    if arguments.no_figures:
+        return "run again without --no-figures, and check the picture of each case in the report."
     return "in the report, check that each case's dashed contour lies outside the boundary layers."
 
 

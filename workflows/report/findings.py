@@ -28,8 +28,7 @@ from .separation_findings import separation_findings
 from .wording import Sentence, count, number, out_of, span
 
 ALL_FLAGGED = Sentence(
-    "Every case that could be compared with potential flow is flagged as unreliable, so no "
-    "comparison is summarised here."
+    "Every case with a result to compare is flagged as unreliable, so no comparison is summarised."
 )
 ONLY_BASELINES = Sentence(
     "No case other than the baselines (α = 0) has a result, so there is nothing to compare with "

@@ -68,8 +68,10 @@ def listed(words: Iterable[str], conjunction: str = "and") -> str:
 
 def sources_of(terms: Sequence[str]) -> str:
     """List the sources of some uncertainty terms, as in "sampling and the angle"."""
-    named = [term for term in terms if not (term == "baseline" and "sampling" in terms)]
-    return listed(TERM_SOURCES[term] for term in named)
+    sources = {term: TERM_SOURCES[term] for term in terms}
+    if "sampling" in sources and sources.pop("baseline", None):
+        sources["sampling"] = "sampling (also in the baseline)"
+    return listed(sources.values())
 
 
 def round_the(section: str) -> str:

@@ -33,7 +33,7 @@ def test_a_potential_flow_in_a_channel_is_explained_wholly(tmp_path):
     assert case.gamma_zero == pytest.approx(case.gamma_zero_model.item(), abs=3e-4)
     assert case.gamma_zero > 0.2 and "foil.dat" in results.input_file
     assert "account" in overview.chosen(results)
-    assert "is due to the far wall" in " ".join(findings(results).details)
+    assert "for the opposite wall of the channel" in " ".join(findings(results).details)
 
 
 @pytest.mark.parametrize(
