@@ -196,7 +196,7 @@ def report():
     with tempfile.TemporaryDirectory() as folder, chromium(program, Path(folder, "tab")) as tab:
         run_demo(Path(folder, "demo"), example="plate")
         tab.call("Emulation.setScrollbarsHidden", hidden=True)
-        tab.open(Path(folder, "demo", "report.html").as_uri(), width=1280, height=760)
+        tab.open(Path(folder, "demo", "report.html").as_uri(), width=1280, height=735)
         return base64.b64decode(tab.call("Page.captureScreenshot")["data"])
 
 
@@ -206,7 +206,7 @@ def boundary_layers():
     figure = Figure(figsize=(8, 3), layout="constrained")
     ge.plot_results(results, "boundary_layers", ax=figure.subplots())
     figure.suptitle(
-        "Simulated: a 4% plate over a fixed floor. Symbols are measured from the velocity field, "
+        "Simulated: a 4%-thick plate over a fixed floor. Symbols are measured from the velocity field, "
         "and dashed lines are the viscous prediction",
         fontsize=9,
     )

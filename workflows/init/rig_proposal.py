@@ -238,18 +238,17 @@ def _up_side(observations: list[Observation]) -> Inference[int]:
     votes = set()
     for each in observations:
         if len(each.walls) == 1 and _may_be_ground(each.walls[0], each):
-            votes.add(("which side has the ground's boundary layer", -each.walls[0].side))
+            votes.add(("the side with a wall's boundary layer", -each.walls[0].side))
     for first, second in combinations(observations, 2):
         votes |= _pair_votes(first, second)
     sides = {side for _, side in votes}
     if not sides:
         why = "no wall was found, and no change with the angle or the height shows which way is up"
         return Inference(None, why)
-    *others, last = sorted({kind for kind, _ in votes})
-    kinds = f"{', '.join(others)} and {last}" if others else last
+    kinds = "; ".join(sorted({kind for kind, _ in votes}))
     if len(sides) > 1:
         return Inference(None, f"the evidence conflicts ({kinds}); check the sign of the angles")
-    return Inference(sides.pop(), f"this follows from {kinds}")
+    return Inference(sides.pop(), f"the evidence is {kinds}")
 
 
 def _may_be_ground(wall: Wall, seen: Observation) -> bool:
@@ -279,7 +278,7 @@ def _pair_votes(first: Observation, second: Observation) -> set[tuple[str, int]]
             (second.wing.leading_edge - first.wing.leading_edge).imag / first.wing.chord / rise
         )
         follows = one.alpha == other.alpha and HEIGHT_RATIO[0] < abs(height_ratio) < HEIGHT_RATIO[1]
-        kind = "which way the wing moves as the height increases"
+        kind = "how the wing moves with height"
         return {(kind, int(np.sign(height_ratio)))} if follows else set()
     if (
         one.alpha is None
@@ -292,16 +291,14 @@ def _pair_votes(first: Observation, second: Observation) -> set[tuple[str, int]]
     if first.loading is not None and second.loading is not None and np.isfinite(rise):
         gain = (second.loading - first.loading) / angle_change
         if abs(gain) > MIN_CIRCULATION_SLOPE:
-            votes.add(("how the circulation changes with the angle", int(np.sign(gain))))
+            votes.add(("how the circulation changes with α", int(np.sign(gain))))
     sides = first.wing.slopes.keys() & second.wing.slopes.keys()
     # Without a mask, the outline is that of a low-speed region, which tilts with the wake.
     if sides and first.wing.masked and second.wing.masked:
         tilts = [np.arctan(first.wing.slopes[s]) - np.arctan(second.wing.slopes[s]) for s in sides]
         ratio = np.degrees(np.mean(tilts)) / angle_change
         if MASK_ROTATION_RATIO[0] < abs(ratio) < MASK_ROTATION_RATIO[1]:
-            votes.add(
-                ("which way the wing's mask turns as the angle increases", int(np.sign(ratio)))
-            )
+            votes.add(("how the wing's mask turns with α", int(np.sign(ratio))))
     return votes
 
 
