@@ -206,8 +206,8 @@ def boundary_layers():
     figure = Figure(figsize=(8, 3), layout="constrained")
     ge.plot_results(results, "boundary_layers", ax=figure.subplots())
     figure.suptitle(
-        "Simulated: a 4%-thick plate over a fixed floor. Symbols are measured from the velocity field, "
-        "and dashed lines are the viscous prediction",
+        "Simulated: a 4%-thick plate over a fixed floor. Symbols are measured from the "
+        "velocity field, and dashed lines are the viscous prediction",
         fontsize=9,
     )
     return figure

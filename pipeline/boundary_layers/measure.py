@@ -205,12 +205,15 @@ def _measure_wall(
     is_hidden = profiles.nearest - max(min(widths), spacing) / 2 > MAX_HIDDEN * fit.displacement
     is_resolved = profiles.nearest + window / 2 < RESOLVED * fit.displacement
     least_reversed = np.maximum(REVERSED_SIGMAS * profiles.noise.max(axis=1) / 2, LEAST_REVERSED)
+    # An interrogation window that overlaps the wall contains its glare and the particles' mirror
+    # images, which can give reversed vectors in attached flow. Those vectors are not evidence.
+    backflow = -np.maximum(profiles.least_speed, profiles.slowest_beyond(window / 2))
     is_thin = has_profile & ~has_layer & (profiles.nearest < max(window, spacing))
     evidence = Evidence(
         shape=np.where(is_thin, 0, fit.separated),
         rear_shape=np.where(is_thin, 0, fit.not_reattached),
         least_speed=profiles.least_speed,
-        reversed_vectors=has_layer & (profiles.least_speed < -least_reversed),
+        reversed_vectors=has_layer & (backflow > least_reversed),
         shape_suffices=(behind_edge > LEADING_EDGE_SHAPE_LENGTH) & ~(is_hidden | is_resolved),
     )
     region = find_separation(evidence, start=0.0 if on_wing else None)

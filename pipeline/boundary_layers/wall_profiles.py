@@ -58,6 +58,10 @@ class WallProfiles(NamedTuple):
         """ũ of each station's nearest vector."""
         return self.speed[np.arange(len(self.speed)), np.argmax(self.columns > 0, axis=1)]
 
+    def slowest_beyond(self, distance: float) -> Floats:
+        """Return the least ũ at each station, among the vectors farther than this from the wall."""
+        return np.where((self.columns > 0) & (distance < DISTANCES), self.speed, np.inf).min(axis=1)
+
 
 class _Wall(NamedTuple):
     """Each vector's position relative to a wall, on (y, x), and the wall at each station."""

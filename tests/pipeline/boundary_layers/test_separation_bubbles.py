@@ -1,11 +1,15 @@
 """A separation bubble is a finding, and a stall is a flag."""
 
+import tarfile
+import tomllib
+
 import numpy as np
 import plate_demo
 import pytest
 import simulated
 from campaigns import measured, synthetic
 
+from groundeffect import measure, open_campaign
 from groundeffect.workflows.report.separation_findings import separation_findings
 
 
@@ -34,7 +38,8 @@ def test_the_bubble_reattaches_where_the_simulation_does(alpha, suction, pressur
 
 def test_the_report_says_where_the_flow_separates():
     results = plate_demo.lowest_height().sel(alpha=[3])
-    (sentence,) = separation_findings(results)
+    sentence, origin = separation_findings(results)
+    assert "from the leading edge" in origin
     end = results.reattachment.sel(layer="upper").item()
     assert "separates from the upper surface" in sentence
     assert f"reattaches at x/c = {end:.2f}" in sentence
@@ -56,6 +61,16 @@ def test_attached_laminar_flow_has_no_bubble(floor):
     case = simulated.measure_one(simulated.frames(*simulated.flow(floor, 0), noise=0.02), alpha=0)
     assert case.separation.isnull().all() and case.reattachment.isnull().all()
     assert case.displacement_thickness.sel(layer="upper").notnull().any()
+
+
+def test_reversed_vectors_whose_windows_overlap_the_wing_are_not_a_bubble(shared, tmp_path):
+    """The flow is attached, but glare on the unmasked wing gives OpenPIV reversed vectors."""
+    with tarfile.open(shared / "openpiv" / "lit_unmasked.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    settings = tomllib.loads((tmp_path / "campaign.toml").read_text("utf-8"))
+    settings["data"] |= {"files": str(tmp_path / settings["data"]["files"]), "window": "3.48 mm"}
+    settings["rig"]["origin"][1] = "12.2 mm"  # too low by a third of the vector spacing
+    assert measure(open_campaign(settings).sel(alpha=[0])).separation.isnull().all()
 
 
 def test_synthetic_flow_has_no_bubble():
