@@ -40,8 +40,9 @@ def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
     xarray.Dataset
         The results, loaded into memory. The dimension `alpha` is the angle of attack in degrees,
         and `d_star` is the height above the ground in chords. Circulations are given as
-        Γ* = Γ/(cU), where c is the chord and U is the free-stream speed. Γ* is positive clockwise,
-        so that it has the sign of the lift. docs/results.md lists the variables.
+        Γ* = Γ/(cU), where c is the chord and U is the free-stream speed. Γ* is positive clockwise.
+        `gamma_raw` is Γ* itself, and `gamma` normally has the value at α = 0 and the same height
+        subtracted. docs/results.md lists the variables.
 
     Raises
     ------

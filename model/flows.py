@@ -54,7 +54,7 @@ class Sum(Flow):
 class Uniform(Flow):
     """A uniform free stream along the wall.
 
-    Over a wall the complex potential is W = U a∞ (K(ζ) − ½). Here U is `speed`, and ζ is the
+    Over a wall the complex potential is W = `speed` × a∞ (K(ζ) − ½). Here ζ is the
     position in the annulus that is mapped conformally onto the fluid. a∞ is the residue of that
     map's pole at ζ = 1, and K is `prime_log_derivative`.
 

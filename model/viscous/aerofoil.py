@@ -126,7 +126,7 @@ class ViscousAerofoil(Wing):
     Parameters
     ----------
     section : str, path or array
-        The section, as for `Aerofoil`. It must have some thickness, as "plate 2%" has.
+        The section, as for `Aerofoil`. It must have some thickness, as "NACA 0006" has.
     alpha : float
         The angle of attack in degrees, positive nose-up.
     d_star : float

@@ -161,7 +161,7 @@ class Remark(Code):
     NOT_FLOW = (
         "about {percent:g}% of the vectors violate continuity, as vectors in a shadow or a "
         "reflection do, and are treated as missing. They are hatched in the report's picture "
-        "of this case; if they lie in a shadow or a reflection, no action is needed"
+        "of this case. No action is needed unless they leave too little of the flow to measure"
     )
     MASK_MISSES = (
         "`mask` in [rig] covers no vector, so it has no effect; give its corners in the "
@@ -177,8 +177,8 @@ class Remark(Code):
         "so Γ* is taken from the outer-flow fit instead"
     )
     WINDOW_UNKNOWN = (
-        "the interrogation window smooths the wake, but its size is not known, so the drag is "
-        'uncorrected and its interval is wider; set it in [data], as in window = "3.5 mm"'
+        "the drag is not corrected for smoothing by the interrogation window, and so has a wider "
+        'interval; give the size of the window in [data], as in window = "3.5 mm"'
     )
     UNSTEADY_MEAN = (
         "the files contain a mean field without its Reynolds stresses, and the wake does not "

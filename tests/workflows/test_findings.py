@@ -148,7 +148,7 @@ def test_the_breakdown_adds_up_and_is_given_with_its_interval(tmp_path):
 
 
 def test_the_headline_says_whether_the_baseline_was_subtracted(tmp_path, plate):
-    assert "after the value at α = 0 is subtracted" in findings(plate).answer[0].text
+    assert "(the value at α = 0) is subtracted" in findings(plate).answer[0].text
     assert "subtracted" not in findings(table(tmp_path, {}, subtract_baseline=False)).lead
 
 

@@ -110,7 +110,8 @@ class DataSettings:
     )
     keep_replaced: bool = key(
         values.switch,
-        "Whether to use the vectors that the PIV program replaced or interpolated",
+        "Whether to average the vectors that the PIV program replaced. Even so, a point is treated "
+        "as missing if [most of its vectors were interpolated](formats.md#filled-vectors)",
         example="false",
         default=True,
     )
@@ -200,7 +201,7 @@ class RigSettings:
         example='"ground"',
         default=Rig.origin_on,
         starter=StarterLine.DEFAULT,
-        hint='"wing": origin is the reference point; "ground": it is on the ground below that',
+        hint='origin is the reference point ("wing"), or the ground below it ("ground")',
     )
 
 
@@ -242,9 +243,9 @@ class MotionSettings:
     )
     first_phase: float = key(
         values.signed_angle,
-        "An angle that is added to the phase of every frame. For free-running frames it is "
-        "therefore φ at the first frame. A column of the case table can give each recording its "
-        "own value",
+        "The phase φ of the first frame, if the frames are free-running or store their times. If "
+        "the frames have phases, it is added to those. A column of the case table can give each "
+        "recording its own value",
         example='"40 deg"',
         default=0,
     )
@@ -343,7 +344,8 @@ class UncertaintySettings:
     speed: Tolerance | None = key(
         values.tolerance("speed"),
         "The uncertainty of the free-stream speed, which is independent in each recording: a speed "
-        "or a percentage. A speed that is measured from the field has its own uncertainty instead",
+        "or a percentage. A speed that is measured from the field has its own uncertainty instead. "
+        "This term is raised if the data contradict the declared speed",
         example='"1%"',
         unset="unknown",
         starter=StarterLine.EXAMPLE,
@@ -492,6 +494,8 @@ class ModelSettings:
         "is fixed with a turbulent boundary layer",
         example='"fixed"',
         default=BoundaryLayerSettings.floor,
+        starter=StarterLine.EXAMPLE,
+        hint="without this line, the viscous prediction assumes a moving belt",
     )
     floor_run: Tolerance | Literal["measured"] | None = key(
         values.floor_run,

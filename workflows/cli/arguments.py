@@ -31,7 +31,7 @@ def _job_options(parser: argparse.ArgumentParser, default: str) -> None:
     parser.add_argument(
         "--details",
         action="store_true",
-        help="print every finding, table and warning, instead of a short summary",
+        help="print every finding and warning, and the tables that summarise the campaign",
     )
 
 
@@ -78,7 +78,7 @@ def _model_options(parser: argparse.ArgumentParser) -> None:
         "--section-axis",
         default="chord",
         choices=("chord", "file"),
-        help="with file, the angle of attack is measured from the x axis of the coordinate file, "
+        help="if this is file, the angle of attack is measured from the coordinate file's x axis, "
         "and its coordinates are not rescaled; use this for a deflected flap (default: "
         "%(default)s)",
     )
@@ -263,7 +263,8 @@ def build_parser() -> argparse.ArgumentParser:
         action="store_true",
         help="compare the circulations as they are. By default, the value at alpha = 0 is "
         "subtracted from both the table and the prediction. If your table already has it "
-        "subtracted, omit this option and add a row with alpha = 0 and gamma = 0 at each height",
+        "subtracted, the prediction still needs the subtraction, so omit this option and add a row "
+        "with alpha = 0 and gamma = 0 at each height",
     )
     compare.add_argument(
         "--title", help="the title of the figures and the report (default: the table's name)"

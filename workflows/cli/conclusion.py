@@ -102,7 +102,7 @@ def _next_step(
         return "read the warnings before you use the numbers."
     is_table = not found.rig.checks
     if not is_table and results.uncertainty_angle.isnull().all():
-        return "fill in [uncertainty] in the campaign file, to complete the 95% intervals."
+        return "fill in [uncertainty] in the campaign file, and run again."
     if found.explanation and "viscous_effect" not in results and not is_moving(results):
         keys = (
             "--reynolds and a --section" if is_table else "`reynolds` in [model], and a `section`"
@@ -117,5 +117,5 @@ def _next_step(
 
 def _where_to_look(arguments: Namespace) -> str:
     path = Path(arguments.output, "results.nc" if arguments.no_figures else "report.html")
-    more = "" if arguments.details else " Add --details to print every finding and table."
+    more = "" if arguments.details else " Add --details to print more of them here."
     return f"The full results are in {path}.{more}"

@@ -243,12 +243,14 @@ def _up_side(observations: list[Observation]) -> Inference[int]:
         votes |= _pair_votes(first, second)
     sides = {side for _, side in votes}
     if not sides:
-        why = "no wall was found, and no change with the angle or the height shows which way is up"
+        why = (
+            "the data do not show which way is up, because no wall or movement of the wing is seen"
+        )
         return Inference(None, why)
     kinds = "; ".join(sorted({kind for kind, _ in votes}))
     if len(sides) > 1:
         return Inference(None, f"the evidence conflicts ({kinds}); check the sign of the angles")
-    return Inference(sides.pop(), f"the evidence is {kinds}")
+    return Inference(sides.pop(), f"this is inferred from the following: {kinds}")
 
 
 def _may_be_ground(wall: Wall, seen: Observation) -> bool:

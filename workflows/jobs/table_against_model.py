@@ -95,8 +95,9 @@ def compare_table(
     figures : bool
         Whether to write the figures and the report.
     match_angle, match_height : float
-        How far a row's angle (in degrees) and height (in chords) may lie from their nominal
-        values. 0 turns this matching off.
+        Nearby angles, such as 2.93° and 3.04°, are grouped under one round nominal value, and so
+        are nearby heights. These are the greatest distances from that value, in degrees and in
+        chords. 0 turns the grouping off.
     nominal_columns : bool
         Whether to take the nominal values from the columns `nominal_alpha` and `nominal_d_star`.
     reynolds : float, optional

@@ -15,7 +15,7 @@ MAX_RATIO_FOR_MEAN = 2.0
 # A relative deviation means little where the model's Γ* is below this fraction of its largest
 # value.
 SMALL_GAMMA_FRACTION = 0.1
-AFTER_SUBTRACTION = ", after the value at α = 0 is subtracted from both"
+AFTER_SUBTRACTION = ", after the baseline (the value at α = 0) is subtracted from both"
 
 
 def agreement(sound: pd.DataFrame, section: str, *, subtracted: bool) -> Iterator[Sentence]:

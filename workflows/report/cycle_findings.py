@@ -46,8 +46,7 @@ def cycle_warnings(sound: pd.DataFrame) -> Iterator[str]:
     """Yield a warning that the predicted drag is inviscid, if any unflagged case has one."""
     if sound[f"{DRAG}_model"].count():
         yield (
-            "The predicted drag is inviscid, whereas the measured drag includes skin friction and "
-            "any separation."
+            "If you compare the drag, note that potential flow omits skin friction and separation."
         )
 
 
@@ -93,8 +92,10 @@ def _sign_changes(results: xr.Dataset, unflagged: pd.DataFrame) -> Iterator[str]
             text += " mean lift changes sign at the equilibrium height "
             text += f"D* = {height:.2f} ± {found.zero_lift_height_interval:.2f}"
         else:
-            text += " data show no equilibrium height, where the mean lift changes sign, from "
-            text += f"D* = {range_of(cases.d_star, 'g')}"
+            text += (
+                f" mean lift does not clearly change sign from D* = {range_of(cases.d_star, 'g')}"
+            )
+            text += ", so no equilibrium height is found"
         if np.isfinite(model):
             text += f". Potential flow gives one at D* = {model:.2f}"
         elif cases[f"{LIFT}_model"].notna().all():

@@ -74,7 +74,7 @@ def _viscous_breakdown(cases: pd.DataFrame) -> str:
         for name, cause in causes_in(cases.loc[[worst]]).items()
         if name not in GEOMETRY_CAUSES
     ]
-    which = "The deviation" if len(cases) == 1 else "The largest deviation"
+    which = "The deviation" if len(cases) == 1 else "The largest deviation from potential flow"
     interval = f" ± {case.unexplained_interval:.4f}" if case.unexplained_interval > 0 else ""
     return (
         f"{which} is {number(case.deviation, '+.4f')}, at {case.case.label}. The model attributes "

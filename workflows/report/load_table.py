@@ -23,7 +23,6 @@ COMPARED_COLUMNS = {
     "_viscous": "viscous",
     "_balance": "balance",
 }
-INTERVAL = "95% interval"
 
 
 class LoadTable(NamedTuple):
@@ -54,12 +53,13 @@ def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | Non
     if not names:
         return None
     is_one = len(unflagged) == 1
-    columns: dict[str, list[str]] = {"measured": [], INTERVAL: []}
+    interval = "95% interval" if is_one else "median 95% interval"
+    columns: dict[str, list[str]] = {"measured": [], interval: []}
     for name in names:
         style = ".4f" if name == DRAG else ".3f"
         columns["measured"].append(range_of(unflagged[name], style))
         intervals = unflagged.reindex(columns=[f"{name}_interval"]).dropna().squeeze(axis=1)
-        columns[INTERVAL].append(f"±{intervals.median():{style}}" if len(intervals) else "–")
+        columns[interval].append(f"±{intervals.median():{style}}" if len(intervals) else "–")
         for suffix, word in COMPARED_COLUMNS.items():
             other = unflagged.reindex(columns=[name + suffix]).squeeze(axis=1)
             if name == DRAG:
@@ -73,11 +73,10 @@ def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | Non
     if is_one:
         caption = f"Load coefficients at {unflagged.case.iloc[0].label}"
     else:
-        caption = (
-            f"Lowest and highest load coefficients of {len(unflagged)} cases, and their median "
-            "interval"
-        )
+        caption = f"Range of the load coefficients of {len(unflagged)} cases"
     if flagged := len(measured) - len(unflagged):
         caption += f" ({count(flagged, 'flagged case')} left out)"
+    if not is_one:
+        caption += ". summary.csv gives each case"
     rows = zip(names.values(), *columns.values(), strict=True)
     return LoadTable(caption, ["", *columns], [list(row) for row in rows])

@@ -19,7 +19,7 @@ TERM_SOURCES = {
     "repeats": "scatter between repeats",
     "stated": "the input table",
     "baseline": "the baseline's sampling",
-    "vectors": "PIV bias",
+    "vectors": "the assumed PIV bias",
     "angle": "the angle",
     "height": "the height",
     "chord": "the chord",
@@ -70,7 +70,7 @@ def sources_of(terms: Sequence[str]) -> str:
     """List the sources of some uncertainty terms, as in "sampling and the angle"."""
     sources = {term: TERM_SOURCES[term] for term in terms}
     if "sampling" in sources and sources.pop("baseline", None):
-        sources["sampling"] = "sampling (also in the baseline)"
+        sources["sampling"] = "sampling (of each case and its baseline)"
     return listed(sources.values())
 
 

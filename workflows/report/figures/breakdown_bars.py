@@ -52,9 +52,9 @@ def plot_breakdown(place: Canvas, results: xr.Dataset, model: Model | None) -> s
             panels.all[-1].plot([], [], color="black", label=label, **look)
     place.row_legend(panels.all[-1])  # farthest from the wall, where the bars are shortest
     caption = (
-        "Breakdown of the deviation from an ideal (thin, inviscid) flat plate above one wall. Dots "
-        "are the measured Γ* minus that of this plate, and are hollow if the case is flagged. The "
-        "bars split this difference into the predicted effects and an unexplained part."
+        "Breakdown of the difference from an ideal (thin, inviscid) flat plate above one wall. "
+        "Dots are the measured Γ* minus that of this plate, and are hollow if the case is flagged. "
+        "The bars split this difference into the predicted effects and an unexplained part."
     )
     if "floor_effect" in results:
         caption += (

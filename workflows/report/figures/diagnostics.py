@@ -46,7 +46,7 @@ def slopes(place: Canvas, results: xr.Dataset, model: Model | None) -> str:
     return (
         "The slope dΓ*/dα and the zero-lift angle, from a straight line fitted to the raw Γ* at "
         "each height. Potential flow is fitted over the same angles. The error bars are the "
-        "slope's standard error. A case is left out if it failed a quality check of its own."
+        "slope's standard error. A flagged case is left out, unless its only flag is 'baseline'."
     )
 
 

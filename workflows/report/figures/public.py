@@ -28,6 +28,7 @@ def plot_results(
 ) -> Any:
     """Draw one of the report's overview figures from a Dataset of results.
 
+    This paragraph is about the circulation and the loads; docs/figures.md covers the other kinds.
     Symbols are measurements, and are hollow if the case is flagged. Error bars are one standard
     uncertainty, where that is known. Lines are potential flow, computed for the section and walls
     that the Dataset's attributes describe. If the attributes do not describe them, a horizontal

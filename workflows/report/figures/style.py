@@ -44,8 +44,8 @@ VISCOUS_CAPTION = (
     "Plus signs are the viscous prediction, with pale bars of one standard uncertainty."
 )
 SYMBOLS_CAPTION = (
-    "Symbols are measurements, with error bars of one standard uncertainty, and are hollow if the "
-    "case is flagged."
+    "Filled symbols are measurements, with error bars of one standard uncertainty. They are hollow "
+    "if the case is flagged."
 )
 BAND_OPACITY = 0.2  # of an uncertainty band, from 0 to 1
 PALE_BAR: Any = {"alpha": 0.3, "linewidth": 2.4, "zorder": 1}
