@@ -75,8 +75,8 @@ def load_table(cases: pd.DataFrame, names: Mapping[str, str]) -> LoadTable | Non
     else:
         caption = f"Range of the load coefficients of {len(unflagged)} cases"
     if flagged := len(measured) - len(unflagged):
-        caption += f" ({count(flagged, 'flagged case')} left out)"
+        caption += f", with {count(flagged, 'flagged case')} left out"
     if not is_one:
-        caption += ". summary.csv gives each case"
+        caption += " (summary.csv has each one)"
     rows = zip(names.values(), *columns.values(), strict=True)
     return LoadTable(caption, ["", *columns], [list(row) for row in rows])
