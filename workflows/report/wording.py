@@ -69,7 +69,8 @@ def listed(words: Iterable[str], conjunction: str = "and") -> str:
 def sources_of(terms: Sequence[str]) -> str:
     """List the sources of some uncertainty terms, as in "sampling and the angle"."""
     sources = {term: TERM_SOURCES[term] for term in terms}
-    if "sampling" in sources and sources.pop("baseline", None):
+    if "sampling" in sources and "baseline" in sources:
+        del sources["baseline"]
         sources["sampling"] = "sampling (of each case and its baseline)"
     return listed(sources.values())
 

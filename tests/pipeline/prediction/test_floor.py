@@ -94,7 +94,7 @@ def test_without_a_floor_in_view_there_is_no_prediction_and_no_check(tmp_path):
     settings = plate_demo.settings(viscous=True)
     results = run_campaign(settings, tmp_path, cases=cases, figures=False, workers=1)
     assert "give floor_run" in results.viscous_status.item() and results.status == "ok"
-    assert "floor condition could not be checked" in findings(results).rig.text
+    assert "kind of floor could not be checked" in findings(results).rig.text
 
 
 def test_the_prediction_ignores_the_wings_circulation_and_loads(monkeypatch):
