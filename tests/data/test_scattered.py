@@ -87,6 +87,7 @@ def assert_right(case, within):
     assert abs(case.lift_coefficient - 2 * GAMMA) < 2 * within
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MESHES)
 def test_a_mesh_is_interpolated_but_not_across_the_wing(tmp_path, name):
     path = saved(tmp_path, table(MESHES[name]))
@@ -126,6 +127,7 @@ def test_every_way_to_store_a_mesh_gives_one_field(tmp_path):
         xr.testing.assert_allclose(open_field(source, spacing="20 mm", **SI), first, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_tracks_are_binned_frame_by_frame(tmp_path):
     frames = [particles(seed) for seed in range(24)]
     (tmp_path / "a4").mkdir()

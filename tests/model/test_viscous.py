@@ -87,6 +87,7 @@ def test_the_boundary_layers_explain_the_simulated_deviation_from_potential_flow
         assert ((net.gamma_raw - net.viscous) / (net.gamma_raw - net.potential)).abs().max() < 0.2
 
 
+@pytest.mark.slow
 def test_other_sections_heights_and_speeds_against_steady_navier_stokes_solutions():
     solved = 0
     for row in pd.read_csv(REFERENCE / "laminar.csv").itertuples():

@@ -37,6 +37,7 @@ def test_a_channel_turned_over_gives_the_mirror_image(alpha, d_star, decades, fl
     np.testing.assert_allclose(turned, upright * [-1, -1, 1, -1], atol=1e-4)
 
 
+@pytest.mark.slow
 @quick
 @given(st.floats(-4, 4), st.floats(5, 7))
 def test_distant_walls_are_not_felt(alpha, decades):

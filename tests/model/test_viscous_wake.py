@@ -112,6 +112,7 @@ def test_nothing_jumps_as_transition_moves_from_the_wake_onto_the_wing():
     assert solved(n_crit - 0.005).gamma == pytest.approx(solved(n_crit + 0.005).gamma, abs=3e-4)
 
 
+@pytest.mark.slow
 def test_the_warning_is_given_for_the_flows_whose_shedding_changes_the_lift():
     """Compare with the mean of time-resolved simulations."""
     table = pd.read_csv(Path(__file__).parents[1] / "reference/shedding.csv")

@@ -71,6 +71,7 @@ def test_laminar_loads_with_noise_and_a_struts_shadow(tmp_path, floor):
         assert (error < 2 * bound).all() and (error < results[f"{name}_interval"]).all()
 
 
+@pytest.mark.slow
 def test_delft_loads(shared, tmp_path):
     results = run_campaign(shared / "delft", tmp_path, figures=False).isel(d_star=0)
     assert results.load_flags.values.tolist() == ["", "", "stall"]

@@ -21,6 +21,7 @@ def expected(path):
     return table.set_index([name for name in ("alpha", "d_star") if name in table]).to_xarray()
 
 
+@pytest.mark.slow
 def test_delft(shared, tmp_path):
     results = run_campaign(shared / "delft/campaign.toml", tmp_path, figures=False)
     table = expected(shared / "delft/expected.csv")
@@ -35,12 +36,14 @@ def without_box(path):
     return {key: value for key, value in tables.items() if key != "contour"}
 
 
+@pytest.mark.slow
 def test_delft_on_automatic_contours(shared, tmp_path):
     results = run_campaign(without_box(shared / "delft/campaign.toml"), tmp_path, figures=False)
     assert abs(results.gamma[1, 0] - expected(shared / "delft/expected.csv").gamma[1]) < 0.02
     assert results["flags"].values.ravel().tolist() == ["", "", "stall"]
 
 
+@pytest.mark.slow
 def test_delft_as_a_naca_0012_in_its_tunnel(shared, tmp_path):
     settings = tomllib.loads((shared / "delft/campaign.toml").read_text())
     settings |= without_box(shared / "delft/campaign.toml")
@@ -114,6 +117,7 @@ def with_shadow(path, side):
     return {key: settings[key] for key in settings if key not in ("data", "contour")}, cases
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("side", [1, -1])
 def test_delft_in_a_shadow(shared, tmp_path, side):
     settings, cases = with_shadow(shared / "delft/campaign.toml", side)

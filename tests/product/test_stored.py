@@ -17,7 +17,13 @@ from groundeffect.workflows.demo.demo_campaign import write_demo
 STORED = ROOT / "tests" / "stored"
 
 
-@pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda p: p.name)
+def stored_run(folder):
+    """A moving wing's campaign takes much longer to run again than a steady one's."""
+    marks = [pytest.mark.slow] if folder.name.endswith("-moving") else []
+    return pytest.param(folder, id=folder.name, marks=marks)
+
+
+@pytest.mark.parametrize("folder", [stored_run(folder) for folder in sorted(STORED.iterdir())])
 def test_stored_result_and_campaign(folder, tmp_path):
     stored, table = open_results(folder), pd.read_csv(folder / "results.csv")
     assert set(table) <= set(stored.variables)

@@ -52,6 +52,7 @@ def unguarded_imports(node, in_function=False):
     return [line for child in children for line in unguarded_imports(child, in_function)]
 
 
+@pytest.mark.slow
 def test_every_deferred_import_holds_the_lock():
     unguarded = {
         module: lines
@@ -67,6 +68,7 @@ def test_an_unguarded_import_would_be_noticed(code):
     assert unguarded_imports(ast.parse(code))
 
 
+@pytest.mark.slow
 def test_a_fresh_process_loses_no_case_in_threads(tmp_path):
     section = '[model]\nsection = "NACA 0006"'  # only a wing with thickness needs Matplotlib
     campaign = write_campaign(tmp_path, angles=(0, 2), heights=[1], extra=section)

@@ -194,6 +194,7 @@ def test_the_views_of_a_run_share_one_reading(tmp_path, second, kept):
     assert any("views differ in" in note for note in plan.analysis.warnings) != kept
 
 
+@pytest.mark.slow
 def test_a_run_stores_the_balance_and_does_not_lean_on_it(tmp_path):
     fields, _ = synthetic()
     for (alpha, _), field in fields.items():

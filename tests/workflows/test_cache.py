@@ -38,6 +38,7 @@ def run(tmp_path, monkeypatch):
     return once
 
 
+@pytest.mark.slow
 def test_a_new_contour_rig_or_model_reads_no_frames(tmp_path, run):
     assert len(run()[1]) == 2
     write_settings(tmp_path, contour="", rig='reference = "mid_chord"\norigin = ["50 mm", "0 mm"]')
@@ -80,6 +81,7 @@ def test_a_change_anywhere_in_the_code_redoes_the_means(run, monkeypatch, module
             code_digest.cache_clear()
 
 
+@pytest.mark.slow
 def test_settings_that_affect_the_mean_redo_it(tmp_path, run):
     run()
     write_settings(tmp_path, extra="[outliers]\nmedian_test = true")
@@ -151,6 +153,7 @@ def test_a_new_speed_or_chord_leaves_no_stale_number(tmp_path, run, old, new):
     assert abs(after.gamma[1] / before.gamma[1] - 1) > 0.01
 
 
+@pytest.mark.slow
 def test_an_edited_coordinate_file_leaves_no_stale_number(tmp_path, run):
     write_settings(tmp_path, extra='[model]\nsection = "wing.dat"')
     turn, predicted = np.linspace(0, 2 * np.pi, 81), []
@@ -163,6 +166,7 @@ def test_an_edited_coordinate_file_leaves_no_stale_number(tmp_path, run):
     assert predicted[1] > 1.01 * predicted[0]
 
 
+@pytest.mark.slow
 def test_an_edit_redoes_only_what_it_touches(tmp_path, run, monkeypatch):
     run()
     forbid_work(monkeypatch, "pipeline.outer_flow.flow_field.classify_field")
@@ -198,6 +202,7 @@ def test_the_cache_does_not_grow_with_each_setting(tmp_path, run):
     assert not run()[1]
 
 
+@pytest.mark.slow
 def test_a_damaged_step_is_done_again(tmp_path, run):
     first = run()[0]
     steps = list((tmp_path / "out" / "cache").glob("*.kept"))

@@ -133,6 +133,7 @@ def test_unreachable_scheduler_and_unwritable_folder(campaign, capsys, monkeypat
     assert earlier.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["grid.nc", "grid.zarr"])
 def test_model_grids_stream_locally_and_from_a_cluster(tmp_path, cluster, name):
     expected = evaluate_grid(np.linspace(-3, 3, 601), np.linspace(0.3, 3, 1001))

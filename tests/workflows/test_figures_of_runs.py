@@ -171,6 +171,7 @@ def test_a_stress_that_noise_takes_below_zero_keeps_a_scale_from_zero():
     assert low == -high and plot_field(field, "stress_uu").images[0].get_clim() == (0, high)
 
 
+@pytest.mark.slow
 def test_the_report_tells_of_views_repeats_and_what_was_matched(tmp_path):
     for seed, (day, alpha) in enumerate([("a&b", 3.96), ("c", 4.02)]):
         z, w = flow(alpha, 0.5)

@@ -100,6 +100,7 @@ def init_tree(folder, names):
     return tomllib.loads((folder / "campaign.toml").read_text("utf-8"))["data"]
 
 
+@pytest.mark.slow
 def test_init_writes_a_table_that_runs_once_filled(tmp_path, capsys):
     for run, gamma in (("RunAoa0", 0), ("Run5", 0.1), ("Run15", 0.2)):
         for frame in (1, 2):

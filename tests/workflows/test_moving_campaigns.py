@@ -87,6 +87,7 @@ def test_several_frequencies_from_names_that_init_reads(tmp_path):
         plt.close("all")
 
 
+@pytest.mark.slow
 def test_a_table_with_a_row_for_each_phase(tmp_path):
     rows = []
     for i, phase in enumerate(coarse().phase.values):

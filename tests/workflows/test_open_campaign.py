@@ -20,6 +20,7 @@ from groundeffect.workflows import open_campaign, run_campaign
 BOX = (-0.2, 1.2, -0.22, 0.3)
 
 
+@pytest.mark.slow
 def test_the_verbs_give_a_runs_results(tmp_path):
     campaign = write_campaign(tmp_path, frames=3)
     fields = open_campaign(campaign)
@@ -31,6 +32,7 @@ def test_the_verbs_give_a_runs_results(tmp_path):
     assert np.array_equal(fields["count"], 3 * fields.u.notnull())
 
 
+@pytest.mark.slow
 def test_no_frame_is_read_twice_and_nothing_is_left_behind(tmp_path, monkeypatch):
     reads, original = Counter(), frames.read_vectors
 

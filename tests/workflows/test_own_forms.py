@@ -28,6 +28,7 @@ def gamma_of(folder, settings):
     return case.gamma.item()
 
 
+@pytest.mark.slow
 def test_values_over_the_chord_and_the_speed(tmp_path):
     rows = rows_of(vortex_field(0.2), CHORD, SPEED, shift=2)
     rows.to_csv(tmp_path / "a4.csv", index=False, header=["x/c", "y/c", "u/Uinf", "v/Uinf"])
@@ -36,6 +37,7 @@ def test_values_over_the_chord_and_the_speed(tmp_path):
     assert measure(open_campaign(ALONE | settings)).gamma.item() == pytest.approx(0.2, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_an_origin_in_pixels_in_the_campaign_or_in_a_table_with_units(tmp_path):
     rows_of(vortex_field(0.2), 2e-4, 2e-4 / 1e-3, shift=300).to_csv(
         tmp_path / "a4.csv", index=False

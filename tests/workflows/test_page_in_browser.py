@@ -93,6 +93,7 @@ def test_a_cell_or_a_row_opens_its_case_and_no_other(tab, grid, width):
     assert tab.value(OPEN_CASES) == [case]
 
 
+@pytest.mark.slow
 def test_the_keyboard_and_an_address_open_a_case(tab, grid):
     tab.open(grid, LAPTOP)
     for _ in range(20):

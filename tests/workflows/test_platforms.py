@@ -128,6 +128,7 @@ def test_every_symbol_in_the_source_is_spelled_out(monkeypatch, encoding):
         assert printed("α ≤ −2, Γ₀ 10⁻⁶") == "alpha <= -2, Gamma_0 10^-6"
 
 
+@pytest.mark.slow
 def test_outputs_follow_cf(tmp_path):
     campaign = write_campaign(tmp_path, angles=(0, 2), heights=(0.5,))
     run_campaign(campaign, tmp_path / "a", workers=1, figures=False)

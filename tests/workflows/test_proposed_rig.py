@@ -68,6 +68,7 @@ def unturned():
     return propose_rig(samples(heights=[0.4]))
 
 
+@pytest.mark.slow
 @settings(max_examples=8, deadline=None, derandomize=True)
 @given(st.sampled_from(list(UNITS.values())), st.booleans(), st.complex_numbers(max_magnitude=5))
 def test_the_proposal_turns_and_mirrors_with_the_axes(turn, mirrored, shift):
@@ -151,6 +152,7 @@ def test_what_the_cases_disagree_on_is_not_proposed():
     assert proposal.origin.value is None and "no single origin" in proposal.origin.why
 
 
+@pytest.mark.slow
 def test_only_a_chord_is_left_to_fill_in(tmp_path, capsys):
     for sample in samples():
         sample.mean.to_netcdf(tmp_path / f"alpha{sample.alpha}_D{sample.d_star}.nc")
@@ -166,6 +168,7 @@ def test_only_a_chord_is_left_to_fill_in(tmp_path, capsys):
     assert main(run) == 0
 
 
+@pytest.mark.slow
 def test_a_unit_that_the_files_do_not_state_is_left_to_the_user(tmp_path):
     for sample in samples(heights=[0.8]):
         write_tecplot(sample.mean, tmp_path / f"alpha{sample.alpha}.dat")

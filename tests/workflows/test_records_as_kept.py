@@ -48,6 +48,7 @@ def assert_same_fields(opened):
     xr.testing.assert_equal(opened.u.variable, expected.u.variable)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "motion"), NAMINGS.values(), ids=NAMINGS)
 def test_phases_in_names_give_the_same_fields_in_any_unit(tmp_path, name, motion):
     write_phases(tmp_path, name)
@@ -70,6 +71,7 @@ def timed(seconds, units="s"):
     return fields.assign_coords(time=("time", seconds, {"units": units} if units else {}))
 
 
+@pytest.mark.slow
 def test_times_give_the_phases():
     seconds = 8.377 + np.arange(PHASES) / PHASES / 0.477465  # the frequency, to one more digit
     assert_same_fields(from_dataset(timed(seconds)))
@@ -81,6 +83,7 @@ def test_times_give_the_phases():
         from_dataset(timed(seconds[::-1]))
 
 
+@pytest.mark.slow
 def test_times_that_run_free_are_as_good_as_a_frame_rate():
     frames = moving.free_running(moving.coarse(), 100, moving.FREQUENCY / 6.1, first_phase=40)
     by_rate = from_dataset(frames, frame_rate="6.1 Hz", first_phase="40 deg")
@@ -166,6 +169,7 @@ def test_a_balance_in_newtons_is_taken_at_its_runs_speed(tmp_path, speed):
     assert case.lift_coefficient_balance == pytest.approx(0.3 * (0.1 / case.speed.item()) ** 2)
 
 
+@pytest.mark.slow
 def test_a_campaign_in_vtk_gives_the_results_of_netcdf(tmp_path):
     field = xr.load_dataset(simulated.FOLDER / "moving" / "alpha3_D0.3.nc").astype(float)
 
@@ -184,6 +188,7 @@ def test_a_campaign_in_vtk_gives_the_results_of_netcdf(tmp_path):
         assert from_vtk[name] == pytest.approx(from_netcdf[name].item(), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_init_takes_a_solvers_time_folders_for_the_frames_of_one_case(tmp_path):
     field = simulated.frames(*(part[::6, ::6] for part in simulated.flow("moving", 3)), count=1)
     for alpha in (0, 3):

@@ -87,6 +87,7 @@ def test_a_bad_frame_fails_only_its_case(tmp_path, capsys):
     assert "B2.dat" in results.status.sel(alpha=2, d_star=2).item()
 
 
+@pytest.mark.slow
 def test_a_baseline_is_never_borrowed_and_can_be_switched_off(tmp_path):
     write_campaign(tmp_path, angles=[0], heights=[2])
     results = run(write_campaign(tmp_path, angles=[2]))
@@ -128,6 +129,7 @@ def test_bad_input_names_its_cause_and_keeps_earlier_results(tmp_path, capsys, o
     assert (tmp_path / "out" / "results.nc").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_an_interrupted_run_leaves_the_previous_results(tmp_path, monkeypatch):
     campaign = write_campaign(tmp_path, heights=[1], frames=1)
     run(campaign)
@@ -162,6 +164,7 @@ def test_titles_stay_text_and_stale_figures_go(tmp_path, one_overview):
     assert [path.name for path in figures.iterdir()] == ["mine.png"]
 
 
+@pytest.mark.slow
 def test_a_table_of_circulations(tmp_path):
     table = tmp_path / "results.csv"
     table.write_text("alpha;D*;gamma\n0;0,3;0,02\n3;0,3;0,22\n0;3;0\n3;3;0,16\n")

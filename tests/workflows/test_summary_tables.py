@@ -74,6 +74,7 @@ def test_it_compiles_alone_and_inside_a_paper(folder, name):
     assert "Output written" in log and ("WENT ON" in log) == (name == "paper")
 
 
+@pytest.mark.slow
 def test_each_caption_names_what_its_own_intervals_lack(tmp_path):
     run_demo(tmp_path, example="viscous", figures=False, workers=1)
     text = (tmp_path / "summary.tex").read_text()

@@ -191,6 +191,7 @@ def test_a_range_runs_across_files_and_within_stacks(first, more):
     assert_mean_of(average(parts, frames=(first, last)), w[first - 1 : last])
 
 
+@pytest.mark.slow
 def test_a_range_in_a_campaign(tmp_path):
     w = stream(60)
     files = write_all(tmp_path, [*w, w[1:].mean(0)])

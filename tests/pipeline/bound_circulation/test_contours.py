@@ -20,6 +20,7 @@ def test_automatic_contours_recover_the_truth_and_repeat_exactly():
     xr.testing.assert_identical(measured(cases), results)
 
 
+@pytest.mark.slow
 def test_automatic_contours_do_not_depend_on_the_files_axes():
     cases, _ = synthetic()
     turned = {}

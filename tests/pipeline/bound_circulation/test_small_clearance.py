@@ -30,6 +30,7 @@ def test_a_thin_boundary_layer_on_the_wall_draws_no_flag():
     assert_sound(case, truth(3, 0.12), within=0.008)
 
 
+@pytest.mark.slow
 def test_a_coarse_grid_is_told_what_spacing_would_do():
     with pytest.raises(CaseError, match=r"contains 3 rows .* spacing of 0\.006 chords"):
         case_at(3, 0.1, 0.02)

@@ -13,6 +13,7 @@ from groundeffect import measure, open_campaign
 from groundeffect.workflows.report.separation_findings import separation_findings
 
 
+@pytest.mark.slow
 def test_a_case_with_a_bubble_is_unflagged_and_complete():
     results, true = plate_demo.lowest_height(), plate_demo.true_values()
     assert (results["flags"] == "").all() and (results.load_flags == "").all()
@@ -73,6 +74,7 @@ def test_reversed_vectors_whose_windows_overlap_the_wing_are_not_a_bubble(shared
     assert measure(open_campaign(settings).sel(alpha=[0])).separation.isnull().all()
 
 
+@pytest.mark.slow
 def test_synthetic_flow_has_no_bubble():
     results = measured(synthetic()[0])
     assert results.separation.isnull().all() and results.reattachment.isnull().all()

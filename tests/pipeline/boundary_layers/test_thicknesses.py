@@ -106,6 +106,7 @@ def test_the_simulated_plate(name):
     assert abs(error / true[name]).median() < 0.06
 
 
+@pytest.mark.slow
 def test_the_order_of_the_files_axes_does_not_matter():
     z, w = simulated.flow("fixed", 3)
     upright = simulated.measure_one(simulated.frames(z, w, noise=0))

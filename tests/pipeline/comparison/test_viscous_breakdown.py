@@ -65,6 +65,7 @@ def test_a_campaigns_bad_settings_are_refused_before_any_work(tmp_path, model, m
         run_campaign(SETTINGS | {"model": model}, tmp_path, cases={(0, 1): tmp_path / "absent"})
 
 
+@pytest.mark.slow
 def test_each_case_has_the_reynolds_number_of_its_own_speed(tmp_path):
     cases = pair(2, 0.6, lambda z, w, alpha: 1.5 * w if alpha else w)
     model = {"section": "NACA 0006", "viscosity": "20 cSt", "floor": "fixed", "floor_run": "15 cm"}
@@ -84,6 +85,7 @@ def test_each_case_has_the_reynolds_number_of_its_own_speed(tmp_path):
     assert json.loads(results.attrs["settings"])["model.viscosity"] == pytest.approx(2e-5)
 
 
+@pytest.mark.slow
 def test_a_case_beyond_the_viscous_model_has_no_breakdown_and_says_why(tmp_path):
     (tmp_path / "t.csv").write_text("alpha,d_star,gamma\n0,1,0\n2,1,0.08\n25,1,0.3\n")
     results = compare_table(tmp_path / "t.csv", tmp_path / "out", **THIN).isel(d_star=0)

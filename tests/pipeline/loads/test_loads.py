@@ -45,6 +45,7 @@ def test_the_exact_plate_gives_back_its_loads(alpha, d_star):
     assert abs(error).max() < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [None, 1.0])
 def test_a_thick_section_and_a_channel(width):
     wing = Aerofoil("NACA 4412", 4, 0.4, channel_width=width)
@@ -111,6 +112,7 @@ def test_noise_does_not_pass_for_stress(overlap):
     )
 
 
+@pytest.mark.slow
 def test_the_stresses_carry_the_drag_of_a_vortex_street():
     """Against the frames' own variances."""
     street = vortex_street(0.1)
@@ -193,6 +195,7 @@ def test_a_load_that_the_field_cannot_give_has_a_reason(fault):
     assert "wall_layer" in case.load_flags.item() or abs(case.lift_coefficient - 0.4383) < 0.02
 
 
+@pytest.mark.slow
 def test_a_wrong_speed_flags_even_a_drag_and_a_tilted_camera_adds_none():
     level = analysed(pair(4, 0.5, lambda z, w, alpha: 1.08 * w)).sel(alpha=0)
     assert level["flags"] == "" and level.load_flags == "stream_speed"

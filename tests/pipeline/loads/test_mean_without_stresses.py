@@ -8,6 +8,7 @@ from helpers import dataset
 UNSTEADY = "the wake does not look steady"
 
 
+@pytest.mark.slow
 def test_a_wake_that_sheds_gets_a_warning_and_an_interval_that_covers():
     results, true = plate_demo.lowest_height(stresses=False), plate_demo.true_values()
     error = results.drag_coefficient - true.drag_coefficient

@@ -70,6 +70,7 @@ def test_a_wrong_frequency_is_found_from_a_long_record():
     assert "frequency" in case["flags"].item() and "0.477" in case.warnings.item()
 
 
+@pytest.mark.slow
 def test_a_rate_that_aliases_is_named():
     frames = moving.free_running(coarse(), 40, 0.25)
     case = measured(frames, motion={"frame_rate": f"{4 * FREQUENCY} Hz"})
@@ -96,12 +97,14 @@ def test_a_motion_that_is_not_the_declared_one(change, motion, flag, words):
     assert words in case.warnings.item()
 
 
+@pytest.mark.slow
 def test_a_mask_that_stands_still_checks_no_phase():
     fields = coarse()
     case = measured(fields.where(fields.notnull().all("phase")))
     assert case["flags"].item() == "" and np.isnan(case.phase_offset)
 
 
+@pytest.mark.slow
 def test_what_is_hidden_is_nan_with_its_reason():
     fields = coarse()
     above = (fields.y > 35) & (fields.x > 0) & (fields.x < 100)

@@ -18,6 +18,7 @@ def windowed(cells):
     return frames(Z[::2, ::2], smooth[::2, ::2], noise=0.003)
 
 
+@pytest.mark.slow
 def test_the_drag_is_corrected_for_a_stated_window():
     field, true = windowed(3), truth("moving", 3).drag_coefficient
     ignored, unstated, stated, in_pixels = (
@@ -43,6 +44,7 @@ def test_a_window_in_pixels_needs_the_scale():
         measure_one(frames(Z, W), data={"window": "16 px"})
 
 
+@pytest.mark.slow
 def test_the_bias_of_vectors_is_a_share_of_each_value():
     usual, stated = (measure_one(frames(Z, W), uncertainty=u) for u in ({}, {"vectors": "5%"}))
     for case, share in ((usual, 0.02), (stated, 0.05)):

@@ -91,6 +91,7 @@ def test_a_case_and_its_baseline_may_differ_in_method():
     assert abs(lifting(results).gamma_fit - lifting(results).gamma_raw) < 0.003
 
 
+@pytest.mark.slow
 def test_what_the_data_cannot_determine_is_refused_or_wide():
     with pytest.raises(CaseError, match="no valid vector in irrotational flow lies below the wing"):
         analysed(pair(4, 0.5, shadow(0.5, -1, -9, 9)))
@@ -100,6 +101,7 @@ def test_what_the_data_cannot_determine_is_refused_or_wide():
     assert abs(case.gamma - truth(4, 0.35)) < case.gamma_interval and case.gamma_interval > 0.02
 
 
+@pytest.mark.slow
 def test_interpolation_under_the_leading_edge_follows_the_flow_but_is_linear_on_a_users_box():
     cases = pair(4, 0.3, shadow(0.3, -1, -0.1, 0.3), noise=0.003)
     case = lifting(analysed(cases))
@@ -128,6 +130,7 @@ def test_filled_vectors_count_as_missing():
     assert case.method == "fit" and 0.2 < case.replaced_fraction < 0.35
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ends", [(-0.02, 1.02), (0.4, 0.5)])
 def test_a_dead_shadow_counts_as_missing_and_not_as_stall(ends):
     cases = pair(4, 0.5, shadow(0.5, 1, *ends, fill=0.02), noise=0.03)

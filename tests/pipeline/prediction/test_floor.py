@@ -56,6 +56,7 @@ def test_a_tripped_floor_follows_the_one_seventh_power_law():
     assert alone.momentum == pytest.approx(theta, rel=0.02)
 
 
+@pytest.mark.slow
 def test_a_fixed_floors_run_is_measured_unless_it_is_given():
     case, declared = laminar("fixed", floor="fixed"), laminar("fixed", floor="fixed", floor_run=1.5)
     assert case.floor_seen == "fixed" and case.warnings == declared.warnings == ""
@@ -82,6 +83,7 @@ def test_the_wings_pressure_gradient_is_allowed_for(alpha):
     assert abs(case.floor_run_seen - 3) < 2 * case.floor_run_seen_uncertainty
 
 
+@pytest.mark.slow
 def test_one_run_serves_the_cases_whose_floor_is_out_of_view():
     cases = {(0, d_star): plate_demo.field(0, d_star) for d_star in (0.3, 3)}
     results = measure(open_campaign(plate_demo.settings(viscous=True), cases=cases))
@@ -97,6 +99,7 @@ def test_without_a_floor_in_view_there_is_no_prediction_and_no_check(tmp_path):
     assert "kind of floor could not be checked" in findings(results).rig.text
 
 
+@pytest.mark.slow
 def test_the_prediction_ignores_the_wings_circulation_and_loads(monkeypatch):
     sound, budgets = laminar("fixed", floor="fixed"), analysis.steady_budgets
 
@@ -119,6 +122,7 @@ def test_the_prediction_ignores_the_wings_circulation_and_loads(monkeypatch):
         assert false[name] == sound[name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("simulated_floor", "model", "advice"),
     [
@@ -175,6 +179,7 @@ def power_law(run, y, reynolds):
     return 1 - np.minimum(y / delta, 1) ** (1 / 7)
 
 
+@pytest.mark.slow
 def test_a_turbulent_floor_is_said_to_be_one():
     field = blasius.blasius_field(1e5, 6.0, cells=3, window=5, floor=power_law)
     case = on_blasius({0: field}, 1e5, floor="fixed").squeeze()
@@ -190,6 +195,7 @@ def test_a_boundary_layer_too_thin_to_see_does_not_make_a_belt():
     assert case.floor_seen == "" and "floor" not in case.warnings.item()
 
 
+@pytest.mark.slow
 def test_each_speed_has_its_own_run():
     fields = {0: blasius.blasius_field(1e4, 2.0), 0.01: 2 * blasius.blasius_field(2e4, 5.0)}
     results = on_blasius(fields, 1.5e4, "measured", floor="fixed")
@@ -205,8 +211,10 @@ def test_the_answer_names_each_cause_and_the_rig_check_names_the_floor(tmp_path)
         return findings(run_campaign(laminar_settings(**model), tmp_path, **options))
 
     right = found(floor="fixed")
-    for cause in ("thickness", "the wing's boundary layers", "the floor's boundary layer"):
-        assert cause in right.lead
+    # The thickness is no cause of the deviation, because the potential flow includes it.
+    assert 'potential flow round the section "NACA 0006"' in right.lead
+    for cause in ("the wing's boundary layers", "the floor's boundary layer"):
+        assert f"to {cause}" in right.lead
     assert "unexplained" in right.lead and "floor" in right.rig.text.partition("passed")[2]
     assert found().rig.text.startswith(
         "The rig checks failed: the data contradict the assumed floor"

@@ -64,6 +64,7 @@ def test_the_patch_is_hatched_in_the_picture():
     assert any(getattr(drawn, "hatches", None) for drawn in axes.collections)
 
 
+@pytest.mark.slow
 def test_a_declared_mask_hides_what_continuity_cannot_show():
     """A patch that is a hundredth too fast is within the noise."""
     corners = [["0 mm", "33 mm"], ["100 mm", "28 mm"], ["100 mm", "99 mm"], ["0 mm", "99 mm"]]

@@ -57,6 +57,7 @@ def test_a_wrong_speed_is_flagged_with_the_right_one(ratio):
     )
 
 
+@pytest.mark.slow
 def test_a_baselines_speed_counts_where_it_matters():
     def slow_baseline(ratio):
         return lambda z, w, alpha: w if alpha else ratio * w
@@ -71,6 +72,7 @@ def test_a_baselines_speed_counts_where_it_matters():
     )
 
 
+@pytest.mark.slow
 def test_a_measured_speed():
     cases = pair(4, 0.5, lambda z, w, alpha: (7.3 if alpha else 6.9) * w, camber=0.04, noise=0.1)
     results = analysed(cases, speed="measured", **ARC)
@@ -116,6 +118,7 @@ def test_a_large_and_lopsided_mask_is_no_fault():
     assert_sound(lifting(results), truth(4, 0.35), within=0.005)
 
 
+@pytest.mark.slow
 def test_a_wrong_angle_is_flagged_unless_it_cancels():
     case = lifting(analysed(pair(3, 0.8, actual=lambda a, d: (2 * a, d))))
     assert "wing_angle" in flags(case) and case.alpha_seen == pytest.approx(6, abs=0.7)
@@ -130,6 +133,7 @@ def test_a_reversed_v_is_flagged(alpha, count):
     assert case.gamma_fit.isnull()
 
 
+@pytest.mark.slow
 def test_shear_is_flagged_where_it_does_not_cancel():
     cases = pair(4, 0.5, lambda z, w, alpha: w + 0.07 * (z.imag - 0.5))
     case = lifting(analysed(cases, **RAW))

@@ -79,11 +79,13 @@ def test_two_cameras_on_different_grids(lab, one_overview):
     assert gamma.sel(alpha=4).values.item() == pytest.approx(truth(4, 0.5), abs=0.005)
 
 
+@pytest.mark.slow
 def test_views_that_do_not_fit_together_are_flagged(lab):
     two_cameras(lab, lower_is_off_by=0.15)
     assert "views_disagree" in only(lab.run(VIEWS))["flags"].item()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("gain", "overlap"), [(1.02, 0.1), (0.96, 0.1), (1.03, -0.02)])
 def test_a_difference_in_speed_between_passes_is_removed(lab, gain, overlap):
     lab.passes(gain, overlap)
@@ -104,6 +106,7 @@ def test_views_that_are_given_as_frames_are_flagged(lab):
     assert "mixed_views" in case["flags"].item() and "{view}" in case.warnings.item()
 
 
+@pytest.mark.slow
 def test_a_view_that_cannot_be_read_fails_by_name(lab):
     two_cameras(lab)
     lab.record("a4_D0.5_wide.nc", *flow(4, 0.5))
@@ -141,6 +144,7 @@ def test_the_scatter_between_days_widens_the_interval(lab):
     xr.testing.assert_equal(open_results(lab.folder / "out"), results)
 
 
+@pytest.mark.slow
 def test_repeats_that_agree_narrow_the_interval_but_a_shared_baseline_counts_once(lab):
     days(lab, [0], baselines=[1])
     once = only(lab.run(REPEATS))
@@ -213,6 +217,7 @@ def test_ride_height_is_to_the_lowest_point(lab):
     assert_sound(case, case.gamma_model.item(), within=0.004)
 
 
+@pytest.mark.slow
 def test_the_space_between_two_cameras_counts_as_missing(lab):
     """Their grids are parts of one lattice, and the wake runs along the space."""
     for alpha in (0, 4):

@@ -81,6 +81,7 @@ def test_intervals_cover_the_truth():
     assert len(judged) >= 83 and sum(not found.covered for found in judged) <= 0.1 * len(judged)
 
 
+@pytest.mark.slow
 def test_the_models_own_field_leaves_no_difference(tmp_path, one_overview):
     x, y = np.linspace(-0.6, 1.1, 70), np.linspace(-0.38, 0.4, 41)
     wing = FlatPlate(4, 0.4, reference="mid_chord")
@@ -112,6 +113,7 @@ def test_report_leads_with_its_findings(tmp_path, one_overview):
     assert "&lt;b&gt;lost.dat" in page and "<b>lost" not in page
 
 
+@pytest.mark.slow
 def test_comparing_campaigns(tmp_path, capsys):
     tables = {
         "a": "0,1,0,0.003\n2,1,0.1,0.004\n4,1,0.2,0.004",

@@ -21,12 +21,14 @@ def assert_as_in_a_run(campaign, folder, cases=None):
     return measured
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_delft(shared, tmp_path):
     measured = assert_as_in_a_run(shared / "delft", tmp_path)
     assert measured.uncertainty_sampling.notnull().all()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_repeats_views_and_a_lost_case(tmp_path):
     cases = {(2, 0.5, "monday", ""): tmp_path / "lost.dat"}
@@ -61,6 +63,7 @@ def test_a_selection_or_a_mask_is_what_is_measured(fields):
     assert case.method == "fit" and abs(case.deviation) < case.gamma_interval
 
 
+@pytest.mark.slow
 def test_opened_fields_can_be_saved_and_measured_later(fields, tmp_path):
     fields.compute().to_netcdf(tmp_path / "fields.nc")
     later = ge.measure(xr.load_dataset(tmp_path / "fields.nc"))
