@@ -217,7 +217,7 @@ def test_the_answer_names_each_cause_and_the_rig_check_names_the_floor(tmp_path)
         assert f"to {cause}" in right.lead
     assert "unexplained" in right.lead and "floor" in right.rig.text.partition("passed")[2]
     assert found().rig.text.startswith(
-        "The rig checks failed: the data contradict the assumed floor"
+        "The rig checks failed: the data contradict the assumed kind of floor"
     )
 
 
