@@ -51,7 +51,7 @@ def measure():
     lowest = UNTABULATED_RIDE_HEIGHT
     table.loc[lowest, "d_star"] = lowest + pivot_above_lowest_point
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*its chord is")
+        warnings.filterwarnings("ignore", ".*the chord line is")
         table = table.join(table.d_star.apply(predicted))
     downforce = table[["measured", "tripped", "untripped", "potential"]]
     ratios = downforce / downforce.iloc[0]

@@ -63,8 +63,11 @@ def wind_tunnel_rows(table):
         slope = lift.lift_coefficient_viscous @ lift.lift_coefficient
         slope /= lift.lift_coefficient @ lift.lift_coefficient
         bias = (drag.drag_coefficient_viscous / drag.drag_coefficient).mean() - 1
-        parts = [f"lift {slope - 1:+.1%} (least squares, {len(lift)} points)"] * bool(len(lift))
-        parts += [f"drag {bias:+.1%} (mean, {len(drag)} points)"] * bool(len(drag))
+        parts = []
+        if len(lift):
+            parts.append(f"lift {slope - 1:+.1%} (least squares, {len(lift)} points)")
+        if len(drag):
+            parts.append(f"drag {bias:+.1%} (mean, {len(drag)} points)")
         yield f"The prediction relative to wind-tunnel data: {source}", "; ".join(parts), ""
 
 
