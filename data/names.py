@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from .errors import DataError
+from .text.lists import listed
 from .units import find_unit
 
 _POSITION = r"(?:pos(?:ition)?|coord(?:inate)?|grid|centroid)"
@@ -207,7 +208,7 @@ def _unrecognised(labels: Sequence[Label], roles: Mapping[str, int]) -> DataErro
     """Return an error that lists the headings and shows how to set `columns`, without guessing."""
     missing = [role for role in FIELD_ROLES if role not in roles]
     line = ", ".join(f'{role} = "<name>"' for role in missing)
-    either = " or ".join(filter(None, (", ".join(missing[:-1]), missing[-1])))
+    either = listed(missing, "or")
     return DataError(
         f"found no {either} among {_listing(labels)}. If the file has other names for them, set "
         f"columns = {{{line}}} under [data]. If it is not a vector field, export the vector field"

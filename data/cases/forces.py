@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from groundeffect.data.errors import DataError
+from groundeffect.data.text.lists import listed
 from groundeffect.data.units import find_unit
 
 STANDARD_GRAVITY, POUND = 9.80665, 0.45359237  # m/s² and kg
@@ -59,8 +60,7 @@ class ForceScale(NamedTuple):
             "speed": has_speed or self.speed or self.speed_is_measured,
         }
         if missing := [f"`{name}`" for name, value in given.items() if not value]:
-            listed = " and ".join(filter(None, (", ".join(missing[:-1]), missing[-1])))
-            raise DataError(self.remedy.format(listed))
+            raise DataError(self.remedy.format(listed(missing)))
         assert given["span"] and self.density and self.chord
         area = given["span"] * self.chord
         return unit.factor / (self.density / 2 * area * (self.chord if unit.is_moment else 1))

@@ -1,1 +1,1 @@
-"""Parse text files, whatever their encoding, delimiter and decimal mark."""
+"""Parse text files, whatever their encoding, delimiter and decimal mark. Format lists of words."""

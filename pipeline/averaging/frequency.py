@@ -18,8 +18,8 @@ PROBE_TILES = 4  # the number of tiles along each side of a frame
 PROBE_HARMONICS = 3  # the number of harmonics fitted to each probe
 MIN_RECORD_CYCLES = 1.5  # the shortest record that shows a frequency, in cycles
 MIN_RECORD_FRAMES = 20  # the fewest frames that show a frequency
-# The FFT's length over the record's; padding locates the peak well enough for the search that
-# refines it.
+# The length of the FFT divided by that of the record. The padding with zeros locates the spectral
+# peak well enough to start the search for the frequency.
 ZERO_PADDING = 8
 MAX_RECORD_TICKS = 10**6  # the longest record that is analysed, in frame intervals
 MAX_UNEXPLAINED_VARIANCE = 0.8  # if the fit leaves a larger fraction, the frames are not periodic

@@ -337,6 +337,11 @@ def is_moving(results: xr.Dataset) -> bool:
     return "heave" in results.attrs
 
 
+def is_ride_height(results: xr.Dataset) -> bool:
+    """Return whether D* is the height of the wing's lowest point, not of its reference point."""
+    return results.attrs.get("height_to") == "lowest_point"
+
+
 def grid_of(results: xr.Dataset) -> CaseGrid:
     """Return the grid of the cases in the results."""
     return CaseGrid({str(dim): results[dim].values.tolist() for dim in results.status.dims})

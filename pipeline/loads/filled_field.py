@@ -22,7 +22,8 @@ from groundeffect.pipeline.outer_flow.shed_wake import clear_of_wake
 from .ensemble import UNSTEADY_KINDS, Member, Members, complex_velocity, filled
 from .window_correction import TYPICAL_WINDOW_CELLS, WINDOW_UNCERTAINTY
 
-# Chords retained round the contours, so that missing vectors on them have neighbours.
+# The field is cropped this many chords outside the contours, so that missing vectors on the
+# contours have neighbours.
 CROP_MARGIN = 0.1
 
 

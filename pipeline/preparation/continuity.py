@@ -145,7 +145,7 @@ def _find_violations(
         return np.where(testable, total / weight, 0)
 
     def quiet_level(sizes: Floats) -> float:
-        """Return the level in the quietest part of the field, which spurious regions miss."""
+        """Return a low percentile of the values, which spurious regions barely affect."""
         return float(np.percentile(sizes[testable], QUIET_PERCENTILE))
 
     du_dy, du_dx, dv_dy, dv_dx = gradients

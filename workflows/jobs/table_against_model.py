@@ -20,10 +20,12 @@ from groundeffect.data.source import Source
 from groundeffect.data.units import parse_density, parse_positive
 from groundeffect.model.geometry.section_names import parse_section
 from groundeffect.pipeline.analysis import compare_steady_cases
+from groundeffect.pipeline.core.codes import Cause
 from groundeffect.pipeline.core.quantity import LIFT
 from groundeffect.pipeline.execution import InMemory
 from groundeffect.pipeline.prediction.potential_flow import Model
 from groundeffect.pipeline.prediction.viscous import BoundaryLayerSettings, viscous_request
+from groundeffect.pipeline.results.text import notes_of
 from groundeffect.pipeline.settings import AnalysisSettings
 from groundeffect.pipeline.uncertainty.from_table import table_cases
 from groundeffect.workflows.execution.engine import Engine
@@ -185,7 +187,8 @@ def _missing_baseline_warnings(results: xr.Dataset) -> list[str]:
     Such a table has often had its baseline subtracted already. Turning the subtraction off would
     then compare it with a prediction that still contains the circulation at α = 0.
     """
-    if not results.status.str.startswith("no baseline").any():
+    codes = {each.code for notes in notes_of(results).values() for each in notes}
+    if Cause.NO_BASELINE not in codes:
         return []
     return [
         "the table has no circulation at α = 0 to subtract. If you have already subtracted it, add "

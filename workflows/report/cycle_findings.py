@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from groundeffect.data.text.lists import listed
 from groundeffect.model.geometry.placement import reference_name
 from groundeffect.pipeline.core.cases import FREQUENCY
 from groundeffect.pipeline.core.quantity import DRAG, LIFT
 
 from .agreement import beyond_interval
-from .wording import Sentence, detail, listed, range_of, round_the, span
+from .wording import Sentence, detail, range_of, round_the, span
 
 
 def moving_wing_findings(results: xr.Dataset, sound: pd.DataFrame) -> Iterator[Sentence]:

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from groundeffect.data.text.lists import listed
+
 from .agreement import beyond_interval
-from .wording import Sentence, detail, listed, number, out_of
+from .wording import Sentence, detail, number, out_of
 
 GEOMETRY_CAUSES = {
     "section_effect": "the section's thickness and shape",

@@ -14,7 +14,7 @@ from groundeffect.pipeline.comparison.baseline import at_zero
 from groundeffect.pipeline.core.codes import Cause, Flag
 from groundeffect.pipeline.core.notes import flags_on
 from groundeffect.pipeline.core.quantity import GAMMA
-from groundeffect.pipeline.core.variables import is_moving
+from groundeffect.pipeline.core.variables import is_moving, is_ride_height
 
 from .agreement import agreement
 from .cycle_findings import cycle_warnings, motion_sentence, moving_wing_findings
@@ -99,7 +99,7 @@ def findings(results: xr.Dataset) -> Findings:
 def definitions(results: xr.Dataset) -> str:
     """Return the sentences that say what Γ* and D* are, and how the wing moves."""
     point = reference_name(results.attrs["reference"])
-    if results.attrs.get("height_to") == "lowest_point":
+    if is_ride_height(results):
         point = "wing's lowest point"
     height = "mean height" if is_moving(results) else "height"
     text = f"Γ* is the circulation Γ/(cU), and D* is the {height} of the {point} in chords."
@@ -133,8 +133,8 @@ def _coverage(cases: pd.DataFrame, analysed: pd.DataFrame) -> str:
     ):
         text += (
             f" For {without_baseline} more, the baseline (the case at α = 0) is missing, so only "
+            "the raw Γ* is given."
         )
-        text += "the raw Γ* is given."
     if "method" in analysed and (fitted := int((analysed.method == "fit").sum())):
         text += (
             f" In {count(fitted, 'case')} no contour can be closed through measured flow, so Γ* "

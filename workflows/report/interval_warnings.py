@@ -1,6 +1,5 @@
 """Warn about the sources of uncertainty that the 95% intervals omit."""
 
-import json
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -12,6 +11,7 @@ from groundeffect.pipeline.core.notes import note
 from groundeffect.pipeline.core.quantity import DRAG
 from groundeffect.pipeline.core.variables import GAMMA_TERMS, LOAD_TERMS, grid_of, is_moving
 
+from .provenance import is_from_table
 from .wording import sources_of
 
 TOLERANCE_TERMS = {"angle", "height", "chord", "speed"}  # those that [uncertainty] sets
@@ -33,7 +33,7 @@ def interval_warnings(results: xr.Dataset, cases: pd.DataFrame) -> Iterator[str]
         if "stresses" in terms and cases[DRAG].count():
             when = "varies from cycle to cycle" if is_moving(results) else "is unsteady"
             text += f" Without Reynolds stresses, the drag is too low if the wake {when}."
-        is_campaign = bool(json.loads(results.attrs["settings"]))  # a table has no settings
+        is_campaign = not is_from_table(results)
         if is_campaign and TOLERANCE_TERMS & set(terms):
             text += (
                 " Give the rig's standard uncertainties under [uncertainty] in the campaign file."

@@ -20,8 +20,10 @@ from groundeffect.pipeline.comparison.baseline import at_zero
 from groundeffect.pipeline.core.cases import CaseIndex
 from groundeffect.pipeline.core.notes import flags_on, note
 from groundeffect.pipeline.core.quantity import GAMMA, LIFT
-from groundeffect.pipeline.core.variables import budget, is_moving
+from groundeffect.pipeline.core.variables import budget, is_moving, is_ride_height
 from groundeffect.pipeline.results import text
+from groundeffect.pipeline.uncertainty.rig_checks import RIG_SIGMAS
+from groundeffect.pipeline.uncertainty.tolerances import Tolerances
 
 from .cycle_findings import motion_sentence
 from .deviation_map import CaseRow, deviation_map
@@ -39,6 +41,8 @@ from .messages import (
 from .picture import Picture
 from .rig_findings import ALWAYS_PASSING
 from .wording import TERM_SOURCES, count, number, round_the
+
+SETTING_DIGITS = 12  # significant digits of a setting; further ones are rounding error
 
 
 def write_report(
@@ -65,7 +69,10 @@ def write_report(
         found=findings(results),
         motion=motion_sentence(results) if moving else "",
         limits=ALWAYS_PASSING,
+        rig_sigmas=RIG_SIGMAS,
+        assumed_bias=Tolerances().vectors,
         moving=moving,
+        ride_height=is_ride_height(results),
         map=linked_map,
         causes=causes_in(table),
         terms=[str(term) for term in budget(results).term.values],
@@ -98,7 +105,7 @@ def write_report(
 
 def _without_round_off(text: str) -> float:
     """Read a number without the last digits that a conversion of units may have left."""
-    return float(f"{float(text):.12g}")
+    return float(f"{float(text):.{SETTING_DIGITS}g}")
 
 
 @cache

@@ -42,3 +42,8 @@ def with_provenance(
             **stamp(),
         )
     )
+
+
+def is_from_table(results: xr.Dataset) -> bool:
+    """Return whether the results are of a table of values. A campaign always has some settings."""
+    return not json.loads(results.attrs["settings"])

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from groundeffect.data.text.lists import listed
 from groundeffect.model.viscous.aerofoil import TRIPPED
 from groundeffect.pipeline.core.codes import Flag, Remark
 from groundeffect.pipeline.core.notes import flags_on
@@ -22,7 +23,8 @@ from groundeffect.pipeline.uncertainty.rig_checks import (
     SPEED_ALLOWANCE,
 )
 
-from .wording import count, listed, number, out_of, span
+from .provenance import is_from_table
+from .wording import count, number, out_of, span
 
 
 class Outcome(StrEnum):
@@ -85,7 +87,7 @@ def rig_verdict(results: xr.Dataset, cases: pd.DataFrame) -> RigVerdict:
     """Return the outcome of each check of the rig, and a sentence that summarises them."""
     was_read = cases["phases" if is_moving(results) else "gamma_raw"].notna()
     unread, cases = int((~was_read).sum()), cases[was_read]
-    is_table = not json.loads(results.attrs["settings"])  # a campaign always has some settings
+    is_table = is_from_table(results)
     if is_table or cases.empty:
         why = "the input table has no velocity fields" if is_table else "no case could be analysed"
         return RigVerdict(Outcome.NOT_MADE, f"The rig checks could not be made, because {why}.", [])
@@ -189,12 +191,14 @@ def _verdict(checks: list[RigCheck]) -> RigVerdict:
         text += f"{'; the assumed '.join(f'{c.name} {c.where}' for c in failed)}."
     elif passed or partly:
         outcome = Outcome.PARTLY_MADE if partly or unmade else Outcome.PASSED
-        verb = "passed, with" if outcome is Outcome.PASSED else "found"
-        text = f"The rig checks {verb} no significant error in the "
-        text += f"{listed((c.name for c in passed + partly), 'or')}."
+        made = [c.name for c in passed + partly]
+        if outcome is Outcome.PASSED:
+            text = f"The rig checks passed, with no significant error in the {listed(made, 'or')}."
+        else:
+            text = f"The rig checks found no significant error in the {listed(made, 'or')}."
         for where in dict.fromkeys(c.where for c in partly):
             names = [c.name for c in partly if c.where == where]
-            which = "These" if 1 < len(names) == len(passed + partly) else f"The {listed(names)}"
+            which = "These" if len(names) > 1 and names == made else f"The {listed(names)}"
             text += f" {which} could be checked only {where}."
     else:
         text = (

@@ -12,7 +12,7 @@ import xarray as xr
 from groundeffect.data.stored_results import write_csv
 from groundeffect.pipeline.core.cases import FREQUENCY
 from groundeffect.pipeline.core.quantity import DRAG, GAMMA, LIFT, MOMENT
-from groundeffect.pipeline.core.variables import is_moving
+from groundeffect.pipeline.core.variables import is_moving, is_ride_height
 
 from .interval_warnings import lacking_in_any, lacking_in_gamma, lacking_in_loads
 from .latex import as_latex
@@ -77,10 +77,9 @@ def _rounded(case: Row, settings: list[str]) -> dict[str, Any]:
 
 def _latex_tables(table: pd.DataFrame, results: xr.Dataset, cases: pd.DataFrame) -> list[str]:
     """Return a table of the circulation, and one of the loads, where each has any value."""
-    is_ride_height = results.attrs.get("height_to") == "lowest_point"
     settings = [
         Column(r"$\alpha$ (deg)", "alpha"),
-        Column("ride height$/c$" if is_ride_height else "$D^*$", "d_star"),
+        Column("ride height$/c$" if is_ride_height(results) else "$D^*$", "d_star"),
         Column("$k$", FREQUENCY),
     ]
     circulation = [

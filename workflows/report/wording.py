@@ -1,10 +1,12 @@
 """Format numbers, ranges and lists, in the same way for sentences and for tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+
+from groundeffect.data.text.lists import listed
 
 CASES_NAMED = 3  # the most cases that one sentence names; more would be hard to read
 # The source of each term of the uncertainty budgets, in words that can follow "uncertainty from".
@@ -58,12 +60,6 @@ def span(low: float, high: float, style: str) -> str:
 
 def range_of(values: pd.Series, style: str) -> str:
     return span(values.min(), values.max(), style)
-
-
-def listed(words: Iterable[str], conjunction: str = "and") -> str:
-    """Join words as "a, b and c"."""
-    *others, last = words
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def sources_of(terms: Sequence[str]) -> str:

@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
+from groundeffect.pipeline.core.variables import is_ride_height
 from groundeffect.pipeline.prediction.potential_flow import Model
 
 from . import crowding, style
@@ -148,7 +149,7 @@ def _actual_heights(results: xr.Dataset, model: Model | None) -> xr.DataArray:
     For ride heights this is the wing's lowest point, whereas `d_star_actual` is always the height
     of the reference point.
     """
-    if not style.is_ride_height(results):
+    if not is_ride_height(results):
         return _actual(results, "d_star")
     nominal = _actual(results.drop_vars("d_star_actual", errors="ignore"), "d_star")
     if model is None or "d_star_actual" not in results:

@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from groundeffect.pipeline.core.cases import CaseIndex
+from groundeffect.pipeline.core.variables import is_ride_height
 from groundeffect.workflows.report.picture import Picture
 
 DPI, FONT_SIZE = 200, 10.0  # dots per inch, and points
@@ -188,10 +189,6 @@ def height_style(d_star: float, heights: ArrayLike) -> dict[str, Any]:
     colour = mpl.colormaps["viridis"](PALEST_VIRIDIS * rank / max(1, len(ordered) - 1))
     label = "free air" if np.isinf(d_star) else f"{d_star:g}"
     return {"color": colour, "marker": MARKERS[rank % len(MARKERS)], "label": label}
-
-
-def is_ride_height(results: xr.Dataset) -> bool:
-    return results.attrs.get("height_to") == "lowest_point"
 
 
 def height_title(results: xr.Dataset) -> str:
